@@ -1,0 +1,80 @@
+/* Work on ciphertexts, without a key. Nothing here allocates after it is created. */
+#ifndef EILC_CRYPTO_EVALUATOR_H
+#define EILC_CRYPTO_EVALUATOR_H
+
+#include "base/error.h"
+#include "crypto/tiling.h"
+
+/* A ring, its back end and scratch space, for one thread at a time. */
+typedef struct evaluator evaluator;
+
+/* An RLWE ciphertext, expanded: coefficients in [0, q). All zero bytes encrypt zero. */
+typedef struct {
+    _Alignas(64) uint64_t b[RING_N];
+    uint64_t a[RING_N];
+} rlwe;
+
+/* An RLWE ciphertext made ready to be multiplied, and a sum of products modulo qP. */
+typedef struct {
+    _Alignas(64) uint64_t opaque[4 * RING_N];
+} operand;
+typedef struct {
+    _Alignas(64) uint64_t opaque[8 * RING_N + 8];
+} product;
+
+typedef struct gain gain;             /* an encrypted matrix: RGSW tiles; immutable */
+typedef struct unpack_key unpack_key; /* the key-switching keys that unpack a state; immutable */
+
+/* Fails with EILC_INVALID if EILC_BACKEND names a back end that this CPU lacks. */
+eilc_status evaluator_create(params_id id, evaluator **out, eilc_error *error);
+void evaluator_free(evaluator *ev);
+const char *evaluator_backend(const evaluator *ev);
+uint64_t evaluator_products(const evaluator *ev); /* external products so far */
+
+/* Expands fresh_bytes() of input. EILC_INVALID if a coefficient is not below q. */
+eilc_status rlwe_read_fresh(evaluator *ev, const uint8_t *in, rlwe *out, eilc_error *error);
+
+/* A reply holds a, and b at 0, stride, ... (slots − 1)·stride. */
+void rlwe_write_reply(evaluator *ev, const rlwe *in, size_t slots, size_t stride, uint8_t *out);
+
+/* sum += more, both replies. EILC_INVALID if a coefficient is not below q. */
+eilc_status reply_add(evaluator *ev, uint8_t *sum, const uint8_t *more, size_t slots,
+                      eilc_error *error);
+
+/* sum ±= X^shift · in, with shift < RING_N. */
+void rlwe_add_shifted(evaluator *ev, rlwe *sum, const rlwe *in, size_t shift);
+void rlwe_subtract_shifted(evaluator *ev, rlwe *sum, const rlwe *in, size_t shift);
+
+/* The whole matrix times tiling_across() inputs, as tiling_down() replies end to end. Uses a second
+ * core when the gain is large enough and the workspace allows it. */
+typedef struct gain_workspace gain_workspace;
+eilc_status gain_workspace_create(params_id id, const tiling *t, bool threads, gain_workspace **out,
+                                  eilc_error *error);
+void gain_workspace_free(gain_workspace *w);
+void gain_apply(evaluator *ev, gain_workspace *w, const gain *g, const rlwe *inputs,
+                uint8_t *replies);
+
+/* The same in pieces, for gains of one row of tiles that share operands or a sum. */
+void operand_prepare(evaluator *ev, const rlwe *in, operand *out);
+void product_clear(product *sum);
+void product_add(evaluator *ev, product *sum, const gain *g, size_t tile, const operand *in);
+void product_finish(evaluator *ev, product *sum, rlwe *out);
+void product_finish_reply(evaluator *ev, product *sum, size_t slots, size_t stride, uint8_t *out);
+
+/* Splits a ciphertext with values at multiples of RING_N / slots (the key's; a power of two) into
+ * operands that hold the first `count` of them, in order, as constant coefficients. */
+void rlwe_unpack(evaluator *ev, const unpack_key *key, const rlwe *in, size_t count, operand *out);
+
+/* Job-file forms, the same under every back end. Reading checks each coefficient. */
+void gain_write(const gain *g, uint8_t *out);
+eilc_status gain_read(params_id id, const tiling *t, const uint8_t *in, gain **out,
+                      eilc_error *error);
+void gain_free(gain *g);
+
+size_t unpack_key_file_bytes(params_id id, size_t slots);
+void unpack_key_write(const unpack_key *key, uint8_t *out);
+eilc_status unpack_key_read(params_id id, size_t slots, const uint8_t *in, unpack_key **out,
+                            eilc_error *error);
+void unpack_key_free(unpack_key *key);
+
+#endif

@@ -1,0 +1,18 @@
+/* Discrete-time plants and controllers. Vectors are columns. */
+#ifndef EILC_MODEL_SYSTEM_H
+#define EILC_MODEL_SYSTEM_H
+
+#include "model/matrix.h"
+
+/* x⁺ = A x + B u,  y = C x */
+typedef struct {
+    mat A, B, C, x0;
+} state_space;
+
+/* z⁺ = F z + G y + W r + R u,  u = H z + J r + D y + v.
+ * Every matrix has its full shape; z may have no entries. */
+typedef struct {
+    mat F, G, W, R, H, J, D, z0;
+} controller;
+
+#endif

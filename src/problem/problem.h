@@ -1,0 +1,73 @@
+/* A problem as the rest of the library sees it: checked, sampled, with every default filled in and
+ * every shape complete. T is `samples`, m `inputs` and p `outputs`. A matrix marked optional has no
+ * rows when the user left it out. */
+#ifndef EILC_PROBLEM_PROBLEM_H
+#define EILC_PROBLEM_PROBLEM_H
+
+#include "model/system.h"
+#include "ring/params.h"
+
+typedef enum { LAW_GRADIENT, LAW_NORM_OPTIMAL, LAW_PD, LAW_MATRIX } learning_law;
+typedef enum { MODE_REFRESH, MODE_INTEGER, MODE_LOCAL } feedback_choice;
+typedef enum { PACKING_BLOCK, PACKING_COLUMN, PACKING_NONE } gain_packing;
+
+typedef struct {
+    learning_law law;
+    double step;        /* gradient; 0 stands for 1/λmax */
+    double weight;      /* norm-optimal; > 0 */
+    mat output_weights; /* p × 1, each >= 0 and not all 0; ones by default */
+    mat kp, kd; /* pd: m × p.  v(k) += kp·e(k + lead) + kd·(e(k + lead) − e(k + lead − 1)) */
+    size_t lead;       /* pd; 1 by default */
+    mat gain;          /* matrix: mT × pT.  V += gain·E */
+    double forgetting; /* in (0, 1]; 1 by default, which forgets nothing */
+    double lowpass;    /* the Q-filter's corner in Hz, below half the sample rate; 0 for none */
+    size_t splines;    /* basis: {splines: n}, with 4 <= n <= T; or 0 */
+    mat basis;         /* optional. basis: T rows, one column for each function */
+    mat initial;       /* optional: T × m */
+    uint64_t trials;
+    bool full_coordinates;
+    double cutoff;
+} learning_settings;
+
+typedef struct {
+    feedback_choice feedback; /* MODE_LOCAL if there is no controller */
+    gain_packing packing;
+    params_id parameters;
+    double tolerance;
+    bool fixed_scales;
+    double r, s, L; /* with fixed_scales; 1/L is a whole number */
+} encryption_settings;
+
+typedef struct {
+    mat output_range; /* optional: p × 1, each > 0 */
+    mat input_range;  /* optional: m × 1, each > 0 */
+    mat lower, upper; /* m × 1; infinite by default */
+    double deadline;
+    mat safe_input; /* optional, to hold the last input: m × 1, inside the limits */
+} machine_settings;
+
+typedef struct {
+    bool own_plant;        /* simulation.plant was given */
+    state_space plant;     /* else the model */
+    mat disturbance;       /* T × p; zeros by default */
+    mat input_disturbance; /* T × m; zeros by default */
+    mat noise;             /* p × 1; zeros by default */
+    uint64_t seed;
+} simulation_settings;
+
+struct eilc_problem {
+    arena *memory;
+    const char *name; /* the file's path as given, which starts every message */
+    double sample_time;
+    size_t samples, inputs, outputs;
+    state_space plant;
+    bool has_controller;
+    controller feedback; /* with no states and zero gains if there is none */
+    mat reference;       /* T × p */
+    learning_settings learning;
+    encryption_settings encryption;
+    machine_settings machine;
+    simulation_settings simulation;
+};
+
+#endif
