@@ -1,0 +1,1 @@
+target_sources(eilc_objects PRIVATE decompose.c lapack.c matrix.c)

@@ -22,6 +22,7 @@ mat mat_beside(arena *a, mat left, mat right);
 mat mat_above(arena *a, mat top, mat bottom);
 mat mat_add(arena *a, mat x, mat y);
 mat mat_subtract(arena *a, mat x, mat y);
+mat mat_add_scaled(arena *a, mat x, double factor, mat y); /* x + factor·y */
 mat mat_scaled(arena *a, mat m, double factor);
 mat mat_multiply(arena *a, mat x, mat y);    /* x·y */
 mat mat_multiply_tn(arena *a, mat x, mat y); /* xᵀ·y */
