@@ -14,12 +14,14 @@ add_library(eilc_objects OBJECT)
 target_include_directories(eilc_objects PUBLIC include src)
 target_compile_definitions(eilc_objects PRIVATE EILC_VERSION_TEXT="${PROJECT_VERSION}")
 target_link_libraries(eilc_objects PUBLIC ${EILC_LIBRARIES})
-foreach(folder base ring crypto model problem)
+foreach(folder base ring crypto model problem protocol design cloud plant store net report sim deploy)
     add_subdirectory(src/${folder})
 endforeach()
 
 add_library(eilc_internal STATIC)
 target_link_libraries(eilc_internal PUBLIC eilc_objects)
+
+add_subdirectory(cli)
 
 if(EILC_TESTS)
     enable_testing()

@@ -1,0 +1,51 @@
+/* What plant and cloud say to each other. Every message has an exact size that follows from the
+ * shape, and starts with a header: u16 version, u16 type, u32 sample, u64 trial, little-endian.
+ *
+ *     FETCH                             → STATE   high, low
+ *     STEP    the sample's ciphertexts  → OUTPUT  replies
+ *     LEARN   high, errors              → STATE   for the next trial
+ *
+ * Θ = high + low. `high` is fresh ciphertexts of the Θ that a trial ran with, and `low` the replies
+ * of the learning gain. A RECORD, which the cloud stores, is high and then the trial's errors or,
+ * with integer feedback, its outputs. STEP at sample 0 starts the trial afresh. */
+#ifndef EILC_PROTOCOL_MESSAGE_H
+#define EILC_PROTOCOL_MESSAGE_H
+
+#include "protocol/shape.h"
+
+enum { MESSAGE_VERSION = 1, MESSAGE_HEADER_BYTES = 16 };
+
+typedef enum {
+    MESSAGE_FETCH = 1,
+    MESSAGE_STATE = 2,
+    MESSAGE_STEP = 3,
+    MESSAGE_OUTPUT = 4,
+    MESSAGE_LEARN = 5,
+    MESSAGE_RECORD = 6
+} message_type;
+
+typedef struct {
+    message_type type;
+    uint32_t sample;
+    uint64_t trial;
+} message_header;
+
+void message_write_header(uint8_t *out, message_header header);
+
+/* False unless the version, the type and the size are right for this shape. */
+bool message_read_header(const shape *s, const uint8_t *in, size_t size, message_header *header);
+
+/* 0 for a type that the shape has no use for. */
+size_t message_bytes(const shape *s, message_type type);
+
+/* The larger of STEP and LEARN. */
+size_t message_request_limit(const shape *s);
+
+/* Ciphertexts in `high`: each number of Θ, and the trial's, takes two coefficients. */
+size_t message_high_count(const shape *s);
+size_t message_high_bytes(const shape *s);
+
+/* The replies of one gain, end to end. */
+size_t message_replies_bytes(const shape *s, gain_role role);
+
+#endif

@@ -1,0 +1,37 @@
+/* The dimensions of a job: all that plant and cloud both know. */
+#ifndef EILC_PROTOCOL_SHAPE_H
+#define EILC_PROTOCOL_SHAPE_H
+
+#include "crypto/tiling.h"
+
+/* The values are stored in files. */
+typedef enum { FEEDBACK_REFRESH = 0, FEEDBACK_INTEGER = 1, FEEDBACK_LOCAL = 2 } feedback_mode;
+
+typedef enum {
+    GAIN_LEARNING, /* E → the increment of Θ */
+    GAIN_STEP,     /* refresh: [z; r; y; v] → [u_fb; z⁺].  integer: [z; r; y] → u_fb */
+    GAIN_STATE,    /* integer: [z; r; y] → z⁺ */
+    GAIN_FED_BACK, /* integer: what the plant re-encrypts → z⁺ */
+    GAIN_COUNT
+} gain_role;
+
+typedef struct {
+    params_id parameters;
+    feedback_mode feedback;
+    bool carry;                      /* each update starts the low part of Θ afresh */
+    size_t samples, inputs, outputs; /* T, m, p */
+    size_t states;                   /* of the controller as the cloud runs it */
+    size_t coordinates;              /* n_Θ */
+    tiling gains[GAIN_COUNT];        /* all zero for a gain that the job lacks */
+} shape;
+
+/* Whether the numbers fit together and within the limits. Safe on any values; every other function
+ * here, and plant and cloud, need a valid shape. */
+bool shape_valid(const shape *s);
+
+bool shape_has_gain(const shape *s, gain_role role);
+
+/* τ, the slots of the packed state; 0 unless feedback is integer. */
+size_t shape_state_slots(const shape *s);
+
+#endif
