@@ -195,9 +195,48 @@ EILC_API void eilc_results_free(eilc_results *results);
 
 /* ---- Deployment ---- */
 
-/* Writes plant.key and cloud.job in the folder, which is made if need be. */
+/* Writes plant.key and cloud.job in the folder, which is made if need be. Without `overwrite` it
+ * fails with EILC_INVALID if either is there. */
 EILC_CHECKED eilc_status eilc_setup(const eilc_design *design, const char *folder, bool overwrite,
                                     eilc_error *error);
+
+typedef struct eilc_server eilc_server;
+
+/* Gets one event as a line of text, with no newline. Any of the server's threads may call it, one
+ * at a time. */
+typedef void eilc_log(void *context, const char *line);
+
+/* Listens at "HOST:PORT" for the plants of each *.job in the folder, and keeps its store there.
+ * Port 0 picks a free one. Of each job it keeps the first trial and the latest `keep`, from 1 to
+ * 1,000,000. `log` may be NULL. */
+EILC_CHECKED eilc_status eilc_server_create(const char *folder, const char *address, uint64_t keep,
+                                            eilc_log *log, void *context, eilc_server **server,
+                                            eilc_error *error);
+/* Where it listens, as numeric "HOST:PORT". */
+EILC_API const char *eilc_server_address(const eilc_server *server);
+/* Serves until it is stopped, and returns when every connection is closed. */
+EILC_CHECKED eilc_status eilc_server_run(eilc_server *server, eilc_error *error);
+/* May be called from any thread, or from a signal handler. */
+EILC_API void eilc_server_stop(eilc_server *server);
+EILC_API void eilc_server_free(eilc_server *server);
+
+/* What a server has stored for one key. Reading it does not disturb a plant that is running. What
+ * these calls hand out is valid until the next call on the handle. */
+typedef struct eilc_history eilc_history;
+
+EILC_CHECKED eilc_status eilc_history_open(const char *key_path, const char *cloud,
+                                           eilc_history **history, eilc_error *error);
+EILC_API const eilc_task *eilc_history_task(const eilc_history *history);
+/* The stored trials' numbers, rising, and when each was stored, in seconds since 1970 (UTC). */
+EILC_CHECKED eilc_status eilc_history_list(eilc_history *history, const uint64_t **numbers,
+                                           const int64_t **times, size_t *count, eilc_error *error);
+/* Decrypts one: its outputs and feedforward, but no input. EILC_INVALID if it is not stored. */
+EILC_CHECKED eilc_status eilc_history_trial(eilc_history *history, uint64_t number,
+                                            const eilc_trial **trial, eilc_error *error);
+/* The T·m values that the next trial would use: the `learning.initial` of a new key. */
+EILC_CHECKED eilc_status eilc_history_feedforward(eilc_history *history, const double **feedforward,
+                                                  eilc_error *error);
+EILC_API void eilc_history_free(eilc_history *history);
 
 #ifdef __cplusplus
 }
