@@ -4,6 +4,7 @@
 
 #include "base/error.h"
 #include "crypto/tiling.h"
+#include "ring/backend.h"
 
 /* A ring, its back end and scratch space, for one thread at a time. */
 typedef struct evaluator evaluator;
@@ -14,12 +15,14 @@ typedef struct {
     uint64_t a[RING_N];
 } rlwe;
 
-/* An RLWE ciphertext made ready to be multiplied, and a sum of products modulo qP. */
+/* An RLWE ciphertext made ready to be multiplied, and a sum of products modulo qP. Both hold
+ * transforms, and only this folder looks inside. */
 typedef struct {
-    _Alignas(64) uint64_t opaque[4 * RING_N];
+    _Alignas(64) poly_pair part[PRIME_COUNT];
 } operand;
 typedef struct {
-    _Alignas(64) uint64_t opaque[8 * RING_N + 8];
+    _Alignas(64) poly_pair part[PRIME_COUNT];
+    bool started; /* if not, the sum is zero whatever `part` holds */
 } product;
 
 typedef struct gain gain;             /* an encrypted matrix: RGSW tiles; immutable */
@@ -54,15 +57,28 @@ void gain_workspace_free(gain_workspace *w);
 void gain_apply(evaluator *ev, gain_workspace *w, const gain *g, const rlwe *inputs,
                 uint8_t *replies);
 
-/* The same in pieces, for gains of one row of tiles that share operands or a sum. */
+/* The same in pieces, for gains of one row of tiles that share operands or a sum. Tiles are
+ * numbered along each row of tiles in turn. Finishing clears the sum. */
 void operand_prepare(evaluator *ev, const rlwe *in, operand *out);
 void product_clear(product *sum);
 void product_add(evaluator *ev, product *sum, const gain *g, size_t tile, const operand *in);
 void product_finish(evaluator *ev, product *sum, rlwe *out);
 void product_finish_reply(evaluator *ev, product *sum, size_t slots, size_t stride, uint8_t *out);
 
+/* Quicker ways to an operand. Its plaintext is right only at multiples of `stride`: give the gain's
+ * stride if the tiles are one column wide and only slots of the product are used, and else 1.
+ * The second is rlwe_read_fresh() and the first in one; `expanded` may be NULL. */
+void operand_prepare_slots(evaluator *ev, const rlwe *in, size_t stride, operand *out);
+eilc_status operand_read_fresh(evaluator *ev, const uint8_t *in, size_t stride, rlwe *expanded,
+                               operand *out, eilc_error *error);
+
+/* product_finish() for a result that is right only at multiples of `stride`, as unpacking needs. */
+void product_finish_slots(evaluator *ev, product *sum, size_t stride, rlwe *out);
+
 /* Splits a ciphertext with values at multiples of RING_N / slots (the key's; a power of two) into
- * operands that hold the first `count` of them, in order, as constant coefficients. */
+ * operands that hold the first `count` of them, in order, as constant coefficients. Their other
+ * slots hold noise and the rest is garbage, so a gain that multiplies them must be one column
+ * wide, with a stride that is a multiple of RING_N / slots. */
 void rlwe_unpack(evaluator *ev, const unpack_key *key, const rlwe *in, size_t count, operand *out);
 
 /* Job-file forms, the same under every back end. Reading checks each coefficient. */

@@ -1,0 +1,1 @@
+eilc_test(tiled_product fixture.c)

@@ -1,0 +1,163 @@
+/* The external product: centre b and a, multiply by a tile modulo qP, and divide the sum by P. */
+#include "crypto/internal.h"
+#include "ring/subring.h"
+
+#include <string.h>
+
+void operand_lift_a(const ring *r, operand *out, const uint64_t *a)
+{
+    const modulus *p = &r->prime[PRIME_P];
+    uint64_t *lifted = out->part[PRIME_P].a;
+    p->run->lift(p, lifted, a, r->prime[PRIME_Q].p);
+    p->run->forward(p, lifted, lifted);
+}
+
+void operand_spread_b(const ring *r, operand *out, size_t n)
+{
+    const modulus *q = &r->prime[PRIME_Q];
+    const modulus *p = &r->prime[PRIME_P];
+    uint64_t *b = out->part[PRIME_Q].b;
+    uint64_t *lifted = out->part[PRIME_P].b;
+    if (n == RING_N) {
+        p->run->lift(p, lifted, b, q->p);
+    } else {
+        for (size_t i = 0; i < n; i++) {
+            lifted[i] = mod_lift(p, b[i], q->p);
+        }
+    }
+    subring_embed(p, lifted, n);
+    subring_embed(q, b, n);
+}
+
+/* A coefficient of b reaches only the same coefficient of the plaintext, so those that the product
+ * does not use are dropped, and the transforms shrink to the subring. `b` may be out's own. */
+static void prepare_b(const ring *r, const uint64_t *b, size_t stride, operand *out)
+{
+    const size_t n = subring_size(stride);
+    const size_t spacing = RING_N / n;
+    uint64_t *kept = out->part[PRIME_Q].b;
+    if (n < RING_N) {
+        for (size_t i = 0; i < n; i++) {
+            kept[i] = b[i * spacing];
+        }
+    } else if (kept != b) {
+        memcpy(kept, b, sizeof(poly));
+    }
+    operand_spread_b(r, out, n);
+}
+
+void operand_prepare_slots(evaluator *ev, const rlwe *in, size_t stride, operand *out)
+{
+    const modulus *q = &ev->ring->prime[PRIME_Q];
+    prepare_b(ev->ring, in->b, stride, out);
+    q->run->forward(q, out->part[PRIME_Q].a, in->a);
+    operand_lift_a(ev->ring, out, in->a);
+}
+
+void operand_prepare(evaluator *ev, const rlwe *in, operand *out)
+{
+    operand_prepare_slots(ev, in, 1, out);
+}
+
+eilc_status operand_read_fresh(evaluator *ev, const uint8_t *in, size_t stride, rlwe *expanded,
+                               operand *out, eilc_error *error)
+{
+    const modulus *q = &ev->ring->prime[PRIME_Q];
+    uint64_t *b = expanded != NULL ? expanded->b : out->part[PRIME_Q].b;
+    uint64_t *a = expanded != NULL ? expanded->a : out->part[PRIME_P].a;
+    TRY(wire_read_fresh(ev->ring, &ev->expander, in, b, out->part[PRIME_Q].a, error));
+    q->run->inverse(q, a, out->part[PRIME_Q].a);
+    operand_lift_a(ev->ring, out, a);
+    prepare_b(ev->ring, b, stride, out);
+    return EILC_OK;
+}
+
+void product_clear(product *sum)
+{
+    sum->started = false;
+}
+
+void product_add(evaluator *ev, product *sum, const gain *g, size_t tile, const operand *in)
+{
+    for (size_t i = 0; i < PRIME_COUNT; i++) {
+        const modulus *m = &ev->ring->prime[i];
+        m->run->accumulate(m, &sum->part[i], &in->part[i], &g->tiles[tile].part[i], sum->started);
+    }
+    sum->started = true;
+    ev->products++;
+}
+
+/* x − centre(x mod P) is the multiple of P nearest to x, so it divides exactly modulo q. */
+void divide_whole(const ring *r, uint64_t *out, uint64_t *mod_q, uint64_t *mod_p)
+{
+    const modulus *q = &r->prime[PRIME_Q];
+    const modulus *p = &r->prime[PRIME_P];
+    p->run->inverse(p, mod_p, mod_p);
+    q->run->lift(q, mod_p, mod_p, p->p);
+    q->run->inverse(q, mod_q, mod_q);
+    q->run->scale_difference(q, out, mod_q, mod_p, r->special_inverse.value, RING_N);
+}
+
+void divide_slots(const ring *r, uint64_t *mod_q, uint64_t *mod_p, size_t slots, size_t stride)
+{
+    const uint64_t q = r->prime[PRIME_Q].p;
+    const uint64_t p = r->prime[PRIME_P].p;
+    subring_extract(&r->prime[PRIME_Q], mod_q, slots, stride);
+    subring_extract(&r->prime[PRIME_P], mod_p, slots, stride);
+    for (size_t i = 0; i < slots; i++) {
+        const uint64_t multiple = mod_q[i] + q - (uint64_t)mod_centre(mod_p[i], p);
+        mod_q[i] = mod_scale(multiple, r->special_inverse, q);
+    }
+}
+
+/* Makes `part` hold the sum, for the caller to use up. */
+static void take(product *sum)
+{
+    if (!sum->started) {
+        memset(sum->part, 0, sizeof sum->part);
+    }
+    product_clear(sum);
+}
+
+void product_finish_slots(evaluator *ev, product *sum, size_t stride, rlwe *out)
+{
+    poly_pair *mod_q = &sum->part[PRIME_Q];
+    poly_pair *mod_p = &sum->part[PRIME_P];
+    take(sum);
+    divide_whole(ev->ring, out->a, mod_q->a, mod_p->a);
+
+    const size_t n = subring_size(stride);
+    if (n == RING_N) {
+        divide_whole(ev->ring, out->b, mod_q->b, mod_p->b);
+        return;
+    }
+    const size_t spacing = RING_N / n;
+    divide_slots(ev->ring, mod_q->b, mod_p->b, n, spacing);
+    memset(out->b, 0, sizeof out->b);
+    for (size_t i = 0; i < n; i++) {
+        out->b[i * spacing] = mod_q->b[i];
+    }
+}
+
+void product_finish(evaluator *ev, product *sum, rlwe *out)
+{
+    product_finish_slots(ev, sum, 1, out);
+}
+
+void product_finish_reply(evaluator *ev, product *sum, size_t slots, size_t stride, uint8_t *out)
+{
+    const ring *r = ev->ring;
+    const modulus *q = &r->prime[PRIME_Q];
+    const modulus *p = &r->prime[PRIME_P];
+    poly_pair *mod_q = &sum->part[PRIME_Q];
+    poly_pair *mod_p = &sum->part[PRIME_P];
+    take(sum);
+    divide_slots(r, mod_q->b, mod_p->b, slots, stride);
+
+    /* As divide_whole(), but among transforms, which is how decryption wants a. */
+    p->run->inverse(p, mod_p->a, mod_p->a);
+    q->run->lift(q, mod_p->a, mod_p->a, p->p);
+    q->run->forward(q, mod_p->a, mod_p->a);
+    q->run->scale_difference(q, mod_q->a, mod_q->a, mod_p->a, r->special_inverse.value, RING_N);
+    wire_write_reply(r, mod_q->b, slots, mod_q->a, out);
+}

@@ -1,0 +1,56 @@
+/* Ciphertexts as they travel. */
+#include "crypto/internal.h"
+
+#include <string.h>
+
+static eilc_status damaged(eilc_error *error)
+{
+    return FAIL(error, EILC_INVALID,
+                "a ciphertext has a coefficient that is not below the modulus; it is damaged, or "
+                "was made with other parameters");
+}
+
+eilc_status wire_read_fresh(const ring *r, stream *expander, const uint8_t *in, uint64_t *b,
+                            uint64_t *a_transform, eilc_error *error)
+{
+    const modulus *q = &r->prime[PRIME_Q];
+    if (!q->run->unpack(q, b, in + SEED_BYTES)) {
+        return damaged(error);
+    }
+    TRY(stream_start(expander, in, error));
+    return sample_uniform(expander, q, a_transform, error);
+}
+
+size_t wire_slot_bytes(unsigned bits)
+{
+    return (bits + 7) / 8;
+}
+
+void wire_write_reply(const ring *r, const uint64_t *b_slots, size_t slots,
+                      const uint64_t *a_transform, uint8_t *out)
+{
+    const modulus *q = &r->prime[PRIME_Q];
+    const size_t width = wire_slot_bytes(q->bits);
+    q->run->pack(q, out, a_transform);
+    out += packed_bytes(q->bits);
+    for (size_t i = 0; i < slots; i++) {
+        memcpy(out + i * width, &b_slots[i], width);
+    }
+}
+
+eilc_status wire_read_reply(const ring *r, const uint8_t *in, size_t slots, uint64_t *b_slots,
+                            uint64_t *a_transform, eilc_error *error)
+{
+    const modulus *q = &r->prime[PRIME_Q];
+    const size_t width = wire_slot_bytes(q->bits);
+    bool valid = q->run->unpack(q, a_transform, in);
+    in += packed_bytes(q->bits);
+    for (size_t i = 0; i < slots; i++) {
+        /* The word that ends with the slot; a's bytes lie before the first. */
+        uint64_t word;
+        memcpy(&word, in + (i + 1) * width - sizeof word, sizeof word);
+        b_slots[i] = word >> (8 * (sizeof word - width));
+        valid &= b_slots[i] < q->p;
+    }
+    return valid ? EILC_OK : damaged(error);
+}

@@ -1,0 +1,74 @@
+/* The loops that a back end supplies for one prime p.
+ *
+ * Every residue that goes in or comes out is in [0, p), so all back ends give the same bits. Arrays
+ * hold RING_N residues unless a count is given, need no alignment, and `out` may be an input. No
+ * kernel branches or indexes on a residue, except accept(), whose input is public.
+ *
+ * Entry j of the transform of f is f(ψ^(2·rev(j) + 1)), where rev reverses 12 bits and
+ * ψ = g^((p − 1) / 2N) for the least non-residue g. Messages and job files depend on this. */
+#ifndef EILC_RING_KERNELS_H
+#define EILC_RING_KERNELS_H
+
+#include "ring/params.h"
+
+#include <stdbool.h>
+#include <stddef.h>
+
+typedef struct modulus modulus;
+typedef uint64_t poly[RING_N];
+
+/* The widest vector, in residues. */
+enum { GROUP = 8 };
+
+/* A prime's share of a ciphertext, and of an RGSW tile: the rows that multiply b and a. */
+typedef struct {
+    poly b, a;
+} poly_pair;
+typedef struct {
+    poly_pair by_b, by_a;
+} poly_square;
+
+typedef struct {
+    /* Fills the modulus's vector twiddles; NULL if the kernels need none. */
+    void (*prepare)(modulus *m);
+
+    void (*forward)(const modulus *m, uint64_t *out, const uint64_t *in);
+    void (*inverse)(const modulus *m, uint64_t *out, const uint64_t *in);
+    void (*multiply)(const modulus *m, uint64_t *out, const uint64_t *x, const uint64_t *y);
+
+    /* sum = x.b·tile.by_b + x.a·tile.by_a, plus the old sum if `keep`. */
+    void (*accumulate)(const modulus *m, poly_pair *sum, const poly_pair *x,
+                       const poly_square *tile, bool keep);
+
+    /* out = (x − y)·factor. The count is a multiple of GROUP and the factor is public. */
+    void (*scale_difference)(const modulus *m, uint64_t *out, const uint64_t *x, const uint64_t *y,
+                             uint64_t factor, size_t count);
+
+    void (*add)(const modulus *m, uint64_t *out, const uint64_t *x, const uint64_t *y,
+                size_t count);
+    void (*subtract)(const modulus *m, uint64_t *out, const uint64_t *x, const uint64_t *y,
+                     size_t count);
+
+    /* Centres residues of the ring's other prime, `from`, and reduces them modulo p. */
+    void (*lift)(const modulus *m, uint64_t *out, const uint64_t *in, uint64_t from);
+
+    /* Residue i goes into bit stream i mod GROUP, lowest bit first, and the streams take turns by
+     * little-endian 64-bit words. Unpacking returns whether all residues are below p. */
+    void (*pack)(const modulus *m, uint8_t *out, const uint64_t *in);
+    bool (*unpack)(const modulus *m, uint64_t *out, const uint8_t *in);
+
+    /* Reduces random words in place, a GROUP at a time from `start`. Stops before the first group
+     * with a word of m->fair_limit or more, and returns its index, or RING_N. */
+    size_t (*accept)(const modulus *m, uint64_t *words, size_t start);
+
+    /* out = x + e, with e[i] drawn from words[i] as NOISE_THRESHOLDS describes. */
+    void (*add_noise)(const modulus *m, uint64_t *out, const uint64_t *x, const uint64_t *words);
+} kernels;
+
+/* Entry k is 2^63·Pr(|e| <= k), rounded. The magnitude of a sample is the number of entries that
+ * the upper 63 bits of a random word reach, and the lowest bit makes it negative. */
+extern const uint64_t NOISE_THRESHOLDS[NOISE_CUT];
+
+extern const kernels kernels_portable;
+
+#endif

@@ -1,0 +1,93 @@
+#include "ring/sample.h"
+
+#include "ring/ring.h"
+
+#include <openssl/evp.h>
+#include <openssl/rand.h>
+
+const uint64_t NOISE_THRESHOLDS[NOISE_CUT] = {
+    0x0ff52b40a5917f1d, 0x2e5a25d4bf0e400e, 0x489ae26955b04bd6, 0x5d2bc20f621bf185,
+    0x6bc8694c3cc80ff5, 0x7532d89ac6ba7dcf, 0x7ab396cb74436799, 0x7d9e4e916643eb08,
+    0x7f05495819eb2051, 0x7fa1ce9c0039a957, 0x7fdfb3f212e8c4e9, 0x7ff5e6f9d2314fcc,
+    0x7ffd1f97bc4406a3, 0x7fff40fa0088d11e, 0x7fffd2e835e1c57e, 0x7ffff6524386ff1e,
+    0x7ffffe1db4769da5, 0x7fffffac0a1dcb09, 0x7ffffff428673853};
+
+static eilc_status check(bool ok, eilc_error *error)
+{
+    return ok ? EILC_OK
+              : FAIL(error, EILC_SYSTEM,
+                     "OpenSSL could not make random numbers; check its configuration");
+}
+
+eilc_status stream_open(stream *s, eilc_error *error)
+{
+    s->cipher = EVP_CIPHER_CTX_new();
+    if (s->cipher == NULL) {
+        return OUT_OF_MEMORY(error);
+    }
+    return check(EVP_EncryptInit_ex2(s->cipher, EVP_aes_256_ctr(), NULL, NULL, NULL) == 1, error);
+}
+
+void stream_close(stream *s)
+{
+    EVP_CIPHER_CTX_free(s->cipher);
+    s->cipher = NULL;
+}
+
+eilc_status stream_start(stream *s, const uint8_t *seed, eilc_error *error)
+{
+    static const uint8_t counter[16] = {0};
+    return check(EVP_EncryptInit_ex2(s->cipher, NULL, seed, counter, NULL) == 1, error);
+}
+
+eilc_status stream_start_public(stream *s, uint8_t *seed, eilc_error *error)
+{
+    TRY(check(RAND_bytes(seed, SEED_BYTES) == 1, error));
+    return stream_start(s, seed, error);
+}
+
+eilc_status stream_start_secret(stream *s, eilc_error *error)
+{
+    uint8_t seed[SEED_BYTES];
+    eilc_status status = check(RAND_priv_bytes(seed, SEED_BYTES) == 1, error);
+    if (status == EILC_OK) {
+        status = stream_start(s, seed, error);
+    }
+    OPENSSL_cleanse(seed, sizeof seed);
+    return status;
+}
+
+eilc_status stream_words(stream *s, uint64_t *out, size_t count, eilc_error *error)
+{
+    enum { CHUNK = 1024 }; /* few enough zeros to stay in the first-level cache */
+    for (size_t done = 0; done < count; done += CHUNK) {
+        const int bytes = (int)((count - done < CHUNK ? count - done : CHUNK) * sizeof *out);
+        int written = 0;
+        const int ok = EVP_EncryptUpdate(s->cipher, (uint8_t *)(out + done), &written,
+                                         (const uint8_t *)POLY_ZERO, bytes);
+        TRY(check(ok == 1 && written == bytes, error));
+    }
+    return EILC_OK;
+}
+
+eilc_status sample_uniform(stream *s, const modulus *m, uint64_t *out, eilc_error *error)
+{
+    TRY(stream_words(s, out, RING_N, error));
+    for (size_t at = m->run->accept(m, out, 0); at < RING_N; at = m->run->accept(m, out, at)) {
+        for (size_t i = at; i < at + GROUP; i++) {
+            while (out[i] >= m->fair_limit) {
+                TRY(stream_words(s, &out[i], 1, error));
+            }
+        }
+    }
+    return EILC_OK;
+}
+
+eilc_status sample_ternary(stream *s, const modulus *m, uint64_t *out, eilc_error *error)
+{
+    TRY(stream_words(s, out, RING_N, error));
+    for (size_t i = 0; i < RING_N; i++) {
+        out[i] = mod_subtract((uint64_t)((uint128)out[i] * 3 >> 64), 1, m->p);
+    }
+    return EILC_OK;
+}
