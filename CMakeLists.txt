@@ -21,6 +21,7 @@ endforeach()
 add_library(eilc_internal STATIC)
 target_link_libraries(eilc_internal PUBLIC eilc_objects)
 
+include(cmake/Libraries.cmake)
 add_subdirectory(cli)
 
 if(EILC_TESTS)

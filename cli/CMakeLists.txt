@@ -1,0 +1,7 @@
+add_executable(eilc_cli EXCLUDE_FROM_ALL
+    json.c load.c main.c messages.c options.c progress.c signals.c summary.c
+    check.c run.c
+)
+set_target_properties(eilc_cli PROPERTIES OUTPUT_NAME eilc
+                      RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+target_link_libraries(eilc_cli PRIVATE eilc_static)

@@ -1,0 +1,139 @@
+/* What the commands share. Results go to standard output; progress and messages to standard error.
+ */
+#ifndef EILC_CLI_H
+#define EILC_CLI_H
+
+#include <eilc.h>
+
+#include <stdio.h>
+
+enum {
+    EXIT_DONE = 0,
+    EXIT_BAD_OUTCOME = 1,
+    EXIT_BAD_USAGE = 2,
+    EXIT_INTERRUPTED = 128 /* main() then ends by the signal that was caught, as a shell expects */
+};
+
+/* ---- Commands and their arguments ---- */
+
+enum { MAX_OPTIONS = 12 };
+
+typedef struct {
+    const char *name;  /* "--out" */
+    const char *value; /* "DIR", or NULL for a flag */
+    const char *help;
+    bool required;
+} option;
+
+/* The only option that may be given many times. */
+#define OPTION_SET                                                                                 \
+    {                                                                                              \
+        "--set", "KEY=VALUE", "override a key of the problem file; the value is YAML", false       \
+    }
+
+typedef struct arguments arguments;
+
+typedef struct {
+    const char *name;
+    const char *operand;     /* the one argument that is no option: "PROBLEM" */
+    const char *purpose;     /* a few words for `eilc --help` */
+    const char *description; /* lines for `eilc NAME --help`, each ending in \n */
+    const char *example;     /* likewise, each indented by two spaces */
+    option options[MAX_OPTIONS];
+    int (*run)(const arguments *args); /* returns the exit status */
+} command;
+
+struct arguments {
+    const command *command;
+    const char *operand;
+    const char *values[MAX_OPTIONS]; /* read these through option_text() */
+    const char **settings;           /* every --set, NULL-terminated */
+};
+
+extern const command run_command, check_command, setup_command, serve_command, plant_command,
+    history_command;
+
+/* Parses the words after the command's name, and runs it or prints its help. */
+int command_execute(const command *c, int count, char **words);
+void command_print_help(const command *c);
+
+/* The value of the option "--name"; "" for a flag; NULL if it was not given. */
+const char *option_text(const arguments *args, const char *name);
+
+/* A whole number from 1 up. Leaves `count` alone if the option was not given; prints the reason and
+ * returns false if its value is bad. */
+bool option_count(const arguments *args, const char *name, uint64_t *count);
+
+/* ---- Messages ---- */
+
+/* Prints "eilc: ...\n" on standard error, clear of the progress bar. */
+void say(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
+/* Says it, points to the command's help, and returns EXIT_BAD_USAGE. */
+int usage_error(const command *c, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* Says the error's message unless `status` is EILC_OK, and returns the exit status for it. */
+int exit_status(eilc_status status, const eilc_error *error);
+
+/* ---- From a problem file to a design; each returns an exit status ---- */
+
+/* Reads `path`, with the command's --set. `trials`, unless 0, overrides learning.trials. */
+int load_problem(const arguments *args, const char *path, uint64_t trials, eilc_problem **problem);
+
+/* Designs the operand, with --set and --trials. Free both handles whatever it returns. */
+int load_design(const arguments *args, eilc_problem **problem, eilc_design **design);
+
+/* For a command about to encrypt: says the warnings and the reasons, fails unless the design is
+ * runnable, and says how much memory the gains will take. */
+int accept_design(const eilc_certificate *certificate);
+
+/* ---- Signals ---- */
+
+/* From now on SIGINT, SIGTERM and SIGHUP ask for a stop, and make a blocked system call fail with
+ * EINTR; a second SIGINT ends the process. SIGPIPE is ignored. */
+void catch_signals(void);
+
+/* The signal that asked for a stop, or 0. */
+int stop_signal(void);
+
+/* ---- The progress bar, which is drawn only if standard error is a terminal ---- */
+
+/* `total` is 0 if the trials have no end. */
+void progress_start(uint64_t total);
+void progress_show(uint64_t done, double rms_error);
+void progress_clear(void);
+
+/* ---- Output ---- */
+
+/* One object, a field a line. Infinities and NaN are written as null. */
+typedef struct {
+    FILE *out;
+    int depth;
+    bool empty;
+} json;
+
+json json_start(FILE *out);
+void json_open(json *j, const char *key);
+/* Ends the object that json_open() or json_start() began. */
+void json_close(json *j);
+void json_number(json *j, const char *key, double value);
+void json_count(json *j, const char *key, uint64_t value);
+void json_bool(json *j, const char *key, bool value);
+void json_text(json *j, const char *key, const char *text);
+void json_texts(json *j, const char *key, const char *const *texts);
+
+/* Every field of the summary. */
+void json_summary(json *j, const eilc_summary *summary);
+
+/* The same for people. `first_rms` is the first trial's; `folder` holds the results, or is NULL. */
+void print_summary(FILE *out, const eilc_summary *summary, double first_rms, const char *folder);
+
+/* An amount with its unit, to three digits: "2.62 MB", "41.5 µs". */
+typedef struct {
+    char text[32];
+} amount;
+
+amount bytes_amount(uint64_t bytes);
+amount seconds_amount(double seconds);
+
+#endif

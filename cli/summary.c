@@ -1,0 +1,97 @@
+#include "cli.h"
+
+#include <inttypes.h>
+#include <math.h>
+
+/* `value` is in the first unit, and each unit is a thousand of the one before. */
+static amount scaled_amount(double value, const char *const *units)
+{
+    while (value >= 999.5 && units[1] != NULL) {
+        value /= 1000;
+        units++;
+    }
+    amount result;
+    snprintf(result.text, sizeof result.text, value >= 999.5 ? "%.0f %s" : "%.3g %s", value,
+             units[0]);
+    return result;
+}
+
+amount bytes_amount(uint64_t bytes)
+{
+    static const char *const units[] = {"bytes", "kB", "MB", "GB", "TB", NULL};
+    return scaled_amount((double)bytes, units);
+}
+
+amount seconds_amount(double seconds)
+{
+    static const char *const units[] = {"µs", "ms", "s", NULL};
+    return scaled_amount(seconds * 1e6, units);
+}
+
+void json_summary(json *j, const eilc_summary *summary)
+{
+    json_count(j, "trials", summary->trials);
+    json_number(j, "rms_error", summary->rms_error);
+    json_number(j, "deviation", summary->deviation);
+    json_text(j, "backend", summary->backend);
+    json_count(j, "update_products", summary->update_products);
+
+    json_open(j, "step_us");
+    json_number(j, "median", summary->step_median_us);
+    json_number(j, "p99", summary->step_p99_us);
+    json_number(j, "max", summary->step_max_us);
+    json_close(j);
+
+    json_open(j, "update_ms");
+    json_number(j, "min", summary->update_min_ms);
+    json_number(j, "mean", summary->update_mean_ms);
+    json_number(j, "max", summary->update_max_ms);
+    json_number(j, "std", summary->update_std_ms);
+    json_close(j);
+
+    json_open(j, "seconds");
+    json_number(j, "setup", summary->setup_seconds);
+    json_number(j, "steps", summary->steps_seconds);
+    json_number(j, "cloud_learning", summary->cloud_learning_seconds);
+    json_number(j, "plant_learning", summary->plant_learning_seconds);
+    json_number(j, "other", summary->other_seconds);
+    json_close(j);
+}
+
+static double total_seconds(const eilc_summary *summary)
+{
+    const double parts[] = {summary->setup_seconds, summary->steps_seconds,
+                            summary->cloud_learning_seconds, summary->plant_learning_seconds,
+                            summary->other_seconds};
+    double total = 0;
+    for (size_t i = 0; i < sizeof parts / sizeof *parts; i++) {
+        total += isnan(parts[i]) ? 0 : parts[i];
+    }
+    return total;
+}
+
+void print_summary(FILE *out, const eilc_summary *summary, double first_rms, const char *folder)
+{
+    progress_clear();
+    fprintf(out, "Trials     %" PRIu64 " in %s, encrypted, on the %s back end\n", summary->trials,
+            seconds_amount(total_seconds(summary)).text, summary->backend);
+    if (summary->trials == 0) {
+        return;
+    }
+    fprintf(out, "RMS error  %.3g", first_rms);
+    if (summary->trials > 1) {
+        fprintf(out, " in the first trial, %.3g in the last", summary->rms_error);
+    }
+    fputc('\n', out);
+    if (!isnan(summary->deviation)) {
+        fprintf(out, "Deviation  %.2g at most from the same loop without encryption\n",
+                summary->deviation);
+    }
+    fprintf(out, "Step       %s median, %s at the 99th percentile\n",
+            seconds_amount(summary->step_median_us * 1e-6).text,
+            seconds_amount(summary->step_p99_us * 1e-6).text);
+    fprintf(out, "Update     %s mean\n", seconds_amount(summary->update_mean_ms * 1e-3).text);
+    if (folder != NULL) {
+        fprintf(out, "Results    %s/report.html, with trials.csv and signals.csv\n", folder);
+    }
+}
