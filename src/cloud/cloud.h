@@ -25,4 +25,7 @@ const uint8_t *cloud_record(const cloud *c);
 /* Seconds of learning work so far, in updates and in folding samples as they come. */
 double cloud_learning_seconds(const cloud *c);
 
+/* The external products that the last update took, as counted by the evaluator. */
+uint64_t cloud_products(const cloud *c);
+
 #endif

@@ -2,21 +2,8 @@
 #ifndef EILC_DESIGN_PLAN_H
 #define EILC_DESIGN_PLAN_H
 
-#include "model/matrix.h"
+#include "design/codec.h"
 #include "protocol/shape.h"
-
-/* How real numbers enter and leave a gain.
- *
- *     in    round(x[t] / input_unit[t]) · boost
- *     out   output_unit[i] · Σ_l value[i·limbs + l] · 2^(−limb_bits·l) */
-typedef struct {
-    mat input_unit;  /* a column */
-    mat output_unit; /* a column */
-    double boost;    /* the paper's 1/L; 1 with automatic scales */
-    unsigned limbs, limb_bits;
-    double spare_limit;  /* the most that one product leaves in a row of zeros */
-    double output_limit; /* a decrypted value beyond this may wrap */
-} codec;
 
 /* What integer feedback re-encrypts. The values are stored in files. */
 typedef enum { FED_BACK_CONTROL = 1, FED_BACK_TOTAL = 2 } fed_back_flags; /* u_fb; u_fb + v */

@@ -11,6 +11,9 @@
 eilc_status plant_create(const plan *p, arena *memory, secret_key *key, channel *cloud,
                          eilc_plant **out, eilc_error *error);
 
+/* Counts the time since `started`, a reading of clock_seconds(), as set-up. */
+void plant_count_setup(eilc_plant *plant, double started);
+
 /* Decrypts a RECORD of this trial number: outputs and feedforward, but no input. EILC_BAD_REPLY if
  * it is not one. Abandons any trial under way. */
 eilc_status plant_read_record(eilc_plant *plant, const uint8_t *record, size_t size,

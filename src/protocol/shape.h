@@ -7,6 +7,14 @@
 /* The values are stored in files. */
 typedef enum { FEEDBACK_REFRESH = 0, FEEDBACK_INTEGER = 1, FEEDBACK_LOCAL = 2 } feedback_mode;
 
+enum {
+    SHAPE_MAX_SAMPLES = 100000,
+    SHAPE_MAX_CHANNELS = 64,
+    SHAPE_MAX_STATES = 256,
+    SHAPE_MAX_TILES = 1 << 20, /* in one gain */
+    SHAPE_MAX_LIMBS = 16
+};
+
 typedef enum {
     GAIN_LEARNING, /* E → the increment of Θ */
     GAIN_STEP,     /* refresh: [z; r; y; v] → [u_fb; z⁺].  integer: [z; r; y] → u_fb */

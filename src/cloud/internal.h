@@ -1,0 +1,46 @@
+#ifndef EILC_CLOUD_INTERNAL_H
+#define EILC_CLOUD_INTERNAL_H
+
+#include "base/arena.h"
+#include "cloud/cloud.h"
+
+struct cloud {
+    arena *memory;
+    const job *job;
+    const shape *shape;
+    evaluator *evaluator;
+    size_t fresh; /* bytes of a fresh ciphertext */
+
+    uint64_t trial;     /* the next one to be learned from */
+    size_t next_sample; /* 0 unless a trial is under way */
+    uint8_t *state, *next_state, *output, *record;
+
+    /* Learning. */
+    gain_workspace *workspace;
+    rlwe *errors;    /* the gain's inputs */
+    rlwe *reference; /* integer feedback: R, folded like them */
+    double learning_seconds;
+    uint64_t update_products;
+
+    /* Feedback. */
+    operand *operands;
+    product *output_sum, *state_sum;
+    rlwe *scratch;
+};
+
+/* Each takes and gives the bodies of messages. Those that take an arena raise on failure. */
+
+void learning_allocate(arena *a, cloud *c);
+eilc_status learning_fold_reference(cloud *c, eilc_error *error);
+/* Stores output number `index` of the trial, and subtracts it from the reference. */
+void learning_take_output(cloud *c, size_t index, const uint8_t *fresh, const rlwe *expanded);
+eilc_status learning_update(cloud *c, const uint8_t *request, eilc_error *error);
+
+void refresh_allocate(arena *a, cloud *c);
+eilc_status refresh_evaluate(cloud *c, const uint8_t *request, uint8_t *reply, eilc_error *error);
+
+void integer_allocate(arena *a, cloud *c);
+eilc_status integer_evaluate(cloud *c, size_t sample, const uint8_t *request, uint8_t *reply,
+                             eilc_error *error);
+
+#endif

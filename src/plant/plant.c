@@ -1,0 +1,208 @@
+/* A plant's life, and its line to the cloud. */
+#include "plant/internal.h"
+
+#include "base/clock.h"
+#include "design/feedforward.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <openssl/crypto.h>
+#include <stdlib.h>
+
+static double *doubles(arena *a, size_t count)
+{
+    return arena_alloc(a, count, sizeof(double));
+}
+
+static void allocate(arena *a, void *context)
+{
+    eilc_plant *plant = context;
+    const shape *s = &plant->plan.shape;
+    plant->theta = doubles(a, s->coordinates);
+    plant->theta_scratch = doubles(a, s->coordinates);
+    plant->feedforward = doubles(a, s->samples * s->inputs);
+    plant->input = doubles(a, s->samples * s->inputs);
+    plant->clipped = doubles(a, s->samples * s->inputs);
+    plant->scratch = doubles(a, s->samples * s->inputs);
+    plant->output = doubles(a, s->samples * s->outputs);
+    plant->state = doubles(a, s->states);
+    plant->control = doubles(a, s->inputs);
+    plant->total = doubles(a, s->inputs);
+    plant->held = doubles(a, s->inputs);
+    size_t values = 0;
+    for (size_t role = 0; role < GAIN_COUNT; role++) {
+        values += s->gains[role].rows + s->gains[role].cols;
+    }
+    plant->values = arena_alloc(a, values, sizeof(int64_t));
+    plant->request = arena_alloc(a, message_request_limit(s), 1);
+}
+
+static eilc_status prepare(eilc_plant *plant, eilc_error *error)
+{
+    const plan *p = &plant->plan;
+    const shape *s = &p->shape;
+    plant->memory = arena_create();
+    if (plant->memory == NULL) {
+        return OUT_OF_MEMORY(error);
+    }
+    TRY(arena_try(plant->memory, allocate, plant, error));
+    TRY(eilc_backend(&plant->summary.backend, error));
+    plant->sealer.shape = s;
+    for (size_t i = 0; i < s->inputs; i++) {
+        plant->held[i] = feedforward_clip(p, i, 0);
+    }
+    plant->task = (eilc_task){.samples = s->samples,
+                              .inputs = s->inputs,
+                              .outputs = s->outputs,
+                              .sample_time = p->sample_time,
+                              .local = s->feedback == FEEDBACK_LOCAL,
+                              .reference = p->reference.v,
+                              .certificate = p->certificate};
+    plant->summary.rms_error = NAN;
+    plant->summary.deviation = NAN;
+    plant->summary.update_products =
+        tiling_down(&s->gains[GAIN_LEARNING]) * tiling_across(&s->gains[GAIN_LEARNING]);
+    plant->timings.started = clock_seconds();
+    return EILC_OK;
+}
+
+eilc_status plant_create(const plan *p, arena *memory, secret_key *key, channel *cloud,
+                         eilc_plant **out, eilc_error *error)
+{
+    *out = NULL;
+    eilc_plant *plant = calloc(1, sizeof *plant);
+    if (plant == NULL) {
+        cloud->close(cloud);
+        secret_free(key);
+        arena_free(memory);
+        return OUT_OF_MEMORY(error);
+    }
+    plant->plan = *p;
+    plant->plan_memory = memory;
+    plant->sealer.key = key;
+    plant->cloud = cloud;
+    const eilc_status status = prepare(plant, error);
+    if (status != EILC_OK) {
+        eilc_plant_free(plant);
+        return status;
+    }
+    *out = plant;
+    return EILC_OK;
+}
+
+void plant_count_setup(eilc_plant *plant, double started)
+{
+    plant->timings.started = started;
+    plant->timings.setup = clock_seconds() - started;
+}
+
+void eilc_plant_free(eilc_plant *plant)
+{
+    if (plant != NULL) {
+        plant->cloud->close(plant->cloud);
+        secret_free(plant->sealer.key);
+        arena_free(plant->memory);
+        arena_free(plant->plan_memory);
+        OPENSSL_cleanse(plant, sizeof *plant);
+        free(plant);
+    }
+}
+
+const eilc_task *eilc_plant_task(const eilc_plant *plant)
+{
+    return &plant->task;
+}
+
+const eilc_summary *eilc_plant_summary(eilc_plant *plant)
+{
+    timings_summarise(&plant->timings, &plant->summary);
+    return &plant->summary;
+}
+
+eilc_status plant_ask(eilc_plant *plant, message_type type, const uint8_t **body, uint64_t *trial,
+                      eilc_error *error)
+{
+    const shape *s = &plant->plan.shape;
+    const bool step = type == MESSAGE_STEP;
+    const message_header sent = {type, step ? (uint32_t)plant->sample : 0, plant->number};
+    message_write_header(plant->request, sent);
+
+    const uint8_t *reply = NULL;
+    size_t size = 0;
+    const eilc_status status =
+        plant->cloud->exchange(plant->cloud, plant->request, message_bytes(s, type),
+                               step ? plant->plan.deadline : 0, &reply, &size, error);
+    if (status != EILC_OK) {
+        plant->synchronised = false;
+        return status;
+    }
+    message_header got;
+    if (!message_read_header(s, reply, size, &got) || got.sample != sent.sample || got.trial == 0 ||
+        got.type != (step ? MESSAGE_OUTPUT : MESSAGE_STATE) ||
+        (type != MESSAGE_FETCH && got.trial != sent.trial + (step ? 0 : 1))) {
+        return FAIL(error, EILC_BAD_REPLY, "it is not the answer to what was asked");
+    }
+    *body = reply + MESSAGE_HEADER_BYTES;
+    *trial = got.trial;
+    return EILC_OK;
+}
+
+eilc_status plant_judge(eilc_plant *plant, eilc_status status, eilc_error *error)
+{
+    if (status != EILC_BAD_REPLY || plant->distrusted) {
+        return status;
+    }
+    plant->distrusted = true;
+    plant->running = false;
+    if (error != NULL) {
+        const eilc_error cause = *error;
+        error_write(error,
+                    "the cloud's reply is invalid: %s. A cloud that alters replies could learn "
+                    "the key, so this plant has stopped for good; set up again, with a new key",
+                    cause.message);
+    }
+    if (plant->cloud->distrust != NULL) {
+        plant->cloud->distrust(plant->cloud, error);
+    }
+    return status;
+}
+
+eilc_status plant_check(const eilc_plant *plant, const double *values, mat ranges, size_t sample,
+                        const char *what, const char *key, eilc_error *error)
+{
+    for (size_t i = 0; i < ranges.rows; i++) {
+        if (fabs(values[i]) <= ranges.v[i]) {
+            continue;
+        }
+        if (!isfinite(values[i])) {
+            return FAIL(error, EILC_OUT_OF_RANGE,
+                        "trial %" PRIu64 ", sample %zu: %s%zu is %g, which is out of any range; "
+                        "check where it comes from",
+                        plant->number, sample, what, i + 1, values[i]);
+        }
+        return FAIL(error, EILC_OUT_OF_RANGE,
+                    "trial %" PRIu64 ", sample %zu: %s%zu is %g, out of its range of ±%g; if the "
+                    "machine is behaving as it should, raise machine.ranges.%s",
+                    plant->number, sample, what, i + 1, values[i], ranges.v[i], key);
+    }
+    return EILC_OK;
+}
+
+eilc_status plant_exchange_step(eilc_plant *plant, eilc_error *error)
+{
+    const plan *p = &plant->plan;
+    const uint8_t *reply = NULL;
+    uint64_t trial = 0;
+    TRY(plant_ask(plant, MESSAGE_STEP, &reply, &trial, error));
+    TRY(unseal_rows(&plant->sealer, GAIN_STEP, reply, p->step.spare_limit, plant->values, error));
+    for (size_t i = 0; i < p->shape.gains[GAIN_STEP].rows; i++) {
+        if (fabs((double)plant->values[i]) > p->step.output_limit) {
+            return FAIL(error, EILC_BAD_REPLY, "it holds a value that the controller cannot give");
+        }
+    }
+    for (size_t i = 0; i < p->shape.inputs; i++) {
+        plant->control[i] = codec_decode(&p->step, i, plant->values);
+    }
+    return plant_check(plant, plant->control, p->input_range, plant->sample,
+                       "the controller's output u", "input", error);
+}

@@ -1,0 +1,24 @@
+/* Statistics of steps and updates, in memory that does not grow. Times are in seconds. */
+#ifndef EILC_PLANT_TIMINGS_H
+#define EILC_PLANT_TIMINGS_H
+
+#include "eilc.h"
+
+/* A histogram from 1 ns to 17 s, with bins under 1% wide. */
+enum { TIMING_OCTAVES = 34, TIMING_BINS_PER_OCTAVE = 128 };
+
+typedef struct {
+    uint64_t bins[TIMING_OCTAVES * TIMING_BINS_PER_OCTAVE];
+    uint64_t steps, updates;
+    double step_max;
+    double update_min, update_max, update_mean, update_squares; /* squares about the mean */
+    double started, setup, in_steps, cloud_learning, plant_learning;
+} timings;
+
+void timings_add_step(timings *t, double seconds);
+void timings_add_update(timings *t, double seconds);
+
+/* Fills in the summary's times. */
+void timings_summarise(const timings *t, eilc_summary *summary);
+
+#endif

@@ -1,0 +1,184 @@
+/* Beginning, stepping and ending a trial. No input leaves here unchecked. */
+#include "plant/internal.h"
+
+#include "base/clock.h"
+#include "design/apply.h"
+#include "design/feedforward.h"
+
+#include <math.h>
+#include <string.h>
+
+static eilc_status require_trust(const eilc_plant *plant, eilc_error *error)
+{
+    if (plant->distrusted) {
+        return FAIL(error, EILC_BAD_REPLY,
+                    "this plant stopped for good after an invalid reply from the cloud; set up "
+                    "again, with a new key");
+    }
+    return EILC_OK;
+}
+
+static eilc_status begin(eilc_plant *plant, eilc_error *error)
+{
+    const plan *p = &plant->plan;
+    TRY(require_trust(plant, error));
+    if (!plant->synchronised) {
+        TRY(learning_fetch(plant, error));
+    }
+    feedforward_expand(p, plant->theta, plant->feedforward);
+    for (size_t k = 0; k < p->shape.samples; k++) {
+        TRY(plant_check(plant, plant->feedforward + k * p->shape.inputs, p->input_range, k,
+                        "the learned feedforward v", "input", error));
+    }
+    for (size_t i = 0; p->shape.feedback == FEEDBACK_REFRESH && i < p->shape.states; i++) {
+        plant->state[i] = p->z0.v[i];
+    }
+    memset(plant->control, 0, p->shape.inputs * sizeof *plant->control);
+    memset(plant->total, 0, p->shape.inputs * sizeof *plant->total);
+    plant->sample = 0;
+    plant->trial_learning = 0;
+    plant->running = true;
+    return EILC_OK;
+}
+
+eilc_status eilc_plant_begin(eilc_plant *plant, uint64_t *number, eilc_error *error)
+{
+    const double started = clock_seconds();
+    plant->running = false;
+    const eilc_status status = plant_judge(plant, begin(plant, error), error);
+    if (number != NULL) {
+        *number = plant->synchronised ? plant->number : 0;
+    }
+    plant->timings.plant_learning += clock_seconds() - started;
+    return status;
+}
+
+static eilc_status take_output(eilc_plant *plant, const double *y, eilc_error *error)
+{
+    const plan *p = &plant->plan;
+    const size_t k = plant->sample;
+    const size_t outputs = p->shape.outputs;
+    double *stored = plant->output + k * outputs;
+    double errors[SHAPE_MAX_CHANNELS];
+    for (size_t i = 0; i < outputs; i++) {
+        stored[i] = y[i];
+        errors[i] = AT(p->reference, k, i) - stored[i];
+    }
+    TRY(plant_check(plant, stored, p->output_range, k, "the output y", "output", error));
+    return plant_check(plant, errors, p->error_range, k, "the tracking error e", "output", error);
+}
+
+static eilc_status step(eilc_plant *plant, const double *y, eilc_error *error)
+{
+    const plan *p = &plant->plan;
+    const shape *s = &p->shape;
+    const size_t k = plant->sample;
+    TRY(require_trust(plant, error));
+    if (!plant->running || k == s->samples) {
+        return FAIL(error, EILC_OUT_OF_TURN, "a sample is out of turn: %s",
+                    plant->running ? "the trial has had all of its samples; end it"
+                                   : "no trial is under way; begin one");
+    }
+    TRY(take_output(plant, y, error));
+    if (s->feedback == FEEDBACK_REFRESH) {
+        TRY(refresh_step(plant, plant->output + k * s->outputs, error));
+    } else if (s->feedback == FEEDBACK_INTEGER) {
+        TRY(integer_step(plant, plant->output + k * s->outputs, error));
+    }
+    const size_t at = k * s->inputs;
+    for (size_t i = 0; i < s->inputs; i++) {
+        plant->total[i] = plant->control[i] + plant->feedforward[at + i];
+    }
+    TRY(plant_check(plant, plant->total, p->input_range, k, "the input u", "input", error));
+    for (size_t i = 0; i < s->inputs; i++) {
+        plant->held[i] = feedforward_clip(p, i, plant->total[i]);
+        plant->input[at + i] = plant->held[i];
+        plant->clipped[at + i] = plant->held[i] - plant->total[i];
+    }
+    plant->sample++;
+    return EILC_OK;
+}
+
+/* What a cloud in this process has spent on learning since `before`; NaN for a remote one. */
+static double cloud_learning_since(const eilc_plant *plant, double before)
+{
+    return plant->cloud->learning_seconds - before;
+}
+
+eilc_status eilc_plant_step(eilc_plant *plant, const double *y, double *u, eilc_error *error)
+{
+    const double started = clock_seconds();
+    const double learning = plant->cloud->learning_seconds;
+    const eilc_status status = plant_judge(plant, step(plant, y, error), error);
+    if (status != EILC_OK) {
+        eilc_plant_abandon(plant, u);
+        return status;
+    }
+    memcpy(u, plant->held, plant->plan.shape.inputs * sizeof *u);
+
+    const double seconds = clock_seconds() - started;
+    const double folding = fmax(cloud_learning_since(plant, learning), 0);
+    timings_add_step(&plant->timings, seconds);
+    plant->timings.in_steps += seconds - folding;
+    plant->timings.cloud_learning += folding;
+    plant->trial_learning += folding;
+    return EILC_OK;
+}
+
+void eilc_plant_abandon(eilc_plant *plant, double *u)
+{
+    const plan *p = &plant->plan;
+    plant->running = false;
+    if (u != NULL) {
+        memcpy(u, p->safe_input.rows > 0 ? p->safe_input.v : plant->held,
+               p->shape.inputs * sizeof *u);
+    }
+}
+
+void plant_describe_trial(eilc_plant *plant, uint64_t number)
+{
+    const plan *p = &plant->plan;
+    const size_t outputs = p->shape.samples * p->shape.outputs;
+    plant->trial = (eilc_trial){
+        .number = number,
+        .rms_error = vector_rms_difference(p->reference.v, plant->output, outputs),
+        .max_error = vector_peak_difference(p->reference.v, plant->output, outputs),
+        .max_feedforward = vector_peak(plant->feedforward, p->shape.samples * p->shape.inputs),
+        .null_feedforward = p->null_offset,
+        .plain_rms_error = NAN,
+        .output = plant->output,
+        .input = p->shape.feedback == FEEDBACK_LOCAL ? NULL : plant->input,
+        .feedforward = plant->feedforward};
+}
+
+eilc_status eilc_plant_end(eilc_plant *plant, const eilc_trial **trial, eilc_error *error)
+{
+    const double started = clock_seconds();
+    const double learning = plant->cloud->learning_seconds;
+    const bool complete = plant->running && plant->sample == plant->plan.shape.samples;
+    const uint64_t number = plant->number;
+    plant->running = false;
+    if (trial != NULL) {
+        *trial = NULL;
+    }
+    TRY(require_trust(plant, error));
+    if (!complete) {
+        return FAIL(error, EILC_OUT_OF_TURN,
+                    "only a trial that has had all %zu samples can end; begin again",
+                    plant->plan.shape.samples);
+    }
+    double waited = 0;
+    TRY(plant_judge(plant, learning_send(plant, &waited, error), error));
+    plant_describe_trial(plant, number);
+    plant->summary.trials++;
+    plant->summary.rms_error = plant->trial.rms_error;
+    if (trial != NULL) {
+        *trial = &plant->trial;
+    }
+
+    const double update = isnan(learning) ? waited : cloud_learning_since(plant, learning);
+    timings_add_update(&plant->timings, plant->trial_learning + update);
+    plant->timings.cloud_learning += update;
+    plant->timings.plant_learning += clock_seconds() - started - update;
+    return EILC_OK;
+}

@@ -1,0 +1,88 @@
+#include "protocol/shape.h"
+
+
+
+static bool within(size_t value, size_t low, size_t high)
+{
+    return value >= low && value <= high;
+}
+
+static bool absent(const tiling *t)
+{
+    return (t->rows | t->cols | t->height | t->width | t->stride | t->spare) == 0;
+}
+
+static bool sound(const tiling *t)
+{
+    return tiling_valid(t) && tiling_down(t) * tiling_across(t) <= SHAPE_MAX_TILES;
+}
+
+/* A gain that the plant decrypts: whole limbs of `values` numbers, and a row of zeros to check. */
+static bool decryptable(const tiling *t, size_t values)
+{
+    return sound(t) && t->rows % values == 0 && t->rows / values <= SHAPE_MAX_LIMBS && t->spare >= 1;
+}
+
+/* One row of tiles, whose results land in the slots of the packed state. */
+static bool slotted(const tiling *t, size_t rows, size_t stride)
+{
+    return sound(t) && t->rows == rows && t->height == rows && t->stride == stride;
+}
+
+static bool integer_gains_valid(const shape *s)
+{
+    const tiling *output = &s->gains[GAIN_STEP];
+    const tiling *state = &s->gains[GAIN_STATE];
+    const tiling *fed_back = &s->gains[GAIN_FED_BACK];
+    const size_t stride = RING_N / shape_state_slots(s);
+    const size_t operands = s->states + 2 * s->outputs;
+    return s->states >= 1 && slotted(output, s->inputs, stride) && output->spare >= 1 &&
+           output->width == 1 &&
+           (output->cols == operands || output->cols == operands - s->outputs) &&
+           slotted(state, s->states, stride) && state->width == 1 && state->cols == operands &&
+           (absent(fed_back) || (slotted(fed_back, s->states, stride) &&
+                                 (fed_back->cols == s->inputs || fed_back->cols == 2 * s->inputs)));
+}
+
+static bool feedback_gains_valid(const shape *s)
+{
+    const tiling *step = &s->gains[GAIN_STEP];
+    const bool no_state = absent(&s->gains[GAIN_STATE]) && absent(&s->gains[GAIN_FED_BACK]);
+    switch (s->feedback) {
+    case FEEDBACK_REFRESH:
+        return no_state && decryptable(step, s->inputs + s->states) &&
+               step->cols == s->states + 2 * s->outputs + s->inputs;
+    case FEEDBACK_INTEGER:
+        return integer_gains_valid(s);
+    case FEEDBACK_LOCAL:
+        return no_state && absent(step) && s->states == 0;
+    }
+    return false;
+}
+
+bool shape_valid(const shape *s)
+{
+    const tiling *learning = &s->gains[GAIN_LEARNING];
+    return (unsigned)s->parameters < PARAMS_COUNT && within(s->samples, 1, SHAPE_MAX_SAMPLES) &&
+           within(s->inputs, 1, SHAPE_MAX_CHANNELS) && within(s->outputs, 1, SHAPE_MAX_CHANNELS) &&
+           s->states <= SHAPE_MAX_STATES && within(s->coordinates, 1, s->samples * s->inputs) &&
+           decryptable(learning, s->coordinates) && learning->cols == s->samples * s->outputs &&
+           feedback_gains_valid(s);
+}
+
+bool shape_has_gain(const shape *s, gain_role role)
+{
+    return !absent(&s->gains[role]);
+}
+
+size_t shape_state_slots(const shape *s)
+{
+    if (s->feedback != FEEDBACK_INTEGER) {
+        return 0;
+    }
+    size_t slots = 2;
+    while (slots < s->states || slots <= s->inputs) {
+        slots *= 2;
+    }
+    return slots;
+}
