@@ -1,0 +1,32 @@
+/* A key holder's connection to a server. Any failure closes it, so that a late answer can never be
+ * taken for a later one. */
+#ifndef EILC_NET_CLIENT_H
+#define EILC_NET_CLIENT_H
+
+#include "net/frame.h"
+
+typedef struct client client;
+
+/* Does not connect. There is room at once for answers of `capacity` bytes. */
+eilc_status client_create(const char *address, const credential *c, size_t capacity, client **out,
+                          eilc_error *error);
+void client_free(client *c);
+
+/* Closes the connection that there may be, and makes another. */
+eilc_status client_connect(client *c, eilc_error *error);
+void client_disconnect(client *c);
+
+typedef struct {
+    frame_kind kind;
+    const uint8_t *bytes;
+    size_t size;
+    size_t answer_limit;
+    double seconds; /* for all of the exchange or, if `patient`, for the answer to begin */
+    bool patient;
+} client_request;
+
+/* The answer stays valid until the next call. */
+eilc_status client_ask(client *c, const client_request *request, const uint8_t **answer,
+                       size_t *size, eilc_error *error);
+
+#endif

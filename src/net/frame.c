@@ -1,0 +1,84 @@
+#include "net/frame.h"
+
+#include "base/bytes.h"
+#include "net/text.h"
+
+#include <string.h>
+
+static unsigned version_of(const uint8_t *header)
+{
+    return load_u32(header) & UINT16_MAX;
+}
+
+static unsigned kind_of(const uint8_t *header)
+{
+    return load_u32(header) >> 16;
+}
+
+eilc_status frame_parse_request(const uint8_t *header, size_t limit, frame *f, eilc_error *error)
+{
+    if (version_of(header) != FRAME_VERSION) {
+        return FAIL(error, EILC_INVALID,
+                    "the request is of protocol version %u, and the server speaks version %d; "
+                    "upgrade the older eilc",
+                    version_of(header), FRAME_VERSION);
+    }
+    unsigned kind = kind_of(header);
+    size_t size = load_u32(header + 4);
+    if (kind == FRAME_MESSAGE && size > limit) {
+        return FAIL(error, EILC_INVALID,
+                    "an oversized message of %zu bytes, where this job's have %zu at most", size,
+                    limit);
+    }
+    bool known = kind == FRAME_MESSAGE || (kind == FRAME_CLAIM && size == FRAME_TOKEN_BYTES) ||
+                 (kind == FRAME_RECORD && size == sizeof(uint64_t)) ||
+                 ((kind == FRAME_LIST || kind == FRAME_STATE) && size == 0);
+    if (!known) {
+        return FAIL(error, EILC_INVALID, "a malformed request of kind %u and %zu bytes", kind,
+                    size);
+    }
+    *f = (frame){(frame_kind)kind, size};
+    return EILC_OK;
+}
+
+eilc_status frame_parse_reply(const uint8_t *header, size_t limit, frame *f, eilc_error *error)
+{
+    unsigned kind = kind_of(header);
+    size_t size = load_u32(header + 4);
+    bool refusal = kind == FRAME_REFUSAL && size >= 1 && size <= FRAME_REFUSAL_LIMIT;
+    bool answer = kind == FRAME_ANSWER && version_of(header) == FRAME_VERSION && size <= limit;
+    if (!refusal && !answer) {
+        return FAIL(error, EILC_BAD_REPLY, "its reply is oversized or malformed");
+    }
+    *f = (frame){(frame_kind)kind, size};
+    return EILC_OK;
+}
+
+eilc_status frame_parse_refusal(const uint8_t *bytes, size_t size, eilc_error *error)
+{
+    char message[FRAME_REFUSAL_LIMIT];
+    memcpy(message, bytes + 1, size - 1);
+    message[size - 1] = '\0';
+    text_make_line(message);
+    bool final = bytes[0] == EILC_INVALID || bytes[0] == EILC_SYSTEM;
+    return FAIL(error, final ? (eilc_status)bytes[0] : EILC_DISCONNECTED, "%s", message);
+}
+
+eilc_status frame_send(tls_link *link, frame_kind kind, const uint8_t *bytes, size_t size,
+                       eilc_error *error)
+{
+    uint8_t header[FRAME_HEADER_BYTES];
+    store_u32(header, FRAME_VERSION | (uint32_t)kind << 16);
+    store_u32(header + 4, (uint32_t)size);
+    TRY(tls_write(link, header, sizeof header, error));
+    TRY(tls_write(link, bytes, size, error));
+    return tls_flush(link, error);
+}
+
+eilc_status frame_send_refusal(tls_link *link, eilc_status status, const char *message)
+{
+    uint8_t bytes[FRAME_REFUSAL_LIMIT] = {(uint8_t)status};
+    size_t length = strnlen(message, sizeof bytes - 1);
+    memcpy(bytes + 1, message, length);
+    return frame_send(link, FRAME_REFUSAL, bytes, length + 1, NULL);
+}

@@ -1,0 +1,308 @@
+#include "net/tls.h"
+
+#include "base/clock.h"
+#include "net/socket.h"
+
+#include <errno.h>
+#include <math.h>
+#include <openssl/err.h>
+#include <openssl/ssl.h>
+#include <poll.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/socket.h>
+
+/* A control step's message fits, so that it takes one system call each way. */
+enum { BUFFER_BYTES = 65536 };
+
+struct tls_context {
+    SSL_CTX *ssl;
+    tls_lookup *lookup;
+    void *owner;
+};
+
+/* OpenSSL works on a pair of buffers and never sees the socket. We move the bytes, which keeps
+ * every wait under a deadline and raises no SIGPIPE. */
+struct tls_link {
+    const tls_context *context;
+    SSL *ssl;
+    BIO *wire;
+    int fd;
+    double deadline, stall;
+    uint64_t traffic;
+    credential credential;
+    bool unknown_setup;
+};
+
+static SSL_SESSION *make_session(SSL *ssl, const credential *c)
+{
+    static const uint8_t aes_128_gcm_sha256[] = {0x13, 0x01};
+    const SSL_CIPHER *cipher = SSL_CIPHER_find(ssl, aes_128_gcm_sha256);
+    SSL_SESSION *session = SSL_SESSION_new();
+    if (session == NULL || cipher == NULL ||
+        !SSL_SESSION_set1_master_key(session, c->psk, PSK_BYTES) ||
+        !SSL_SESSION_set_cipher(session, cipher) ||
+        !SSL_SESSION_set_protocol_version(session, TLS1_3_VERSION)) {
+        SSL_SESSION_free(session);
+        return NULL;
+    }
+    return session;
+}
+
+static int offer_key(SSL *ssl, const EVP_MD *digest, const unsigned char **identity, size_t *size,
+                     SSL_SESSION **session)
+{
+    (void)digest; /* there is one cipher suite */
+    const tls_link *link = SSL_get_app_data(ssl);
+    *identity = (const unsigned char *)link->credential.setup;
+    *size = SETUP_NAME_SIZE - 1;
+    *session = make_session(ssl, &link->credential);
+    return *session != NULL;
+}
+
+/* OpenSSL stops at the first identity that has a session, so the credential that is left in the
+ * link is the one that the client must then prove. */
+static int find_key(SSL *ssl, const unsigned char *identity, size_t size, SSL_SESSION **session)
+{
+    tls_link *link = SSL_get_app_data(ssl);
+    char setup[SETUP_NAME_SIZE] = "";
+    *session = NULL;
+    if (size != SETUP_NAME_SIZE - 1) {
+        return 1;
+    }
+    memcpy(setup, identity, size);
+    link->unknown_setup = !link->context->lookup(link->context->owner, setup, &link->credential);
+    if (link->unknown_setup) {
+        memcpy(link->credential.setup, setup, sizeof setup);
+        return 1;
+    }
+    *session = make_session(ssl, &link->credential);
+    return *session != NULL;
+}
+
+static bool configure(SSL_CTX *ssl, bool server)
+{
+    if (server) {
+        SSL_CTX_set_psk_find_session_callback(ssl, find_key);
+    } else {
+        SSL_CTX_set_psk_use_session_callback(ssl, offer_key);
+        SSL_CTX_set_verify(ssl, SSL_VERIFY_PEER, NULL); /* no authority is trusted */
+    }
+    SSL_CTX_clear_options(ssl, SSL_OP_ALLOW_NO_DHE_KEX);
+    SSL_CTX_set_options(ssl, SSL_OP_NO_TICKET);
+    SSL_CTX_set_session_cache_mode(ssl, SSL_SESS_CACHE_OFF);
+    return SSL_CTX_set_min_proto_version(ssl, TLS1_3_VERSION) &&
+           SSL_CTX_set_max_proto_version(ssl, TLS1_3_VERSION) &&
+           SSL_CTX_set_ciphersuites(ssl, "TLS_AES_128_GCM_SHA256") &&
+           SSL_CTX_set_num_tickets(ssl, 0) && SSL_CTX_set_max_early_data(ssl, 0);
+}
+
+eilc_status tls_context_create(tls_lookup *lookup, void *owner, tls_context **out,
+                               eilc_error *error)
+{
+    tls_context *context = *out = malloc(sizeof *context);
+    if (context == NULL) {
+        return OUT_OF_MEMORY(error);
+    }
+    bool server = lookup != NULL;
+    *context = (tls_context){SSL_CTX_new(server ? TLS_server_method() : TLS_client_method()),
+                             lookup, owner};
+    if (context->ssl == NULL || !configure(context->ssl, server)) {
+        tls_context_free(context);
+        *out = NULL;
+        return FAIL(error, EILC_SYSTEM, "OpenSSL cannot provide TLS 1.3; check its set-up");
+    }
+    return EILC_OK;
+}
+
+void tls_context_free(tls_context *context)
+{
+    if (context != NULL) {
+        SSL_CTX_free(context->ssl);
+        free(context);
+    }
+}
+
+static eilc_status wait_for(const tls_link *link, short event, double stall, eilc_error *error)
+{
+    double limit = fmin(link->deadline, clock_seconds() + stall);
+    if (socket_wait(link->fd, event, limit)) {
+        return EILC_OK;
+    }
+    return limit < link->deadline
+               ? FAIL(error, EILC_DISCONNECTED, "stalled for %g s in mid-message", stall)
+               : FAIL(error, EILC_DISCONNECTED, "timed out");
+}
+
+static eilc_status lost(int cause, eilc_error *error)
+{
+    return cause == 0 || cause == ECONNRESET || cause == EPIPE
+               ? FAIL(error, EILC_DISCONNECTED, "the connection was closed")
+               : FAIL(error, EILC_DISCONNECTED, "the connection was lost: %s", strerror(cause));
+}
+
+eilc_status tls_flush(tls_link *link, eilc_error *error)
+{
+    char *bytes = NULL;
+    while (BIO_ctrl_pending(link->wire) > 0) {
+        int size = BIO_nread0(link->wire, &bytes);
+        ssize_t sent = send(link->fd, bytes, (size_t)size, MSG_NOSIGNAL);
+        if (sent >= 0) {
+            BIO_nread(link->wire, &bytes, (int)sent);
+            link->traffic += (uint64_t)sent;
+        } else if (errno == EAGAIN || errno == EINTR) {
+            TRY(wait_for(link, POLLOUT, link->stall, error));
+        } else {
+            return lost(errno, error);
+        }
+    }
+    return EILC_OK;
+}
+
+static eilc_status receive(tls_link *link, double stall, eilc_error *error)
+{
+    char *room = NULL;
+    int size = BIO_nwrite0(link->wire, &room);
+    TRY(wait_for(link, POLLIN, stall, error));
+    ssize_t got = recv(link->fd, room, (size_t)size, 0);
+    if (got > 0) {
+        BIO_nwrite(link->wire, &room, (int)got);
+        link->traffic += (uint64_t)got;
+    } else if (got == 0 || (errno != EAGAIN && errno != EINTR)) {
+        return lost(got == 0 ? 0 : errno, error);
+    }
+    return EILC_OK;
+}
+
+static eilc_status tls_failure(tls_link *link, eilc_error *error)
+{
+    unsigned long code = ERR_get_error();
+    ERR_clear_error();
+    tls_flush(link, NULL); /* the alert */
+    int reason = ERR_GET_REASON(code);
+    if (link->unknown_setup) {
+        return FAIL(error, EILC_INVALID, "its key is from another set-up, %s, that has no job here",
+                    link->credential.setup);
+    }
+    if (!SSL_is_init_finished(link->ssl) &&
+        (reason == SSL_R_BINDER_DOES_NOT_VERIFY || reason == SSL_R_SSLV3_ALERT_HANDSHAKE_FAILURE ||
+         reason == SSL_R_SSLV3_ALERT_ILLEGAL_PARAMETER ||
+         reason == SSL_R_TLSV1_ALERT_DECRYPT_ERROR)) {
+        return FAIL(error, EILC_INVALID, "the key is not the job's");
+    }
+    const char *text = ERR_reason_error_string(code);
+    return FAIL(error, EILC_DISCONNECTED, "TLS failed: %s", text != NULL ? text : "no cause given");
+}
+
+/* Moves bytes after a call of OpenSSL that did not finish, so that it can be made again. */
+static eilc_status advance(tls_link *link, int result, eilc_error *error)
+{
+    int need = SSL_get_error(link->ssl, result);
+    if (need == SSL_ERROR_ZERO_RETURN) {
+        return lost(0, error);
+    }
+    if (need != SSL_ERROR_WANT_READ && need != SSL_ERROR_WANT_WRITE) {
+        return tls_failure(link, error);
+    }
+    if (clock_seconds() > link->deadline) {
+        return FAIL(error, EILC_DISCONNECTED, "timed out");
+    }
+    TRY(tls_flush(link, error));
+    return need == SSL_ERROR_WANT_READ ? receive(link, link->stall, error) : EILC_OK;
+}
+
+static eilc_status shake_hands(tls_link *link, eilc_error *error)
+{
+    BIO *inner = NULL;
+    link->ssl = SSL_new(link->context->ssl);
+    if (link->ssl == NULL || !SSL_set_app_data(link->ssl, link) ||
+        !BIO_new_bio_pair(&inner, BUFFER_BYTES, &link->wire, BUFFER_BYTES)) {
+        return OUT_OF_MEMORY(error);
+    }
+    SSL_set_bio(link->ssl, inner, inner);
+    int (*step)(SSL *) = link->context->lookup != NULL ? SSL_accept : SSL_connect;
+    ERR_clear_error();
+    for (int result = step(link->ssl); result != 1; result = step(link->ssl)) {
+        TRY(advance(link, result, error));
+    }
+    if (!SSL_session_reused(link->ssl) || link->unknown_setup) {
+        return FAIL(error, EILC_DISCONNECTED, "TLS failed: the pre-shared key was not used");
+    }
+    return tls_flush(link, error);
+}
+
+eilc_status tls_connect(tls_context *context, int fd, const credential *c, double deadline,
+                        tls_link **out, eilc_error *error)
+{
+    tls_link *link = *out = malloc(sizeof *link);
+    if (link == NULL) {
+        return OUT_OF_MEMORY(error);
+    }
+    *link = (tls_link){
+        .context = context, .fd = fd, .deadline = deadline, .stall = INFINITY, .credential = *c};
+    eilc_status status = shake_hands(link, error);
+    if (status != EILC_OK) {
+        tls_free(link);
+        *out = NULL;
+    }
+    return status;
+}
+
+eilc_status tls_accept(tls_context *context, int fd, double deadline, tls_link **out,
+                       eilc_error *error)
+{
+    return tls_connect(context, fd, &(credential){0}, deadline, out, error);
+}
+
+void tls_free(tls_link *link)
+{
+    if (link != NULL) {
+        SSL_free(link->ssl);
+        BIO_free(link->wire);
+        credential_wipe(&link->credential);
+        free(link);
+    }
+}
+
+const credential *tls_credential(const tls_link *link)
+{
+    return &link->credential;
+}
+
+uint64_t tls_traffic(const tls_link *link)
+{
+    return link->traffic;
+}
+
+void tls_set_limits(tls_link *link, double deadline, double stall)
+{
+    link->deadline = deadline;
+    link->stall = stall;
+}
+
+eilc_status tls_write(tls_link *link, const uint8_t *bytes, size_t size, eilc_error *error)
+{
+    size_t written = 0;
+    ERR_clear_error();
+    while (size > 0 && SSL_write_ex(link->ssl, bytes, size, &written) != 1) {
+        TRY(advance(link, 0, error));
+    }
+    return EILC_OK;
+}
+
+eilc_status tls_read(tls_link *link, uint8_t *bytes, size_t size, eilc_error *error)
+{
+    ERR_clear_error();
+    for (size_t done = 0, got = 0; done < size; done += got) {
+        while (SSL_read_ex(link->ssl, bytes + done, size - done, &got) != 1) {
+            TRY(advance(link, 0, error));
+        }
+    }
+    return EILC_OK;
+}
+
+eilc_status tls_await(tls_link *link, eilc_error *error)
+{
+    bool buffered = SSL_has_pending(link->ssl) || BIO_ctrl_wpending(link->wire) > 0;
+    return buffered ? EILC_OK : receive(link, INFINITY, error);
+}

@@ -1,0 +1,28 @@
+#include "store/credential.h"
+
+#include <openssl/crypto.h>
+#include <openssl/rand.h>
+#include <stdio.h>
+
+eilc_status credential_generate(credential *c, eilc_error *error)
+{
+    uint8_t id[SETUP_ID_BYTES];
+    if (RAND_bytes(id, sizeof id) != 1 || RAND_priv_bytes(c->psk, sizeof c->psk) != 1) {
+        return FAIL(error, EILC_SYSTEM, "OpenSSL's random generator failed; check its set-up");
+    }
+    credential_set_id(c, id);
+    return EILC_OK;
+}
+
+void credential_set_id(credential *c, const uint8_t *id)
+{
+    for (size_t i = 0; i < SETUP_ID_BYTES; i++) {
+        c->id[i] = id[i];
+        snprintf(c->setup + 2 * i, 3, "%02x", id[i]);
+    }
+}
+
+void credential_wipe(credential *c)
+{
+    OPENSSL_cleanse(c, sizeof *c);
+}

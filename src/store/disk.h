@@ -1,0 +1,31 @@
+/* Files that appear whole or not at all, and that only their owner may read. */
+#ifndef EILC_STORE_DISK_H
+#define EILC_STORE_DISK_H
+
+#include "base/error.h"
+
+#include <limits.h>
+
+typedef struct {
+    char path[PATH_MAX];
+    char draft[PATH_MAX + 8]; /* empty once there is nothing to discard */
+} staged_file;
+
+/* Writes PATH_MAX bytes at most. */
+eilc_status disk_join(char *path, const char *folder, const char *name, eilc_error *error);
+
+/* Makes the folder and those above it, if need be. */
+eilc_status disk_make_folder(const char *folder, eilc_error *error);
+
+/* Puts the bytes on the disk, beside `f->path` under a passing name. */
+eilc_status disk_stage(staged_file *f, const uint8_t *bytes, size_t size, eilc_error *error);
+
+/* Gives a staged file its name. Without `overwrite`, a file of that name is an error. */
+eilc_status disk_publish(staged_file *f, bool overwrite, eilc_error *error);
+
+void disk_discard(staged_file *f);
+
+/* Makes the folder's list of names outlast a power cut, where the file system can. */
+void disk_sync_folder(const char *folder);
+
+#endif

@@ -1,0 +1,35 @@
+/* One job's store: an SQLite file with its encrypted Θ and its encrypted trials. A store for each
+ * job means that jobs never wait for each other's commits, and that damage stays with one. */
+#ifndef EILC_STORE_TRIALS_H
+#define EILC_STORE_TRIALS_H
+
+#include "protocol/job.h"
+#include "store/credential.h"
+
+enum { STORE_VERSION = 1, STORE_KEEP_LIMIT = 1000000, STORE_ENTRY_BYTES = 16 };
+
+typedef struct trial_store trial_store;
+
+/* Opens FOLDER/SETUP.db, or starts it at trial 1. The folder's path is absolute, and the job must
+ * outlive the store. A handle is for one thread; several may have one file open. */
+eilc_status trials_open(const char *folder, const char *setup, const job *j, trial_store **out,
+                        eilc_error *error);
+void trials_close(trial_store *t);
+
+/* What these three read stays valid until the next call. */
+
+/* The STATE message of the next trial, and that trial's number. */
+eilc_status trials_state(trial_store *t, uint64_t *next, const uint8_t **state, size_t *size,
+                         eilc_error *error);
+/* EILC_INVALID if that trial is not stored. */
+eilc_status trials_record(trial_store *t, uint64_t number, const uint8_t **record, size_t *size,
+                          eilc_error *error);
+/* For each stored trial, in order, its number and its time as two u64. */
+eilc_status trials_list(trial_store *t, const uint8_t **entries, size_t *size, eilc_error *error);
+
+/* Stores trial `number`, which must be the next, with the STATE that follows it, and drops what is
+ * neither trial 1 nor among the latest `keep`. All of that reaches the disk, or none. */
+eilc_status trials_commit(trial_store *t, uint64_t number, const uint8_t *record,
+                          const uint8_t *state, uint64_t keep, eilc_error *error);
+
+#endif
