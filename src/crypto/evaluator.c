@@ -79,8 +79,8 @@ eilc_status reply_add(evaluator *ev, uint8_t *sum, const uint8_t *more, size_t s
 static void fold(const evaluator *ev, rlwe *sum, const rlwe *in, size_t shift, bool subtract)
 {
     const modulus *q = &ev->ring->prime[PRIME_Q];
-    subring_add_shifted(q, sum->b, in->b, RING_N, shift, subtract);
-    subring_add_shifted(q, sum->a, in->a, RING_N, shift, subtract);
+    subring_add_shifted(q, sum->b, in->b, shift, subtract);
+    subring_add_shifted(q, sum->a, in->a, shift, subtract);
 }
 
 void rlwe_add_shifted(evaluator *ev, rlwe *sum, const rlwe *in, size_t shift)

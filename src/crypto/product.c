@@ -8,42 +8,35 @@ void operand_lift_a(const ring *r, operand *out, const uint64_t *a)
 {
     const modulus *p = &r->prime[PRIME_P];
     uint64_t *lifted = out->part[PRIME_P].a;
-    p->run->lift(p, lifted, a, r->prime[PRIME_Q].p);
+    p->run->lift(p, lifted, a, r->prime[PRIME_Q].p, RING_N);
     p->run->forward(p, lifted, lifted);
 }
 
-void operand_spread_b(const ring *r, operand *out, size_t n)
+void operand_spread_b(const ring *r, operand *out, size_t spacing)
 {
     const modulus *q = &r->prime[PRIME_Q];
     const modulus *p = &r->prime[PRIME_P];
     uint64_t *b = out->part[PRIME_Q].b;
     uint64_t *lifted = out->part[PRIME_P].b;
-    if (n == RING_N) {
-        p->run->lift(p, lifted, b, q->p);
-    } else {
-        for (size_t i = 0; i < n; i++) {
-            lifted[i] = mod_lift(p, b[i], q->p);
-        }
-    }
-    subring_embed(p, lifted, n);
-    subring_embed(q, b, n);
+    p->run->lift(p, lifted, b, q->p, RING_N / spacing);
+    subring_forward(p, lifted, spacing);
+    subring_forward(q, b, spacing);
 }
 
 /* A coefficient of b reaches only the same coefficient of the plaintext, so those that the product
  * does not use are dropped, and the transforms shrink to the subring. `b` may be out's own. */
 static void prepare_b(const ring *r, const uint64_t *b, size_t stride, operand *out)
 {
-    const size_t n = subring_size(stride);
-    const size_t spacing = RING_N / n;
+    const size_t spacing = subring_spacing(stride);
     uint64_t *kept = out->part[PRIME_Q].b;
-    if (n < RING_N) {
-        for (size_t i = 0; i < n; i++) {
-            kept[i] = b[i * spacing];
+    if (spacing > 1) {
+        for (size_t i = 0; i < SUBRING_N; i++) {
+            kept[i] = b[i * SUBRING_SPACING];
         }
     } else if (kept != b) {
         memcpy(kept, b, sizeof(poly));
     }
-    operand_spread_b(r, out, n);
+    operand_spread_b(r, out, spacing);
 }
 
 void operand_prepare_slots(evaluator *ev, const rlwe *in, size_t stride, operand *out)
@@ -93,21 +86,20 @@ void divide_whole(const ring *r, uint64_t *out, uint64_t *mod_q, uint64_t *mod_p
     const modulus *q = &r->prime[PRIME_Q];
     const modulus *p = &r->prime[PRIME_P];
     p->run->inverse(p, mod_p, mod_p);
-    q->run->lift(q, mod_p, mod_p, p->p);
+    q->run->lift(q, mod_p, mod_p, p->p, RING_N);
     q->run->inverse(q, mod_q, mod_q);
     q->run->scale_difference(q, out, mod_q, mod_p, r->special_inverse.value, RING_N);
 }
 
 void divide_slots(const ring *r, uint64_t *mod_q, uint64_t *mod_p, size_t slots, size_t stride)
 {
-    const uint64_t q = r->prime[PRIME_Q].p;
-    const uint64_t p = r->prime[PRIME_P].p;
-    subring_extract(&r->prime[PRIME_Q], mod_q, slots, stride);
-    subring_extract(&r->prime[PRIME_P], mod_p, slots, stride);
-    for (size_t i = 0; i < slots; i++) {
-        const uint64_t multiple = mod_q[i] + q - (uint64_t)mod_centre(mod_p[i], p);
-        mod_q[i] = mod_scale(multiple, r->special_inverse, q);
-    }
+    const modulus *q = &r->prime[PRIME_Q];
+    const modulus *p = &r->prime[PRIME_P];
+    const size_t count = (slots + GROUP - 1) / GROUP * GROUP;
+    subring_slots(p, mod_p, slots, stride);
+    q->run->lift(q, mod_p, mod_p, p->p, count);
+    subring_slots(q, mod_q, slots, stride);
+    q->run->scale_difference(q, mod_q, mod_q, mod_p, r->special_inverse.value, count);
 }
 
 /* Makes `part` hold the sum, for the caller to use up. */
@@ -126,16 +118,14 @@ void product_finish_slots(evaluator *ev, product *sum, size_t stride, rlwe *out)
     take(sum);
     divide_whole(ev->ring, out->a, mod_q->a, mod_p->a);
 
-    const size_t n = subring_size(stride);
-    if (n == RING_N) {
+    if (subring_spacing(stride) == 1) {
         divide_whole(ev->ring, out->b, mod_q->b, mod_p->b);
         return;
     }
-    const size_t spacing = RING_N / n;
-    divide_slots(ev->ring, mod_q->b, mod_p->b, n, spacing);
+    divide_slots(ev->ring, mod_q->b, mod_p->b, SUBRING_N, SUBRING_SPACING);
     memset(out->b, 0, sizeof out->b);
-    for (size_t i = 0; i < n; i++) {
-        out->b[i * spacing] = mod_q->b[i];
+    for (size_t i = 0; i < SUBRING_N; i++) {
+        out->b[i * SUBRING_SPACING] = mod_q->b[i];
     }
 }
 
@@ -156,7 +146,7 @@ void product_finish_reply(evaluator *ev, product *sum, size_t slots, size_t stri
 
     /* As divide_whole(), but among transforms, which is how decryption wants a. */
     p->run->inverse(p, mod_p->a, mod_p->a);
-    q->run->lift(q, mod_p->a, mod_p->a, p->p);
+    q->run->lift(q, mod_p->a, mod_p->a, p->p, RING_N);
     q->run->forward(q, mod_p->a, mod_p->a);
     q->run->scale_difference(q, mod_q->a, mod_q->a, mod_p->a, r->special_inverse.value, RING_N);
     wire_write_reply(r, mod_q->b, slots, mod_q->a, out);

@@ -143,7 +143,7 @@ static void decrypt(const secret_key *key, const uint64_t *b, size_t b_stride,
     const modulus *q = &key->ring->prime[PRIME_Q];
     uint64_t *mask = a_transform;
     q->run->multiply(q, mask, a_transform, key->transform[PRIME_Q]);
-    subring_extract(q, mask, count, stride);
+    subring_slots(q, mask, count, stride);
     for (size_t i = 0; i < count; i++) {
         values[i] = coarsen(mod_centre(mod_subtract(b[i * b_stride], mask[i], q->p), q->p));
     }

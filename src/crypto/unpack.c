@@ -8,6 +8,8 @@
 #include "crypto/internal.h"
 #include "ring/subring.h"
 
+#include <string.h>
+
 /* The coefficients of a, and the slots of b. */
 static uint64_t *a_of(operand *node)
 {
@@ -95,6 +97,18 @@ static void keep_even(const ring *r, size_t slots, operand *c, image psi)
     operand_lift_a(r, c, a_of(c));
 }
 
+static void finish_b(const ring *r, size_t slots, operand *node)
+{
+    uint64_t kept[UNPACK_MAX_SLOTS];
+    uint64_t *b = b_of(node);
+    memcpy(kept, b, slots * sizeof *b);
+    memset(b, 0, SUBRING_N * sizeof *b);
+    for (size_t i = 0; i < slots; i++) {
+        b[i * (SUBRING_N / slots)] = kept[i];
+    }
+    operand_spread_b(r, node, SUBRING_SPACING);
+}
+
 void rlwe_unpack(evaluator *ev, const unpack_key *key, const rlwe *in, size_t count, operand *out)
 {
     if (count == 0) {
@@ -113,6 +127,6 @@ void rlwe_unpack(evaluator *ev, const unpack_key *key, const rlwe *in, size_t co
         }
     }
     for (size_t i = 0; i < count; i++) {
-        operand_spread_b(ev->ring, &out[i], key->slots);
+        finish_b(ev->ring, key->slots, &out[i]);
     }
 }

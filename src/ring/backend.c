@@ -8,16 +8,34 @@ static bool always(void)
     return true;
 }
 
-static const backend backends[] = {
-    {"portable",
-     always,
-     {{&kernels_portable, &kernels_portable}, {&kernels_portable, &kernels_portable}}},
+#ifdef __x86_64__
+/* These also ask whether the operating system saves the registers. */
+static bool has_avx2(void)
+{
+    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+}
+
+static bool has_ifma(void)
+{
+    return has_avx2() && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512ifma");
+}
+#endif
+
+static const ring_backend backends[] = {
+    {"portable", always, {&kernels_portable, &kernels_portable}},
+#if defined(__x86_64__)
+    {"avx2", has_avx2, {&kernels_avx2, &kernels_avx2_wide}},
+    {"avx512", has_ifma, {&kernels_avx512, &kernels_avx512_wide}},
+#elif defined(__aarch64__)
+    /* For the paper's primes, two lanes would need as many multiplications as the scalar code. */
+    {"neon", always, {&kernels_neon, &kernels_portable}},
+#endif
 };
 
 enum { BACKEND_COUNT = sizeof backends / sizeof backends[0] };
 _Static_assert((int)BACKEND_COUNT <= (int)BACKEND_LIMIT, "raise BACKEND_LIMIT");
 
-const backend *backend_at(size_t index)
+const ring_backend *backend_at(size_t index)
 {
     return index < BACKEND_COUNT ? &backends[index] : NULL;
 }

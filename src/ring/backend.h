@@ -11,14 +11,13 @@ enum { PRIME_Q, PRIME_P, PRIME_COUNT };
 typedef struct {
     const char *name;
     bool (*usable)(void); /* by this processor and operating system */
-    const kernels *run[PARAMS_COUNT][PRIME_COUNT];
-} backend;
+    const kernels *run[PARAMS_COUNT];
+} ring_backend;
 
 enum { BACKEND_LIMIT = 3 };
 
-/* Those built for this architecture, slowest first, so 0 is the portable one; NULL past the last.
- */
-const backend *backend_at(size_t index);
+/* Those built for this architecture, from the portable one to the fastest; then NULL. */
+const ring_backend *backend_at(size_t index);
 
 /* The index of the one that EILC_BACKEND names, or else of the fastest usable one. */
 eilc_status backend_choose(size_t *index, eilc_error *error);

@@ -20,6 +20,9 @@ typedef uint64_t poly[RING_N];
 /* The widest vector, in residues. */
 enum { GROUP = 8 };
 
+/* The subring is that of the polynomials in X^SUBRING_SPACING. */
+enum { SUBRING_SPACING = 8, SUBRING_N = RING_N / SUBRING_SPACING };
+
 /* A prime's share of a ciphertext, and of an RGSW tile: the rows that multiply b and a. */
 typedef struct {
     poly b, a;
@@ -34,6 +37,13 @@ typedef struct {
 
     void (*forward)(const modulus *m, uint64_t *out, const uint64_t *in);
     void (*inverse)(const modulus *m, uint64_t *out, const uint64_t *in);
+
+    /* The same in place for the subring, whose SUBRING_N coefficients stand at the start. Its
+     * transforms repeat each entry SUBRING_SPACING times, and the other powers of X cancel in the
+     * sum over such a run, so extract() takes any transform. It spoils the rest of the array. */
+    void (*embed)(const modulus *m, uint64_t *values);
+    void (*extract)(const modulus *m, uint64_t *values);
+
     void (*multiply)(const modulus *m, uint64_t *out, const uint64_t *x, const uint64_t *y);
 
     /* sum = x.b·tile.by_b + x.a·tile.by_a, plus the old sum if `keep`. */
@@ -49,8 +59,9 @@ typedef struct {
     void (*subtract)(const modulus *m, uint64_t *out, const uint64_t *x, const uint64_t *y,
                      size_t count);
 
-    /* Centres residues of the ring's other prime, `from`, and reduces them modulo p. */
-    void (*lift)(const modulus *m, uint64_t *out, const uint64_t *in, uint64_t from);
+    /* Centres residues of the ring's other prime, `from`, and reduces them modulo p. The count is
+     * a multiple of GROUP. */
+    void (*lift)(const modulus *m, uint64_t *out, const uint64_t *in, uint64_t from, size_t count);
 
     /* Residue i goes into bit stream i mod GROUP, lowest bit first, and the streams take turns by
      * little-endian 64-bit words. Unpacking returns whether all residues are below p. */
@@ -70,5 +81,7 @@ typedef struct {
 extern const uint64_t NOISE_THRESHOLDS[NOISE_CUT];
 
 extern const kernels kernels_portable;
+extern const kernels kernels_avx2, kernels_avx2_wide, kernels_avx512, kernels_avx512_wide;
+extern const kernels kernels_neon;
 
 #endif

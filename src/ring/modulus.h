@@ -15,14 +15,19 @@ typedef struct {
     uint64_t value, helper;
 } factor;
 
-/* The twiddles of one direction, in the order that a vector transform reads them. `head` serves the
- * nine layers in which a whole vector shares one. `tail` has the seven that each run of eight
- * coefficients needs in the other three layers, GROUP runs side by side. */
+/* The seven twiddles that a run of eight values needs in the three shortest layers, for GROUP runs
+ * side by side. */
 typedef struct {
-    _Alignas(64) factor head[RING_N / 8];
     struct {
         uint64_t value[GROUP], helper[GROUP];
-    } tail[RING_N / 8 / GROUP][7];
+    } entry[7];
+} tail_twiddles;
+
+/* The twiddles of one direction, in the order that a vector transform reads them. `head` serves the
+ * layers in which a whole vector shares one. */
+typedef struct {
+    _Alignas(64) factor head[RING_N / 8];
+    tail_twiddles tail[RING_N / 8 / GROUP], subring_tail[SUBRING_N / 8 / GROUP];
 } vector_twiddles;
 
 struct modulus {

@@ -1,18 +1,81 @@
 /* The kernels in plain C: the reference that every other back end must equal. */
-#include "ring/subring.h"
+#include "ring/modulus.h"
 
 #include <string.h>
+
+/* Transforms of size n, in place. The inverse divides by N, not by n. */
+static void forward_sized(const modulus *m, uint64_t *x, size_t n)
+{
+    /* A layer adds at most 2p to each entry, and 25p < 2^64. */
+    const uint64_t p = m->p;
+    for (size_t blocks = 1, half = n / 2; half > 0; blocks *= 2, half /= 2) {
+        for (size_t block = 0; block < blocks; block++) {
+            const factor w = m->roots[blocks + block];
+            uint64_t *low = x + 2 * half * block;
+            for (size_t i = 0; i < half; i++) {
+                uint64_t twisted = mod_scale_lazy(low[half + i], w, p);
+                low[half + i] = low[i] + 2 * p - twisted;
+                low[i] += twisted;
+            }
+        }
+    }
+    const factor one = m->roots[0];
+    for (size_t i = 0; i < n; i++) {
+        x[i] = mod_scale(x[i], one, p);
+    }
+}
+
+static void inverse_sized(const modulus *m, uint64_t *x, size_t n)
+{
+    /* Entries stay in [0, 2p). */
+    const uint64_t p = m->p;
+    for (size_t blocks = n / 2, half = 1; blocks > 0; blocks /= 2, half *= 2) {
+        for (size_t block = 0; block < blocks; block++) {
+            const factor w = m->inverse_roots[blocks + block];
+            uint64_t *low = x + 2 * half * block;
+            for (size_t i = 0; i < half; i++) {
+                uint64_t difference = low[i] + 2 * p - low[half + i];
+                low[i] = mod_add(low[i], low[half + i], 2 * p);
+                low[half + i] = mod_scale_lazy(difference, w, p);
+            }
+        }
+    }
+    const factor scale = m->n_inverse;
+    for (size_t i = 0; i < n; i++) {
+        x[i] = mod_scale(x[i], scale, p);
+    }
+}
 
 static void forward(const modulus *m, uint64_t *out, const uint64_t *in)
 {
     memmove(out, in, sizeof(poly));
-    subring_forward(m, out, RING_N);
+    forward_sized(m, out, RING_N);
 }
 
 static void inverse(const modulus *m, uint64_t *out, const uint64_t *in)
 {
     memmove(out, in, sizeof(poly));
-    subring_inverse(m, out, RING_N);
+    inverse_sized(m, out, RING_N);
+}
+
+static void embed(const modulus *m, uint64_t *values)
+{
+    forward_sized(m, values, SUBRING_N);
+    for (size_t i = RING_N; i-- > 0;) {
+        values[i] = values[i / SUBRING_SPACING];
+    }
+}
+
+static void extract(const modulus *m, uint64_t *values)
+{
+    for (size_t i = 0; i < SUBRING_N; i++) {
+        uint64_t sum = 0;
+        for (size_t k = 0; k < SUBRING_SPACING; k++) {
+            sum += values[i * SUBRING_SPACING + k];
+        }
+        values[i] = mod_reduce(m, sum);
+    }
+    inverse_sized(m, values, SUBRING_N);
 }
 
 static void multiply(const modulus *m, uint64_t *out, const uint64_t *x, const uint64_t *y)
@@ -60,9 +123,9 @@ static void subtract(const modulus *m, uint64_t *out, const uint64_t *x, const u
     }
 }
 
-static void lift(const modulus *m, uint64_t *out, const uint64_t *in, uint64_t from)
+static void lift(const modulus *m, uint64_t *out, const uint64_t *in, uint64_t from, size_t count)
 {
-    for (size_t i = 0; i < RING_N; i++) {
+    for (size_t i = 0; i < count; i++) {
         out[i] = mod_lift(m, in[i], from);
     }
 }
@@ -144,6 +207,8 @@ static void add_noise(const modulus *m, uint64_t *out, const uint64_t *x, const 
 const kernels kernels_portable = {
     .forward = forward,
     .inverse = inverse,
+    .embed = embed,
+    .extract = extract,
     .multiply = multiply,
     .accumulate = accumulate,
     .scale_difference = scale_difference,

@@ -4,12 +4,12 @@
 
 _Alignas(64) const poly POLY_ZERO = {0};
 
-void ring_init(ring *r, params_id id, const backend *b)
+void ring_init(ring *r, params_id id, const ring_backend *b)
 {
     const params *set = params_get(id);
     modulus *q = &r->prime[PRIME_Q];
-    modulus_init(q, set->q, set->q_bits, b->run[id][PRIME_Q]);
-    modulus_init(&r->prime[PRIME_P], set->special, set->special_bits, b->run[id][PRIME_P]);
+    modulus_init(q, set->q, set->q_bits, b->run[id]);
+    modulus_init(&r->prime[PRIME_P], set->special, set->special_bits, b->run[id]);
     r->id = id;
     r->backend_name = b->name;
     r->special_inverse = modulus_factor(q, modulus_invert(q, set->special));

@@ -16,7 +16,7 @@ typedef struct {
  * first call builds it and holds its kernels against the portable ones. Safe from any thread. */
 eilc_status ring_get(params_id id, const ring **out, eilc_error *error);
 
-void ring_init(ring *r, params_id id, const backend *b);
+void ring_init(ring *r, params_id id, const ring_backend *b);
 
 /* EILC_SYSTEM unless every kernel gives what the portable one does on a fixed input. */
 eilc_status ring_self_test(const ring *r, eilc_error *error);

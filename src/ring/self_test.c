@@ -12,7 +12,7 @@ typedef struct {
 
 typedef struct {
     poly forward, inverse, product, scaled, sum, difference, lifted, packed, unpacked, uniform,
-        noisy;
+        noisy, embedded, extracted;
     poly_pair accumulated;
     uint64_t in_range, accepted;
 } outputs;
@@ -49,6 +49,10 @@ static void run_all(const kernels *run, const modulus *m, uint64_t other, const 
     memset(out, 0, sizeof *out);
     run->forward(m, out->forward, x);
     run->inverse(m, out->inverse, x);
+    memcpy(out->embedded, x, sizeof(poly));
+    run->embed(m, out->embedded);
+    memcpy(out->extracted, x, sizeof(poly));
+    run->extract(m, out->extracted);
     run->multiply(m, out->product, x, y);
     run->accumulate(m, &out->accumulated, &in->x, &in->tile, false);
     run->accumulate(m, &out->accumulated, &in->x, &in->tile, true);
@@ -57,7 +61,7 @@ static void run_all(const kernels *run, const modulus *m, uint64_t other, const 
     run->subtract(m, out->difference, x, y + 1, RING_N - 1);
     uint64_t state = other;
     fill(out->lifted, other, &state);
-    run->lift(m, out->lifted, out->lifted, other);
+    run->lift(m, out->lifted, out->lifted, other, RING_N);
     run->pack(m, (uint8_t *)out->packed, x);
     out->in_range = run->unpack(m, out->unpacked, (const uint8_t *)out->packed);
     memcpy(out->uniform, in->words, sizeof(poly));

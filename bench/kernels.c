@@ -1,0 +1,148 @@
+/* Times each kernel on each back end that this processor has, and prints a Markdown table. */
+#include "base/clock.h"
+#include "ring/ring.h"
+#include "ring/sample.h"
+
+#include <stdio.h>
+#include <string.h>
+
+typedef enum {
+    FORWARD,
+    INVERSE,
+    EMBED,
+    EXTRACT,
+    MULTIPLY,
+    ACCUMULATE,
+    SCALE,
+    ADD,
+    LIFT,
+    PACK,
+    UNPACK,
+    UNIFORM,
+    NOISE,
+    KERNEL_COUNT
+} kernel_id;
+
+static const char *const NAMES[KERNEL_COUNT] = {"forward NTT",
+                                                "inverse NTT",
+                                                "forward NTT, subring",
+                                                "inverse NTT, subring",
+                                                "multiply",
+                                                "multiply-add tile",
+                                                "scale",
+                                                "add",
+                                                "change prime",
+                                                "pack",
+                                                "unpack",
+                                                "uniform, with AES",
+                                                "noise, with AES"};
+
+static struct {
+    _Alignas(64) poly_pair x, out;
+    poly_square tile;
+    poly words, packed;
+    stream random;
+} data;
+
+static bool run_kernel(kernel_id id, const ring *r)
+{
+    const modulus *m = &r->prime[PRIME_Q];
+    const kernels *run = m->run;
+    uint64_t *out = data.out.b;
+    switch (id) {
+    case FORWARD:
+        run->forward(m, out, out);
+        break;
+    case INVERSE:
+        run->inverse(m, out, out);
+        break;
+    case EMBED:
+        run->embed(m, out);
+        break;
+    case EXTRACT:
+        run->extract(m, out);
+        break;
+    case MULTIPLY:
+        run->multiply(m, out, out, data.x.b);
+        break;
+    case ACCUMULATE:
+        run->accumulate(m, &data.out, &data.x, &data.tile, true);
+        break;
+    case SCALE:
+        run->scale_difference(m, out, out, data.x.b, r->special_inverse.value, RING_N);
+        break;
+    case ADD:
+        run->add(m, out, out, data.x.b, RING_N);
+        break;
+    case LIFT:
+        run->lift(m, out, POLY_ZERO, r->prime[PRIME_P].p, RING_N);
+        break;
+    case PACK:
+        run->pack(m, (uint8_t *)data.packed, data.x.b);
+        break;
+    case UNPACK:
+        return run->unpack(m, out, (const uint8_t *)data.packed);
+    case UNIFORM:
+        return sample_uniform(&data.random, m, out, NULL) == EILC_OK;
+    default:
+        if (stream_words(&data.random, data.words, RING_N, NULL) != EILC_OK) {
+            return false;
+        }
+        run->add_noise(m, out, out, data.words);
+    }
+    return true;
+}
+
+/* The best of many short batches, which other programs disturb least. */
+static bool print_time(kernel_id id, const ring *r)
+{
+    enum { BATCHES = 200, CALLS = 8 };
+    uint64_t *inputs[] = {data.x.b,         data.x.a,         data.out.b,       data.out.a,
+                          data.tile.by_b.b, data.tile.by_b.a, data.tile.by_a.b, data.tile.by_a.a};
+    const modulus *m = &r->prime[PRIME_Q];
+    bool ok = true;
+    for (size_t i = 0; i < sizeof inputs / sizeof inputs[0]; i++) {
+        ok &= sample_uniform(&data.random, m, inputs[i], NULL) == EILC_OK;
+    }
+    m->run->pack(m, (uint8_t *)data.packed, data.x.b);
+    double best = 1;
+    for (int batch = 0; batch < BATCHES; batch++) {
+        const double start = clock_seconds();
+        for (int call = 0; call < CALLS; call++) {
+            ok &= run_kernel(id, r);
+        }
+        const double seconds = (clock_seconds() - start) / CALLS;
+        best = seconds < best ? seconds : best;
+    }
+    printf(" %.1f |", 1e6 * best);
+    return ok;
+}
+
+int main(void)
+{
+    static ring rings[BACKEND_LIMIT * PARAMS_COUNT];
+    size_t count = 0;
+    uint8_t seed[SEED_BYTES];
+    bool ok = stream_open(&data.random, NULL) == EILC_OK &&
+              stream_start_public(&data.random, seed, NULL) == EILC_OK;
+    printf("| Kernel, µs |");
+    for (params_id id = 0; id < PARAMS_COUNT; id++) {
+        for (size_t i = 0; backend_at(i) != NULL && backend_at(i)->usable(); i++) {
+            ring_init(&rings[count++], id, backend_at(i));
+            printf(" `%s`, %s |", params_get(id)->name, backend_at(i)->name);
+        }
+    }
+    printf("\n| --- |");
+    for (size_t i = 0; i < count; i++) {
+        printf(" ---: |");
+    }
+    for (kernel_id id = 0; id < KERNEL_COUNT && ok; id++) {
+        printf("\n| %s |", NAMES[id]);
+        for (size_t i = 0; i < count; i++) {
+            ok &= print_time(id, &rings[i]);
+        }
+    }
+    printf("\n");
+    stream_close(&data.random);
+    return ok ? 0 : 1;
+}

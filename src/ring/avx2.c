@@ -1,0 +1,7 @@
+/* AVX2 with FMA, for the 50-bit primes. */
+#include "ring/vector/lanes_avx2.h"
+
+#include "ring/vector/arithmetic_double.h"
+#include "ring/vector/table.h"
+
+const kernels kernels_avx2 = VECTOR_KERNELS;

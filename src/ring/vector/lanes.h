@@ -1,0 +1,62 @@
+/* The vector kernels are written once and compiled for each instruction set. A source file includes
+ *
+ *     lanes_*.h        an instruction set: LANES, and the few operations that C has no operator for
+ *     arithmetic_*.h   a way to multiply modulo p; transform.h says what it must supply
+ *     table.h          the kernels, built on those two
+ *
+ * This file is the part that all lanes_*.h share. */
+#ifndef EILC_RING_VECTOR_LANES_H
+#define EILC_RING_VECTOR_LANES_H
+
+#include "ring/modulus.h"
+
+#define INLINE static inline __attribute__((always_inline))
+#define UNROLLED _Pragma("GCC unroll 20")
+
+typedef uint64_t vec __attribute__((vector_size(8 * LANES)));
+typedef int64_t signed_vec __attribute__((vector_size(8 * LANES)));
+typedef double real_vec __attribute__((vector_size(8 * LANES)));
+typedef uint64_t loose_vec __attribute__((vector_size(8 * LANES), aligned(1), may_alias));
+
+/* A `factor` in each lane. */
+typedef struct {
+    vec value, helper;
+} twiddle;
+
+INLINE vec load(const void *from)
+{
+    return *(const loose_vec *)from;
+}
+
+INLINE void store(void *to, vec x)
+{
+    *(loose_vec *)to = x;
+}
+
+INLINE vec splat(uint64_t x)
+{
+    return (vec){0} + x;
+}
+
+INLINE twiddle splat_factor(factor w)
+{
+    return (twiddle){splat(w.value), splat(w.helper)};
+}
+
+/* The products of the low 32 bits of each lane. */
+INLINE vec multiply_unsigned(vec x, vec y);
+INLINE vec multiply_signed(vec x, vec y);
+
+/* From [−p, p), in two's complement, to [0, p). */
+INLINE vec wrap_negative(vec x, vec p);
+
+/* sum + more in the lanes where x > y, and else sum. Both x and y are below 2^63. */
+INLINE vec add_where_greater(vec sum, vec more, vec x, vec y);
+
+INLINE bool any_top_bit(vec x);
+
+/* Lane l of x[k] is memory[8·l + k], for k < 8. */
+INLINE void load_runs(vec *x, const uint64_t *memory);
+INLINE void store_runs(uint64_t *memory, const vec *x);
+
+#endif

@@ -1,0 +1,17 @@
+/* All the kernels, for the lanes and the arithmetic included before this file. */
+#ifndef EILC_RING_VECTOR_TABLE_H
+#define EILC_RING_VECTOR_TABLE_H
+
+#include "ring/vector/packing.h"
+#include "ring/vector/pointwise.h"
+#include "ring/vector/transform.h"
+
+#define VECTOR_KERNELS                                                                             \
+    {                                                                                              \
+        .prepare = prepare, .forward = forward, .inverse = inverse, .embed = embed,                \
+        .extract = extract, .multiply = multiply, .accumulate = accumulate,                        \
+        .scale_difference = scale_difference, .add = add, .subtract = subtract, .lift = lift,      \
+        .pack = pack, .unpack = unpack, .accept = accept, .add_noise = add_noise                   \
+    }
+
+#endif
