@@ -1,0 +1,2 @@
+eilc_test(axis)
+eilc_test(results)

@@ -1,0 +1,33 @@
+/* Line charts as HTML figures with inline SVG. Their size does not grow with their points. */
+#ifndef EILC_REPORT_CHART_H
+#define EILC_REPORT_CHART_H
+
+#include <stdbool.h>
+#include <stdio.h>
+
+enum { CHART_MAX_SERIES = 3 };
+
+/* Point i is at values[i * stride] − minus[i * stride]. */
+typedef struct {
+    const char *label;
+    const char *style;    /* a class of the page's style sheet */
+    const double *values; /* NULL, or none that can be shown, leaves the series out */
+    const double *minus;  /* optional */
+    const double *low;    /* optional, with `high`: a band around the line */
+    const double *high;
+} series;
+
+/* Its texts go into the page as they are, so none may come from a user. */
+typedef struct {
+    const char *title;
+    bool wide;
+    size_t points, stride;
+    const double *trials; /* each point's trial; NULL for a chart against time */
+    double sample_time;
+    bool log_x, log_y; /* granted if the values span a decade or more */
+    series series[CHART_MAX_SERIES];
+} chart;
+
+void chart_write(FILE *out, const chart *c);
+
+#endif

@@ -1,0 +1,27 @@
+/* What is kept of the trials, and the files made from it. Writers expect the C locale, and leave
+ * errors on the stream. */
+#ifndef EILC_REPORT_RECORD_H
+#define EILC_REPORT_RECORD_H
+
+#include "report/curve.h"
+
+#include <stdio.h>
+
+typedef struct {
+    const char *title;
+    const eilc_task *task;
+    const eilc_summary *summary; /* may be NULL */
+    eilc_trial first, last;      /* once curve.trials > 0 */
+    curve curve;
+} record;
+
+void csv_write_trials_header(FILE *out, const record *r);
+void csv_write_last_trial(FILE *out, const record *r);
+void csv_write_signals(FILE *out, const record *r);
+
+void page_write(FILE *out, const record *r);
+
+/* The page's sections of charts, for a record with trials. */
+void figures_write(FILE *out, const record *r);
+
+#endif

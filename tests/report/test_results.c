@@ -1,0 +1,188 @@
+#include "report/curve.h"
+
+#include <math.h>
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include <cmocka.h>
+
+static const double reference[] = {0, 1, 0.5, 2};
+static const double output[] = {0.25, 1, 0.5, 1.0 / 3};
+static const double input[] = {-1, -2};
+static const double feedforward[] = {3, 4};
+
+static const eilc_task task = {.samples = 2,
+                               .inputs = 1,
+                               .outputs = 2,
+                               .sample_time = 0.05,
+                               .reference = reference,
+                               .certificate = "Stability: radius < 1 & falling\nno topic"};
+
+static const eilc_trial run_trial = {1, 0.5, 2, 4, 0, 0.5, output, input, feedforward};
+static const eilc_trial plant_trial = {7, 0.5, 2, 4, NAN, NAN, output, NULL, feedforward};
+
+static char folder[64];
+static char text[1 << 20];
+
+static int enter_folder(void **state)
+{
+    (void)state;
+    snprintf(folder, sizeof folder, "/tmp/eilc-results-XXXXXX");
+    return mkdtemp(folder) == NULL || chdir(folder) != 0;
+}
+
+/* Fails if anything but the three files was left behind. */
+static int leave_folder(void **state)
+{
+    (void)state;
+    const char *made[] = {"a/b/trials.csv", "a/b/signals.csv", "a/b/report.html", "a/b", "a"};
+    for (size_t i = 0; i < sizeof made / sizeof *made; i++) {
+        remove(made[i]);
+    }
+    return chdir("/") != 0 || rmdir(folder) != 0;
+}
+
+static const char *read_file(const char *path)
+{
+    FILE *file = fopen(path, "r");
+    assert_non_null(file);
+    size_t length = fread(text, 1, sizeof text - 1, file);
+    fclose(file);
+    assert_true(length < sizeof text - 1);
+    text[length] = '\0';
+    return text;
+}
+
+static void write_results(const char *title, const eilc_task *of, const eilc_trial *trial)
+{
+    eilc_results *results = NULL;
+    assert_int_equal(eilc_results_open("a/b/", title, of, &results, NULL), EILC_OK);
+    if (trial != NULL) {
+        assert_int_equal(eilc_results_add(results, trial, NULL), EILC_OK);
+    }
+    assert_int_equal(eilc_results_write(results, NULL, NULL), EILC_OK);
+    eilc_results_free(results);
+}
+
+static void a_run_has_every_column(void **state)
+{
+    (void)state;
+    write_results("run", &task, &run_trial);
+    assert_string_equal(read_file("a/b/trials.csv"),
+                        "trial,rms_error,max_error,max_feedforward,null_feedforward\n"
+                        "1,0.5,2,4,0\n");
+    assert_string_equal(read_file("a/b/signals.csv"), "time,r1,r2,y1,y2,u1,v1\n"
+                                                      "0,0,1,0.25,1,-1,3\n"
+                                                      "0.05,0.5,2,0.5,0.33333333333333331,-2,4\n");
+    assert_non_null(strstr(read_file("a/b/report.html"), "without encryption"));
+}
+
+static void a_plant_leaves_out_what_it_cannot_know(void **state)
+{
+    (void)state;
+    write_results("plant", &task, &plant_trial);
+    assert_string_equal(read_file("a/b/trials.csv"),
+                        "trial,rms_error,max_error,max_feedforward\n7,0.5,2,4\n");
+    assert_memory_equal(read_file("a/b/signals.csv"), "time,r1,r2,y1,y2,v1\n", 20);
+    assert_null(strstr(read_file("a/b/report.html"), "without encryption"));
+    assert_null(strstr(text, "nan"));
+}
+
+static void users_text_stays_text(void **state)
+{
+    (void)state;
+    write_results("<script>alert('x')</script>", &task, &run_trial);
+    assert_null(strstr(read_file("a/b/report.html"), "<script"));
+    assert_non_null(strstr(text, "<h1>&#60;script&#62;alert(&#39;x&#39;)&#60;/script&#62;</h1>"));
+    assert_non_null(strstr(text, "<th>Stability</th><td> radius &#60; 1 &#38; falling</td>"));
+    assert_non_null(strstr(text, "<th></th><td>no topic</td>"));
+}
+
+static void a_run_with_no_trial_keeps_earlier_results(void **state)
+{
+    (void)state;
+    write_results("earlier", &task, &run_trial);
+    write_results("later", &task, NULL);
+    assert_non_null(strstr(read_file("a/b/trials.csv"), "\n1,"));
+    assert_non_null(strstr(read_file("a/b/report.html"), "earlier"));
+}
+
+static void failures_name_the_place(void **state)
+{
+    (void)state;
+    write_results("run", &task, &run_trial);
+    eilc_results *results = NULL;
+    eilc_error error;
+    assert_int_equal(eilc_results_open("a/b/trials.csv", "", &task, &results, &error),
+                     EILC_INVALID);
+    assert_null(results);
+    assert_non_null(strstr(error.message, "a/b/trials.csv: cannot write results there: Not a dir"));
+
+    assert_int_equal(remove("a/b/trials.csv"), 0);
+    assert_int_equal(symlink("/dev/full", "a/b/trials.csv"), 0);
+    assert_int_equal(eilc_results_open("a/b", "", &task, &results, &error), EILC_OK);
+    assert_int_equal(eilc_results_add(results, &run_trial, &error), EILC_SYSTEM);
+    assert_non_null(strstr(error.message, "a/b/trials.csv: cannot write: No space"));
+    eilc_results_free(results);
+}
+
+static void a_long_trial_makes_a_small_page_that_keeps_its_spike(void **state)
+{
+    (void)state;
+    enum { SAMPLES = 50000 };
+    static double zeros[SAMPLES];
+    static double spike[SAMPLES];
+    spike[31234] = 1;
+    spike[100] = INFINITY;
+    const eilc_task long_task = {SAMPLES, 1, 1, 1e-3, true, zeros, NULL};
+    const eilc_trial trial = {1, 0, 0, 0, NAN, NAN, zeros, NULL, spike};
+    write_results("long", &long_task, &trial);
+    assert_true(strlen(read_file("a/b/report.html")) < 100000);
+    assert_null(strstr(text, "inf"));
+    /* 8 + 154 · 0.05/1.1: the top of the plot, less its margin. */
+    assert_non_null(strstr(strstr(text, "aria-label=\"Input\""), " 15.0L"));
+}
+
+static void the_curve_keeps_the_extremes_of_a_million_trials(void **state)
+{
+    (void)state;
+    static curve c;
+    for (uint64_t n = 1; n <= 1000000; n++) {
+        eilc_trial trial = {.number = n, .rms_error = n == 777777 ? 5 : 1.0 / (double)n};
+        trial.max_feedforward = (double)n;
+        curve_add(&c, &trial);
+    }
+    assert_in_range(c.points, CURVE_EXACT, 1600);
+    assert_true(c.trial[CURVE_EXACT - 1] == CURVE_EXACT && c.mean[CURVE_RMS][3] == 0.25);
+    assert_true(c.low[CURVE_RMS][c.points - 1] == 1e-6);
+    size_t spikes = 0;
+    for (size_t i = 0; i < c.points; i++) {
+        double middle = (c.low[CURVE_FEEDFORWARD][i] + c.high[CURVE_FEEDFORWARD][i]) / 2;
+        assert_true(fabs(c.mean[CURVE_FEEDFORWARD][i] - middle) < 1e-6);
+        if (c.high[CURVE_RMS][i] == 5) {
+            assert_true(fabs(c.trial[i] - 777777) < 777777.0 / CURVE_GROWTH);
+            spikes++;
+        }
+    }
+    assert_int_equal(spikes, 1);
+}
+
+#define IN_FOLDER(test) cmocka_unit_test_setup_teardown(test, enter_folder, leave_folder)
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        IN_FOLDER(a_run_has_every_column),
+        IN_FOLDER(a_plant_leaves_out_what_it_cannot_know),
+        IN_FOLDER(users_text_stays_text),
+        IN_FOLDER(a_run_with_no_trial_keeps_earlier_results),
+        IN_FOLDER(failures_name_the_place),
+        IN_FOLDER(a_long_trial_makes_a_small_page_that_keeps_its_spike),
+        cmocka_unit_test(the_curve_keeps_the_extremes_of_a_million_trials),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
