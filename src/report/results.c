@@ -68,8 +68,11 @@ eilc_status eilc_results_open(const char *folder, const char *title, const eilc_
     r->signals = calloc(2 * signal_values(task), sizeof *r->signals);
     r->record.title = r->title;
     r->record.task = task;
-    bool allocated = r->folder && r->title && r->plain_locale && r->signals;
-    eilc_status status = allocated ? open_folder(r, error) : OUT_OF_MEMORY(error);
+    if (!r->folder || !r->title || !r->plain_locale || !r->signals) {
+        eilc_results_free(r);
+        return OUT_OF_MEMORY(error);
+    }
+    eilc_status status = open_folder(r, error);
     if (status != EILC_OK) {
         eilc_results_free(r);
         return status;
