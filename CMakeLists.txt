@@ -22,10 +22,15 @@ add_library(eilc_internal STATIC)
 target_link_libraries(eilc_internal PUBLIC eilc_objects)
 
 include(cmake/Libraries.cmake)
-add_subdirectory(cli)
+add_subdirectory(python)
+if(NOT SKBUILD) # a wheel holds the shared library alone
+    add_subdirectory(cli)
+    include(cmake/Install.cmake)
+endif()
 
 if(EILC_TESTS)
     enable_testing()
     add_subdirectory(tests)
     add_subdirectory(bench)
+    add_subdirectory(examples)
 endif()

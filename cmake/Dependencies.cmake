@@ -1,10 +1,16 @@
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
-find_package(OpenSSL 3 REQUIRED)
-pkg_check_modules(Lapack REQUIRED IMPORTED_TARGET lapacke openblas)
-pkg_check_modules(Yaml REQUIRED IMPORTED_TARGET yaml-0.1)
-pkg_check_modules(Matio REQUIRED IMPORTED_TARGET matio)
-pkg_check_modules(Sqlite REQUIRED IMPORTED_TARGET sqlite3)
 
-set(EILC_LIBRARIES OpenSSL::SSL OpenSSL::Crypto PkgConfig::Lapack PkgConfig::Yaml PkgConfig::Matio
-    PkgConfig::Sqlite Threads::Threads m)
+# Asked at each configuration, since the module would remember a library that has since moved.
+unset(Needed_FOUND CACHE)
+pkg_check_modules(Needed IMPORTED_TARGET openssl>=3 lapacke openblas yaml-0.1 matio sqlite3)
+if(NOT Needed_FOUND)
+    message(FATAL_ERROR "A library is missing. On Debian or Ubuntu, run\n  apt-get install "
+            "libssl-dev liblapacke-dev libopenblas-dev libyaml-dev libmatio-dev libsqlite3-dev")
+endif()
+
+set(EILC_LIBRARIES PkgConfig::Needed Threads::Threads m)
+
+# The same as plain flags, for the installed package files.
+set(EILC_LINK_LIST ${Needed_LDFLAGS} -lpthread -lm)
+list(JOIN EILC_LINK_LIST " " EILC_LINK_FLAGS)

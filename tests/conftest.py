@@ -3,12 +3,24 @@
 import json
 import os
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = Path(os.environ.get("EILC_BUILD", ROOT / "build")).resolve()
+SANITIZED = "EILC_SANITIZE:BOOL=ON" in (BUILD / "CMakeCache.txt").read_text()
+
+sys.path.insert(0, str(BUILD / "python"))
+
+# A sanitized library cannot be loaded into a plain Python, nor linked with a plain program.
+collect_ignore = ["python", "packaging"] if SANITIZED else []
+
+
+def pytest_runtest_setup(item):
+    if SANITIZED and item.get_closest_marker("unsanitized"):
+        pytest.skip("needs a build without sanitizers")
 
 
 def refuse_constant(name):

@@ -1,0 +1,62 @@
+#!/bin/sh
+# need.sh GROUP... installs the Debian packages that those groups lack; elsewhere it names them.
+set -eu
+
+has() { command -v "$1"; }
+library() { pkg-config --exists "$@"; }
+header() { echo "#include <$1>" | ${2:-cc} -E -; }
+
+# A group, a package, and a command that succeeds if the package, or its like, is there.
+table='
+build  gcc                    has cc
+build  libc6-dev              header stdio.h
+build  cmake                  has cmake
+build  ninja-build            has ninja
+build  pkg-config             has pkg-config
+build  libssl-dev             library openssl
+build  libopenblas-dev        library openblas
+build  liblapacke-dev         library lapacke
+build  libyaml-dev            library yaml-0.1
+build  libmatio-dev           library matio
+build  libsqlite3-dev         library sqlite3
+test   libcmocka-dev          library cmocka
+test   libsimde-dev           header simde/simde-arch.h
+test   valgrind               has valgrind
+python python3-venv           python3 -c "import ensurepip, venv"
+go     golang-go              has go
+deb    dpkg-dev               has dpkg-shlibdeps
+deb    file                   has file
+ci     git                    has git
+ci     clang                  has clang
+ci     clang-format           has clang-format
+ci     clang-tidy             has clang-tidy
+ci     gcc-aarch64-linux-gnu  has aarch64-linux-gnu-gcc
+ci     libc6-dev-arm64-cross  header stdio.h aarch64-linux-gnu-gcc
+ci     qemu-user              has qemu-aarch64
+'
+
+missing=$(echo "$table" | while read -r group package probe; do
+    case " $* " in
+    *" $group "*) eval "$probe" >/dev/null 2>&1 </dev/null || printf ' %s' "$package" ;;
+    esac
+done)
+[ -n "$missing" ] || exit 0
+
+if ! has apt-get >/dev/null; then
+    echo "Install what Debian calls:$missing" >&2
+    exit 1
+fi
+as_root=
+if [ "$(id -u)" != 0 ]; then
+    if ! has sudo >/dev/null; then
+        echo "As root, run: apt-get install$missing" >&2
+        exit 1
+    fi
+    as_root=sudo
+fi
+echo "Installing$missing"
+# One unreachable source fails the update, though the packages may be in the others.
+$as_root apt-get -qq update || true
+# shellcheck disable=SC2086
+$as_root env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=120 \
+    install --no-install-recommends $missing >/dev/null
