@@ -1,0 +1,60 @@
+"""The folders depend one way, and nothing that the cloud includes can name a secret key."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+SRC = ROOT / "src"
+
+# A folder may include itself and those in earlier layers.
+LAYERS = "base < ring < crypto < model < problem < protocol < design < plant cloud"
+LAYERS += " < store < net < sim report < deploy"
+LEVEL = {name: level for level, layer in enumerate(LAYERS.split("<")) for name in layer.split()}
+
+
+def includes(path):
+    """The project's headers that the file names, found as the compiler finds them."""
+    for name in re.findall(r'^\s*#\s*include\s*["<](.+?)[">]', path.read_text(), re.MULTILINE):
+        places = (folder / name for folder in (path.parent, SRC))
+        yield from [place.resolve() for place in places if place.is_file()][:1]
+
+
+def reached_from(folder):
+    found = set(folder.rglob("*.[ch]"))
+    assert found, folder
+    waiting = list(found)
+    while waiting:
+        fresh = set(includes(waiting.pop())) - found
+        found |= fresh
+        waiting += fresh
+    return found
+
+
+def folder_of(path):
+    return path.relative_to(SRC).parts[0]
+
+
+@pytest.mark.parametrize("name", sorted(path.name for path in SRC.iterdir() if path.is_dir()))
+def test_a_folder_includes_only_lower_ones(name):
+    upward = [
+        f"{path.relative_to(ROOT)} includes {header.relative_to(ROOT)}"
+        for path in (SRC / name).rglob("*.[ch]")
+        for header in includes(path)
+        if folder_of(header) != name and LEVEL[folder_of(header)] >= LEVEL[name]
+    ]
+    assert not upward
+
+
+def test_the_cloud_reaches_no_secret_and_no_design():
+    secret = SRC / "crypto" / "secret.h"
+    assert secret in reached_from(SRC / "plant")
+    reached = reached_from(SRC / "cloud")
+    assert secret not in reached
+    assert {folder_of(path) for path in reached} <= {"cloud", "protocol", "crypto", "ring", "base"}
+
+
+@pytest.mark.parametrize("name", ["cli", "examples"])
+def test_programs_use_the_public_header_alone(name):
+    assert not [path for path in reached_from(ROOT / name) if SRC in path.parents]
