@@ -76,7 +76,7 @@ class Writer:
         if isinstance(value, str | os.PathLike):
             return json.dumps(os.fspath(value), ensure_ascii=False)
         if isinstance(value, np.ma.MaskedArray):
-            value = value.astype(float).filled(math.nan)
+            value = np.where(value.mask, math.nan, value.data)
         if hasattr(value, "__array__"):
             value = np.asarray(value).tolist()
         if isinstance(value, list | tuple | range):
