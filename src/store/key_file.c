@@ -119,8 +119,8 @@ eilc_status key_file_decode(const envelope *e, const char *path, key_file *k, ei
 
 eilc_status key_file_load(const char *path, key_file *k, eilc_error *error)
 {
-    const char *backend = NULL;
-    TRY(eilc_backend(&backend, error)); /* or a bad EILC_BACKEND would be blamed on the file */
+    const char *name = NULL;
+    TRY(eilc_backend(&name, error)); /* or a bad EILC_BACKEND would be blamed on the file */
     envelope e;
     TRY(envelope_load(path, FILE_KEY, &e, error));
     eilc_status status = key_file_decode(&e, path, k, error);
