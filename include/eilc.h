@@ -57,6 +57,8 @@ EILC_CHECKED eilc_status eilc_problem_parse(const char *text, const char *name,
                                             const char *const *settings, eilc_problem **problem,
                                             eilc_error *error);
 
+/* Its learning.trials. */
+EILC_API uint64_t eilc_problem_trials(const eilc_problem *problem);
 EILC_API void eilc_problem_free(eilc_problem *problem);
 
 /* ---- Designs: gains, scales and their certificate ---- */
@@ -98,6 +100,7 @@ typedef struct {
     bool local; /* the machine closes its own loop, and a step gives the feedforward alone */
     const double *reference; /* T·p */
     const char *certificate; /* the text of the design's certificate */
+    double deadline;         /* seconds that a deployed step may take */
 } eilc_task;
 
 /* Valid until the next call on the handle it came from. What is not known is NaN or NULL. */
@@ -145,7 +148,8 @@ typedef struct eilc_plant eilc_plant;
 /* With a new key, and a cloud in this process. */
 EILC_CHECKED eilc_status eilc_plant_create(const eilc_design *design, eilc_plant **plant,
                                            eilc_error *error);
-/* From a key file, for the server at `cloud`, "HOST:PORT". It connects when first needed. */
+/* From a key file, for the server at `cloud`, "HOST:PORT". It connects when first needed. After
+ * EILC_BAD_REPLY it leaves a marker beside the key file, with which that key opens no more. */
 EILC_CHECKED eilc_status eilc_plant_open(const char *key_path, const char *cloud,
                                          eilc_plant **plant, eilc_error *error);
 

@@ -4,6 +4,7 @@
 #include "net/socket.h"
 
 #include <math.h>
+#include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -75,6 +76,11 @@ void client_disconnect(client *c)
         close(c->fd);
         c->fd = -1;
     }
+}
+
+bool client_connected(const client *c)
+{
+    return c->link != NULL && !socket_wait(c->fd, POLLIN, 0); /* a server never speaks first */
 }
 
 eilc_status client_connect(client *c, eilc_error *error)

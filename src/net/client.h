@@ -16,6 +16,9 @@ void client_free(client *c);
 eilc_status client_connect(client *c, eilc_error *error);
 void client_disconnect(client *c);
 
+/* Whether there is a connection, and the server has not hung up on it. Never waits. */
+bool client_connected(const client *c);
+
 typedef struct {
     frame_kind kind;
     const uint8_t *bytes;

@@ -156,6 +156,15 @@ eilc_status socket_connect(const char *address, double deadline, int *fd, eilc_e
     return open_first(address, try_connect, deadline, fd, error);
 }
 
+void socket_linger(int fd, double deadline)
+{
+    char dropped[16384];
+    bool open = shutdown(fd, SHUT_WR) == 0;
+    while (open && clock_seconds() < deadline && socket_wait(fd, POLLIN, deadline)) {
+        open = recv(fd, dropped, sizeof dropped, 0) > 0;
+    }
+}
+
 bool socket_wait(int fd, short event, double deadline)
 {
     struct pollfd wanted = {.fd = fd, .events = event};

@@ -17,6 +17,10 @@ int socket_accept(int listener, char *peer);
 /* The message gives the cause alone. Looking up a host's name may pass the deadline. */
 eilc_status socket_connect(const char *address, double deadline, int *fd, eilc_error *error);
 
+/* Stops sending, and drops what arrives until the peer hangs up. Closing a socket with unread bytes
+ * would reset it, and the peer might never see our last words. */
+void socket_linger(int fd, double deadline);
+
 /* Waits for POLLIN or POLLOUT, or for the connection's end. False if the deadline came first. */
 bool socket_wait(int fd, short event, double deadline);
 

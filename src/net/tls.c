@@ -29,7 +29,6 @@ struct tls_link {
     BIO *wire;
     int fd;
     double deadline, stall;
-    uint64_t traffic;
     credential credential;
     bool unknown_setup;
 };
@@ -149,7 +148,6 @@ eilc_status tls_flush(tls_link *link, eilc_error *error)
         ssize_t sent = send(link->fd, bytes, (size_t)size, MSG_NOSIGNAL);
         if (sent >= 0) {
             BIO_nread(link->wire, &bytes, (int)sent);
-            link->traffic += (uint64_t)sent;
         } else if (errno == EAGAIN || errno == EINTR) {
             TRY(wait_for(link, POLLOUT, link->stall, error));
         } else {
@@ -167,7 +165,6 @@ static eilc_status receive(tls_link *link, double stall, eilc_error *error)
     ssize_t got = recv(link->fd, room, (size_t)size, 0);
     if (got > 0) {
         BIO_nwrite(link->wire, &room, (int)got);
-        link->traffic += (uint64_t)got;
     } else if (got == 0 || (errno != EAGAIN && errno != EINTR)) {
         return lost(got == 0 ? 0 : errno, error);
     }
@@ -267,11 +264,6 @@ void tls_free(tls_link *link)
 const credential *tls_credential(const tls_link *link)
 {
     return &link->credential;
-}
-
-uint64_t tls_traffic(const tls_link *link)
-{
-    return link->traffic;
 }
 
 void tls_set_limits(tls_link *link, double deadline, double stall)

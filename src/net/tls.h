@@ -27,9 +27,6 @@ void tls_free(tls_link *link);
 
 const credential *tls_credential(const tls_link *link);
 
-/* Bytes that have crossed the socket, both ways together. */
-uint64_t tls_traffic(const tls_link *link);
-
 /* From now on, calls fail at `deadline`, or after `stall` seconds in which no byte moves. */
 void tls_set_limits(tls_link *link, double deadline, double stall);
 

@@ -57,7 +57,8 @@ static eilc_status prepare(eilc_plant *plant, eilc_error *error)
                               .sample_time = p->sample_time,
                               .local = s->feedback == FEEDBACK_LOCAL,
                               .reference = p->reference.v,
-                              .certificate = p->certificate};
+                              .certificate = p->certificate,
+                              .deadline = p->deadline};
     plant->summary.rms_error = NAN;
     plant->summary.deviation = NAN;
     plant->summary.update_products =

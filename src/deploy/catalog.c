@@ -1,0 +1,274 @@
+#include "deploy/catalog.h"
+
+#include "base/clock.h"
+#include "store/disk.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+/* A file that failed is tried again, quietly, in case the cause was passing. */
+static const double RETRY_SECONDS = 30;
+
+/* A *.job or *.key of the folder. Copies of one job share its served_job. */
+typedef struct entry {
+    struct entry *next;
+    char name[NAME_MAX + 1];
+    struct stat file; /* when it was last read */
+    double retry_at;
+    bool seen;
+    served_job *job; /* the last good one that it held, or NULL */
+} entry;
+
+struct catalog {
+    char folder[PATH_MAX];
+    int lock_fd;
+    logger *log;
+    bool unreadable;
+    /* Changing the list or an entry's job takes both, and reading either. Finding a job thus never
+     * waits for a large one to load. */
+    pthread_mutex_t scanning, finding;
+    entry *entries;
+};
+
+static eilc_status take_folder(catalog *c, const char *folder, eilc_error *error)
+{
+    if (realpath(folder, c->folder) != NULL) {
+        c->lock_fd = open(c->folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    }
+    if (c->lock_fd < 0) {
+        return FAIL(error, EILC_INVALID,
+                    "%s: cannot be served: %s; name the folder that holds the job files", folder,
+                    strerror(errno));
+    }
+    if (access(c->folder, W_OK) != 0) {
+        return FAIL(error, EILC_INVALID,
+                    "%s: cannot be written: %s; the server keeps its store there", folder,
+                    strerror(errno));
+    }
+    /* Where the file system has no locks, the store still takes each trial only once. */
+    if (flock(c->lock_fd, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+        return FAIL(error, EILC_SYSTEM, "%s: another server is serving this folder; stop it first",
+                    folder);
+    }
+    return EILC_OK;
+}
+
+eilc_status catalog_create(const char *folder, logger *log, catalog **out, eilc_error *error)
+{
+    catalog *c = *out = malloc(sizeof *c);
+    if (c == NULL) {
+        return OUT_OF_MEMORY(error);
+    }
+    *c = (catalog){.lock_fd = -1,
+                   .log = log,
+                   .scanning = PTHREAD_MUTEX_INITIALIZER,
+                   .finding = PTHREAD_MUTEX_INITIALIZER};
+    eilc_status status = take_folder(c, folder, error);
+    if (status != EILC_OK) {
+        catalog_free(c);
+        *out = NULL;
+    }
+    return status;
+}
+
+void catalog_free(catalog *c)
+{
+    if (c == NULL) {
+        return;
+    }
+    while (c->entries != NULL) {
+        entry *e = c->entries;
+        c->entries = e->next;
+        served_job_drop(e->job);
+        free(e);
+    }
+    if (c->lock_fd >= 0) {
+        close(c->lock_fd);
+    }
+    pthread_mutex_destroy(&c->scanning);
+    pthread_mutex_destroy(&c->finding);
+    free(c);
+}
+
+const char *catalog_folder(const catalog *c)
+{
+    return c->folder;
+}
+
+static served_job *job_of(const catalog *c, const char *setup)
+{
+    for (const entry *e = c->entries; e != NULL; e = e->next) {
+        if (e->job != NULL && strcmp(e->job->credential.setup, setup) == 0) {
+            return e->job;
+        }
+    }
+    return NULL;
+}
+
+served_job *catalog_find(catalog *c, const char *setup)
+{
+    pthread_mutex_lock(&c->finding);
+    served_job *j = job_of(c, setup);
+    if (j != NULL) {
+        served_job_hold(j);
+    }
+    pthread_mutex_unlock(&c->finding);
+    return j;
+}
+
+/* Takes over the caller's hold on `j`, which may be NULL. */
+static void set_job(catalog *c, entry *e, served_job *j)
+{
+    served_job *old = e->job;
+    pthread_mutex_lock(&c->finding);
+    e->job = j;
+    pthread_mutex_unlock(&c->finding);
+    if (old != NULL && job_of(c, old->credential.setup) == NULL) {
+        atomic_store(&old->withdrawn, true);
+        logger_say(c->log, "%s: withdrew set-up %s; its store stays", e->name,
+                   old->credential.setup);
+    }
+    served_job_drop(old);
+}
+
+/* A job outlives damage to its file, since copying over a file first cuts it short. */
+static void load(catalog *c, entry *e, const char *path, bool quietly)
+{
+    served_job *loaded = NULL;
+    eilc_error error;
+    if (served_job_load(path, e->name, &loaded, &error) != EILC_OK) {
+        e->retry_at = clock_seconds() + RETRY_SECONDS;
+        if (!quietly) {
+            logger_say(c->log, "refused %s%s", error.message,
+                       e->job != NULL ? ". Its earlier job is served until the server stops" : "");
+        }
+        return;
+    }
+    e->retry_at = INFINITY;
+    served_job *known = job_of(c, loaded->credential.setup);
+    if (known != NULL) {
+        served_job_drop(loaded);
+        loaded = served_job_hold(known);
+    }
+    set_job(c, e, loaded);
+    logger_say(c->log, "%s: serving set-up %s", e->name, loaded->credential.setup);
+}
+
+static bool unchanged(const struct stat *x, const struct stat *y)
+{
+    return x->st_dev == y->st_dev && x->st_ino == y->st_ino && x->st_size == y->st_size &&
+           x->st_ctim.tv_sec == y->st_ctim.tv_sec && x->st_ctim.tv_nsec == y->st_ctim.tv_nsec;
+}
+
+/* As in a shell, "*" does not match a leading dot: rsync and macOS leave such files about. */
+static bool matches(const char *name, const char *suffix)
+{
+    const char *dot = strrchr(name, '.');
+    return name[0] != '.' && dot != NULL && strcmp(dot, suffix) == 0;
+}
+
+/* NULL if there is no memory; the next scan then tries again. */
+static entry *entry_of(catalog *c, const char *name, bool *added)
+{
+    entry *e = c->entries;
+    while (e != NULL && strcmp(e->name, name) != 0) {
+        e = e->next;
+    }
+    *added = e == NULL;
+    if (*added) {
+        e = calloc(1, sizeof *e);
+    }
+    if (*added && e != NULL) {
+        snprintf(e->name, sizeof e->name, "%s", name);
+        e->next = c->entries;
+        pthread_mutex_lock(&c->finding);
+        c->entries = e;
+        pthread_mutex_unlock(&c->finding);
+    }
+    return e;
+}
+
+static void visit(catalog *c, const char *name)
+{
+    bool key = matches(name, ".key");
+    bool added = false;
+    entry *e = key || matches(name, ".job") ? entry_of(c, name, &added) : NULL;
+    if (e == NULL) {
+        return;
+    }
+    e->seen = true;
+    if (key && added) {
+        logger_say(c->log,
+                   "warning: %s is in the served folder, and whoever reads a key can decrypt "
+                   "everything; beyond a try-out, keep it at the machine alone",
+                   name);
+    }
+    char path[PATH_MAX];
+    if (key || disk_join(path, c->folder, name, NULL) != EILC_OK) {
+        return;
+    }
+    struct stat file;
+    if (stat(path, &file) != 0) {
+        file = (struct stat){0}; /* loading will say why */
+    }
+    bool same = !added && unchanged(&file, &e->file);
+    e->file = file;
+    if (!same || clock_seconds() >= e->retry_at) {
+        load(c, e, path, same);
+    }
+}
+
+/* False, with errno, unless every name was seen. */
+static bool visit_all(catalog *c)
+{
+    DIR *folder = opendir(c->folder);
+    if (folder == NULL) {
+        return false;
+    }
+    errno = 0;
+    for (struct dirent *item = readdir(folder); item != NULL; item = readdir(folder)) {
+        visit(c, item->d_name);
+        errno = 0;
+    }
+    int cause = errno;
+    closedir(folder);
+    errno = cause;
+    return cause == 0;
+}
+
+size_t catalog_scan(catalog *c)
+{
+    pthread_mutex_lock(&c->scanning);
+    bool complete = visit_all(c);
+    if (!complete && !c->unreadable) {
+        logger_say(c->log, "%s: cannot be read: %s; its jobs stay as they are", c->folder,
+                   strerror(errno));
+    }
+    c->unreadable = !complete;
+
+    size_t jobs = 0;
+    for (entry **link = &c->entries; *link != NULL;) {
+        entry *e = *link;
+        if (e->seen || !complete) {
+            e->seen = false;
+            jobs += e->job != NULL;
+            link = &e->next;
+            continue;
+        }
+        set_job(c, e, NULL);
+        pthread_mutex_lock(&c->finding);
+        *link = e->next;
+        pthread_mutex_unlock(&c->finding);
+        free(e);
+    }
+    pthread_mutex_unlock(&c->scanning);
+    return jobs;
+}

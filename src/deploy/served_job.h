@@ -1,0 +1,42 @@
+/* A job in a server's memory, which its connections share and one of them may claim. */
+#ifndef EILC_DEPLOY_SERVED_JOB_H
+#define EILC_DEPLOY_SERVED_JOB_H
+
+#include "net/frame.h"
+#include "net/socket.h"
+#include "protocol/job.h"
+
+#include <limits.h>
+#include <pthread.h>
+#include <stdatomic.h>
+
+typedef struct {
+    job job;
+    credential credential;
+    char name[NAME_MAX + 1]; /* of the file that it came from */
+    atomic_size_t holders;   /* files of the folder, and connections */
+    atomic_size_t connections;
+    atomic_bool withdrawn; /* no file holds it any more */
+
+    pthread_mutex_t lock; /* for the rest */
+    pthread_cond_t released;
+    int plant_fd; /* -1 if there is no plant */
+    uint8_t plant_token[FRAME_TOKEN_BYTES];
+    char plant_address[ADDRESS_SIZE];
+} served_job;
+
+/* The caller is its one holder. */
+eilc_status served_job_load(const char *path, const char *name, served_job **out,
+                            eilc_error *error);
+served_job *served_job_hold(served_job *j);
+/* The last holder frees it. NULL does nothing. */
+void served_job_drop(served_job *j);
+
+/* Makes the connection `fd` the job's one plant. A plant that comes back with its token cuts off
+ * its own old connection; any other is refused, with EILC_DISCONNECTED. */
+eilc_status served_job_claim(served_job *j, int fd, const uint8_t *token, const char *address,
+                             eilc_error *error);
+/* Does nothing unless `fd` has the claim. Call it before `fd` is closed. */
+void served_job_release(served_job *j, int fd);
+
+#endif

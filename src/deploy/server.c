@@ -1,0 +1,277 @@
+/* Listening, and a thread for each connection, so that no job waits for another. */
+#include "base/clock.h"
+#include "deploy/session.h"
+#include "store/trials.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <poll.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/eventfd.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+/* Strangers are connections that have not yet proved a key. Beyond their limit the oldest makes
+ * way, so that peers who only hold sockets open cannot keep a plant out. */
+enum { MAX_CONNECTIONS = 1024, MAX_STRANGERS = 128 };
+
+enum { SCAN_SECONDS = 1, REAP_MILLISECONDS = 1000 };
+
+typedef struct connection {
+    struct connection *older;
+    eilc_server *server;
+    pthread_t thread;
+    char peer[ADDRESS_SIZE];
+    int fd;        /* -1 once the thread is done; under the server's lock */
+    bool stranger; /* likewise */
+} connection;
+
+struct eilc_server {
+    service service;
+    tls_context *tls;
+    int listener;
+    int stop_fd; /* readable for good once the server is stopped */
+    char address[ADDRESS_SIZE];
+    pthread_mutex_t lock;
+    connection *newest; /* the list is the running thread's alone */
+};
+
+/* Looks at the folder afresh before it says no, so that a job can be used as soon as it is there.
+ */
+static bool find_credential(void *owner, const char *setup, credential *found)
+{
+    served_job *j = catalog_find(owner, setup);
+    if (j == NULL) {
+        catalog_scan(owner);
+        j = catalog_find(owner, setup);
+    }
+    if (j == NULL) {
+        return false;
+    }
+    *found = j->credential;
+    served_job_drop(j);
+    return true;
+}
+
+static eilc_status prepare(eilc_server *s, const char *folder, const char *address,
+                           eilc_error *error)
+{
+    const char *kernels = NULL;
+    TRY(eilc_backend(&kernels, error));
+    TRY(socket_check_address(address, error));
+    TRY(catalog_create(folder, &s->service.log, &s->service.catalog, error));
+    TRY(tls_context_create(find_credential, s->service.catalog, &s->tls, error));
+    s->stop_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+    if (s->stop_fd < 0) {
+        return FAIL(error, EILC_SYSTEM, "the server cannot start: %s", strerror(errno));
+    }
+    TRY(socket_listen(address, &s->listener, s->address, error));
+    if (catalog_scan(s->service.catalog) == 0) {
+        logger_say(&s->service.log, "%s holds no job yet; put a cloud.job there", folder);
+    }
+    logger_say(&s->service.log, "listening on %s", s->address);
+    return EILC_OK;
+}
+
+eilc_status eilc_server_create(const char *folder, const char *address, uint64_t keep,
+                               eilc_log *log, void *context, eilc_server **server,
+                               eilc_error *error)
+{
+    *server = NULL;
+    if (keep < 1 || keep > STORE_KEEP_LIMIT) {
+        return FAIL(error, EILC_INVALID, "a server can keep from 1 to %d trials, not %" PRIu64,
+                    STORE_KEEP_LIMIT, keep);
+    }
+    eilc_server *s = malloc(sizeof *s);
+    if (s == NULL) {
+        return OUT_OF_MEMORY(error);
+    }
+    *s = (eilc_server){.service = {.log = {log, context, PTHREAD_MUTEX_INITIALIZER}, .keep = keep},
+                       .listener = -1,
+                       .stop_fd = -1,
+                       .lock = PTHREAD_MUTEX_INITIALIZER};
+    eilc_status status = prepare(s, folder, address, error);
+    if (status != EILC_OK) {
+        eilc_server_free(s);
+        return status;
+    }
+    *server = s;
+    return EILC_OK;
+}
+
+void eilc_server_free(eilc_server *server)
+{
+    if (server == NULL) {
+        return;
+    }
+    if (server->listener >= 0) {
+        close(server->listener);
+    }
+    if (server->stop_fd >= 0) {
+        close(server->stop_fd);
+    }
+    tls_context_free(server->tls);
+    catalog_free(server->service.catalog);
+    pthread_mutex_destroy(&server->service.log.lock);
+    pthread_mutex_destroy(&server->lock);
+    free(server);
+}
+
+const char *eilc_server_address(const eilc_server *server)
+{
+    return server->address;
+}
+
+void eilc_server_stop(eilc_server *server)
+{
+    int saved = errno;
+    atomic_store(&server->service.stopping, true);
+    eventfd_write(server->stop_fd, 1);
+    errno = saved;
+}
+
+/* The program's signals are not for our threads. Gives 0 or an errno. */
+static int start_thread(pthread_t *thread, void *(*work)(void *), void *context)
+{
+    sigset_t all;
+    sigset_t before;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &before);
+    int cause = pthread_create(thread, NULL, work, context);
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    return cause;
+}
+
+static void *watch_folder(void *context)
+{
+    eilc_server *s = context;
+    while (!socket_wait(s->stop_fd, POLLIN, clock_seconds() + SCAN_SECONDS)) {
+        catalog_scan(s->service.catalog);
+    }
+    return NULL;
+}
+
+static void *attend(void *context)
+{
+    connection *c = context;
+    eilc_server *s = c->server;
+    tls_link *link = NULL;
+    eilc_error error;
+    if (tls_accept(s->tls, c->fd, clock_seconds() + SESSION_STALL_SECONDS, &link, &error) ==
+        EILC_OK) {
+        pthread_mutex_lock(&s->lock);
+        c->stranger = false;
+        pthread_mutex_unlock(&s->lock);
+        session_run(&s->service, link, c->fd, c->peer);
+        tls_free(link);
+    } else {
+        logger_say(&s->service.log, "refused %s in its handshake: %s", c->peer, error.message);
+    }
+    socket_linger(c->fd, clock_seconds() + 1);
+    pthread_mutex_lock(&s->lock);
+    close(c->fd);
+    c->fd = -1;
+    pthread_mutex_unlock(&s->lock);
+    return NULL;
+}
+
+/* Forgets the connections that are done, cuts off strangers past their limit, and gives the number
+ * of connections left. */
+static size_t tidy(eilc_server *s)
+{
+    size_t open = 0;
+    size_t strangers = 0;
+    pthread_mutex_lock(&s->lock);
+    for (connection **link = &s->newest; *link != NULL;) {
+        connection *c = *link;
+        if (c->fd < 0) {
+            pthread_join(c->thread, NULL);
+            *link = c->older;
+            free(c);
+            continue;
+        }
+        if (c->stranger && ++strangers > MAX_STRANGERS) {
+            shutdown(c->fd, SHUT_RDWR);
+        }
+        open++;
+        link = &c->older;
+    }
+    pthread_mutex_unlock(&s->lock);
+    return open;
+}
+
+/* Gives 0, or the errno of a shortage. */
+static int admit(eilc_server *s)
+{
+    connection *c = malloc(sizeof *c);
+    if (c == NULL) {
+        return ENOMEM;
+    }
+    *c = (connection){.older = s->newest, .server = s, .stranger = true};
+    c->fd = socket_accept(s->listener, c->peer);
+    int cause = c->fd < 0 ? errno : start_thread(&c->thread, attend, c);
+    if (cause == 0) {
+        s->newest = c;
+        return 0;
+    }
+    bool accepted = c->fd >= 0;
+    if (accepted) {
+        close(c->fd);
+    }
+    free(c);
+    bool shortage = cause == EMFILE || cause == ENFILE || cause == ENOBUFS || cause == ENOMEM;
+    return accepted || shortage ? cause : 0;
+}
+
+static void accept_until_stopped(eilc_server *s)
+{
+    int last_shortage = 0;
+    while (!atomic_load(&s->service.stopping)) {
+        struct pollfd events[] = {{s->listener, POLLIN, 0}, {s->stop_fd, POLLIN, 0}};
+        bool waiting = poll(events, 2, REAP_MILLISECONDS) > 0 && events[0].revents != 0;
+        size_t open = tidy(s);
+        int shortage = !waiting ? 0 : open < MAX_CONNECTIONS ? admit(s) : EUSERS;
+        if (shortage != 0 && shortage != last_shortage) {
+            logger_say(&s->service.log, "no room beyond %zu connections: %s; new ones must wait",
+                       open, strerror(shortage));
+        }
+        if (shortage != 0) {
+            socket_wait(s->stop_fd, POLLIN, clock_seconds() + 0.1);
+        }
+        last_shortage = shortage;
+    }
+}
+
+/* Only reading stops, so that a trial which is being committed is still confirmed. */
+static void close_connections(eilc_server *s)
+{
+    pthread_mutex_lock(&s->lock);
+    for (const connection *c = s->newest; c != NULL; c = c->older) {
+        if (c->fd >= 0) {
+            shutdown(c->fd, SHUT_RD);
+        }
+    }
+    pthread_mutex_unlock(&s->lock);
+    while (s->newest != NULL) {
+        connection *c = s->newest;
+        s->newest = c->older;
+        pthread_join(c->thread, NULL);
+        free(c);
+    }
+}
+
+eilc_status eilc_server_run(eilc_server *server, eilc_error *error)
+{
+    pthread_t watcher;
+    int cause = start_thread(&watcher, watch_folder, server);
+    if (cause != 0) {
+        return FAIL(error, EILC_SYSTEM, "the server cannot start a thread: %s", strerror(cause));
+    }
+    accept_until_stopped(server);
+    close_connections(server);
+    pthread_join(watcher, NULL);
+    logger_say(&server->service.log, "stopped");
+    return EILC_OK;
+}

@@ -1,0 +1,180 @@
+/* Any failure ends the session, and its cloud with it. The next one restores a cloud from the
+ * store, so an update that was not committed is never seen. */
+#include "deploy/session.h"
+
+#include "base/bytes.h"
+#include "base/clock.h"
+#include "cloud/cloud.h"
+#include "store/trials.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+
+enum { CONNECTIONS_PER_JOB = 16 };
+
+/* Below this a message is refused even if it never quite stalls. */
+static const double SLOWEST_BYTES_PER_SECOND = 10000;
+
+typedef struct {
+    service *host;
+    tls_link *link;
+    int fd;
+    const char *peer;
+    served_job *job;
+    trial_store *store;
+    cloud *cloud;     /* once the job is claimed */
+    uint8_t *message; /* likewise */
+    uint64_t sampled; /* the trial that has had steps and no update, or 0 */
+} session;
+
+typedef struct {
+    const uint8_t *bytes;
+    size_t size;
+} answer;
+
+static eilc_status open_store(session *s, eilc_error *error)
+{
+    if (s->store != NULL) {
+        return EILC_OK;
+    }
+    return trials_open(catalog_folder(s->host->catalog), s->job->credential.setup, &s->job->job,
+                       &s->store, error);
+}
+
+static eilc_status claim(session *s, const uint8_t *token, eilc_error *error)
+{
+    if (s->cloud != NULL) {
+        return FAIL(error, EILC_INVALID, "a malformed request: the job is claimed already");
+    }
+    TRY(served_job_claim(s->job, s->fd, token, s->peer, error));
+    TRY(open_store(s, error));
+    s->message = malloc(message_request_limit(&s->job->job.shape));
+    if (s->message == NULL) {
+        return OUT_OF_MEMORY(error);
+    }
+    uint64_t next = 0;
+    answer state;
+    TRY(trials_state(s->store, &next, &state.bytes, &state.size, error));
+    TRY(cloud_create(&s->job->job, true, &s->cloud, error));
+    TRY(cloud_restore(s->cloud, state.bytes, state.size, error));
+    logger_say(&s->host->log, "%s: plant %s connected, at trial %" PRIu64, s->job->name, s->peer,
+               next);
+    return EILC_OK;
+}
+
+static eilc_status evaluate(session *s, size_t size, answer *a, eilc_error *error)
+{
+    message_header header;
+    if (!message_read_header(&s->job->job.shape, s->message, size, &header)) {
+        return FAIL(error, EILC_INVALID, "a malformed message of %zu bytes", size);
+    }
+    TRY(cloud_handle(s->cloud, s->message, size, &a->bytes, &a->size, error));
+    if (header.type == MESSAGE_LEARN) {
+        TRY(trials_commit(s->store, header.trial, cloud_record(s->cloud), a->bytes, s->host->keep,
+                          error));
+        logger_say(&s->host->log, "%s: stored trial %" PRIu64, s->job->name, header.trial);
+    }
+    s->sampled = header.type == MESSAGE_STEP ? header.trial : 0;
+    return EILC_OK;
+}
+
+static eilc_status read_history(session *s, frame_kind kind, uint64_t number, answer *a,
+                                eilc_error *error)
+{
+    TRY(open_store(s, error));
+    if (kind == FRAME_LIST) {
+        TRY(trials_list(s->store, &a->bytes, &a->size, error));
+        logger_say(&s->host->log, "%s: %s listed the trials", s->job->name, s->peer);
+    } else if (kind == FRAME_RECORD) {
+        TRY(trials_record(s->store, number, &a->bytes, &a->size, error));
+        logger_say(&s->host->log, "%s: %s read trial %" PRIu64, s->job->name, s->peer, number);
+    } else {
+        TRY(trials_state(s->store, &number, &a->bytes, &a->size, error));
+        logger_say(&s->host->log, "%s: %s read the feedforward", s->job->name, s->peer);
+    }
+    return EILC_OK;
+}
+
+static void allow_time_for(session *s, size_t bytes)
+{
+    double seconds = SESSION_STALL_SECONDS + (double)bytes / SLOWEST_BYTES_PER_SECOND;
+    tls_set_limits(s->link, clock_seconds() + seconds, SESSION_STALL_SECONDS);
+}
+
+/* A plant may rest for as long as its machine does. */
+static bool await_request(session *s)
+{
+    double idle = s->cloud != NULL ? INFINITY : SESSION_STALL_SECONDS;
+    tls_set_limits(s->link, clock_seconds() + idle, INFINITY);
+    return tls_await(s->link, NULL) == EILC_OK && !atomic_load(&s->host->stopping);
+}
+
+static eilc_status serve_request(session *s, eilc_error *error)
+{
+    uint8_t header[FRAME_HEADER_BYTES];
+    frame f;
+    allow_time_for(s, sizeof header);
+    TRY(tls_read(s->link, header, sizeof header, error));
+    TRY(frame_parse_request(header, message_request_limit(&s->job->job.shape), &f, error));
+    if (f.kind == FRAME_MESSAGE && s->cloud == NULL) {
+        return FAIL(error, EILC_INVALID, "a malformed request: the job is not claimed");
+    }
+    uint8_t field[FRAME_TOKEN_BYTES] = {0};
+    allow_time_for(s, f.size);
+    TRY(tls_read(s->link, f.kind == FRAME_MESSAGE ? s->message : field, f.size, error));
+    if (atomic_load(&s->job->withdrawn)) {
+        return FAIL(error, EILC_DISCONNECTED, "the job was withdrawn from the server's folder");
+    }
+
+    answer a = {0};
+    TRY(f.kind == FRAME_MESSAGE ? evaluate(s, f.size, &a, error)
+        : f.kind == FRAME_CLAIM ? claim(s, field, error)
+                                : read_history(s, f.kind, load_u64(field), &a, error));
+    allow_time_for(s, a.size);
+    return frame_send(s->link, FRAME_ANSWER, a.bytes, a.size, error);
+}
+
+static void log_end(const session *s, eilc_status status, const eilc_error *error)
+{
+    eilc_error loss = {""};
+    if (s->sampled != 0) {
+        error_write(&loss, " (trial %" PRIu64 " was cut short, and teaches nothing)", s->sampled);
+    }
+    if (status != EILC_OK) {
+        logger_say(&s->host->log, "%s: dropped %s: %s%s", s->job->name, s->peer, error->message,
+                   loss.message);
+    } else if (s->cloud != NULL) {
+        logger_say(&s->host->log, "%s: plant %s left%s", s->job->name, s->peer, loss.message);
+    }
+}
+
+void session_run(service *host, tls_link *link, int fd, const char *peer)
+{
+    session s = {.host = host, .link = link, .fd = fd, .peer = peer};
+    s.job = catalog_find(host->catalog, tls_credential(link)->setup);
+    if (s.job == NULL) { /* withdrawn during the handshake */
+        return;
+    }
+    eilc_error error;
+    eilc_status status = EILC_OK;
+    if (atomic_fetch_add(&s.job->connections, 1) >= CONNECTIONS_PER_JOB) {
+        status = FAIL(&error, EILC_DISCONNECTED, "the job is busy with %d connections; close some",
+                      CONNECTIONS_PER_JOB);
+    }
+    while (status == EILC_OK && await_request(&s)) {
+        status = serve_request(&s, &error);
+    }
+    log_end(&s, status, &error);
+
+    trials_close(s.store);
+    cloud_free(s.cloud);
+    free(s.message);
+    served_job_release(s.job, fd);
+    if (status != EILC_OK) {
+        tls_set_limits(link, clock_seconds() + 1, INFINITY);
+        frame_send_refusal(link, status, error.message);
+    }
+    atomic_fetch_sub(&s.job->connections, 1);
+    served_job_drop(s.job);
+}
