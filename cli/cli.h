@@ -136,4 +136,7 @@ typedef struct {
 amount bytes_amount(uint64_t bytes);
 amount seconds_amount(double seconds);
 
+/* Seconds since 1970 as "2026-01-31T08:15:00Z"; empty if they are no date. */
+amount utc_amount(int64_t seconds);
+
 #endif

@@ -5,9 +5,8 @@
 #include <string.h>
 
 static const command *const commands[] = {
-    &run_command,
-    &check_command,
-    NULL,
+    &run_command,   &check_command,   &setup_command, &serve_command,
+    &plant_command, &history_command, NULL,
 };
 
 static void print_help(FILE *out)

@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 #include <math.h>
+#include <time.h>
 
 /* `value` is in the first unit, and each unit is a thousand of the one before. */
 static amount scaled_amount(double value, const char *const *units)
@@ -26,6 +27,18 @@ amount seconds_amount(double seconds)
 {
     static const char *const units[] = {"µs", "ms", "s", NULL};
     return scaled_amount(seconds * 1e6, units);
+}
+
+amount utc_amount(int64_t seconds)
+{
+    amount result;
+    time_t moment = (time_t)seconds;
+    struct tm parts;
+    if (gmtime_r(&moment, &parts) == NULL ||
+        strftime(result.text, sizeof result.text, "%Y-%m-%dT%H:%M:%SZ", &parts) == 0) {
+        result.text[0] = '\0';
+    }
+    return result;
 }
 
 void json_summary(json *j, const eilc_summary *summary)

@@ -164,8 +164,11 @@ eilc_status remote_open(const char *key_path, const char *address, eilc_plant **
     key_file k;
     TRY(key_file_load(key_path, &k, error));
     remote *r = calloc(1, sizeof *r);
-    eilc_status status =
-        r == NULL ? OUT_OF_MEMORY(error) : prepare(r, &k, key_path, address, error);
+    if (r == NULL) {
+        key_file_clear(&k);
+        return OUT_OF_MEMORY(error);
+    }
+    eilc_status status = prepare(r, &k, key_path, address, error);
     if (status != EILC_OK) {
         free(r);
         key_file_clear(&k);

@@ -58,8 +58,8 @@ static bool find_credential(void *owner, const char *setup, credential *found)
 static eilc_status prepare(eilc_server *s, const char *folder, const char *address,
                            eilc_error *error)
 {
-    const char *kernels = NULL;
-    TRY(eilc_backend(&kernels, error));
+    const char *name = NULL;
+    TRY(eilc_backend(&name, error));
     TRY(socket_check_address(address, error));
     TRY(catalog_create(folder, &s->service.log, &s->service.catalog, error));
     TRY(tls_context_create(find_credential, s->service.catalog, &s->tls, error));

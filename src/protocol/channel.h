@@ -9,8 +9,8 @@ typedef struct channel channel;
 struct channel {
     /* Sends a message and waits for the answer, which stays valid until the next call. A STEP has
      * `timeout` seconds and must not reconnect; other messages pass 0, for the channel's own
-     * patience. Only a FETCH may reconnect. After EILC_DISCONNECTED the plant's next message is a
-     * FETCH, so a late answer must never be taken for a later one. */
+     * patience. A FETCH may reconnect, and a local LEARN. After EILC_DISCONNECTED the plant's next
+     * message is a FETCH, so a late answer must never be taken for a later one. */
     eilc_status (*exchange)(channel *self, const uint8_t *request, size_t request_size,
                             double timeout, const uint8_t **reply, size_t *reply_size,
                             eilc_error *error);

@@ -1,0 +1,158 @@
+/* Samples in, inputs out: keeping a machine and its trials in step. */
+#include "plant.h"
+
+#include <errno.h>
+#include <string.h>
+
+/* When the machine has finished, how long to ask the cloud about a trial in doubt. */
+static const double SETTLE_SECONDS = 3;
+
+typedef struct {
+    series *series;
+    machine_port *port;
+    const eilc_task *task;
+    bool begun;          /* the plant is ready for sample `next` */
+    size_t next;         /* 0 between trials */
+    eilc_status outcome; /* of the latest trial: each sample left in a failed one gets this */
+    bool fatal;          /* no trial can follow */
+    eilc_error error;
+} driver;
+
+/* Takes the status of a call on the cloud or the results: of those, only a lost connection heals.
+ */
+static void check_lasting(driver *d, eilc_status status, const char *what)
+{
+    d->outcome = status;
+    d->fatal = status != EILC_OK && status != EILC_DISCONNECTED;
+    if (status != EILC_OK) {
+        series_say(d->series, what, &d->error);
+    }
+}
+
+static void begin(driver *d, double patience)
+{
+    eilc_status status = series_begin(d->series, patience, &d->error);
+    d->begun = status == EILC_OK;
+    check_lasting(d, status, "is held up");
+}
+
+/* The cause is in d->error. */
+static void abandon(driver *d, eilc_status status)
+{
+    if (d->outcome == EILC_OK) {
+        series_say(d->series, "is abandoned", &d->error);
+        d->series->abandoned++;
+        d->outcome = status;
+    }
+    d->fatal |= status == EILC_BAD_REPLY || status == EILC_SYSTEM;
+    d->begun = false;
+    d->next = 0;
+    eilc_plant_abandon(d->series->plant, NULL);
+}
+
+static void start_trial(driver *d)
+{
+    if (d->next != 0) {
+        abandon(d,
+                FAILURE(&d->error, EILC_OUT_OF_TURN,
+                        "the machine started again at sample 0, when sample %zu was due", d->next));
+    }
+    if (!d->begun) {
+        begin(d, 0);
+    }
+    if (series_complete(d->series)) { /* by a trial that was in doubt */
+        d->outcome = EILC_OUT_OF_TURN;
+    }
+}
+
+/* The next trial is begun at once, so that its first sample does not wait for that. */
+static void end_trial(driver *d)
+{
+    const eilc_trial *trial = NULL;
+    eilc_status status = eilc_plant_end(d->series->plant, &trial, &d->error);
+    check_lasting(d, series_end(d->series, status, trial, &d->error), "failed at its end");
+    d->begun = false;
+    d->next = 0;
+    if (!d->fatal && !series_complete(d->series)) {
+        begin(d, 0);
+    }
+}
+
+static void step(driver *d, double k, const double *y, double *u)
+{
+    eilc_status status =
+        k == (double)d->next
+            ? eilc_plant_step(d->series->plant, y, u, &d->error)
+            : FAILURE(&d->error, EILC_OUT_OF_TURN,
+                      "sample %g is out of turn, for %zu was due; k counts from 0 to %zu in every "
+                      "trial",
+                      k, d->next, d->task->samples - 1);
+    if (status == EILC_OK) {
+        d->next++;
+    } else {
+        abandon(d, status);
+    }
+}
+
+static void take_sample(driver *d, port_event event, const double *sample)
+{
+    double k = sample[0];
+    if (event == PORT_MALFORMED) {
+        d->outcome = k <= 0 ? EILC_OK : d->outcome; /* it may be a new trial, so say why */
+        abandon(d, EILC_INVALID);
+    } else if (k == 0) {
+        start_trial(d);
+    }
+    if (d->port->overtaken != NULL && d->port->overtaken(d->port, d->task->deadline)) {
+        /* Left unanswered, since the machine might take the answer for a later sample's. */
+        abandon(d, FAILURE(&d->error, EILC_DISCONNECTED,
+                           "the machine went on before sample %g could be answered; leave a "
+                           "longer pause between trials, or raise machine.deadline",
+                           k));
+        return;
+    }
+    double answer[2 + PORT_MAX_CHANNELS] = {k};
+    if (d->outcome == EILC_OK) {
+        step(d, k, sample + 1, answer + 2);
+    }
+    if (d->outcome != EILC_OK) {
+        eilc_plant_abandon(d->series->plant, answer + 2);
+    }
+    answer[1] = d->outcome;
+    if (!d->port->answer(d->port, answer, 2 + d->task->inputs)) {
+        d->outcome = EILC_OK;
+        abandon(d, FAILURE(&d->error, EILC_SYSTEM, "the machine cannot be answered: %s",
+                           strerror(errno)));
+    } else if (d->next == d->task->samples) {
+        end_trial(d);
+    }
+}
+
+int machine_drive(series *s, machine_port *port)
+{
+    driver d = {.series = s, .port = port, .task = eilc_plant_task(s->plant), .begun = true};
+    if (d.task->inputs > PORT_MAX_CHANNELS || d.task->outputs > PORT_MAX_CHANNELS) {
+        say("a machine may have %d inputs and outputs at most", PORT_MAX_CHANNELS);
+        return EXIT_BAD_USAGE;
+    }
+    port_event event = PORT_QUIET;
+    while (event != PORT_CLOSED && !d.fatal && !series_complete(s) && stop_signal() == 0) {
+        double sample[1 + PORT_MAX_CHANNELS] = {-1};
+        event = port->receive(port, sample, 1 + d.task->outputs, &d.error);
+        if (event == PORT_SAMPLE || event == PORT_MALFORMED) {
+            take_sample(&d, event, sample);
+        }
+    }
+    if (d.next != 0) {
+        say("the last trial was cut short after %zu of its %zu samples, and teaches nothing",
+            d.next, d.task->samples);
+        s->abandoned++;
+    }
+    if (s->in_doubt != 0 && !d.fatal && event == PORT_CLOSED) {
+        begin(&d, SETTLE_SECONDS);
+    }
+    if (d.outcome == EILC_OK || (!d.fatal && event != PORT_CLOSED)) {
+        return EXIT_DONE;
+    }
+    return d.outcome == EILC_INVALID ? EXIT_BAD_USAGE : EXIT_BAD_OUTCOME;
+}

@@ -1,0 +1,144 @@
+/* Counting, recording and resuming trials, whatever the machine. */
+#include "plant.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <string.h>
+#include <time.h>
+
+/* How long a simulation goes on trying without finishing a trial. */
+static const double SIMULATION_PATIENCE_SECONDS = 15;
+static const double WRITE_EVERY_SECONDS = 10;
+static const struct timespec RETRY_PAUSE = {.tv_nsec = 50000000};
+
+static double now(void)
+{
+    struct timespec t;
+    clock_gettime(CLOCK_MONOTONIC, &t);
+    return (double)t.tv_sec + 1e-9 * (double)t.tv_nsec;
+}
+
+bool series_complete(const series *s)
+{
+    return s->wanted != 0 && s->done >= s->wanted;
+}
+
+eilc_summary series_summary(const series *s)
+{
+    eilc_summary summary = *eilc_plant_summary(s->plant);
+    summary.trials = s->done;
+    summary.rms_error = s->last_rms;
+    return summary;
+}
+
+eilc_status series_write(series *s, eilc_error *error)
+{
+    s->written_at = now();
+    eilc_summary summary = series_summary(s);
+    return s->results != NULL ? eilc_results_write(s->results, &summary, error) : EILC_OK;
+}
+
+void series_say(series *s, const char *what, const eilc_error *error)
+{
+    if (strcmp(error->message, s->last_said.message) != 0) {
+        say("trial %" PRIu64 " %s: %s", s->number, what, error->message);
+        s->last_said = *error;
+    }
+}
+
+static eilc_status record(series *s, const eilc_trial *trial, eilc_error *error)
+{
+    s->first_rms = s->done == 0 ? trial->rms_error : s->first_rms;
+    s->last_rms = trial->rms_error;
+    s->last_done = trial->number;
+    s->done++;
+    s->last_said.message[0] = '\0';
+    progress_show(s->done, trial->rms_error);
+    eilc_status status = s->results != NULL ? eilc_results_add(s->results, trial, error) : EILC_OK;
+    bool due = now() - s->written_at >= WRITE_EVERY_SECONDS;
+    return status == EILC_OK && due ? series_write(s, error) : status;
+}
+
+/* The plant has moved on from the trial in doubt, so its figures come from the cloud's store. */
+static eilc_status record_from_history(series *s, eilc_error *error)
+{
+    eilc_history *history = NULL;
+    const eilc_trial *trial = NULL;
+    eilc_status status = eilc_history_open(s->key_path, s->cloud, &history, error);
+    if (status == EILC_OK) {
+        status = eilc_history_trial(history, s->in_doubt, &trial, error);
+    }
+    if (status == EILC_OK) {
+        say("trial %" PRIu64 " was stored after all", s->in_doubt);
+        status = record(s, trial, error);
+    }
+    eilc_history_free(history);
+    return status;
+}
+
+static eilc_status begin(series *s, eilc_error *error)
+{
+    uint64_t number = 0;
+    eilc_status status = eilc_plant_begin(s->plant, &number, error);
+    if (status == EILC_OK && s->in_doubt != 0 && number == s->in_doubt + 1) {
+        status = record_from_history(s, error);
+    } else if (status == EILC_OK && s->in_doubt != 0) {
+        say("trial %" PRIu64 " was not stored, and teaches nothing", s->in_doubt);
+        s->abandoned++;
+    }
+    if (status != EILC_OK) {
+        return status;
+    }
+    if (number < s->number || number <= s->last_done) {
+        say("warning: the cloud has gone back to trial %" PRIu64
+            "; its store was lost, or restored from a backup",
+            number);
+        s->last_done = number - 1;
+    }
+    s->in_doubt = 0;
+    s->number = number;
+    return EILC_OK;
+}
+
+eilc_status series_begin(series *s, double patience, eilc_error *error)
+{
+    double limit = now() + patience;
+    eilc_status status = begin(s, error);
+    while (status == EILC_DISCONNECTED && now() < limit && stop_signal() == 0) {
+        nanosleep(&RETRY_PAUSE, NULL);
+        status = begin(s, error);
+    }
+    return status;
+}
+
+eilc_status series_end(series *s, eilc_status ended, const eilc_trial *trial, eilc_error *error)
+{
+    if (ended == EILC_DISCONNECTED) {
+        s->in_doubt = s->number;
+        series_say(s, "was not confirmed", error);
+    }
+    return ended == EILC_OK ? record(s, trial, error) : ended;
+}
+
+eilc_status series_simulate(series *s, const eilc_problem *problem, eilc_error *error)
+{
+    double give_up_at = INFINITY;
+    while (!series_complete(s) && stop_signal() == 0) {
+        uint64_t done = s->done;
+        const eilc_trial *trial = NULL;
+        eilc_status status = eilc_plant_simulate(s->plant, problem, &trial, error);
+        status = series_end(s, status, trial, error);
+        if (status == EILC_DISCONNECTED && now() < give_up_at) {
+            give_up_at = fmin(give_up_at, now() + SIMULATION_PATIENCE_SECONDS);
+            nanosleep(&RETRY_PAUSE, NULL);
+            status = series_begin(s, give_up_at - now(), error);
+        } else if (status == EILC_OK) {
+            s->number = trial->number + 1;
+        }
+        if (status != EILC_OK) {
+            return status;
+        }
+        give_up_at = s->done > done ? INFINITY : give_up_at;
+    }
+    return EILC_OK;
+}

@@ -1,0 +1,44 @@
+#include "cli.h"
+
+#include <signal.h>
+
+static int setup(const arguments *args)
+{
+    eilc_problem *problem = NULL;
+    eilc_design *design = NULL;
+    const char *folder = option_text(args, "--out");
+    int status = load_design(args, &problem, &design);
+    if (status == EXIT_DONE) {
+        status = accept_design(eilc_design_certificate(design));
+    }
+    if (status == EXIT_DONE) {
+        signal(SIGXFSZ, SIG_IGN); /* a limit on file size is then an error like a full disk */
+        eilc_error error;
+        bool overwrite = option_text(args, "--force") != NULL;
+        status = exit_status(eilc_setup(design, folder, overwrite, &error), &error);
+    }
+    if (status == EXIT_DONE) {
+        printf("%s/plant.key  is secret: keep it at the machine, for eilc plant\n"
+               "%s/cloud.job  goes to the server's folder, for eilc serve\n",
+               folder, folder);
+    }
+    eilc_design_free(design);
+    eilc_problem_free(problem);
+    return status;
+}
+
+const command setup_command = {
+    .name = "setup",
+    .operand = "PROBLEM",
+    .purpose = "make a key for the machine and a job for the cloud",
+    .description = "Designs and certifies the problem, makes a new secret key and encrypts the\n"
+                   "gains. Run it on a computer that you trust.\n",
+    .example = "  eilc setup examples/paper.yaml --out deployed\n",
+    .options =
+        {
+            OPTION_SET,
+            {"--out", "DIR", "write plant.key and cloud.job there", true},
+            {"--force", NULL, "replace those files; what the old key learned is lost", false},
+        },
+    .run = setup,
+};
