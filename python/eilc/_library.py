@@ -39,6 +39,7 @@ class CTask(ctypes.Structure):
         (c_bool, "local"),
         (POINTER(c_double), "reference"),
         (c_char_p, "certificate"),
+        (c_double, "deadline"),
     )
 
 

@@ -51,6 +51,7 @@ class Task:
     local: bool
     reference: Array = field(repr=False)
     certificate: str = field(repr=False)
+    deadline: float
 
     @property
     def time(self) -> Array:
