@@ -1,0 +1,184 @@
+"""A set-up, its server and a machine on the pipe, as the tests of this folder use them."""
+
+import csv
+import hashlib
+import io
+import json
+import os
+import re
+import signal
+import struct
+import time
+
+# y⁺ = 0.5·y + u, under a controller that is easy to follow by hand.
+SMALL = {
+    "sample_time": 0.1,
+    "plant": {"A": 0.5, "B": 1, "C": 1},
+    "controller": {"F": 0.5, "G": -0.1, "W": 0.1, "H": 1, "J": 0.2},
+    "reference": [0, 0.3, 0.7, 1, 1, 0.5],
+    "learning": {"step": 0.1, "trials": 5},
+    "machine": {"deadline": 60, "safe_input": -0.25},
+}
+REFERENCE = SMALL["reference"]
+SAFE = SMALL["machine"]["safe_input"]
+PATIENT = "machine.deadline=60"
+MALFORMED, OUT_OF_RANGE, OUT_OF_TURN, DISCONNECTED, BAD_REPLY = 1, 3, 4, 5, 6
+
+
+def plain_trial(v):
+    """SMALL's outputs and inputs under the feedforward v, without encryption."""
+    y, z, outputs, inputs = 0, 0, [], []
+    for r, feedforward in zip(REFERENCE, v, strict=True):
+        outputs.append(y)
+        inputs.append(z + 0.2 * r + feedforward)
+        y, z = 0.5 * y + inputs[-1], 0.5 * z + 0.1 * (r - y)
+    return outputs, inputs
+
+
+def plain_feedforward(trial):
+    """SMALL's feedforward in that trial: V += step·GᵀE, with G from impulses."""
+    samples = range(len(REFERENCE))
+    v = [0.0 for _ in samples]
+    free = plain_trial(v)[0]
+    pulses = [plain_trial([float(k == j) for k in samples])[0] for j in samples]
+    for _ in range(trial - 1):
+        y = plain_trial(v)[0]
+        v = [
+            v[j] + 0.1 * sum((pulses[j][k] - free[k]) * (REFERENCE[k] - y[k]) for k in samples)
+            for j in samples
+        ]
+    return v
+
+
+def columns(text):
+    rows = list(csv.DictReader(io.StringIO(text)))
+    return {name: [float(row[name] or "nan") for row in rows] for name in rows[0]}
+
+
+def wait_for(condition, seconds=60):
+    limit = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < limit, "timed out"
+        time.sleep(0.01)
+    return result
+
+
+def freeze(process):
+    process.send_signal(signal.SIGSTOP)
+    os.waitpid(process.pid, os.WUNTRACED)
+
+
+def reseal(data, version=1):
+    """A key or job file with both checksums put right, as docs/formats.md lays them out."""
+    head = data[:8] + struct.pack("<I", version) + data[12:28] + struct.pack("<Q", len(data))
+    covered = head + hashlib.sha256(head).digest()[:4] + data[40:-32]
+    return covered + hashlib.sha256(covered).digest()
+
+
+class Cloud:
+    """`eilc serve` on a free port of loopback, for the folder jobs/."""
+
+    def __init__(self, eilc):
+        self.eilc = eilc
+        self.folder = eilc.folder / "jobs"
+        self.folder.mkdir()
+        self.log_path = eilc.folder / "server.log"
+        self.address = "127.0.0.1:0"
+        self.process = None
+        self.problem = eilc.folder / "small.json"
+        self.problem.write_text(json.dumps(SMALL))
+
+    def add(self, *settings, name="a", problem=None):
+        """Sets a problem up, moves its job here and gives its key."""
+        overrides = [word for setting in settings for word in ("--set", setting)]
+        self.eilc("setup", problem or self.problem, *overrides, "--out", name)
+        (self.eilc.folder / name / "cloud.job").rename(self.folder / f"{name}.job")
+        return self.eilc.folder / name / "plant.key"
+
+    def start(self, *options, **popen):
+        """Keeps its port from one start to the next."""
+        with self.log_path.open("w") as log:
+            popen = {"stderr": log, **popen}
+            self.process = self.eilc.start(
+                "serve", self.folder, "--listen", self.address, *options, **popen
+            )
+        self.address = self.wait_for_log(r"listening on (\S+)\n")[1]
+
+    def kill(self):
+        self.process.kill()
+        self.process.communicate()
+
+    def pause(self):
+        freeze(self.process)
+
+    def resume(self):
+        self.process.send_signal(signal.SIGCONT)
+
+    def stop(self):
+        self.process.terminate()
+        assert self.process.wait(60) == 0, self.log()
+
+    def log(self):
+        return self.log_path.read_text()
+
+    def wait_for_log(self, pattern):
+        def found():
+            alive = self.process.poll() is None
+            match = re.search(pattern, self.log())
+            assert match or alive, self.log()
+            return match
+
+        return wait_for(found)
+
+    def store(self, key):
+        return self.folder / f"{key.read_bytes()[12:28].hex()}.db"
+
+    def plant(self, key, *options, **more):
+        return self.eilc("plant", key, "--cloud", self.address, *options, **more)
+
+    def simulate(self, key, trials, *options, problem=None, **more):
+        simulated = problem or self.problem
+        return self.plant(key, "--simulate", simulated, "--trials", trials, *options, **more)
+
+    def history(self, key, *options, **more):
+        return self.eilc("history", key, "--cloud", self.address, *options, **more)
+
+    def stored(self, key):
+        return [int(line.split(",")[0]) for line in self.history(key).stdout.split()[1:]]
+
+    def machine(self, key, *options):
+        return Machine(self.eilc.start("plant", key, "--cloud", self.address, *options))
+
+
+class Machine:
+    """SMALL's machine, on the pipe of a plant that is ready."""
+
+    def __init__(self, process):
+        self.process = process
+        self.greeting = process.stderr.readline()
+        assert "ready for trial" in self.greeting, self.greeting
+
+    def send(self, line):
+        print(line, file=self.process.stdin, flush=True)
+        return tuple(map(float, self.process.stdout.readline().split()))
+
+    def sample(self, k, y):
+        return self.send(f"{k} {y!r}")
+
+    def trial(self, samples=None, y=0.0):
+        """Runs those samples, all by default, and gives the inputs. The last output is in .y."""
+        inputs = []
+        for k in range(len(REFERENCE)) if samples is None else samples:
+            answered, status, u = self.sample(k, y)
+            assert (answered, status) == (k, 0)
+            inputs.append(u)
+            y = 0.5 * y + u
+        self.y = y
+        return inputs
+
+    def finish(self, status=0):
+        """Closes the pipe, and gives what the plant said."""
+        self.output, said = self.process.communicate(timeout=60)
+        assert self.process.returncode == status, said
+        assert "Sanitizer" not in said and "runtime error:" not in said, said
+        return said
