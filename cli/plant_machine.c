@@ -81,10 +81,11 @@ static void end_trial(driver *d)
 static void step(driver *d, double k, const double *y, double *u)
 {
     if (k != (double)d->next) {
-        abandon(d, FAILURE(&d->error, EILC_OUT_OF_TURN,
-                      "sample %g is out of turn, for %zu was due; k counts from 0 to %zu in every "
-                      "trial",
-                      k, d->next, d->task->samples - 1));
+        abandon(
+            d, FAILURE(&d->error, EILC_OUT_OF_TURN,
+                       "sample %g is out of turn, for %zu was due; k counts from 0 to %zu in every "
+                       "trial",
+                       k, d->next, d->task->samples - 1));
         return;
     }
     eilc_status status = eilc_plant_step(d->series->plant, y, u, &d->error);

@@ -79,7 +79,8 @@ static void converse(script *s)
     exercise_plant(&k, &line.channel, 2, &plant);
 
     const shape *dimensions = &valid->job.shape;
-    envelope record = garble(s, cloud_record(line.cloud), message_bytes(dimensions, MESSAGE_RECORD));
+    envelope record =
+        garble(s, cloud_record(line.cloud), message_bytes(dimensions, MESSAGE_RECORD));
     const eilc_trial *trial = NULL;
     eilc_status status = plant_read_record(plant, record.bytes, record.size, 2, &trial, NULL);
     REQUIRE((status == EILC_OK) == (trial != NULL));

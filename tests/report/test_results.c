@@ -138,7 +138,7 @@ static void a_long_trial_makes_a_small_page_that_keeps_its_spike(void **state)
     static double spike[SAMPLES];
     spike[31234] = 1;
     spike[100] = INFINITY;
-    const eilc_task long_task = {SAMPLES, 1, 1, 1e-3, true, zeros, NULL};
+    const eilc_task long_task = {SAMPLES, 1, 1, 1e-3, true, zeros, NULL, 1e-3};
     const eilc_trial trial = {1, 0, 0, 0, NAN, NAN, zeros, NULL, spike};
     write_results("long", &long_task, &trial);
     assert_true(strlen(read_file("a/b/report.html")) < 100000);
