@@ -40,19 +40,26 @@ const ring_backend *backend_at(size_t index)
     return index < BACKEND_COUNT ? &backends[index] : NULL;
 }
 
+/* On any architecture. */
+static bool is_known(const char *name)
+{
+    return strcmp(name, "avx2") == 0 || strcmp(name, "avx512") == 0 || strcmp(name, "neon") == 0;
+}
+
 eilc_status backend_choose(size_t *index, eilc_error *error)
 {
     const char *wanted = getenv("EILC_BACKEND");
-    const bool any = wanted == NULL || wanted[0] == '\0';
+    wanted = wanted != NULL ? wanted : "";
     for (size_t i = BACKEND_COUNT; i-- > 0;) {
-        if (backends[i].usable() && (any || strcmp(wanted, backends[i].name) == 0)) {
+        if (backends[i].usable() && (wanted[0] == '\0' || strcmp(wanted, backends[i].name) == 0)) {
             *index = i;
             return EILC_OK;
         }
     }
-    error_write(error,
-                "EILC_BACKEND=%.40s: this processor has no such back end; unset it, or use %s",
-                wanted, backends[0].name);
+    error_write(error, "EILC_BACKEND=%.40s %s; unset it, or use %s", wanted,
+                is_known(wanted) ? "needs instructions that this processor lacks"
+                                 : "is not a back end",
+                backends[0].name);
     for (size_t i = 1; i < BACKEND_COUNT && error != NULL; i++) {
         if (backends[i].usable()) {
             error_write(error, "%s or %s", error->message, backends[i].name);

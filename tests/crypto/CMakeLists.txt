@@ -1,1 +1,16 @@
 eilc_test(tiled_product fixture.c)
+eilc_test(crypto_noise fixture.c)
+eilc_test(crypto_forms fixture.c)
+
+# Valgrind cannot run a sanitized program.
+find_program(VALGRIND valgrind)
+find_path(VALGRIND_HEADERS valgrind/memcheck.h)
+if(VALGRIND AND VALGRIND_HEADERS AND NOT EILC_SANITIZE AND NOT EILC_FUZZ)
+    add_executable(test_constant_time test_constant_time.c fixture.c)
+    target_link_libraries(test_constant_time PRIVATE eilc_internal PkgConfig::Cmocka)
+    target_include_directories(test_constant_time PRIVATE ${PROJECT_SOURCE_DIR}/tests)
+    target_link_options(test_constant_time PRIVATE LINKER:--wrap=RAND_priv_bytes,--as-needed)
+    add_test(NAME constant_time COMMAND ${VALGRIND} --quiet $<TARGET_FILE:test_constant_time>)
+else()
+    message(STATUS "No Valgrind for this build, so the constant-time test is left out")
+endif()

@@ -1,0 +1,3 @@
+eilc_test(ring_reference)
+eilc_test(ring_backends)
+eilc_test(ring_sampling)

@@ -1,0 +1,199 @@
+package main
+
+import (
+	"encoding/json"
+	"math"
+	"os"
+	"time"
+
+	"github.com/tuneinsight/lattigo/v6/core/rgsw"
+	"github.com/tuneinsight/lattigo/v6/core/rlwe"
+	"github.com/tuneinsight/lattigo/v6/ring"
+)
+
+// The paper's scales r, s and L, and its packing parameter for feedback.
+const (
+	signalScale, matrixScale, noiseScale = 1e-3, 1e-3, 1e-2
+
+	slots      = 4
+	slotStride = n / slots
+)
+
+type matrix [][]float64
+
+// A problem has a continuous plant with one output, and a controller whose F is integer.
+type problem struct {
+	SampleTime float64 `json:"sample_time"`
+	Plant      struct{ A, B, C matrix }
+	Controller struct{ F, G, W, R, H, J matrix }
+	Reference  []float64
+}
+
+func (m matrix) times(x []float64) []float64 {
+	y := make([]float64, len(m))
+	for i, row := range m {
+		for k, entry := range row {
+			y[i] += entry * x[k]
+		}
+	}
+	return y
+}
+
+// advance moves the plant's state over one sample with u held, by the exponential's series.
+func (p *problem) advance(x, u []float64) {
+	derivative := p.Plant.A.times(x)
+	for i, push := range p.Plant.B.times(u) {
+		derivative[i] += push
+	}
+	for order, weight := 1.0, 1.0; order < 20; order++ {
+		weight *= p.SampleTime / order
+		for i := range x {
+			x[i] += weight * derivative[i]
+		}
+		derivative = p.Plant.A.times(derivative)
+	}
+}
+
+// A gain holds the columns of some matrices side by side, as integers and encrypted.
+type gain struct {
+	plain     [][]int64
+	encrypted []*rgsw.Ciphertext
+}
+
+func (g *gain) append(s *scheme, m matrix, scale float64) {
+	for k := range m[0] {
+		column := make([]int64, slots)
+		for i := range m {
+			column[i] = int64(math.Round(m[i][k] / scale))
+		}
+		g.plain = append(g.plain, column)
+		g.encrypted = append(g.encrypted, s.encryptGain(column, slotStride))
+	}
+}
+
+func (g *gain) times(x []int64) []int64 {
+	y := make([]int64, slots)
+	for k, column := range g.plain {
+		for i, entry := range column {
+			y[i] += entry * x[k]
+		}
+	}
+	return y
+}
+
+// A controller computes u = [H J]·[z; r] and z⁺ = [F W G R]·[z; r; y; u].
+type controller struct {
+	*scheme
+	output, update gain
+	shifts         map[int]ring.Poly // X^(−N/ζ) by ζ, transformed and in Montgomery form
+	slotsInverse   uint64
+	state, reply   *rlwe.Ciphertext
+	inputs         []*rlwe.Ciphertext // z, r, y and u, one component each
+}
+
+func newController(p *problem) *controller {
+	c := &controller{scheme: newScheme(paperSet), shifts: map[int]ring.Poly{}}
+	c.output.append(c.scheme, p.Controller.H, matrixScale)
+	c.output.append(c.scheme, p.Controller.J, matrixScale*matrixScale)
+	c.update.append(c.scheme, p.Controller.F, 1)
+	for _, m := range []matrix{p.Controller.W, p.Controller.G, p.Controller.R} {
+		c.update.append(c.scheme, m, matrixScale)
+	}
+	var keys []*rlwe.GaloisKey
+	for zeta := slots; zeta > 1; zeta /= 2 {
+		keys = append(keys, rlwe.NewKeyGenerator(c.params).GenGaloisKeyNew(uint64(zeta+1), c.key))
+		shift := c.ring.NewPoly()
+		pack(c.ring, []int64{0, -1}, n-n/zeta, shift)
+		c.ring.MForm(shift, shift)
+		c.shifts[zeta] = shift
+	}
+	c.evaluator = c.evaluator.WithKey(rlwe.NewMemEvaluationKeySet(nil, keys...))
+	q := c.params.Q()[0]
+	c.slotsInverse = q - (q-1)/slots
+	c.state, c.reply = c.encrypt(nil, 1, c.zero()), c.zero()
+	for range c.update.plain {
+		c.inputs = append(c.inputs, c.zero())
+	}
+	return c
+}
+
+// unpackState leaves slot i of the state in inputs[i], by automorphisms (arXiv 2406.14372).
+func (c *controller) unpackState() {
+	for k := range c.state.Value {
+		c.ring.MulScalar(c.state.Value[k], c.slotsInverse, c.inputs[0].Value[k])
+	}
+	for zeta, held := slots, 1; zeta > 1; zeta, held = zeta/2, held*2 {
+		for i := 0; i < held; i++ {
+			even, odd := c.inputs[i], c.inputs[i+held]
+			must(c.evaluator.Automorphism(even, uint64(zeta+1), c.term))
+			for k := range even.Value {
+				c.ring.Sub(even.Value[k], c.term.Value[k], odd.Value[k])
+				c.ring.MulCoeffsMontgomery(odd.Value[k], c.shifts[zeta], odd.Value[k])
+				c.ring.Add(even.Value[k], c.term.Value[k], even.Value[k])
+			}
+		}
+	}
+}
+
+func (c *controller) multiply(g *gain, out *rlwe.Ciphertext) {
+	out.Value[0].Zero()
+	out.Value[1].Zero()
+	c.addProducts(out, g.encrypted, c.inputs)
+}
+
+func quantise(x float64) int64 {
+	return int64(math.Round(x/signalScale)) * (1 / noiseScale)
+}
+
+// step does the plant's and the cloud's work for one sample. It sets u, and `decrypted` to its
+// integers.
+func (c *controller) step(r *rlwe.Ciphertext, y float64, decrypted []int64, u []float64) {
+	c.inputs[slots] = r
+	c.encrypt([]int64{quantise(y)}, 1, c.inputs[slots+1])
+	c.unpackState()
+	c.multiply(&c.output, c.reply)
+	for i, value := range c.decrypt(c.reply, slotStride, decrypted) {
+		u[i] = float64(value) * signalScale * matrixScale * matrixScale * noiseScale
+		c.encrypt([]int64{quantise(u[i])}, 1, c.inputs[slots+2+i])
+	}
+	c.multiply(&c.update, c.state)
+}
+
+// timeStep runs one trial in closed loop, and holds each step against the same sums in the clear.
+func timeStep(path string) ([]time.Duration, error) {
+	const tolerance = 1 << 30 // 0.01 in u; the noise reaches about a tenth of it
+	var p problem
+	text, err := os.ReadFile(path)
+	if err == nil {
+		err = json.Unmarshal(text, &p)
+	}
+	if err != nil {
+		return nil, err
+	}
+	c := newController(&p)
+	reference := make([]*rlwe.Ciphertext, len(p.Reference))
+	for k, r := range p.Reference {
+		reference[k] = c.encrypt([]int64{quantise(r)}, 1, c.zero())
+	}
+
+	x, u := make([]float64, len(p.Plant.A)), make([]float64, len(p.Controller.H))
+	z, decrypted := make([]int64, slots), make([]int64, len(u))
+	times := make([]time.Duration, len(reference))
+	for k, r := range p.Reference {
+		y := p.Plant.C.times(x)[0]
+		start := time.Now()
+		c.step(reference[k], y, decrypted, u)
+		times[k] = time.Since(start)
+
+		signals := append(z, quantise(r), quantise(y))
+		for _, value := range u {
+			signals = append(signals, quantise(value))
+		}
+		if err := checkNear("u", decrypted, c.output.times(signals)[:len(u)], tolerance); err != nil {
+			return nil, err
+		}
+		z = c.update.times(signals)
+		p.advance(x, u)
+	}
+	return times, nil
+}
