@@ -143,6 +143,14 @@ mat mat_orthonormalise(arena *a, mat m)
     return mat_keep(a, mark, q);
 }
 
+mat mat_complement(arena *a, mat m)
+{
+    arena_mark mark = arena_save(a);
+    size_t rest = m.rows - m.cols;
+    mat q = mat_orthonormalise(a, mat_beside(a, m, mat_zeros(a, m.rows, rest)));
+    return mat_keep(a, mark, mat_block(a, q, 0, m.cols, m.rows, rest));
+}
+
 size_t *mat_pivot_order(arena *a, mat m)
 {
     lapack_require_finite(a, m);

@@ -23,6 +23,9 @@ mat mat_symmetric_eigenvalues(arena *a, mat m);
 /* The thin Q of m = Q·R, with rows >= cols and no pivoting. */
 mat mat_orthonormalise(arena *a, mat m);
 
+/* Orthonormal columns, rows − cols of them, that are orthogonal to those of m. */
+mat mat_complement(arena *a, mat m);
+
 /* The columns in the order that a pivoted QR takes them, most independent first. */
 size_t *mat_pivot_order(arena *a, mat m);
 

@@ -110,6 +110,25 @@ mat mat_scaled(arena *a, mat m, double factor)
     return scaled;
 }
 
+mat mat_reciprocals(arena *a, mat m)
+{
+    mat inverse = mat_zeros(a, m.rows, m.cols);
+    for (size_t i = 0; i < m.rows * m.cols; i++) {
+        inverse.v[i] = 1 / m.v[i];
+    }
+    return inverse;
+}
+
+mat mat_symmetrised(arena *a, mat m)
+{
+    assert(m.rows == m.cols);
+    mat mean = mat_transpose(a, m);
+    for (size_t i = 0; i < m.rows * m.cols; i++) {
+        mean.v[i] = mean.v[i] / 2 + m.v[i] / 2;
+    }
+    return mean;
+}
+
 static enum CBLAS_TRANSPOSE flip_if(bool flipped)
 {
     return flipped ? CblasTrans : CblasNoTrans;

@@ -15,4 +15,12 @@ typedef struct {
     mat F, G, W, R, H, J, D, z0;
 } controller;
 
+/* The same system in the state x / scales. */
+state_space system_rescaled(arena *a, state_space s, mat scales);
+
+/* Powers of two for system_rescaled() that undo a poor choice of the states' units. */
+mat system_balance(arena *a, state_space s);
+
+controller controller_zeros(arena *a, size_t states, size_t inputs, size_t outputs);
+
 #endif

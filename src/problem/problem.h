@@ -57,7 +57,7 @@ typedef struct {
 
 struct eilc_problem {
     arena *memory;
-    const char *name; /* the file's path as given, which starts every message */
+    const char *name;    /* the file's path as given, which starts every message */
     double load_started; /* clock_seconds() when loading began */
     double sample_time;
     size_t samples, inputs, outputs;

@@ -1,0 +1,2 @@
+add_executable(dump_problem dump_problem.c)
+target_link_libraries(dump_problem PRIVATE eilc_internal)

@@ -1,0 +1,38 @@
+#include "problem/keys.h"
+
+#include "problem/spelling.h"
+
+#include <string.h>
+
+const char *const PROBLEM_KEYS[] = {"sample_time", "plant",   "controller", "reference", "learning",
+                                    "encryption",  "machine", "simulation", NULL};
+const char *const PLANT_KEYS[] = {"continuous", "A", "B", "C", "D", "x0", "num", "den", NULL};
+const char *const CONTROLLER_KEYS[] = {"lqr", "observer", "pid", "F", "G",  "W",
+                                       "R",   "H",        "J",   "D", "z0", NULL};
+const char *const LEARNING_KEYS[] = {
+    "law",        "step",    "weight", "output_weights", "kp",     "kd",          "lead",   "gain",
+    "forgetting", "lowpass", "basis",  "initial",        "trials", "coordinates", "cutoff", NULL};
+const char *const ENCRYPTION_KEYS[] = {"feedback",  "packing", "parameters",
+                                       "tolerance", "scales",  NULL};
+const char *const MACHINE_KEYS[] = {"ranges", "limits", "deadline", "safe_input", NULL};
+const char *const SIMULATION_KEYS[] = {"plant", "disturbance", "input_disturbance",
+                                       "noise", "seed",        NULL};
+
+const char *key_home(arena *a, const char *key)
+{
+    static const struct {
+        const char *name;
+        const char *const *keys;
+    } sections[] = {{"plant", PLANT_KEYS},       {"controller", CONTROLLER_KEYS},
+                    {"learning", LEARNING_KEYS}, {"encryption", ENCRYPTION_KEYS},
+                    {"machine", MACHINE_KEYS},   {"simulation", SIMULATION_KEYS}};
+    if (spelling_has(PROBLEM_KEYS, key)) {
+        return "at the top level";
+    }
+    for (size_t i = 0; i < sizeof sections / sizeof *sections && strlen(key) > 2; i++) {
+        if (spelling_has(sections[i].keys, key)) {
+            return arena_printf(a, "under %s", sections[i].name);
+        }
+    }
+    return NULL;
+}

@@ -1,0 +1,167 @@
+/* Reads a problem in a scratch arena, and then copies the result to an arena of its own. */
+#include "base/clock.h"
+#include "problem/capacity.h"
+#include "problem/keys.h"
+#include "problem/override.h"
+#include "problem/sections.h"
+
+#include <locale.h>
+#include <string.h>
+
+typedef struct {
+    const char *text; /* NULL to read the file `name` */
+    const char *name;
+    const char *const *settings;
+    eilc_problem draft;
+    eilc_problem *result;
+} loading;
+
+static node read_document(arena *a, const loading *job)
+{
+    span bytes = job->text != NULL ? span_of(job->text)
+                                   : file_read(a, job->name, MAX_PROBLEM_BYTES, job->name);
+    if (bytes.length > MAX_PROBLEM_BYTES) {
+        arena_raise(a, EILC_INVALID,
+                    "%s: the text is longer than the limit of %d MiB; keep long "
+                    "signals and large matrices in .mat files",
+                    job->name, MAX_PROBLEM_BYTES >> 20);
+    }
+    node file = document_parse(a, text_decode(a, bytes, job->name), job->name, true);
+    if (file.kind != NODE_MAP) {
+        arena_raise(a, EILC_INVALID,
+                    "%s: %s; a problem needs the keys sample_time, plant and "
+                    "reference, each written as key: value",
+                    node_place(a, &file),
+                    file.kind == NODE_NULL ? "the file is empty" : "there are no keys");
+    }
+    node root = file;
+    for (size_t i = 0; job->settings != NULL && job->settings[i] != NULL; i++) {
+        root = override_apply(a, root, job->settings[i]);
+    }
+    return forget_replaced_law(a, &file, root);
+}
+
+static void read_problem(arena *a, void *context)
+{
+    loading *job = context;
+    eilc_problem *p = &job->draft;
+    node document = read_document(a, job);
+    field root = field_root(a, &document, job->name);
+    field_check_keys(root, PROBLEM_KEYS);
+
+    p->sample_time = field_positive(
+        field_required(field_child(root, "sample_time"), "give the seconds between samples"), 0);
+    p->plant =
+        read_plant(field_required(field_child(root, "plant"), "give A, B and C, or num and den"),
+                   p->sample_time);
+    p->inputs = p->plant.B.cols;
+    p->outputs = p->plant.C.rows;
+    p->reference = read_signal(field_required(field_child(root, "reference"),
+                                              "give a list or a file with a row for each sample"),
+                               (signal_shape){output_extent(a, p), 0, p->sample_time, 'r'});
+    p->samples = p->reference.rows;
+    read_controller(field_child(root, "controller"), p);
+    read_learning(field_child(root, "learning"), p);
+    read_encryption(field_child(root, "encryption"), p);
+    read_machine(field_child(root, "machine"), p);
+    read_simulation(field_child(root, "simulation"), p);
+}
+
+static void keep_problem(arena *a, void *context)
+{
+    loading *job = context;
+    eilc_problem *p = arena_copy(a, &job->draft, 1, sizeof *p);
+    p->memory = a;
+    p->name = arena_printf(a, "%s", job->name);
+    controller *c = &p->feedback;
+    learning_settings *l = &p->learning;
+    machine_settings *m = &p->machine;
+    simulation_settings *s = &p->simulation;
+    mat *const matrices[] = {&p->plant.A,     &p->plant.B,
+                             &p->plant.C,     &p->plant.x0,
+                             &p->reference,   &c->F,
+                             &c->G,           &c->W,
+                             &c->R,           &c->H,
+                             &c->J,           &c->D,
+                             &c->z0,          &l->output_weights,
+                             &l->kp,          &l->kd,
+                             &l->gain,        &l->basis,
+                             &l->initial,     &m->output_range,
+                             &m->input_range, &m->lower,
+                             &m->upper,       &m->safe_input,
+                             &s->plant.A,     &s->plant.B,
+                             &s->plant.C,     &s->plant.x0,
+                             &s->disturbance, &s->input_disturbance,
+                             &s->noise};
+    for (size_t i = 0; i < sizeof matrices / sizeof(mat *); i++) {
+        *matrices[i] = mat_copy(a, *matrices[i]);
+    }
+    job->result = p;
+}
+
+/* The program may have chosen a locale with a decimal comma. */
+static eilc_status read_in_c_locale(arena *scratch, loading *job, eilc_error *error)
+{
+    locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+    if (plain == (locale_t)0) {
+        return OUT_OF_MEMORY(error);
+    }
+    locale_t before = uselocale(plain);
+    eilc_status status = arena_try(scratch, read_problem, job, error);
+    uselocale(before);
+    freelocale(plain);
+    return status;
+}
+
+static eilc_status load(loading *job, eilc_problem **problem, eilc_error *error)
+{
+    job->draft.load_started = clock_seconds();
+    arena *scratch = arena_create();
+    arena *memory = arena_create();
+    eilc_status status = scratch == NULL || memory == NULL ? OUT_OF_MEMORY(error)
+                                                           : read_in_c_locale(scratch, job, error);
+    if (status == EILC_OK) {
+        status = arena_try(memory, keep_problem, job, error);
+    } else if (status == EILC_REFUSED && error != NULL &&
+               strstr(error->message, job->name) != error->message &&
+               strstr(error->message, "--set ") != error->message) {
+        error_write(error, "%s: %s", job->name,
+                    error->message); /* LAPACK's callers know no place */
+    }
+    arena_free(scratch);
+    if (status != EILC_OK) {
+        arena_free(memory);
+    }
+    *problem = job->result;
+    return status;
+}
+
+eilc_status eilc_problem_load(const char *path, const char *const *settings, eilc_problem **problem,
+                              eilc_error *error)
+{
+    if (path == NULL) {
+        *problem = NULL;
+        return FAIL(error, EILC_INVALID,
+                    "eilc_problem_load: the path is NULL; name a problem file");
+    }
+    return load(&(loading){.name = path, .settings = settings}, problem, error);
+}
+
+eilc_status eilc_problem_parse(const char *text, const char *name, const char *const *settings,
+                               eilc_problem **problem, eilc_error *error)
+{
+    if (text == NULL) {
+        *problem = NULL;
+        return FAIL(error, EILC_INVALID,
+                    "eilc_problem_parse: the text is NULL; give a problem in YAML");
+    }
+    loading job = {.text = text, .name = name == NULL ? "problem" : name, .settings = settings};
+    return load(&job, problem, error);
+}
+
+void eilc_problem_free(eilc_problem *problem)
+{
+    if (problem != NULL) {
+        arena_free(problem->memory);
+    }
+}

@@ -1,0 +1,184 @@
+#include "problem/capacity.h"
+#include "problem/keys.h"
+#include "problem/sections.h"
+#include "problem/spelling.h"
+
+enum { DEFAULT_TRIALS = 100, LEAST_SPLINES = 4 };
+
+/* Both in the order of learning_law. */
+static const char *const LAWS[] = {"gradient", "norm-optimal", "pd", "matrix", NULL};
+static const char *const LAW_KEYS[][4] = {
+    {"step", "output_weights"}, {"weight", "output_weights"}, {"kp", "kd", "lead"}, {"gain"}};
+
+/* An index into LAWS; that of its NULL for an unknown law. */
+static size_t law_of(const node *root)
+{
+    const node *law = node_find(node_find(root, "learning"), "law");
+    size_t i = 0;
+    while (law != NULL && law->kind == NODE_TEXT && LAWS[i] != NULL &&
+           !span_is(span_of(law->text), LAWS[i])) {
+        i++;
+    }
+    return i;
+}
+
+node forget_replaced_law(arena *a, const node *file, node overridden)
+{
+    size_t before = law_of(file);
+    size_t after = law_of(&overridden);
+    const node *learning = node_find(&overridden, "learning");
+    if (LAWS[before] == NULL || LAWS[after] == NULL || learning == NULL ||
+        learning->kind != NODE_MAP) {
+        return overridden;
+    }
+    node *keys = arena_copy(a, learning->items, learning->count, sizeof *keys);
+    for (size_t i = 0; i < learning->count; i++) {
+        if (keys[i].line != 0 && spelling_has(LAW_KEYS[before], keys[i].key) &&
+            !spelling_has(LAW_KEYS[after], keys[i].key)) {
+            keys[i].kind = NODE_NULL;
+        }
+    }
+    node *sections = arena_copy(a, overridden.items, overridden.count, sizeof *sections);
+    sections[learning - overridden.items].items = keys;
+    overridden.items = sections;
+    return overridden;
+}
+
+static void forbid_other_laws(field section, learning_law law)
+{
+    for (size_t other = 0; LAWS[other] != NULL; other++) {
+        for (const char *const *key = LAW_KEYS[other]; *key != NULL; key++) {
+            field f = field_child(section, *key);
+            if (field_given(f) && !spelling_has(LAW_KEYS[law], *key)) {
+                field_fail(f,
+                           "belongs to the %s law, but the law is %s; remove it, or change "
+                           "learning.law",
+                           LAWS[other], LAWS[law]);
+            }
+        }
+    }
+}
+
+static mat read_output_weights(field f, extent outputs)
+{
+    if (!field_given(f)) {
+        mat ones = mat_zeros(f.a, outputs.count, 1);
+        for (size_t i = 0; i < ones.rows; i++) {
+            ones.v[i] = 1;
+        }
+        return ones;
+    }
+    mat weights = read_nonnegative_channels(f, outputs);
+    if (mat_max_abs(weights) == 0) {
+        field_fail(f, "is all zero, so nothing would be learnt; weight at least one output");
+    }
+    return weights;
+}
+
+static void read_pd(field section, eilc_problem *problem)
+{
+    learning_settings *l = &problem->learning;
+    field kp = field_child(section, "kp");
+    field kd = field_child(section, "kd");
+    if (!field_given(kd)) {
+        field_required(kp, "the pd law needs kp, kd or both");
+    }
+    l->kp = read_gain(kp, input_extent(section.a, problem), output_extent(section.a, problem));
+    l->kd = read_gain(kd, input_extent(section.a, problem), output_extent(section.a, problem));
+}
+
+static extent stacked(arena *a, size_t samples, extent channels)
+{
+    return (extent){samples * channels.count, arena_printf(a, "%s of each sample", channels.each),
+                    arena_printf(a, "%s and the trial %zu samples", channels.why, samples)};
+}
+
+static void read_law(field section, eilc_problem *problem)
+{
+    arena *a = section.a;
+    learning_settings *l = &problem->learning;
+    l->law = (learning_law)field_choice(field_child(section, "law"), LAWS, LAW_GRADIENT);
+    forbid_other_laws(section, l->law);
+    l->output_weights =
+        read_output_weights(field_child(section, "output_weights"), output_extent(a, problem));
+    l->step = field_positive(field_child(section, "step"), 0);
+    l->lead = field_whole(field_child(section, "lead"), 0, problem->samples - 1, 1);
+    if (l->law == LAW_NORM_OPTIMAL) {
+        l->weight = field_positive(field_required(field_child(section, "weight"),
+                                                  "the norm-optimal law needs one, such as 0.01"),
+                                   0);
+    } else if (l->law == LAW_PD) {
+        read_pd(section, problem);
+    } else if (l->law == LAW_MATRIX) {
+        l->gain =
+            read_matrix(field_required(field_child(section, "gain"), "the matrix law needs one"),
+                        stacked(a, problem->samples, input_extent(a, problem)),
+                        stacked(a, problem->samples, output_extent(a, problem)));
+    }
+}
+
+static void read_filters(field section, eilc_problem *problem)
+{
+    learning_settings *l = &problem->learning;
+    field forgetting = field_child(section, "forgetting");
+    l->forgetting = field_positive(forgetting, 1);
+    if (l->forgetting > 1) {
+        field_fail(forgetting, "is %g; give the share to keep, above 0 and at most 1",
+                   l->forgetting);
+    }
+    field lowpass = field_child(section, "lowpass");
+    l->lowpass = field_positive(lowpass, 0);
+    double nyquist = 0.5 / problem->sample_time;
+    if (l->lowpass >= nyquist) {
+        field_fail(lowpass, "is %g Hz; give a corner below half the sample rate, %g Hz", l->lowpass,
+                   nyquist);
+    }
+}
+
+static void read_basis(field basis, eilc_problem *problem)
+{
+    learning_settings *l = &problem->learning;
+    if (field_given(basis) && basis.value->kind == NODE_MAP) {
+        field_check_keys(basis, WORDS("splines"));
+        field splines = field_child(basis, "splines");
+        if (field_given(splines) && problem->samples < LEAST_SPLINES) {
+            field_fail(splines, "needs a trial of at least %d samples; remove it", LEAST_SPLINES);
+        }
+        l->splines = field_whole(splines, LEAST_SPLINES, problem->samples, 0);
+    } else if (field_given(basis)) {
+        l->basis = read_matrix(
+            basis, extent_of(basis.a, "the reference", problem->samples, "sample"), (extent){0});
+        if (mat_max_abs(l->basis) == 0) {
+            field_fail(basis, "is all zero; give one column for each function");
+        }
+    }
+}
+
+void read_learning(field section, eilc_problem *problem)
+{
+    learning_settings *l = &problem->learning;
+    field_check_keys(section, LEARNING_KEYS);
+    read_law(section, problem);
+    read_filters(section, problem);
+    read_basis(field_child(section, "basis"), problem);
+    field initial = field_child(section, "initial");
+    if (field_given(initial)) {
+        l->initial =
+            read_signal(initial, (signal_shape){input_extent(section.a, problem), problem->samples,
+                                                problem->sample_time, 'v'});
+    }
+    l->trials = field_whole(field_child(section, "trials"), 1, MAX_TRIALS, DEFAULT_TRIALS);
+
+    field coordinates = field_child(section, "coordinates");
+    l->full_coordinates = field_choice(coordinates, WORDS("reduced", "full"), 0) == 1;
+    if (l->full_coordinates && (l->splines > 0 || l->basis.rows > 0)) {
+        field_fail(coordinates,
+                   "is full, but learning.basis chooses other coordinates; remove one");
+    }
+    field cutoff = field_child(section, "cutoff");
+    l->cutoff = field_number(cutoff, 1e-6);
+    if (l->cutoff < 0 || l->cutoff >= 1) {
+        field_fail(cutoff, "is %g; give a share of the largest singular value, from 0 to below 1",
+                   l->cutoff);
+    }
+}

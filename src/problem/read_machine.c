@@ -1,0 +1,139 @@
+#include "problem/keys.h"
+#include "problem/sections.h"
+#include "problem/spelling.h"
+
+#include <math.h>
+#include <string.h>
+
+static const source_options UNBOUNDED = {.allow_infinite = true};
+
+static mat read_range(field f, extent channels)
+{
+    if (!field_given(f)) {
+        return (mat){0};
+    }
+    mat range = read_channels(f, channels, (source_options){0});
+    for (size_t i = 0; i < range.rows; i++) {
+        if (range.v[i] <= 0) {
+            field_fail(f, "has %g; give the largest absolute value to expect, above 0", range.v[i]);
+        }
+    }
+    return range;
+}
+
+static mat read_bound(field f, extent inputs, double fallback)
+{
+    if (field_given(f)) {
+        return read_channels(f, inputs, UNBOUNDED);
+    }
+    mat bound = mat_zeros(f.a, inputs.count, 1);
+    for (size_t i = 0; i < bound.rows; i++) {
+        bound.v[i] = fallback;
+    }
+    return bound;
+}
+
+static field item_of(field list, size_t i)
+{
+    list.value = list.place = &list.value->items[i];
+    return list;
+}
+
+/* Whether each row is a lower and an upper limit, in that order. */
+static bool rows_rise(mat pairs)
+{
+    size_t i = 0;
+    while (i < pairs.rows && AT(pairs, i, 0) < AT(pairs, i, 1)) {
+        i++;
+    }
+    return i == pairs.rows;
+}
+
+/* One row for each input, from one pair, a pair for each input, or [lowers, uppers]. */
+static mat read_pairs(field limits, extent inputs)
+{
+    arena *a = limits.a;
+    const node *n = limits.value;
+    if (n->kind == NODE_LIST && n->count == 2 &&
+        (n->items[0].kind == NODE_LIST) != (n->items[1].kind == NODE_LIST)) {
+        mat lower = read_channels(item_of(limits, 0), inputs, UNBOUNDED);
+        return mat_beside(a, lower, read_channels(item_of(limits, 1), inputs, UNBOUNDED));
+    }
+    mat m = source_read(limits, (source_options){.columns = 2, .allow_infinite = true}).values;
+    if (m.rows * m.cols == 2) {
+        mat pairs = mat_zeros(a, inputs.count, 2);
+        for (size_t i = 0; i < inputs.count; i++) {
+            mat_set_block(pairs, i, 0, (mat){1, 2, m.v});
+        }
+        return pairs;
+    }
+    mat turned = mat_transpose(a, m);
+    bool by_rows = m.rows == inputs.count && m.cols == 2;
+    bool by_columns = m.cols == inputs.count && m.rows == 2;
+    if (!by_rows && !by_columns) {
+        field_fail(limits, "is %zu×%zu, and %s; give [lower, upper], or such a pair for each input",
+                   m.rows, m.cols, inputs.why);
+    }
+    if (by_rows && by_columns && rows_rise(m) && rows_rise(turned) && m.v[1] != m.v[2]) {
+        field_fail(limits, "may be a pair for each input, or the lower and then the upper limits; "
+                           "write {lower: [...], upper: [...]}");
+    }
+    return by_rows && (!by_columns || !rows_rise(turned)) ? m : turned;
+}
+
+static void read_limits(field limits, extent inputs, machine_settings *machine)
+{
+    if (!field_given(limits) || limits.value->kind == NODE_MAP) {
+        field_check_keys(limits, WORDS("lower", "upper"));
+        machine->lower = read_bound(field_child(limits, "lower"), inputs, -INFINITY);
+        machine->upper = read_bound(field_child(limits, "upper"), inputs, INFINITY);
+    } else {
+        mat pairs = read_pairs(limits, inputs);
+        machine->lower = mat_block(limits.a, pairs, 0, 0, inputs.count, 1);
+        machine->upper = mat_block(limits.a, pairs, 0, 1, inputs.count, 1);
+    }
+    for (size_t i = 0; i < inputs.count; i++) {
+        if (machine->lower.v[i] >= machine->upper.v[i]) {
+            field_fail(limits,
+                       "runs from %g to %g for input %zu; put the lower limit first, and "
+                       "below the upper",
+                       machine->lower.v[i], machine->upper.v[i], i + 1);
+        }
+    }
+}
+
+static void read_safe_input(field f, extent inputs, machine_settings *machine)
+{
+    if (!field_given(f)) {
+        return;
+    }
+    if (f.value->kind == NODE_TEXT && spelling_nearest(f.value->text, WORDS("hold")) != NULL &&
+        strchr(f.value->text, '.') == NULL) {
+        field_choice(f, WORDS("hold"), 0);
+        return;
+    }
+    machine->safe_input = read_channels(f, inputs, (source_options){0});
+    for (size_t i = 0; i < inputs.count; i++) {
+        double u = machine->safe_input.v[i];
+        if (u < machine->lower.v[i] || u > machine->upper.v[i]) {
+            field_fail(f,
+                       "is %g for input %zu, outside machine.limits, %g to %g; change one of them",
+                       u, i + 1, machine->lower.v[i], machine->upper.v[i]);
+        }
+    }
+}
+
+void read_machine(field section, eilc_problem *problem)
+{
+    machine_settings *machine = &problem->machine;
+    extent inputs = input_extent(section.a, problem);
+    field_check_keys(section, MACHINE_KEYS);
+    field ranges = field_child(section, "ranges");
+    field_check_keys(ranges, WORDS("output", "input"));
+    machine->output_range =
+        read_range(field_child(ranges, "output"), output_extent(section.a, problem));
+    machine->input_range = read_range(field_child(ranges, "input"), inputs);
+    read_limits(field_child(section, "limits"), inputs, machine);
+    machine->deadline = field_positive(field_child(section, "deadline"), problem->sample_time);
+    read_safe_input(field_child(section, "safe_input"), inputs, machine);
+}

@@ -1,0 +1,31 @@
+/* The readers of a problem's sections. Each fills in its part of the problem, and may use the parts
+ * of those above it. */
+#ifndef EILC_PROBLEM_SECTIONS_H
+#define EILC_PROBLEM_SECTIONS_H
+
+#include "problem/problem.h"
+#include "problem/series.h"
+
+/* The model, or the simulated machine. */
+state_space read_plant(field plant, double sample_time);
+
+void read_controller(field section, eilc_problem *problem);
+void read_learning(field section, eilc_problem *problem);
+void read_encryption(field section, eilc_problem *problem);
+void read_machine(field section, eilc_problem *problem);
+void read_simulation(field section, eilc_problem *problem);
+
+/* If overrides changed the law, the document without the keys that the file gave to its own law. */
+node forget_replaced_law(arena *a, const node *file, node overridden);
+
+static inline extent input_extent(arena *a, const eilc_problem *problem)
+{
+    return extent_of(a, "the plant", problem->inputs, "input");
+}
+
+static inline extent output_extent(arena *a, const eilc_problem *problem)
+{
+    return extent_of(a, "the plant", problem->outputs, "output");
+}
+
+#endif

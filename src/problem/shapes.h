@@ -1,0 +1,36 @@
+/* Gives a field's numbers the shape that the rest of the problem implies. */
+#ifndef EILC_PROBLEM_SHAPES_H
+#define EILC_PROBLEM_SHAPES_H
+
+#include "problem/source.h"
+
+/* One side of a matrix: its length, and what each row or column stands for. */
+typedef struct {
+    size_t count;     /* 0 if this matrix decides it */
+    const char *each; /* "state" */
+    const char *why;  /* "plant.A is 4×4" */
+} extent;
+
+/* "the plant has 2 inputs" */
+extent extent_of(arena *a, const char *owner, size_t count, const char *each);
+
+/* A single row or column is turned if only that fits, because MATLAB's jsonencode writes both as a
+ * flat list. A field that is not given is zero. */
+mat read_matrix(field f, extent rows, extent cols);
+
+mat read_square(field f);
+
+/* One row or column of any length, as a column. */
+mat read_vector(field f);
+
+/* A column, from a number for all channels or one for each. */
+mat read_channels(field f, extent channels, source_options options);
+mat read_nonnegative_channels(field f, extent channels);
+
+/* As read_matrix(); where that is square, also a number or a list for its diagonal. */
+mat read_gain(field f, extent rows, extent cols);
+
+/* A symmetric, positive semidefinite gain. */
+mat read_weight(field f, extent size);
+
+#endif

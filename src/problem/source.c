@@ -1,0 +1,183 @@
+#include "problem/source.h"
+
+#include "problem/capacity.h"
+#include "problem/matrix_text.h"
+#include "problem/number.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+#include <unistd.h>
+
+static table from_text(field f, span text, source_options options)
+{
+    table t = {0};
+    t.values =
+        matrix_text_parse(f.a, text, field_context(f), options.allow_complex ? &t.imaginary : NULL);
+    return t;
+}
+
+static table empty_table(arena *a, size_t rows, size_t cols, source_options options)
+{
+    return (table){.values = mat_zeros(a, rows, cols),
+                   .imaginary = mat_zeros(a, options.allow_complex ? rows : 0, cols)};
+}
+
+static bool parse_item(const node *item, source_options options, double parts[2])
+{
+    span text = {item->text, item->count};
+    return item->kind == NODE_TEXT &&
+           (options.allow_complex ? complex_parse(text, parts) : number_parse(text, '.', parts));
+}
+
+/* YAML reads an unquoted [0, 1; 2 3] as the two items "0" and "1; 2 3". */
+static bool is_matlab_list(const node *list, source_options options)
+{
+    bool separators = false;
+    for (size_t i = 0; i < list->count; i++) {
+        const node *item = &list->items[i];
+        double parts[2];
+        if (item->kind != NODE_TEXT) {
+            return false;
+        }
+        separators |= strpbrk(item->text, " \t;") != NULL && !parse_item(item, options, parts);
+    }
+    return separators;
+}
+
+static span rejoined(arena *a, const node *list)
+{
+    size_t length = 0;
+    for (size_t i = 0; i < list->count; i++) {
+        length += list->items[i].count + 1;
+    }
+    char *text = arena_alloc(a, length, 1);
+    char *end = text;
+    for (size_t i = 0; i < list->count; i++) {
+        memcpy(end, list->items[i].text, list->items[i].count);
+        end += list->items[i].count;
+        *end++ = ',';
+    }
+    return (span){text, length};
+}
+
+/* `row` counts from 1, and is 0 for a flat list, whose items are the rows. */
+static void read_items(field f, const node *list, size_t row, source_options options, table into)
+{
+    for (size_t i = 0; i < list->count; i++) {
+        const node *item = &list->items[i];
+        size_t named = row == 0 ? i + 1 : row;
+        double parts[2] = {0, 0};
+        f.place = item;
+        if (item->kind == NODE_NULL) {
+            field_fail(f, "has no value in row %zu; put a number there", named);
+        }
+        if (item->kind != NODE_TEXT) {
+            field_fail(f,
+                       "has a list or section in place of a number in row %zu; write a matrix "
+                       "as [[1, 2], [3, 4]]",
+                       named);
+        }
+        span text = {item->text, item->count};
+        if (!parse_item(item, options, parts)) {
+            field_fail(f, "has '%s' in row %zu, which is not a number; %s", excerpt(f.a, text),
+                       named, number_cure(text));
+        }
+        if (isnan(parts[0]) || (isinf(parts[0]) && !options.allow_infinite)) {
+            field_fail(f, "has %s in row %zu; put a finite number there", excerpt(f.a, text),
+                       named);
+        }
+        size_t index = (row == 0 ? 0 : row - 1) * list->count + i;
+        into.values.v[index] = parts[0];
+        if (options.allow_complex) {
+            into.imaginary.v[index] = parts[1];
+        }
+    }
+}
+
+static table from_rows(field f, source_options options)
+{
+    const node *rows = f.value->items;
+    for (size_t i = 0; i < f.value->count; i++) {
+        f.place = &rows[i];
+        if (rows[i].kind != NODE_LIST) {
+            field_fail(f, "has no list as its row %zu; write a matrix as [[1, 2], [3, 4]]", i + 1);
+        }
+        if (rows[i].count != rows[0].count) {
+            field_fail(f,
+                       "has %zu value%s in row %zu, but %zu in row 1; give every row the same "
+                       "number, with commas between them",
+                       rows[i].count, plural(rows[i].count), i + 1, rows[0].count);
+        }
+    }
+    table t = empty_table(f.a, f.value->count, rows[0].count, options);
+    for (size_t i = 0; i < f.value->count; i++) {
+        read_items(f, &rows[i], i + 1, options, t);
+    }
+    return t;
+}
+
+static table from_list(field f, source_options options)
+{
+    if (f.value->count > 0 && f.value->items[0].kind == NODE_LIST) {
+        return from_rows(f, options);
+    }
+    if (is_matlab_list(f.value, options)) {
+        return from_text(f, rejoined(f.a, f.value), options);
+    }
+    table t = empty_table(f.a, 1, f.value->count, options);
+    read_items(f, f.value, 0, options, t);
+    return t;
+}
+
+/* Where ".mat" ends in "model.mat" or "model.mat:A"; else NULL. */
+static const char *mat_suffix_end(const char *text)
+{
+    const char *colon = strrchr(text, ':');
+    const char *ends[] = {text + strlen(text), colon == NULL ? text : colon};
+    for (size_t i = 0; i < 2; i++) {
+        if (ends[i] - text >= 4 && strncasecmp(ends[i] - 4, ".mat", 4) == 0) {
+            return ends[i];
+        }
+    }
+    return NULL;
+}
+
+bool source_names_mat_file(field f)
+{
+    return field_given(f) && f.value->kind == NODE_TEXT && mat_suffix_end(f.value->text) != NULL;
+}
+
+static void check_entries(field f, mat m, source_options options)
+{
+    for (size_t i = 0; i < m.rows * m.cols; i++) {
+        if (isnan(m.v[i]) || (isinf(m.v[i]) && !options.allow_infinite)) {
+            field_fail(f, "has %s in row %zu, column %zu; put a finite number there",
+                       isnan(m.v[i]) ? "NaN" : "infinity", i / m.cols + 1, i % m.cols + 1);
+        }
+    }
+}
+
+table source_read(field f, source_options options)
+{
+    table t;
+    if (f.value->kind == NODE_LIST) {
+        t = from_list(f, options);
+    } else if (f.value->kind == NODE_TEXT) {
+        span text = {f.value->text, f.value->count};
+        t = from_text(f, text, options);
+    } else {
+        field_fail(f, "is not numbers; give a list, a MATLAB string, a CSV file or file.mat:name");
+    }
+    if (t.values.rows == 0 || t.values.cols == 0) {
+        field_fail(f, "is empty; give its numbers, or leave it out");
+    }
+    check_entries(f, t.values, options);
+    check_entries(f, t.imaginary, options);
+    if (!options.allow_complex && mat_max_abs(t.imaginary) > 0) {
+        field_fail(f, "is complex; only observer poles may be");
+    }
+    return t;
+}

@@ -1,0 +1,20 @@
+/* The places that numbers may come from: a YAML list, a MATLAB string, a CSV file or a .mat file.
+ */
+#ifndef EILC_PROBLEM_SOURCE_H
+#define EILC_PROBLEM_SOURCE_H
+
+#include "problem/field.h"
+#include "problem/table.h"
+
+typedef struct {
+    size_t columns; /* how many are expected, or 0; it tells a CSV file's "1,5" from 1 and 5 */
+    bool allow_complex, allow_infinite;
+} source_options;
+
+/* The field is given. A flat list is one row. The table is not empty, and holds no NaN. */
+table source_read(field f, source_options options);
+
+/* Whether the field is text that names a .mat file. */
+bool source_names_mat_file(field f);
+
+#endif

@@ -1,0 +1,14 @@
+#ifndef EILC_PROBLEM_TABLE_H
+#define EILC_PROBLEM_TABLE_H
+
+#include "model/matrix.h"
+
+/* Numbers as they were written, before they are given a shape. */
+typedef struct {
+    mat values;
+    mat imaginary;      /* the same shape if complex numbers were asked for and may be there */
+    const char **names; /* a CSV file's header, one for each column; or NULL */
+    bool from_csv;
+} table;
+
+#endif
