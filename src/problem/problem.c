@@ -118,8 +118,13 @@ static eilc_status load(loading *job, eilc_problem **problem, eilc_error *error)
     job->draft.load_started = clock_seconds();
     arena *scratch = arena_create();
     arena *memory = arena_create();
-    eilc_status status = scratch == NULL || memory == NULL ? OUT_OF_MEMORY(error)
-                                                           : read_in_c_locale(scratch, job, error);
+    if (scratch == NULL || memory == NULL) {
+        arena_free(scratch);
+        arena_free(memory);
+        *problem = NULL;
+        return OUT_OF_MEMORY(error);
+    }
+    eilc_status status = read_in_c_locale(scratch, job, error);
     if (status == EILC_OK) {
         status = arena_try(memory, keep_problem, job, error);
     } else if (status == EILC_REFUSED && error != NULL &&
@@ -157,6 +162,11 @@ eilc_status eilc_problem_parse(const char *text, const char *name, const char *c
     }
     loading job = {.text = text, .name = name == NULL ? "problem" : name, .settings = settings};
     return load(&job, problem, error);
+}
+
+uint64_t eilc_problem_trials(const eilc_problem *problem)
+{
+    return problem->learning.trials;
 }
 
 void eilc_problem_free(eilc_problem *problem)
