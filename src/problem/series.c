@@ -9,18 +9,37 @@
 /* Times are often printed with few digits, so each may be off by this share of a step. */
 #define TIME_ROUNDING 0.26
 
+#define HEADING_BREAKS " _([/"
+
 /* pandas writes its index before a column of times. */
 enum { MAX_AXIS_COLUMNS = 2 };
 
-/* "t", "Time (s)" or "time_ms", but not "T", which is often a temperature or a torque. */
+/* The heading's second word, as in "Time (ms)" or "t_s". */
+static span unit_of(const char *heading)
+{
+    const char *unit = heading + strcspn(heading, HEADING_BREAKS);
+    unit += strspn(unit, HEADING_BREAKS);
+    return (span){unit, strcspn(unit, ")]")};
+}
+
+/* 0 for any other text. */
+static double seconds_in(span unit)
+{
+    if (unit.length == 0 || span_is(unit, "s") || span_is(unit, "sec") ||
+        span_is(unit, "seconds")) {
+        return 1;
+    }
+    return span_is(unit, "ms") ? 1e-3 : (span_is(unit, "us") || span_is(unit, "µs") ? 1e-6 : 0);
+}
+
+/* Not "T", which is often a temperature or a torque. */
 static bool headed_time(table t, size_t col)
 {
-    if (t.names == NULL) {
+    if (t.names == NULL || seconds_in(unit_of(t.names[col])) == 0) {
         return false;
     }
-    span word = {t.names[col], strcspn(t.names[col], " _([/")};
-    return (word.length == 1 && word.start[0] == 't') || span_is(word, "time") ||
-           span_is(word, "seconds") || span_is(word, "timestamp");
+    span word = {t.names[col], strcspn(t.names[col], HEADING_BREAKS)};
+    return (word.length == 1 && word.start[0] == 't') || span_is(word, "time");
 }
 
 /* The first row that leaves the even steps, or m.rows. */
@@ -42,10 +61,8 @@ static bool steps_by(mat m, size_t col, double step)
 /* Seconds, milliseconds, microseconds, or sample numbers under any heading but a time's. */
 static bool is_axis(table t, size_t col, double sample_time)
 {
-    const char *name = t.names == NULL ? "" : t.names[col];
-    bool micro = strstr(name, "us") != NULL || strstr(name, "µs") != NULL;
-    double unit = strstr(name, "ms") != NULL ? 1e-3 : (micro ? 1e-6 : 1);
-    return steps_by(t.values, col, sample_time) || steps_by(t.values, col, sample_time / unit) ||
+    double unit = t.names == NULL ? 0 : seconds_in(unit_of(t.names[col]));
+    return steps_by(t.values, col, unit == 0 ? sample_time : sample_time / unit) ||
            (!headed_time(t, col) && steps_by(t.values, col, 1));
 }
 

@@ -1,6 +1,8 @@
 #include "problem/source.h"
 
 #include "problem/capacity.h"
+#include "problem/csv.h"
+#include "problem/mat_file.h"
 #include "problem/matrix_text.h"
 #include "problem/number.h"
 
@@ -150,6 +152,48 @@ bool source_names_mat_file(field f)
     return field_given(f) && f.value->kind == NODE_TEXT && mat_suffix_end(f.value->text) != NULL;
 }
 
+/* A path written on Windows, with \, is taken too if no file has that very name. */
+static const char *beside_problem(field f, span name)
+{
+    const char *slash = strrchr(f.problem_path, '/');
+    int folder = slash == NULL || name.start[0] == '/' ? 0 : (int)(slash + 1 - f.problem_path);
+    char *path =
+        arena_printf(f.a, "%.*s%.*s", folder, f.problem_path, (int)name.length, name.start);
+    if (access(path, F_OK) != 0) {
+        for (char *c = strchr(path + folder, '\\'); c != NULL; c = strchr(c, '\\')) {
+            *c = '/';
+        }
+    }
+    return path;
+}
+
+/* A file's name has a letter after its last dot, or names a file that is there. */
+static bool names_file(field f, span text)
+{
+    double parts[2];
+    if (text.length == 0 || complex_parse(text, parts) || strchr(text.start, '\n') != NULL ||
+        text.length > FILENAME_MAX) {
+        return false;
+    }
+    const char *dot = strrchr(text.start, '.');
+    bool extension = dot != NULL && isalpha((unsigned char)dot[1]) && strpbrk(dot, "]; ") == NULL;
+    return extension || access(beside_problem(f, text), F_OK) == 0;
+}
+
+static table from_file(field f, source_options options)
+{
+    const char *text = f.value->text;
+    const char *end = mat_suffix_end(text);
+    const char *path =
+        beside_problem(f, end == NULL ? span_of(text) : (span){text, (size_t)(end - text)});
+    const char *context = arena_printf(f.a, "%s: %s", field_context(f), path);
+    if (end != NULL) {
+        return mat_file_read(f.a, path, *end == ':' ? end + 1 + strspn(end + 1, " ") : "", context);
+    }
+    span bytes = file_read(f.a, path, MAX_TABLE_BYTES, context);
+    return csv_parse(f.a, text_decode(f.a, bytes, path), path, options.columns);
+}
+
 static void check_entries(field f, mat m, source_options options)
 {
     for (size_t i = 0; i < m.rows * m.cols; i++) {
@@ -167,7 +211,8 @@ table source_read(field f, source_options options)
         t = from_list(f, options);
     } else if (f.value->kind == NODE_TEXT) {
         span text = {f.value->text, f.value->count};
-        t = from_text(f, text, options);
+        bool file = source_names_mat_file(f) || names_file(f, text);
+        t = file ? from_file(f, options) : from_text(f, text, options);
     } else {
         field_fail(f, "is not numbers; give a list, a MATLAB string, a CSV file or file.mat:name");
     }

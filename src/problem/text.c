@@ -48,17 +48,23 @@ static _Noreturn void fail_to_read(arena *a, const char *context, int code)
     arena_raise(a, EILC_INVALID, "%s: %s; check the file's name and permissions", context, reason);
 }
 
-span file_read(arena *a, const char *path, size_t limit, const char *context)
+int file_open(arena *a, const char *path, const char *context)
 {
-    arena_mark mark = arena_save(a);
     int *file = arena_alloc(a, 1, sizeof *file);
     *file = open(path, O_RDONLY | O_CLOEXEC);
     if (*file < 0) {
         fail_to_read(a, context, errno);
     }
     arena_defer(a, close_descriptor, file);
+    return *file;
+}
+
+span file_read(arena *a, const char *path, size_t limit, const char *context)
+{
+    arena_mark mark = arena_save(a);
+    int file = file_open(a, path, context);
     struct stat facts;
-    size_t stated = fstat(*file, &facts) == 0 && S_ISREG(facts.st_mode) ? (size_t)facts.st_size : 0;
+    size_t stated = fstat(file, &facts) == 0 && S_ISREG(facts.st_mode) ? (size_t)facts.st_size : 0;
 
     arena_mark opened = arena_save(a);
     char *bytes = NULL;
@@ -80,7 +86,7 @@ span file_read(arena *a, const char *path, size_t limit, const char *context)
             bytes = larger;
             arena_release(a, opened, bytes);
         }
-        ssize_t count = read(*file, bytes + length, room - length);
+        ssize_t count = read(file, bytes + length, room - length);
         if (count == 0) {
             arena_release(a, mark, bytes);
             return (span){bytes, length};

@@ -13,7 +13,10 @@ span span_of(const char *text);
 span span_trimmed(span s);
 bool span_is(span s, const char *word); /* whatever the case */
 
-/* The bytes of a file of at most `limit`. Messages start with `context`. */
+/* A descriptor for reading, which the arena closes. Messages start with `context`. */
+int file_open(arena *a, const char *path, const char *context);
+
+/* The bytes of a file of at most `limit`. */
 span file_read(arena *a, const char *path, size_t limit, const char *context);
 
 /* From UTF-8, UTF-16, UTF-32 or else Latin-1, to UTF-8 that ends in a NUL, with no byte-order mark.

@@ -1,0 +1,347 @@
+#include "problem/mat_file.h"
+
+#include "problem/capacity.h"
+#include "problem/spelling.h"
+#include "problem/text.h"
+
+#include <matio.h>
+#include <pthread.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum { HEADER_BYTES = 128, TAG_BYTES = 8, LISTED_NAMES = 12, MAX_VARIABLES = 10000 };
+
+static const char OBJECT_CURE[] =
+    "for an ss object, run [A, B, C] = ssdata(sys) in MATLAB and save "
+    "A, B and C as plain matrices";
+
+typedef struct {
+    arena *a;
+    const char *context;
+    mat_t *file;
+} source;
+
+/* matio's log is global, and HDF5 may be built without locks. */
+static pthread_mutex_t library_lock = PTHREAD_MUTEX_INITIALIZER;
+static bool library_complained;
+
+/* Without a log, HDF5 prints its errors, and some of matio's are never reported. */
+static void note_complaint(int level, char *message)
+{
+    (void)message;
+    library_complained |= (level & (MATIO_LOG_LEVEL_ERROR | MATIO_LOG_LEVEL_CRITICAL)) != 0;
+}
+
+static void unlock_library(void *lock)
+{
+    pthread_mutex_unlock(lock);
+}
+
+static void close_file(void *file)
+{
+    Mat_Close(file);
+}
+
+static void free_variable(void *variable)
+{
+    Mat_VarFree(variable);
+}
+
+static _Noreturn void fail_damaged(const source *s)
+{
+    arena_raise(s->a, EILC_INVALID,
+                "%s: the file is damaged, cut short or not a MAT-file; save it "
+                "again, with -v7 in MATLAB or Octave",
+                s->context);
+}
+
+static uint32_t word_at(const uint8_t *bytes, bool big_endian)
+{
+    uint32_t value = 0;
+    for (size_t i = 0; i < 4; i++) {
+        value = value << 8 | bytes[big_endian ? i : 3 - i];
+    }
+    return value;
+}
+
+/* matio reads the missing end of a version 5 or 7 file as zeros, so the lengths that its variables
+ * state are checked first. Version 4 has no header, and so any file might pass for it. */
+static void check_framing(const source *s, const char *path)
+{
+    arena_mark mark = arena_save(s->a);
+    int file = file_open(s->a, path, s->context);
+    struct stat facts;
+    uint8_t header[HEADER_BYTES];
+    if (fstat(file, &facts) != 0 ||
+        pread(file, header, sizeof header, 0) != (ssize_t)sizeof header ||
+        (memcmp(header + 126, "IM", 2) != 0 && memcmp(header + 126, "MI", 2) != 0)) {
+        fail_damaged(s);
+    }
+    bool big_endian = header[126] == 'M';
+    bool hdf5 = header[big_endian ? 124 : 125] == 2;
+    off_t at = HEADER_BYTES;
+    for (size_t count = 0; !hdf5 && at < facts.st_size; count++) {
+        uint8_t tag[TAG_BYTES];
+        if (pread(file, tag, sizeof tag, at) != (ssize_t)sizeof tag) {
+            fail_damaged(s);
+        }
+        at += TAG_BYTES + (off_t)word_at(tag + 4, big_endian);
+        if (at > facts.st_size || word_at(tag, big_endian) == 0) {
+            fail_damaged(s);
+        }
+        if (count == MAX_VARIABLES) {
+            arena_raise(
+                s->a, EILC_INVALID,
+                "%s: the file passes the limit of %d variables; save only those that are needed",
+                s->context, MAX_VARIABLES);
+        }
+    }
+    arena_release(s->a, mark, NULL);
+}
+
+static matvar_t *owned(const source *s, matvar_t *variable)
+{
+    if (variable != NULL) {
+        arena_defer(s->a, free_variable, variable);
+    }
+    return variable;
+}
+
+/* The first few, NULL-terminated. The names of version 7 objects are not known. */
+static const char **variable_names(const source *s, size_t *count, bool *has_objects)
+{
+    const char **names = arena_alloc(s->a, LISTED_NAMES + 1, sizeof *names);
+    Mat_Rewind(s->file);
+    for (size_t seen = 0; seen < MAX_VARIABLES; seen++) {
+        matvar_t *v = owned(s, Mat_VarReadNextInfo(s->file));
+        if (v == NULL) {
+            break;
+        }
+        *has_objects |= v->class_type == MAT_C_OPAQUE || v->class_type == MAT_C_OBJECT ||
+                        (v->class_type == MAT_C_EMPTY && Mat_GetVersion(s->file) == MAT_FT_MAT73);
+        if (v->name != NULL && v->name[0] != '\0' && (*count)++ < LISTED_NAMES) {
+            names[*count - 1] = excerpt(s->a, span_of(v->name));
+        }
+    }
+    return names;
+}
+
+static _Noreturn void fail_absent(const source *s, const char *name)
+{
+    size_t count = 0;
+    bool has_objects = false;
+    const char **names = variable_names(s, &count, &has_objects);
+    const char *cause =
+        *name == '\0' ? "no variable is named after a colon"
+                      : arena_printf(s->a, "there is no matrix '%s'", excerpt(s->a, span_of(name)));
+    if (has_objects) {
+        arena_raise(s->a, EILC_INVALID, "%s: %s, and the file holds an object; %s", s->context,
+                    cause, OBJECT_CURE);
+    }
+    if (count == 0) {
+        fail_damaged(s);
+    }
+    arena_raise(s->a, EILC_INVALID, "%s: %s; choose %s%s", s->context, cause,
+                spelling_list(s->a, names), count > LISTED_NAMES ? ", among others" : "");
+}
+
+static const char *only_variable(const source *s)
+{
+    size_t count = 0;
+    bool has_objects = false;
+    const char **names = variable_names(s, &count, &has_objects);
+    if (count != 1 || has_objects) {
+        fail_absent(s, "");
+    }
+    return names[0];
+}
+
+/* Above the limit if it is too large. */
+static size_t entry_count(const matvar_t *v)
+{
+    size_t count = 1;
+    for (int i = 0; i < v->rank && v->dims != NULL; i++) {
+        count = v->dims[i] > MAX_MATRIX_ENTRIES || count > MAX_MATRIX_ENTRIES
+                    ? MAX_MATRIX_ENTRIES + 1U
+                    : count * v->dims[i];
+    }
+    return count;
+}
+
+static void reject_object(const source *s, const matvar_t *v, const char *name)
+{
+    if (v->class_type == MAT_C_OBJECT || v->class_type == MAT_C_OPAQUE ||
+        v->class_type == MAT_C_EMPTY) {
+        arena_raise(s->a, EILC_INVALID, "%s: '%s' is an object, not a matrix; %s", s->context, name,
+                    OBJECT_CURE);
+    }
+}
+
+/* Follows ".field.field" to a matrix that is small enough to read. */
+static matvar_t *descend(const source *s, matvar_t *v, const char *name, const char *fields)
+{
+    for (reject_object(s, v, name); *fields == '.'; reject_object(s, v, name)) {
+        size_t length = strcspn(++fields, ".");
+        const char *key = excerpt(s->a, (span){fields, length});
+        bool one_struct = v->class_type == MAT_C_STRUCT && entry_count(v) == 1 && v->data != NULL;
+        v = one_struct
+                ? Mat_VarGetStructFieldByName(v, arena_printf(s->a, "%.*s", (int)length, fields), 0)
+                : NULL;
+        if (v == NULL) {
+            arena_raise(s->a, EILC_INVALID,
+                        "%s: '%s' is not one struct with a field '%s'; check the name", s->context,
+                        name, key);
+        }
+        name = key;
+        fields += length;
+    }
+    if (v->class_type < MAT_C_SPARSE || v->class_type > MAT_C_UINT64) {
+        arena_raise(s->a, EILC_INVALID, "%s: '%s' is not a numeric matrix; %s", s->context, name,
+                    v->class_type == MAT_C_STRUCT ? "name one of its fields after a dot"
+                                                  : "save plain numbers");
+    }
+    if (v->rank < 2 || v->dims == NULL) {
+        fail_damaged(s);
+    }
+    if (entry_count(v) > MAX_MATRIX_ENTRIES) {
+        arena_raise(s->a, EILC_INVALID, "%s: '%s' passes the limit of %d numbers; make it smaller",
+                    s->context, name, MAX_MATRIX_ENTRIES);
+    }
+    return v;
+}
+
+static double entry_at(const source *s, const void *data, enum matio_types type, size_t i)
+{
+    switch (type) {
+    case MAT_T_DOUBLE:
+        return ((const double *)data)[i];
+    case MAT_T_SINGLE:
+        return ((const float *)data)[i];
+    case MAT_T_INT8:
+        return ((const int8_t *)data)[i];
+    case MAT_T_UINT8:
+        return ((const uint8_t *)data)[i];
+    case MAT_T_INT16:
+        return ((const int16_t *)data)[i];
+    case MAT_T_UINT16:
+        return ((const uint16_t *)data)[i];
+    case MAT_T_INT32:
+        return ((const int32_t *)data)[i];
+    case MAT_T_UINT32:
+        return ((const uint32_t *)data)[i];
+    case MAT_T_INT64:
+        return (double)((const int64_t *)data)[i];
+    case MAT_T_UINT64:
+        return (double)((const uint64_t *)data)[i];
+    default:
+        fail_damaged(s);
+    }
+}
+
+static void fill_sparse(const source *s, const matvar_t *v, const void *data, mat m)
+{
+    const mat_sparse_t *sparse = v->data;
+    if (sparse->njc != m.cols + 1 || sparse->jc == NULL) {
+        fail_damaged(s);
+    }
+    for (size_t col = 0; col < m.cols; col++) {
+        for (size_t i = sparse->jc[col]; i < sparse->jc[col + 1]; i++) {
+            if (data == NULL || i >= sparse->nir || i >= sparse->ndata || sparse->ir[i] >= m.rows) {
+                fail_damaged(s);
+            }
+            AT(m, sparse->ir[i], col) = entry_at(s, data, v->data_type, i);
+        }
+    }
+}
+
+/* MATLAB stores column by column. */
+static mat to_matrix(const source *s, const matvar_t *v, const void *data, size_t rows, size_t cols)
+{
+    mat m = mat_zeros(s->a, rows, cols);
+    if (v->class_type == MAT_C_SPARSE) {
+        fill_sparse(s, v, data, m);
+        return m;
+    }
+    if (data == NULL || v->nbytes < rows * cols * Mat_SizeOf(v->data_type)) {
+        fail_damaged(s);
+    }
+    for (size_t i = 0; i < rows * cols; i++) {
+        AT(m, i % rows, i / rows) = entry_at(s, data, v->data_type, i);
+    }
+    return m;
+}
+
+/* Simulink logs a signal as 1×1×T or p×1×T, so sides of length 1 are dropped down to two. */
+static table to_table(const source *s, const matvar_t *v)
+{
+    size_t sides[2] = {1, 1};
+    size_t found = 0;
+    for (int i = 0; i < v->rank; i++) {
+        if (v->rank > 2 && v->dims[i] == 1) {
+            continue;
+        }
+        if (found == 2) {
+            arena_raise(s->a, EILC_INVALID, "%s: the array has %d dimensions; save a matrix",
+                        s->context, v->rank);
+        }
+        sides[found++] = v->dims[i];
+    }
+    if (entry_count(v) == 0) {
+        return (table){0};
+    }
+    if (v->data == NULL) {
+        fail_damaged(s);
+    }
+    const void *data =
+        v->class_type == MAT_C_SPARSE ? ((const mat_sparse_t *)v->data)->data : v->data;
+    if (!v->isComplex || data == NULL) {
+        return (table){.values = to_matrix(s, v, data, sides[0], sides[1])};
+    }
+    const mat_complex_split_t *parts = data;
+    return (table){.values = to_matrix(s, v, parts->Re, sides[0], sides[1]),
+                   .imaginary = to_matrix(s, v, parts->Im, sides[0], sides[1])};
+}
+
+static table read_variable(const source *s, const char *variable)
+{
+    const char *fields = variable + strcspn(variable, ".");
+    const char *name = *variable == '\0'
+                           ? only_variable(s)
+                           : arena_printf(s->a, "%.*s", (int)(fields - variable), variable);
+    matvar_t *outline = owned(s, Mat_VarReadInfo(s->file, name));
+    if (outline == NULL) {
+        fail_absent(s, name);
+    }
+    descend(s, outline, name, fields);
+    library_complained = false;
+    matvar_t *whole = owned(s, Mat_VarRead(s->file, name));
+    if (whole == NULL || library_complained) {
+        fail_damaged(s);
+    }
+    return to_table(s, descend(s, whole, name, fields));
+}
+
+table mat_file_read(arena *a, const char *path, const char *variable, const char *context)
+{
+    source s = {a, context, NULL};
+    check_framing(&s, path);
+    arena_mark mark = arena_save(a);
+    pthread_mutex_lock(&library_lock);
+    arena_defer(a, unlock_library, &library_lock);
+    Mat_LogInitFunc("eilc", note_complaint);
+    s.file = Mat_Open(path, MAT_ACC_RDONLY);
+    if (s.file == NULL) {
+        fail_damaged(&s);
+    }
+    arena_defer(a, close_file, s.file);
+    table t = read_variable(&s, variable);
+
+    /* Only one block can outlive the file and the lock. */
+    size_t rows = t.values.rows;
+    mat both =
+        mat_keep(a, mark, t.imaginary.rows == 0 ? t.values : mat_above(a, t.values, t.imaginary));
+    t.values = (mat){rows, both.cols, both.v};
+    t.imaginary = both.rows == rows ? (mat){0} : (mat){rows, both.cols, both.v + rows * both.cols};
+    return t;
+}
