@@ -33,7 +33,7 @@ test: with-tests $(VENV)/ready
 
 compare: with-tests
 	@packaging/need.sh go
-	@cmake --build $(BUILD)
+	@cmake --build $(BUILD) --target compare
 	@bench/compare.sh $(BUILD)
 
 paper: all $(VENV)/ready

@@ -20,7 +20,6 @@ build  libyaml-dev            library yaml-0.1
 build  libmatio-dev           library matio
 build  libsqlite3-dev         library sqlite3
 test   libcmocka-dev          library cmocka
-test   libsimde-dev           header simde/simde-arch.h
 test   openssl                has openssl
 test   valgrind               has valgrind
 python python3-venv           python3 -c "import ensurepip, venv"
