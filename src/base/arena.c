@@ -64,6 +64,9 @@ void arena_free(arena *a)
 
 eilc_status arena_try(arena *a, void (*work)(arena *, void *), void *context, eilc_error *error)
 {
+    if (a == NULL) {
+        return OUT_OF_MEMORY(error);
+    }
     jmp_buf handler;
     jmp_buf *const outer_handler = a->handler;
     eilc_error *const outer_error = a->error;

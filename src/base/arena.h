@@ -15,7 +15,8 @@ typedef uint64_t arena_mark;
 arena *arena_create(void);
 void arena_free(arena *a);
 
-/* Runs work(a, context), and returns EILC_OK or what it raised. Calls may nest. */
+/* Runs work(a, context), and returns EILC_OK or what it raised. Calls may nest. `a` may be the
+ * NULL of a failed arena_create(). */
 eilc_status arena_try(arena *a, void (*work)(arena *, void *), void *context, eilc_error *error);
 
 /* The rest may only be called under arena_try(). */

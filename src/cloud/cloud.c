@@ -24,9 +24,7 @@ static eilc_status prepare(cloud *c, bool threads, eilc_error *error)
 {
     const shape *s = c->shape;
     c->memory = arena_create();
-    if (c->memory == NULL) {
-        return OUT_OF_MEMORY(error);
-    }
+
     TRY(evaluator_create(s->parameters, &c->evaluator, error));
     TRY(gain_workspace_create(s->parameters, &s->gains[GAIN_LEARNING], threads, &c->workspace,
                               error));

@@ -1,2 +1,2 @@
-target_sources(eilc_objects PRIVATE feedback_integer.c feedback_refresh.c learning.c plant.c
-                                    sealing.c timings.c trial.c)
+target_sources(eilc_objects PRIVATE feedback_integer.c feedback_refresh.c learning.c library.c
+                                    plant.c provision.c sealing.c timings.c trial.c)

@@ -42,9 +42,7 @@ static eilc_status prepare(eilc_plant *plant, eilc_error *error)
     const plan *p = &plant->plan;
     const shape *s = &p->shape;
     plant->memory = arena_create();
-    if (plant->memory == NULL) {
-        return OUT_OF_MEMORY(error);
-    }
+
     TRY(arena_try(plant->memory, allocate, plant, error));
     TRY(eilc_backend(&plant->summary.backend, error));
     plant->sealer.shape = s;

@@ -1,7 +1,5 @@
 #include "protocol/shape.h"
 
-
-
 static bool within(size_t value, size_t low, size_t high)
 {
     return value >= low && value <= high;
@@ -20,7 +18,8 @@ static bool sound(const tiling *t)
 /* A gain that the plant decrypts: whole limbs of `values` numbers, and a row of zeros to check. */
 static bool decryptable(const tiling *t, size_t values)
 {
-    return sound(t) && t->rows % values == 0 && t->rows / values <= SHAPE_MAX_LIMBS && t->spare >= 1;
+    return sound(t) && t->rows % values == 0 && t->rows / values <= SHAPE_MAX_LIMBS &&
+           t->spare >= 1;
 }
 
 /* One row of tiles, whose results land in the slots of the packed state. */

@@ -1,0 +1,49 @@
+#include "base/memory.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/resource.h>
+
+/* The number after `label` at the start of a line; infinite if there is none. */
+static double read_number(const char *path, const char *label)
+{
+    FILE *file = fopen(path, "re");
+    if (file == NULL) {
+        return INFINITY;
+    }
+    double value = INFINITY;
+    char line[256];
+    while (isinf(value) && fgets(line, sizeof line, file) != NULL) {
+        if (strncmp(line, label, strlen(label)) == 0) {
+            const char *digits = line + strlen(label);
+            char *end = NULL;
+            const unsigned long long number = strtoull(digits, &end, 10);
+            value = end != digits ? (double)number : INFINITY;
+        }
+    }
+    fclose(file);
+    return value;
+}
+
+/* Page cache counts against a container's limit, but gives way. */
+static double left_in_container(const char *limit, const char *statistics, const char *label)
+{
+    const double used = read_number(statistics, label);
+    return read_number(limit, "") - (isinf(used) ? 0 : used);
+}
+
+double memory_available(void)
+{
+    double bytes = 1024 * read_number("/proc/meminfo", "MemAvailable:");
+    bytes = fmin(bytes, left_in_container("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory.stat",
+                                          "anon "));
+    bytes = fmin(bytes, left_in_container("/sys/fs/cgroup/memory/memory.limit_in_bytes",
+                                          "/sys/fs/cgroup/memory/memory.stat", "total_rss "));
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY) {
+        bytes = fmin(bytes, (double)limit.rlim_cur);
+    }
+    return fmax(bytes, 0);
+}

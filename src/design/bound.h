@@ -1,0 +1,34 @@
+/* The bound on the output's deviation from the plaintext twin. docs/error-bound.md proves it. */
+#ifndef EILC_DESIGN_BOUND_H
+#define EILC_DESIGN_BOUND_H
+
+#include "design/feedback_scales.h"
+#include "design/iteration.h"
+#include "design/quantise.h"
+
+/* The learning gain as integers, with what its products do wrong. */
+typedef struct {
+    quantised gain;
+    gain_noise noise;
+    double misfit; /* the most that its rounding adds in one update, as a 2-norm in output units */
+} scaled_learning;
+
+typedef struct {
+    double feedback_radius;
+    bool feedback_stable;
+    iteration iteration;
+    double limited, unlimited; /* the bounds */
+    double likely;             /* an estimate of what a run will measure */
+
+    bool at_limits;      /* the twin reaches machine.limits */
+    uint64_t leaves_at;  /* the trial in which the twin leaves a range, or 0 */
+    const char *leaving; /* the key of machine.ranges that it then needs */
+} analysis;
+
+/* Whether a feedback loop with this spectral radius stays put for one trial. */
+bool feedback_holds(double radius, size_t samples);
+
+analysis bound_analyse(arena *a, const draft *d, const scaled_feedback *feedback,
+                       const scaled_learning *learning, const simulation_settings *simulated);
+
+#endif

@@ -1,0 +1,101 @@
+#include "sim/rig.h"
+
+#include "design/design.h"
+#include "plant/plant.h"
+#include "plant/provision.h"
+#include "sim/memory_channel.h"
+
+eilc_status rig_plant_create(const eilc_design *design, eilc_plant **plant, const channel **line,
+                             eilc_error *error)
+{
+    const plan *p = NULL;
+    secret_key *key = NULL;
+    channel *opened = NULL;
+    job j;
+    *plant = NULL;
+    TRY(provision(design, &p, &key, &j, error));
+    const eilc_status status = memory_channel_open(&j, &opened, error);
+    if (status != EILC_OK) {
+        secret_free(key);
+        return status;
+    }
+    TRY(plant_create(p, NULL, key, opened, plant, error));
+    plant_count_setup(*plant, design->problem->load_started);
+    *line = opened;
+    return EILC_OK;
+}
+
+eilc_status eilc_plant_create(const eilc_design *design, eilc_plant **plant, eilc_error *error)
+{
+    const channel *line = NULL;
+    return rig_plant_create(design, plant, &line, error);
+}
+
+rig rig_create(arena *a, const eilc_problem *problem)
+{
+    const feedback_law law = law_direct(a, &problem->feedback);
+    return (rig){.machine = machine_create(a, &problem->simulation),
+                 .regulator = regulator_create(a, &law),
+                 .input = mat_zeros(a, problem->samples, problem->inputs).v};
+}
+
+eilc_status rig_trial(rig *r, eilc_plant *plant, const eilc_trial **trial, eilc_error *error)
+{
+    const eilc_task *task = eilc_plant_task(plant);
+    uint64_t number = 0;
+    TRY(eilc_plant_begin(plant, &number, error));
+    machine_start(&r->machine, number);
+    regulator_start(&r->regulator);
+    for (size_t k = 0; k < task->samples; k++) {
+        double y[SHAPE_MAX_CHANNELS];
+        double *u = r->input + k * task->inputs;
+        machine_measure(&r->machine, k, y);
+        TRY(eilc_plant_step(plant, y, u, error));
+        if (task->local) {
+            const double *control =
+                regulator_step(&r->regulator, task->reference + k * task->outputs, y, u);
+            for (size_t i = 0; i < task->inputs; i++) {
+                u[i] += control[i];
+            }
+        }
+        machine_drive(&r->machine, k, u);
+    }
+    return eilc_plant_end(plant, trial, error);
+}
+
+typedef struct {
+    const eilc_problem *problem;
+    rig rig;
+} lone_trial;
+
+static void prepare(arena *a, void *context)
+{
+    lone_trial *t = context;
+    t->rig = rig_create(a, t->problem);
+}
+
+eilc_status eilc_plant_simulate(eilc_plant *plant, const eilc_problem *problem,
+                                const eilc_trial **trial, eilc_error *error)
+{
+    const eilc_task *task = eilc_plant_task(plant);
+    if (trial != NULL) {
+        *trial = NULL;
+    }
+    if (problem->samples != task->samples || problem->inputs != task->inputs ||
+        problem->outputs != task->outputs || problem->sample_time != task->sample_time) {
+        return FAIL(
+            error, EILC_INVALID,
+            "%s: its machine has %zu samples of %g s, %zu inputs and %zu outputs, but the "
+            "key's has %zu of %g s, %zu and %zu; use the problem that the key was set up from",
+            problem->name, problem->samples, problem->sample_time, problem->inputs,
+            problem->outputs, task->samples, task->sample_time, task->inputs, task->outputs);
+    }
+    lone_trial t = {.problem = problem};
+    arena *memory = arena_create();
+    eilc_status status = arena_try(memory, prepare, &t, error);
+    if (status == EILC_OK) {
+        status = rig_trial(&t.rig, plant, trial, error);
+    }
+    arena_free(memory);
+    return status;
+}

@@ -1,0 +1,113 @@
+/* A run: the encrypted loop and its plaintext twin, trial by trial. */
+#include "design/apply.h"
+#include "design/design.h"
+#include "design/plain.h"
+#include "sim/memory_channel.h"
+#include "sim/rig.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+struct eilc_run {
+    const eilc_design *design;
+    arena *memory;
+    eilc_plant *plant;
+    const channel *line;
+    rig rig;
+    plain_loop twin;
+    double *coordinates, *rest; /* of V in the range basis, and outside it */
+    double deviation;
+    eilc_trial trial;
+    eilc_summary summary;
+};
+
+static void allocate(arena *a, void *context)
+{
+    eilc_run *run = context;
+    const eilc_design *d = run->design;
+    run->rig = rig_create(a, d->problem);
+    run->twin = plain_create(a, &d->plan, &d->problem->simulation, &d->law, d->gain, d->theta);
+    run->coordinates = mat_zeros(a, d->range_basis.cols, 1).v;
+    run->rest = mat_zeros(a, d->range_basis.rows, 1).v;
+}
+
+static eilc_status prepare(eilc_run *run, eilc_error *error)
+{
+    TRY(rig_plant_create(run->design, &run->plant, &run->line, error));
+    run->memory = arena_create();
+    return arena_try(run->memory, allocate, run, error);
+}
+
+eilc_status eilc_run_create(const eilc_design *design, eilc_run **run, eilc_error *error)
+{
+    *run = malloc(sizeof **run);
+    if (*run == NULL) {
+        return OUT_OF_MEMORY(error);
+    }
+    **run = (eilc_run){.design = design, .deviation = NAN};
+    const eilc_status status = prepare(*run, error);
+    if (status != EILC_OK) {
+        eilc_run_free(*run);
+        *run = NULL;
+    }
+    return status;
+}
+
+static double null_part(eilc_run *run, const double *feedforward)
+{
+    const mat basis = run->design->range_basis;
+    if (basis.rows == 0) {
+        return NAN;
+    }
+    memset(run->coordinates, 0, basis.cols * sizeof *run->coordinates);
+    apply_transpose_add(basis, feedforward, run->coordinates);
+    apply(basis, run->coordinates, run->rest);
+    return vector_rms_difference(feedforward, run->rest, basis.rows) * sqrt((double)basis.rows);
+}
+
+eilc_status eilc_run_trial(eilc_run *run, const eilc_trial **trial, eilc_error *error)
+{
+    const mat reference = run->design->plan.reference;
+    const size_t count = reference.rows * reference.cols;
+    const eilc_trial *encrypted = NULL;
+    if (trial != NULL) {
+        *trial = NULL;
+    }
+    TRY(rig_trial(&run->rig, run->plant, &encrypted, error));
+    plain_trial(&run->twin);
+    const double apart = vector_peak_difference(encrypted->output, run->twin.output, count);
+    run->deviation = fmax(run->deviation, isnan(apart) ? INFINITY : apart);
+
+    run->trial = *encrypted;
+    run->trial.input = run->rig.input;
+    run->trial.null_feedforward = null_part(run, encrypted->feedforward);
+    run->trial.plain_rms_error = vector_rms_difference(reference.v, run->twin.output, count);
+    plain_learn(&run->twin);
+    if (trial != NULL) {
+        *trial = &run->trial;
+    }
+    return EILC_OK;
+}
+
+const eilc_task *eilc_run_task(const eilc_run *run)
+{
+    return eilc_plant_task(run->plant);
+}
+
+const eilc_summary *eilc_run_summary(eilc_run *run)
+{
+    run->summary = *eilc_plant_summary(run->plant);
+    run->summary.deviation = run->deviation;
+    run->summary.update_products = cloud_products(memory_channel_cloud(run->line));
+    return &run->summary;
+}
+
+void eilc_run_free(eilc_run *run)
+{
+    if (run != NULL) {
+        eilc_plant_free(run->plant);
+        arena_free(run->memory);
+        free(run);
+    }
+}
