@@ -1,4 +1,4 @@
-add_executable(eilc_cli EXCLUDE_FROM_ALL
+add_executable(eilc_cli
     json.c load.c main.c messages.c options.c progress.c signals.c summary.c
     check.c history.c run.c serve.c setup.c
     plant.c plant_machine.c plant_pipe.c plant_trials.c plant_udp.c
