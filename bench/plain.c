@@ -1,5 +1,6 @@
 #include "plain.h"
 
+#include "base/memory.h"
 #include "ring/params.h"
 
 #include <inttypes.h>
@@ -22,7 +23,7 @@ void *allocate(size_t count, size_t size)
     /* Each block starts with a link to the one before, so that leak checkers find it held. */
     enum { ALIGNMENT = 64 };
     static void *volatile latest;
-    void *block = aligned_alloc(ALIGNMENT, (count * size / ALIGNMENT + 2) * ALIGNMENT);
+    void *block = memory_allocate(ALIGNMENT + count * size);
     if (block == NULL) {
         must(OUT_OF_MEMORY(&failure));
     }

@@ -1,5 +1,7 @@
 #include "base/arena.h"
 
+#include "base/memory.h"
+
 #include <openssl/crypto.h>
 #include <setjmp.h>
 #include <stdio.h>
@@ -32,11 +34,10 @@ static void *bytes_of(block *b)
 
 static block *push_block(arena *a, size_t size)
 {
-    void *memory = NULL;
-    if (size > SIZE_MAX / 2 || posix_memalign(&memory, ALIGNMENT, ALIGNMENT + size) != 0) {
+    block *b = size > SIZE_MAX / 2 ? NULL : memory_allocate(ALIGNMENT + size);
+    if (b == NULL) {
         return NULL;
     }
-    block *b = memory;
     *b = (block){.older = a->newest, .serial = ++a->serial, .size = size};
     memset(bytes_of(b), 0, size);
     a->newest = b;

@@ -76,7 +76,7 @@ eilc_status reply_add(evaluator *ev, uint8_t *sum, const uint8_t *more, size_t s
     return EILC_OK;
 }
 
-static void fold(const evaluator *ev, rlwe *sum, const rlwe *in, size_t shift, bool subtract)
+static void add_shifted(const evaluator *ev, rlwe *sum, const rlwe *in, size_t shift, bool subtract)
 {
     const modulus *q = &ev->ring->prime[PRIME_Q];
     subring_add_shifted(q, sum->b, in->b, shift, subtract);
@@ -85,10 +85,19 @@ static void fold(const evaluator *ev, rlwe *sum, const rlwe *in, size_t shift, b
 
 void rlwe_add_shifted(evaluator *ev, rlwe *sum, const rlwe *in, size_t shift)
 {
-    fold(ev, sum, in, shift, false);
+    add_shifted(ev, sum, in, shift, false);
 }
 
 void rlwe_subtract_shifted(evaluator *ev, rlwe *sum, const rlwe *in, size_t shift)
 {
-    fold(ev, sum, in, shift, true);
+    add_shifted(ev, sum, in, shift, true);
+}
+
+void rlwe_fold(evaluator *ev, rlwe *out, const rlwe *in, size_t count)
+{
+    const modulus *q = &ev->ring->prime[PRIME_Q];
+    const uint64_t *words = (const uint64_t *)in;
+    const size_t distance = sizeof *in / sizeof *words;
+    subring_fold(q, out->b, words, distance, count);
+    subring_fold(q, out->a, words + RING_N, distance, count);
 }

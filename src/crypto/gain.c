@@ -1,4 +1,5 @@
 /* Gains and unpack keys, in memory and in job files. */
+#include "base/memory.h"
 #include "crypto/internal.h"
 
 #include <stdlib.h>
@@ -8,11 +9,10 @@ eilc_status gain_allocate(const ring *r, const tiling *t, gain **out, eilc_error
     if (!tiling_valid(t)) {
         return FAIL(error, EILC_INVALID, "a gain's tiles do not fit a ciphertext");
     }
-    void *memory = NULL;
-    if (posix_memalign(&memory, _Alignof(gain), sizeof(gain) + gain_memory_bytes(t)) != 0) {
+    gain *g = memory_allocate(sizeof(gain) + gain_memory_bytes(t));
+    if (g == NULL) {
         return OUT_OF_MEMORY(error);
     }
-    gain *g = memory;
     g->ring = r;
     g->shape = *t;
     g->count = tiling_down(t) * tiling_across(t);

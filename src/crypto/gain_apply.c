@@ -1,4 +1,5 @@
 /* A whole tiled matrix-vector product, on one core or two. */
+#include "base/memory.h"
 #include "crypto/internal.h"
 
 #include <stdlib.h>
@@ -27,12 +28,10 @@ eilc_status gain_workspace_create(params_id id, const tiling *t, bool threads, g
 {
     *out = NULL;
     const size_t operands = tiling_down(t) == 1 ? 2 : tiling_across(t);
-    void *memory = NULL;
-    if (posix_memalign(&memory, _Alignof(gain_workspace),
-                       sizeof(gain_workspace) + operands * sizeof(operand)) != 0) {
+    gain_workspace *w = memory_allocate(sizeof(gain_workspace) + operands * sizeof(operand));
+    if (w == NULL) {
         return OUT_OF_MEMORY(error);
     }
-    gain_workspace *w = memory;
     w->helper = NULL;
     product_clear(&w->sums[0]);
     product_clear(&w->sums[1]);

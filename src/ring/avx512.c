@@ -2,6 +2,9 @@
 #include "ring/vector/lanes_avx512.h"
 
 #include "ring/vector/arithmetic_ifma.h"
+
+#include "ring/vector/tail_paired.h"
+
 #include "ring/vector/table.h"
 
 const kernels kernels_avx512 = VECTOR_KERNELS;

@@ -2,6 +2,9 @@
 #include "ring/vector/lanes_avx512.h"
 
 #include "ring/vector/arithmetic_wide.h"
+
+#include "ring/vector/tail_paired.h"
+
 #include "ring/vector/table.h"
 
 const kernels kernels_avx512_wide = VECTOR_KERNELS;

@@ -20,6 +20,9 @@ typedef uint64_t poly[RING_N];
 /* The widest vector, in residues. */
 enum { GROUP = 8 };
 
+/* About as many streams of memory as a processor fetches ahead at once. */
+enum { ROWS_LIMIT = 10 };
+
 /* The subring is that of the polynomials in X^SUBRING_SPACING. */
 enum { SUBRING_SPACING = 8, SUBRING_N = RING_N / SUBRING_SPACING };
 
@@ -58,6 +61,10 @@ typedef struct {
                 size_t count);
     void (*subtract)(const modulus *m, uint64_t *out, const uint64_t *x, const uint64_t *y,
                      size_t count);
+
+    /* sum[i] += Σ_t rows[t·distance + i], over at most ROWS_LIMIT rows that do not overlap it. */
+    void (*add_rows)(const modulus *m, uint64_t *sum, const uint64_t *rows, size_t distance,
+                     size_t terms, size_t count);
 
     /* Centres residues of the ring's other prime, `from`, and reduces them modulo p. The count is
      * a multiple of GROUP. */

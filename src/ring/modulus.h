@@ -15,19 +15,13 @@ typedef struct {
     uint64_t value, helper;
 } factor;
 
-/* The seven twiddles that a run of eight values needs in the three shortest layers, for GROUP runs
- * side by side. */
-typedef struct {
-    struct {
-        uint64_t value[GROUP], helper[GROUP];
-    } entry[7];
-} tail_twiddles;
-
 /* The twiddles of one direction, in the order that a vector transform reads them. `head` serves the
- * layers in which a whole vector shares one. */
+ * layers in which a whole vector shares one, and the tails the three shortest, for each run of
+ * eight values. */
+enum { TAIL_WORDS_LIMIT = 24 };
 typedef struct {
     _Alignas(64) factor head[RING_N / 8];
-    tail_twiddles tail[RING_N / 8 / GROUP], subring_tail[SUBRING_N / 8 / GROUP];
+    uint64_t tail[RING_N / 8 * TAIL_WORDS_LIMIT], subring_tail[SUBRING_N / 8 * TAIL_WORDS_LIMIT];
 } vector_twiddles;
 
 struct modulus {

@@ -27,7 +27,7 @@ compile=(aarch64-linux-gnu-gcc -std=c11 -O2 -ffp-contract=off -Wall -Wextra -Wco
     -D_DEFAULT_SOURCE -I"$source/include" -I"$source/src" -I"$source/tests"
     -isystem root/usr/include -isystem root/usr/include/aarch64-linux-gnu)
 
-sources=("$source"/src/{base/error.c,crypto/*.c} "$source/tests/crypto/fixture.c")
+sources=("$source"/src/{base/{error,memory}.c,crypto/*.c} "$source/tests/crypto/fixture.c")
 for file in "$source"/src/ring/*.c; do
     [[ $file == */avx*.c ]] || sources+=("$file")
 done

@@ -1,8 +1,9 @@
 /* The vector kernels are written once and compiled for each instruction set. A source file includes
  *
  *     lanes_*.h        an instruction set: LANES, and the few operations that C has no operator for
- *     arithmetic_*.h   a way to multiply modulo p; transform.h says what it must supply
- *     table.h          the kernels, built on those two
+ *     arithmetic_*.h   a way to multiply modulo p; butterflies.h says what it must supply
+ *     tail_*.h         a way to run the layers of a transform that lie inside a vector
+ *     table.h          the kernels, built on those three
  *
  * This file is the part that all lanes_*.h share. */
 #ifndef EILC_RING_VECTOR_LANES_H
@@ -43,6 +44,12 @@ INLINE twiddle splat_factor(factor w)
     return (twiddle){splat(w.value), splat(w.helper)};
 }
 
+/* From a vector of values, followed by one of helpers. */
+INLINE twiddle load_twiddle(const uint64_t *from)
+{
+    return (twiddle){load(from), load(from + LANES)};
+}
+
 /* The products of the low 32 bits of each lane. */
 INLINE vec multiply_unsigned(vec x, vec y);
 INLINE vec multiply_signed(vec x, vec y);
@@ -54,9 +61,5 @@ INLINE vec wrap_negative(vec x, vec p);
 INLINE vec add_where_greater(vec sum, vec more, vec x, vec y);
 
 INLINE bool any_top_bit(vec x);
-
-/* Lane l of x[k] is memory[8·l + k], for k < 8. */
-INLINE void load_runs(vec *x, const uint64_t *memory);
-INLINE void store_runs(uint64_t *memory, const vec *x);
 
 #endif

@@ -49,48 +49,53 @@ INLINE bool any_top_bit(vec x)
     return _mm512_cmpgt_epi64_mask(_mm512_setzero_si512(), (__m512i)x) != 0;
 }
 
-/* Deals the 128-bit quarters of x[k] and x[k + distance]: the even ones to the first. */
-INLINE void deal_quarters(vec *x, size_t distance)
+/* Each takes the lanes that its indices name, among the sixteen of both. */
+INLINE void regroup(vec *x, vec *y, vec for_x, vec for_y)
 {
-    UNROLLED
-    for (size_t k = 0; k < 8; k++) {
-        if ((k & distance) == 0) {
-            const __m512i first = (__m512i)x[k];
-            const __m512i second = (__m512i)x[k + distance];
-            x[k] = (vec)_mm512_shuffle_i64x2(first, second, 0x88);
-            x[k + distance] = (vec)_mm512_shuffle_i64x2(first, second, 0xdd);
-        }
+    const __m512i first = (__m512i)*x;
+    const __m512i second = (__m512i)*y;
+    *x = (vec)_mm512_permutex2var_epi64(first, (__m512i)for_x, second);
+    *y = (vec)_mm512_permutex2var_epi64(first, (__m512i)for_y, second);
+}
+
+/* The even lanes to x, and the odd ones to y. */
+INLINE void unzip(vec *x, vec *y)
+{
+    regroup(x, y, (vec){0, 2, 4, 6, 8, 10, 12, 14}, (vec){1, 3, 5, 7, 9, 11, 13, 15});
+}
+
+/* The even pieces of 4, 2 or 1 lanes to x, and the odd ones to y. Single lanes stay in their
+ * quarter. These are cheaper than regroup(), which on Zen 4 competes with the multiplier. */
+INLINE void deal(vec *x, vec *y, size_t piece)
+{
+    const __m512i first = (__m512i)*x;
+    const __m512i second = (__m512i)*y;
+    *x = (vec)(piece == 4   ? _mm512_shuffle_i64x2(first, second, 0x44)
+               : piece == 2 ? _mm512_shuffle_i64x2(first, second, 0x88)
+                            : _mm512_unpacklo_epi64(first, second));
+    *y = (vec)(piece == 4   ? _mm512_shuffle_i64x2(first, second, 0xee)
+               : piece == 2 ? _mm512_shuffle_i64x2(first, second, 0xdd)
+                            : _mm512_unpackhi_epi64(first, second));
+}
+
+/* Steps 0, 1 and 2 make values face each other that lay 4, 2 and 1 apart, the earlier in x. Step 3
+ * puts all back. */
+INLINE void forward_trade(vec *x, vec *y, size_t step)
+{
+    if (step < 3) {
+        deal(x, y, (size_t)4 >> step);
+    } else {
+        regroup(x, y, (vec){0, 8, 1, 9, 4, 12, 5, 13}, (vec){2, 10, 3, 11, 6, 14, 7, 15});
     }
 }
 
-INLINE void transpose(vec *out, const vec *in)
+/* The same for values 1, 2 and 4 apart. */
+INLINE void inverse_trade(vec *x, vec *y, size_t step)
 {
-    UNROLLED
-    for (size_t k = 0; k < 8; k += 2) {
-        out[k] = (vec)_mm512_unpacklo_epi64((__m512i)in[k], (__m512i)in[k + 1]);
-        out[k + 1] = (vec)_mm512_unpackhi_epi64((__m512i)in[k], (__m512i)in[k + 1]);
-    }
-    deal_quarters(out, 2);
-    deal_quarters(out, 4);
-}
-
-INLINE void load_runs(vec *x, const uint64_t *memory)
-{
-    vec rows[8];
-    UNROLLED
-    for (size_t k = 0; k < 8; k++) {
-        rows[k] = load(memory + 8 * k);
-    }
-    transpose(x, rows);
-}
-
-INLINE void store_runs(uint64_t *memory, const vec *x)
-{
-    vec rows[8];
-    transpose(rows, x);
-    UNROLLED
-    for (size_t k = 0; k < 8; k++) {
-        store(memory + 8 * k, rows[k]);
+    if (step == 0) {
+        unzip(x, y);
+    } else {
+        deal(x, y, step == 1 ? 1 : 2);
     }
 }
 

@@ -8,8 +8,8 @@ static void pack(const modulus *m, uint8_t *out, const uint64_t *in)
 {
     const uint64_t bits = m->bits;
     vec pending[VECTORS_IN_GROUP] = {0};
-    uint64_t held = 0;
     for (size_t i = 0; i < RING_N; i += GROUP) {
+        const uint64_t held = i / GROUP * bits % 64;
         const bool full = held + bits >= 64;
         UNROLLED
         for (size_t k = 0; k < VECTORS_IN_GROUP; k++) {
@@ -21,7 +21,6 @@ static void pack(const modulus *m, uint8_t *out, const uint64_t *in)
             }
         }
         out += full ? GROUP * sizeof(uint64_t) : 0;
-        held = (held + bits) % 64;
     }
 }
 

@@ -72,6 +72,33 @@ static void subtract(const modulus *m, uint64_t *out, const uint64_t *x, const u
     add_or_subtract(m->p, out, x, y, count, true);
 }
 
+static void add_rows(const modulus *m, uint64_t *sum, const uint64_t *rows, size_t distance,
+                     size_t terms, size_t count)
+{
+    enum { AT_ONCE = 4 };
+    const size_t run = AT_ONCE * (size_t)LANES;
+    const reducer r = reducer_of(m);
+    size_t i = 0;
+    for (; i + run <= count; i += run) {
+        vec total[AT_ONCE];
+        UNROLLED
+        for (size_t k = 0; k < AT_ONCE; k++) {
+            total[k] = load(sum + i + k * LANES);
+        }
+        for (size_t t = 0; t < terms; t++) {
+            UNROLLED
+            for (size_t k = 0; k < AT_ONCE; k++) {
+                total[k] += load(rows + t * distance + i + k * LANES);
+            }
+        }
+        UNROLLED
+        for (size_t k = 0; k < AT_ONCE; k++) {
+            store(sum + i + k * LANES, reduce_word(&r, total[k]));
+        }
+    }
+    kernels_portable.add_rows(m, sum + i, rows + i, distance, terms, count - i);
+}
+
 static void lift(const modulus *m, uint64_t *out, const uint64_t *in, uint64_t from, size_t count)
 {
     const reducer r = reducer_of(m);

@@ -1,4 +1,4 @@
-/* All the kernels, for the lanes and the arithmetic included before this file. */
+/* All the kernels, for the lanes, arithmetic and tail included before this file. */
 #ifndef EILC_RING_VECTOR_TABLE_H
 #define EILC_RING_VECTOR_TABLE_H
 
@@ -10,8 +10,9 @@
     {                                                                                              \
         .prepare = prepare, .forward = forward, .inverse = inverse, .embed = embed,                \
         .extract = extract, .multiply = multiply, .accumulate = accumulate,                        \
-        .scale_difference = scale_difference, .add = add, .subtract = subtract, .lift = lift,      \
-        .pack = pack, .unpack = unpack, .accept = accept, .add_noise = add_noise                   \
+        .scale_difference = scale_difference, .add = add, .subtract = subtract,                    \
+        .add_rows = add_rows, .lift = lift, .pack = pack, .unpack = unpack, .accept = accept,      \
+        .add_noise = add_noise                                                                     \
     }
 
 #endif

@@ -1,0 +1,97 @@
+/* Three layers of a transform, on eight vectors that stay in registers.
+ *
+ * Between passes, values are lazy: congruent to the residue, in a form and range that the
+ * arithmetic chooses. It supplies
+ *
+ *     enter, leave, leave_scaled   from a residue, and back; the last for a result of scale()
+ *     lazy_sum, lazy_difference
+ *     scale                        times a twiddle from encode_factor()
+ *     narrow, tame                 reductions: one in every butterfly, the other now and then
+ *     product, two_products        x·y and x·y + u·v + more, from residues to a residue */
+#ifndef EILC_RING_VECTOR_BUTTERFLIES_H
+#define EILC_RING_VECTOR_BUTTERFLIES_H
+
+/* A residue needs no narrowing, so the first layer of all is `fresh`. */
+INLINE void forward_butterfly(const field *f, vec *x, vec *y, twiddle w, bool fresh)
+{
+    const vec low = fresh ? *x : narrow(f, *x);
+    const vec twisted = scale(f, *y, w);
+    *x = lazy_sum(low, twisted);
+    *y = lazy_difference(f, low, twisted);
+}
+
+INLINE void inverse_butterfly(const field *f, vec *x, vec *y, twiddle w, bool fresh)
+{
+    const vec difference = lazy_difference(f, *x, *y);
+    *x = fresh ? lazy_sum(*x, *y) : narrow(f, lazy_sum(*x, *y));
+    *y = scale(f, difference, w);
+}
+
+/* Where the seven twiddles of three layers lie: from a node of `head`, or lane by lane in `tail`.
+ */
+typedef struct {
+    const factor *head;
+    const uint64_t *tail;
+    size_t node;
+    bool by_lane;
+} twiddle_source;
+
+/* That of block `block` among the `width` (1, 2 or 4) of a layer. */
+INLINE twiddle twiddle_at(twiddle_source s, size_t width, size_t block)
+{
+    return s.by_lane ? load_twiddle(s.tail + (width + block - 1) * 2 * LANES)
+                     : splat_factor(s.head[s.node * width + block]);
+}
+
+INLINE void forward_layer(const field *f, vec *x, twiddle_source s, size_t width, bool fresh)
+{
+    const size_t half = 4 / width;
+    UNROLLED
+    for (size_t pair = 0; pair < 4; pair++) {
+        const size_t k = pair + pair / half * half;
+        forward_butterfly(f, &x[k], &x[k + half], twiddle_at(s, width, pair / half), fresh);
+    }
+}
+
+INLINE void inverse_layer(const field *f, vec *x, twiddle_source s, size_t width)
+{
+    const size_t half = 4 / width;
+    UNROLLED
+    for (size_t pair = 0; pair < 4; pair++) {
+        const size_t k = pair + pair / half * half;
+        inverse_butterfly(f, &x[k], &x[k + half], twiddle_at(s, width, pair / half), false);
+    }
+}
+
+INLINE void forward_layers(const field *f, vec *x, twiddle_source s, bool first)
+{
+    forward_layer(f, x, s, 1, first);
+    forward_layer(f, x, s, 2, false);
+    forward_layer(f, x, s, 4, false);
+}
+
+/* No sum of more than four is formed, and each result comes from scale() or tame(). The last pass
+ * gives residues. */
+INLINE void inverse_layers(const field *f, vec *x, twiddle_source s, bool last)
+{
+    inverse_layer(f, x, s, 4);
+    inverse_layer(f, x, s, 2);
+    x[0] = tame(f, x[0]);
+    x[4] = tame(f, x[4]);
+    if (!last) {
+        inverse_layer(f, x, s, 1);
+    }
+    UNROLLED
+    for (size_t k = 0; k < 4; k++) {
+        if (last) {
+            const vec sum = lazy_sum(x[k], x[k + 4]);
+            const vec difference = lazy_difference(f, x[k], x[k + 4]);
+            x[k] = leave_scaled(f, scale(f, sum, splat_factor(s.head[0])));
+            x[k + 4] = leave_scaled(f, scale(f, difference, splat_factor(s.head[1])));
+        } else {
+            x[k] = tame(f, x[k]);
+        }
+    }
+}
+
+#endif
