@@ -103,6 +103,9 @@ void progress_start(uint64_t total);
 void progress_show(uint64_t done, double rms_error);
 void progress_clear(void);
 
+/* On a clock that never steps back. */
+double steady_seconds(void);
+
 /* ---- Output ---- */
 
 /* One object, a field a line. Infinities and NaN are written as null. */

@@ -78,44 +78,54 @@ static void end_trial(driver *d)
     }
 }
 
-static void step(driver *d, double k, const double *y, double *u)
-{
-    if (k != (double)d->next) {
-        abandon(
-            d, FAILURE(&d->error, EILC_OUT_OF_TURN,
-                       "sample %g is out of turn, for %zu was due; k counts from 0 to %zu in every "
-                       "trial",
-                       k, d->next, d->task->samples - 1));
-        return;
-    }
-    eilc_status status = eilc_plant_step(d->series->plant, y, u, &d->error);
-    if (status == EILC_OK) {
-        d->next++;
-    } else {
-        abandon(d, status);
-    }
-}
-
-static void take_sample(driver *d, port_event event, const double *sample)
+/* Sets u, or the outcome. False if the sample is too old to be answered: the machine might take the
+ * answer for a later sample's. */
+static bool step(driver *d, const double *sample, double *u, bool first_try)
 {
     double k = sample[0];
-    if (event == PORT_MALFORMED) {
-        d->outcome = k <= 0 ? EILC_OK : d->outcome; /* it may be a new trial, so say why */
-        abandon(d, EILC_INVALID);
-    } else if (k == 0) {
+    if (k == 0) {
         start_trial(d);
     }
     if (d->port->overtaken != NULL && d->port->overtaken(d->port, d->task->deadline)) {
-        /* Left unanswered, since the machine might take the answer for a later sample's. */
         abandon(d, FAILURE(&d->error, EILC_DISCONNECTED,
                            "the machine went on before sample %g could be answered; leave a "
                            "longer pause between trials, or raise machine.deadline",
                            k));
-        return;
+        return false;
     }
-    double answer[2 + PORT_MAX_CHANNELS] = {k};
-    if (d->outcome == EILC_OK) {
-        step(d, k, sample + 1, answer + 2);
+    if (d->outcome != EILC_OK) {
+        return true;
+    }
+    if (k != (double)d->next) {
+        abandon(d, FAILURE(&d->error, EILC_OUT_OF_TURN,
+                           "sample %g is out of turn, for %zu was due; k counts from 0 to %zu in "
+                           "every trial",
+                           k, d->next, d->task->samples - 1));
+        return true;
+    }
+    double started = steady_seconds();
+    eilc_status status = eilc_plant_step(d->series->plant, sample + 1, u, &d->error);
+    if (status == EILC_OK) {
+        d->next++;
+    } else if (status == EILC_DISCONNECTED && k == 0 && first_try &&
+               steady_seconds() - started < d->task->deadline) {
+        d->begun =
+            false; /* the connection broke while the machine rested: no cause to lose a trial */
+        return step(d, sample, u, false);
+    } else {
+        abandon(d, status);
+    }
+    return true;
+}
+
+static void take_sample(driver *d, port_event event, const double *sample)
+{
+    double answer[2 + PORT_MAX_CHANNELS] = {sample[0]};
+    if (event == PORT_MALFORMED) {
+        d->outcome = sample[0] <= 0 ? EILC_OK : d->outcome; /* it may be a new trial, so say why */
+        abandon(d, EILC_INVALID);
+    } else if (!step(d, sample, answer + 2, true)) {
+        return;
     }
     if (d->outcome != EILC_OK) {
         eilc_plant_abandon(d->series->plant, answer + 2);

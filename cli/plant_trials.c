@@ -11,13 +11,6 @@ static const double SIMULATION_PATIENCE_SECONDS = 15;
 static const double WRITE_EVERY_SECONDS = 10;
 static const struct timespec RETRY_PAUSE = {.tv_nsec = 50000000};
 
-static double now(void)
-{
-    struct timespec t;
-    clock_gettime(CLOCK_MONOTONIC, &t);
-    return (double)t.tv_sec + 1e-9 * (double)t.tv_nsec;
-}
-
 bool series_complete(const series *s)
 {
     return s->wanted != 0 && s->done >= s->wanted;
@@ -33,7 +26,7 @@ eilc_summary series_summary(const series *s)
 
 eilc_status series_write(series *s, eilc_error *error)
 {
-    s->written_at = now();
+    s->written_at = steady_seconds();
     eilc_summary summary = series_summary(s);
     return s->results != NULL ? eilc_results_write(s->results, &summary, error) : EILC_OK;
 }
@@ -55,7 +48,7 @@ static eilc_status record(series *s, const eilc_trial *trial, eilc_error *error)
     s->last_said.message[0] = '\0';
     progress_show(s->done, trial->rms_error);
     eilc_status status = s->results != NULL ? eilc_results_add(s->results, trial, error) : EILC_OK;
-    bool due = now() - s->written_at >= WRITE_EVERY_SECONDS;
+    bool due = steady_seconds() - s->written_at >= WRITE_EVERY_SECONDS;
     return status == EILC_OK && due ? series_write(s, error) : status;
 }
 
@@ -83,7 +76,6 @@ static eilc_status begin(series *s, eilc_error *error)
     if (status == EILC_OK && s->in_doubt != 0 && number == s->in_doubt + 1) {
         status = record_from_history(s, error);
     } else if (status == EILC_OK && s->in_doubt != 0) {
-        say("trial %" PRIu64 " was not stored, and teaches nothing", s->in_doubt);
         s->abandoned++;
     }
     if (status != EILC_OK) {
@@ -102,9 +94,9 @@ static eilc_status begin(series *s, eilc_error *error)
 
 eilc_status series_begin(series *s, double patience, eilc_error *error)
 {
-    double limit = now() + patience;
+    double limit = steady_seconds() + patience;
     eilc_status status = begin(s, error);
-    while (status == EILC_DISCONNECTED && now() < limit && stop_signal() == 0) {
+    while (status == EILC_DISCONNECTED && steady_seconds() < limit && stop_signal() == 0) {
         nanosleep(&RETRY_PAUSE, NULL);
         status = begin(s, error);
     }
@@ -128,10 +120,10 @@ eilc_status series_simulate(series *s, const eilc_problem *problem, eilc_error *
         const eilc_trial *trial = NULL;
         eilc_status status = eilc_plant_simulate(s->plant, problem, &trial, error);
         status = series_end(s, status, trial, error);
-        if (status == EILC_DISCONNECTED && now() < give_up_at) {
-            give_up_at = fmin(give_up_at, now() + SIMULATION_PATIENCE_SECONDS);
+        if (status == EILC_DISCONNECTED && steady_seconds() < give_up_at) {
+            give_up_at = fmin(give_up_at, steady_seconds() + SIMULATION_PATIENCE_SECONDS);
             nanosleep(&RETRY_PAUSE, NULL);
-            status = series_begin(s, give_up_at - now(), error);
+            status = series_begin(s, give_up_at - steady_seconds(), error);
         } else if (status == EILC_OK) {
             s->number = trial->number + 1;
         }

@@ -16,7 +16,7 @@ static struct {
     double started, last_drawn;
 } bar;
 
-static double now(void)
+double steady_seconds(void)
 {
     struct timespec t;
     clock_gettime(CLOCK_MONOTONIC, &t);
@@ -34,15 +34,16 @@ void progress_start(uint64_t total)
     const char *terminal = getenv("TERM");
     bar.enabled = isatty(STDERR_FILENO) && (terminal == NULL || strcmp(terminal, "dumb") != 0);
     bar.total = total;
-    bar.started = now();
+    bar.started = steady_seconds();
 }
 
 void progress_show(uint64_t done, double rms_error)
 {
-    if (!bar.enabled || done == 0 || (bar.drawn && now() - bar.last_drawn < REDRAW_SECONDS)) {
+    if (!bar.enabled || done == 0 ||
+        (bar.drawn && steady_seconds() - bar.last_drawn < REDRAW_SECONDS)) {
         return;
     }
-    bar.last_drawn = now();
+    bar.last_drawn = steady_seconds();
     char line[160];
     if (bar.total == 0) {
         snprintf(line, sizeof line, "%" PRIu64 " trials  RMS error %.2e", done, rms_error);

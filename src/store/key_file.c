@@ -93,9 +93,6 @@ static void read_plan(arena *a, void *context)
 static eilc_status read_body(cursor body, key_file *k, eilc_error *error)
 {
     k->memory = arena_create();
-    if (k->memory == NULL) {
-        return OUT_OF_MEMORY(error);
-    }
     reading r = {body, k};
     cursor_bytes(&r.body, k->credential.psk, PSK_BYTES);
     TRY(arena_try(k->memory, read_plan, &r, error));

@@ -38,6 +38,16 @@ static eilc_status damaged(const trial_store *t, const char *how, eilc_error *er
     return FAIL(error, EILC_SYSTEM, "the store %s %s; restore it from a backup", t->name, how);
 }
 
+/* When a COMMIT fails, only the file remembers the errno. */
+static int system_cause(const trial_store *t)
+{
+    int cause = sqlite3_system_errno(t->db);
+    if (cause == 0) {
+        sqlite3_file_control(t->db, "main", SQLITE_FCNTL_LAST_ERRNO, &cause);
+    }
+    return cause;
+}
+
 static eilc_status checked(const trial_store *t, int code, eilc_error *error)
 {
     if (code == SQLITE_OK || code == SQLITE_ROW || code == SQLITE_DONE) {
@@ -46,7 +56,7 @@ static eilc_status checked(const trial_store *t, int code, eilc_error *error)
     if (code == SQLITE_CORRUPT || code == SQLITE_NOTADB) {
         return damaged(t, "is damaged", error);
     }
-    int cause = code == SQLITE_IOERR || code == SQLITE_CANTOPEN ? sqlite3_system_errno(t->db) : 0;
+    int cause = code == SQLITE_IOERR || code == SQLITE_CANTOPEN ? system_cause(t) : 0;
     if (code == SQLITE_FULL || cause == ENOSPC || cause == EDQUOT || cause == EFBIG) {
         return FAIL(error, EILC_SYSTEM,
                     "the store %s cannot grow, for the disk is full; every confirmed trial is "

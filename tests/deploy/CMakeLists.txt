@@ -2,5 +2,5 @@ foreach(target job_file key_file message)
     eilc_fuzzer(${target} fuzzing.c)
 endforeach()
 
-add_executable(example_stage EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/examples/machine/stage.c)
+add_executable(example_stage ${PROJECT_SOURCE_DIR}/examples/machine/stage.c)
 target_link_libraries(example_stage PRIVATE eilc_static)

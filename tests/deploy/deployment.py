@@ -9,16 +9,11 @@ import re
 import signal
 import struct
 import time
+from pathlib import Path
 
 # y⁺ = 0.5·y + u, under a controller that is easy to follow by hand.
-SMALL = {
-    "sample_time": 0.1,
-    "plant": {"A": 0.5, "B": 1, "C": 1},
-    "controller": {"F": 0.5, "G": -0.1, "W": 0.1, "H": 1, "J": 0.2},
-    "reference": [0, 0.3, 0.7, 1, 1, 0.5],
-    "learning": {"step": 0.1, "trials": 5},
-    "machine": {"deadline": 60, "safe_input": -0.25},
-}
+SMALL_PATH = Path(__file__).with_name("small.json")
+SMALL = json.loads(SMALL_PATH.read_text())
 REFERENCE = SMALL["reference"]
 SAFE = SMALL["machine"]["safe_input"]
 PATIENT = "machine.deadline=60"
@@ -86,7 +81,7 @@ class Cloud:
         self.address = "127.0.0.1:0"
         self.process = None
         self.problem = eilc.folder / "small.json"
-        self.problem.write_text(json.dumps(SMALL))
+        self.problem.write_text(SMALL_PATH.read_text())
 
     def add(self, *settings, name="a", problem=None):
         """Sets a problem up, moves its job here and gives its key."""

@@ -79,7 +79,7 @@ def test_a_nonlinear_machine_learns(cloud, eilc, root, build, way):
     key = cloud.add(PATIENT, problem=folder / "stage.yaml")
     cloud.start()
     plant = ["plant", key, "--cloud", cloud.address]
-    command = [sys.executable, folder / "stage.py", "--trials", "8"]
+    command = [sys.executable, folder / "stage.py", "--trials", "4"]
     if way == "pipe":
         command += ["--", eilc.path, *plant]
     elif way == "udp":

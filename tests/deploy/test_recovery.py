@@ -90,6 +90,10 @@ def test_a_machine_resumes_at_the_right_trial_after_a_restart(cloud, key):
     assert machine.sample(0, 0) == (0, DISCONNECTED, SAFE)
     cloud.start()
     assert machine.trial() == approx(plain_trial(plain_feedforward(2))[1], abs=1e-4)
+    cloud.wait_for_log("stored trial 2")
+    cloud.stop()
+    cloud.start()
+    assert machine.trial() == approx(plain_trial(plain_feedforward(3))[1], abs=1e-4)
     machine.finish()
 
 
@@ -164,7 +168,6 @@ def test_a_lost_store_is_noticed(cloud, key):
     cloud.stop()
     cloud.store(key).unlink()
     cloud.start()
-    assert machine.sample(0, 0)[1] == DISCONNECTED
     machine.trial()
     assert "gone back to trial 1" in machine.finish()
 

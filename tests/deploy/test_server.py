@@ -7,7 +7,7 @@ import struct
 import subprocess
 from contextlib import ExitStack
 
-from deployment import DISCONNECTED, SAFE, reseal
+from deployment import SAFE, reseal
 
 REFUSAL, ANSWER, CLAIM, MESSAGE, LIST = range(5)
 
@@ -135,8 +135,7 @@ def test_removing_a_job_shuts_its_plant_out(cloud, key):
     machine = cloud.machine(key)
     (cloud.folder / "a.job").unlink()
     cloud.wait_for_log("withdrew")
-    assert machine.sample(0, 0) == (0, DISCONNECTED, SAFE)
-    assert machine.sample(0, 0)[1:] == (1, SAFE)
+    assert machine.sample(0, 0) == (0, 1, SAFE)
     assert "refused the key" in machine.finish(status=2)
 
 
