@@ -64,8 +64,8 @@ static void set_decade_ticks(axis *a, unsigned most)
 {
     double decades = log10(a->high) - log10(a->low);
     int stride = (int)ceil(decades / most);
-    const double factors[] = {1, 2, 5};
-    size_t factor_count = 3 * decades <= most ? 3 : 1;
+    size_t factor_count = 3 * decades <= most ? 3 : 2 * decades <= most ? 2 : 1;
+    const double factors[] = {1, factor_count == 3 ? 2 : 3, 5};
     for (int e = (int)floor(log10(a->low) / stride) * stride; pow(10, e) <= a->high; e += stride) {
         for (size_t i = 0; i < factor_count; i++) {
             double value = factors[i] * pow(10, e);

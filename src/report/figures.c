@@ -98,6 +98,7 @@ static void write_input(FILE *out, const record *r, size_t i)
 {
     caption title = channel_caption("Input", i, r->task->inputs);
     chart c = time_chart(r, title.text, r->task->inputs);
+    c.wide = r->task->inputs == 1;
     c.series[0] =
         (series){.label = "total, u", .style = "early", .values = channel_of(r->last.input, i)};
     c.series[1] = (series){
@@ -107,8 +108,8 @@ static void write_input(FILE *out, const record *r, size_t i)
 
 static void write_growth(FILE *out, const record *r)
 {
-    chart c = trials_chart(r, "Size of the feedforward");
-    c.wide = r->task->inputs % 2 == 0;
+    chart c = trials_chart(r, "Size");
+    c.wide = true;
     c.series[0] = curve_series(&r->curve, CURVE_FEEDFORWARD, "max |v|", "main");
     c.series[1] = curve_series(&r->curve, CURVE_NULL, "null-space norm", "twin");
     chart_write(out, &c);
@@ -134,6 +135,7 @@ void figures_write(FILE *out, const record *r)
     for (size_t i = 0; i < r->task->inputs; i++) {
         write_input(out, r, i);
     }
+    fputs("</div>\n<h2>Feedforward over the trials</h2>\n<div class=\"charts\">\n", out);
     write_growth(out, r);
     fputs("</div>\n", out);
 }

@@ -14,7 +14,7 @@ static const char style[] =
     "break-after:avoid}\n"
     ".note{color:#566070;font-size:13px;margin:2px 0}\n"
     ".tiles{display:flex;flex-wrap:wrap;gap:10px;margin-top:14px}\n"
-    ".tiles div{flex:1 1 130px;border:1px solid #d5dae1;border-radius:6px;padding:8px 12px;"
+    ".tiles div{flex:1 1 auto;border:1px solid #d5dae1;border-radius:6px;padding:8px 12px;"
     "color:#566070;font-size:13px}\n"
     ".tiles b{display:block;font-size:21px;color:#1c2430}\n"
     "figure{display:inline-block;width:48.9%;margin:0 1.1% 6px 0;vertical-align:bottom;"

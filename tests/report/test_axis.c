@@ -35,6 +35,7 @@ static void ticks_are_round(void **state)
     expect_labels((axis){.whole = true}, 1, 3, "1 2 3");
     expect_labels((axis){.logarithmic = true}, 3e-6, 0.2, "1e-5 1e-4 1e-3 1e-2 1e-1");
     expect_labels((axis){.logarithmic = true}, 0.015, 0.3, "0.02 0.05 0.1 0.2");
+    expect_labels((axis){.logarithmic = true}, 0.002, 0.9, "0.003 0.01 0.03 0.1 0.3");
     expect_labels((axis){.logarithmic = true, .whole = true}, 1, 5000, "1 10 100 1000");
 }
 

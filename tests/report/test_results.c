@@ -143,8 +143,8 @@ static void a_long_trial_makes_a_small_page_that_keeps_its_spike(void **state)
     write_results("long", &long_task, &trial);
     assert_true(strlen(read_file("a/b/report.html")) < 100000);
     assert_null(strstr(text, "inf"));
-    /* 8 + 154 · 0.05/1.1: the top of the plot, less its margin. */
-    assert_non_null(strstr(strstr(text, "aria-label=\"Input\""), " 15.0L"));
+    /* 8 + 244 · 0.05/1.1: the top of the plot, less its margin. */
+    assert_non_null(strstr(strstr(text, "aria-label=\"Input\""), " 19.1L"));
 }
 
 static void the_curve_keeps_the_extremes_of_a_million_trials(void **state)
