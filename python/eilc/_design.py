@@ -48,7 +48,7 @@ def create_design(
     overrides = dict(settings or {})
     if trials is not None:
         overrides["learning.trials"] = trials
-    design = interruptibly(lambda _: Handle("design", "create", _load(problem, overrides)))
+    design = interruptibly(lambda: Handle("design", "create", _load(problem, overrides)))
     return design, copy_certificate(lib.eilc_design_certificate(design.pointer))
 
 
@@ -76,5 +76,5 @@ def setup(
 ) -> Certificate:
     """Writes plant.key and cloud.job in the folder, for Plant.open() and `eilc serve`."""
     design, certificate = design_to_encrypt(problem, None, settings)
-    interruptibly(lambda _: call("setup", design, c_text(folder), ctypes.c_bool(overwrite)))
+    interruptibly(lambda: call("setup", design, c_text(folder), ctypes.c_bool(overwrite)))
     return certificate

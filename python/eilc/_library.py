@@ -1,10 +1,12 @@
 """include/eilc.h in ctypes."""
 
+import atexit
 import ctypes
 import os
+import sys
 import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future
 from ctypes import POINTER, c_bool, c_char_p, c_double, c_size_t, c_uint, c_uint64, c_void_p
 from pathlib import Path
 from typing import Any, TypeVar
@@ -12,6 +14,7 @@ from typing import Any, TypeVar
 from ._errors import BY_STATUS, Error, InvalidError
 
 T = TypeVar("T")
+_THREAD_NAME = "eilc call"
 
 
 def _fields(*groups: tuple[Any, str]) -> list[tuple[str, Any]]:
@@ -124,18 +127,31 @@ class Handle:
         self.close()
 
 
-def interruptibly(work: Callable[[threading.Event], T]) -> T:
-    """Runs work(stop) in a thread, since Python sees Ctrl-C only between calls to C.
+def interruptibly(work: Callable[[], T]) -> T:
+    """Runs a long call in a thread, since Python sees Ctrl-C only between calls to C.
 
-    On Ctrl-C it sets `stop`, gives the work a second to tidy up, and raises. A longer call, such as
-    a large design, ends in the background.
+    After Ctrl-C the call ends in the background, and what it made is freed.
     """
-    stop = threading.Event()
-    pool = ThreadPoolExecutor(1)
-    outcome = pool.submit(work, stop)
-    try:
-        return outcome.result()
-    finally:
-        stop.set()
-        pool.shutdown(wait=False)
-        wait([outcome], timeout=1)
+    outcome: Future[T] = Future()
+
+    def attempt() -> None:
+        try:
+            outcome.set_result(work())
+        except BaseException as failure:
+            outcome.set_exception(failure)
+
+    threading.Thread(target=attempt, name=_THREAD_NAME, daemon=True).start()
+    return outcome.result()
+
+
+@atexit.register
+def _finish_calls() -> None:
+    """A normal exit tears down OpenSSL and OpenBLAS, which a call in the background still uses.
+
+    A script that Ctrl-C ends dies by the signal, with no teardown, and so need not wait.
+    """
+    if isinstance(getattr(sys, "last_value", None), KeyboardInterrupt) and not hasattr(sys, "ps1"):
+        return
+    for thread in threading.enumerate():
+        if thread.name == _THREAD_NAME:
+            thread.join()

@@ -21,7 +21,7 @@ class Plant:
     def __init__(self, problem: Problem, *, settings: Settings = None) -> None:
         """With a new key, and the cloud in this process."""
         design, _ = design_to_encrypt(problem, None, settings)
-        self._adopt(interruptibly(lambda _: Handle("plant", "create", design)))
+        self._adopt(interruptibly(lambda: Handle("plant", "create", design)))
 
     @classmethod
     def open(cls, key: FilePath, cloud: str) -> Plant:

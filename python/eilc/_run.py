@@ -1,7 +1,6 @@
 """Simulation."""
 
 import ctypes
-import threading
 from array import array
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
@@ -30,9 +29,7 @@ def _results(loop: Handle, out: FilePath | None, title: FilePath) -> Iterator[Ha
             call("results_write", results, lib.eilc_run_summary(loop.pointer))
 
 
-def _learn(
-    loop: Handle, results: Handle | None, certificate: Certificate, stop: threading.Event
-) -> Result:
+def _learn(loop: Handle, results: Handle | None, certificate: Certificate) -> Result:
     task = copy_task(lib.eilc_run_task(loop.pointer))
     trial: Any = ctypes.POINTER(CTrial)()
     curves = {name: array("d") for name in _CURVES}
@@ -44,8 +41,6 @@ def _learn(
             curve.append(getattr(trial.contents, name))
         if done == 0:
             first = copy_trial(trial, task)
-        if stop.is_set():
-            break
     last = copy_trial(trial, task)
     summary = copy_summary(lib.eilc_run_summary(loop.pointer))
     arrays = {name: np.array(curve) for name, curve in curves.items()}
@@ -67,9 +62,6 @@ def run(
     """
     design, certificate = design_to_encrypt(problem, trials, settings)
     title = DICT_NAME if isinstance(problem, Mapping) else problem
-
-    def work(stop: threading.Event) -> Result:
-        with closing(Handle("run", "create", design)) as loop, _results(loop, out, title) as files:
-            return _learn(loop, files, certificate, stop)
-
-    return interruptibly(work)
+    loop = interruptibly(lambda: Handle("run", "create", design))
+    with closing(loop), _results(loop, out, title) as files:
+        return _learn(loop, files, certificate)

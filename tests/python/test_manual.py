@@ -1,0 +1,48 @@
+"""The tutorial and the Python page, done as a reader would do them."""
+
+import os
+import re
+import signal
+import socket
+import subprocess
+from contextlib import suppress
+
+import numpy as np
+
+
+def test_the_python_page(root, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    page = (root / "docs/python.md").read_text()
+    names = {}
+    exec("".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), names)
+    simulated = names["result"].rms_error
+    stepped = [float(line) for line in capsys.readouterr().out.splitlines()[-10:]]
+    assert simulated[-1] < simulated[0] / 100
+    assert stepped[-1] < stepped[0] / 100
+
+
+def test_the_tutorial(root, build, tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as spare:
+        page = (root / "docs/tutorial.md").read_text().replace("7341", str(spare.getsockname()[1]))
+    # A busy test machine would miss deadlines.
+    page = page.replace("machine:\n  limits", "machine:\n  deadline: 30\n  limits")
+    saved = r"[Ss]ave [^`]*as\s+`([\w.]+)`[^`]*```\w+\n(.*?)```"
+    for name, text in re.findall(saved, page, re.DOTALL):
+        (tmp_path / name).write_text(text)
+    script = "".join(re.findall(r"```sh\n(.*?)```", page, re.DOTALL))
+    env = {**os.environ, "PATH": f"{build}:{os.environ['PATH']}"}
+    shell = subprocess.Popen(["bash", "-ec", script], cwd=tmp_path, env=env, start_new_session=True)
+    try:
+        assert shell.wait(timeout=120) == 0
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(shell.pid, signal.SIGKILL)
+
+    noisy, learned = (
+        np.loadtxt(tmp_path / folder / "trials.csv", delimiter=",", skiprows=1, usecols=1)
+        for folder in ("results", "learned")
+    )
+    assert 0.0005 < noisy[-1] < 0.003
+    assert len(learned) == 20
+    assert learned[-1] < learned[0] / 20
+    assert len((tmp_path / "first.csv").read_text().splitlines()) == 101
