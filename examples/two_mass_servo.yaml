@@ -11,7 +11,7 @@ plant:                        # states: the motor's angle and speed, then the lo
   C: "[1 0 0 0]"
 
 controller:
-  pid: {kp: 19.8, ki: 10, kd: 9.604, tf: 0.02}
+  pid: {kp: 19.7, ki: 10, kd: 9.604, tf: 0.01}
 
 reference: two_mass_servo.csv
 
