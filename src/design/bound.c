@@ -1,16 +1,10 @@
 #include "design/bound.h"
 
-#include "design/apply.h"
 #include "design/exposure.h"
 #include "design/lifted.h"
-#include "design/plain.h"
 #include "model/decompose.h"
 
 #include <math.h>
-
-/* Multiplications for one of the two loops that find the drift, and the fewest trials they run. */
-static const double DRIFT_BUDGET = 2e9;
-enum { DRIFT_TRIALS = 256 };
 
 /* The share of a range that stands for the rounding of doubles, in a run and in this analysis. */
 static const double FLOATING_POINT = 0x1p-40;
@@ -19,51 +13,6 @@ bool feedback_holds(double radius, size_t samples)
 {
     /* Integrators, which rounding may move a hair outside the circle, do no harm in a trial. */
     return radius <= 1 + 1e-4 && pow(radius, (double)samples) <= 1.01;
-}
-
-static bool within(mat peak, mat range)
-{
-    bool good = true;
-    for (size_t i = 0; i < peak.rows; i++) {
-        good = good && peak.v[i] <= range.v[i];
-    }
-    return good;
-}
-
-static const char *range_left(const draft *d, const peaks *seen)
-{
-    const plan *p = &d->plan;
-    if (!within(seen->output, p->output_range) || !within(seen->error, p->error_range) ||
-        (p->shape.feedback == FEEDBACK_REFRESH && !within(seen->state, d->state_range))) {
-        return "output";
-    }
-    return within(seen->input, p->input_range) ? NULL : "input";
-}
-
-/* The deviation that rounded gains alone cause, by running both loops. False if that would take too
- * long for all trials. */
-static bool simulate_drift(arena *a, const draft *d, const feedback_law *law, mat gain,
-                           const simulation_settings *simulated, analysis *result, double *drift)
-{
-    const size_t count = d->learning.gain.cols;
-    plain_loop twin = plain_create(a, &d->plan, simulated, &d->law, d->learning.gain, d->theta);
-    plain_loop rounded = plain_create(a, &d->plan, simulated, law, gain, d->theta);
-    const uint64_t wanted = d->problem->learning.trials;
-    const uint64_t affordable = plain_affordable(&twin, DRIFT_BUDGET);
-    const uint64_t trials = wanted <= affordable || wanted <= DRIFT_TRIALS ? wanted : DRIFT_TRIALS;
-    *drift = 0;
-    while (twin.trials < trials && result->leaving == NULL) {
-        plain_trial(&twin);
-        plain_trial(&rounded);
-        result->leaving = range_left(d, &twin.peak);
-        const double apart = vector_peak_difference(twin.output, rounded.output, count);
-        *drift = isnan(apart) ? INFINITY : fmax(*drift, apart);
-        plain_learn(&twin);
-        plain_learn(&rounded);
-    }
-    result->at_limits = twin.limited;
-    result->leaves_at = result->leaving != NULL ? twin.trials : 0;
-    return trials == wanted;
 }
 
 /* One kind of error: what it does to the output at once, and its size ω in the update. */
@@ -98,14 +47,26 @@ static double through(cause c, double gain)
     return c.direct + (c.forcing == 0 ? 0 : gain * c.forcing);
 }
 
-static double deviation_of_noise(const causes *c, gains g)
-{
-    return hypot(through(c->fresh, g.rms), through(c->persistent, g.peak));
-}
-
 static double or_infinite(double x)
 {
     return isnan(x) ? INFINITY : x;
+}
+
+typedef struct {
+    double noise;  /* one standard deviation */
+    double rest;   /* the bound on all but the rounding of gains */
+    double misfit; /* and on that, for any signals in range */
+} terms;
+
+static terms terms_of(const draft *d, const causes *c, gains g)
+{
+    /* 2^−41 for a trial's pT samples, both ways; the other half is for the gains' own noise. */
+    const double tail = sqrt(2 * log(2 * (double)d->learning.gain.cols * 0x1p41));
+    const double noise = hypot(through(c->fresh, g.rms), through(c->persistent, g.peak));
+    const double least = FLOATING_POINT * mat_max_abs(d->plan.output_range);
+    return (terms){.noise = or_infinite(noise),
+                   .rest = or_infinite(tail * noise + through(c->rounding, g.peak) + least),
+                   .misfit = or_infinite(through(c->misfit, g.peak))};
 }
 
 analysis bound_analyse(arena *a, const draft *d, const scaled_feedback *feedback,
@@ -117,35 +78,28 @@ analysis bound_analyse(arena *a, const draft *d, const scaled_feedback *feedback
     const closed_loop loop = close_loop(a, &simulated->plant, &feedback->law);
     analysis result = {.feedback_radius =
                            mat_finite(loop.A) ? mat_spectral_radius(a, loop.A) : INFINITY,
-                       .iteration.radius = NAN,
-                       .limited = INFINITY,
-                       .unlimited = INFINITY,
-                       .likely = INFINITY};
+                       .iteration.radius = NAN};
     result.feedback_stable = feedback_holds(result.feedback_radius, samples);
-    double drift = 0;
-    const bool exact = simulate_drift(a, d, &feedback->law, q->rounded, simulated, &result, &drift);
+    terms limited = {INFINITY, INFINITY, INFINITY};
+    terms unlimited = limited;
     if (result.feedback_stable) {
         result.iteration = iteration_analyse(a, d, q->rounded, q->codec.output_unit,
                                              lifted_apply(a, &loop, d->learning.basis));
-        const gains limited = result.iteration.limited;
-        const gains unlimited = result.iteration.unlimited;
         const exposure e = exposure_of(a, exposure_response(a, &loop, samples), &feedback->errors,
                                        q->codec.input_unit);
         const causes c = find_causes(d, learning, &e);
-
-        /* 2^−41 for a trial's pT samples, both ways; the rest is for the gains' own noise. */
-        const double tail = sqrt(2 * log(2 * (double)d->learning.gain.cols * 0x1p41));
-        const double least = FLOATING_POINT * mat_max_abs(d->plan.output_range);
-        const double noise = deviation_of_noise(&c, limited);
-        result.limited =
-            or_infinite((exact ? drift : fmax(drift, through(c.misfit, limited.peak))) +
-                        tail * noise + through(c.rounding, limited.peak) + least);
-        result.unlimited = or_infinite(through(c.misfit, unlimited.peak) +
-                                       tail * deviation_of_noise(&c, unlimited) +
-                                       through(c.rounding, unlimited.peak) + least);
-        result.unlimited = fmax(result.unlimited, result.limited);
-        result.likely = or_infinite(drift + 3 * noise);
+        limited = terms_of(d, &c, result.iteration.limited);
+        unlimited = terms_of(d, &c, result.iteration.unlimited);
     }
+
+    const double allowed = d->problem->encryption.tolerance * d->scale;
+    const bool decisive = limited.rest < allowed && limited.rest + limited.misfit > allowed;
+    const drift found = drift_simulate(a, d, &feedback->law, q->rounded, simulated, decisive);
+    result.twin = found.twin;
+    result.limited =
+        (found.complete ? found.size : fmax(found.size, limited.misfit)) + limited.rest;
+    result.unlimited = fmax(unlimited.misfit + unlimited.rest, result.limited);
+    result.likely = found.size + 3 * limited.noise;
     arena_release(a, mark, NULL);
     return result;
 }

@@ -2,6 +2,7 @@
 #ifndef EILC_DESIGN_BOUND_H
 #define EILC_DESIGN_BOUND_H
 
+#include "design/drift.h"
 #include "design/feedback_scales.h"
 #include "design/iteration.h"
 #include "design/quantise.h"
@@ -19,10 +20,7 @@ typedef struct {
     iteration iteration;
     double limited, unlimited; /* the bounds */
     double likely;             /* an estimate of what a run will measure */
-
-    bool at_limits;      /* the twin reaches machine.limits */
-    uint64_t leaves_at;  /* the trial in which the twin leaves a range, or 0 */
-    const char *leaving; /* the key of machine.ranges that it then needs */
+    conduct twin;
 } analysis;
 
 /* Whether a feedback loop with this spectral radius stays put for one trial. */

@@ -33,19 +33,19 @@ static gain_request request_for(const draft *d, unsigned limbs)
                           .folded = d->plan.shape.feedback == FEEDBACK_INTEGER};
 }
 
-static quantised quantise(arena *a, const draft *d, const scaled_feedback *feedback, unsigned limbs)
+static quantised quantise(arena *a, const draft *d, const scaled_feedback *feedback,
+                          const gain_request *request)
 {
     const encryption_settings *e = &d->problem->encryption;
-    const gain_request request = request_for(d, limbs);
     if (e->fixed_scales) {
         /* S is orthonormal, so no entry of Θ exceeds the 2-norm of V − offset. */
         const double kept = mat_frobenius(d->plan.input_range) * sqrt((double)d->problem->samples) +
                             mat_frobenius(d->theta);
-        return quantise_fixed(a, &request, e->r, e->s, e->L, kept);
+        return quantise_fixed(a, request, e->r, e->s, e->L, kept);
     }
     /* Integer feedback learns from the very ciphertexts of y that its controller got. */
-    const mat units = {request.folded ? d->problem->outputs : 0, 1, feedback->codec.input_unit.v};
-    return quantise_automatic(a, &request, quantise_balanced_bits(&request), units);
+    const mat units = {request->folded ? d->problem->outputs : 0, 1, feedback->codec.input_unit.v};
+    return quantise_automatic(a, request, quantise_balanced_bits(request), units);
 }
 
 static double misfit(arena *a, const draft *d, const quantised *q)
@@ -65,48 +65,59 @@ static bool differs_from_model(const simulation_settings *s)
            mat_max_abs(s->input_disturbance) > 0 || mat_max_abs(s->noise) > 0;
 }
 
-static assessment assess(arena *a, const draft *d, const scaled_feedback *feedback,
-                         const quantised *q)
+static scaled_learning scale(arena *a, const draft *d, const scaled_feedback *feedback,
+                             unsigned limbs)
 {
-    const simulation_settings *simulated = &d->problem->simulation;
-    const gain_request request = request_for(d, q->codec.limbs);
-    const scaled_learning learning = {*q, quantise_noise(a, &request, q), misfit(a, d, q)};
-    assessment s = {.model = bound_analyse(a, d, feedback, &learning, &d->model)};
-    s.machine = differs_from_model(simulated) ? bound_analyse(a, d, feedback, &learning, simulated)
-                                              : s.model;
-    s.limited = fmax(s.model.limited, s.machine.limited);
-    s.unlimited = fmax(s.model.unlimited, s.machine.unlimited);
-    s.likely = fmax(s.model.likely, s.machine.likely);
-    return s;
+    const gain_request request = request_for(d, limbs);
+    scaled_learning learning = {.gain = quantise(a, d, feedback, &request)};
+    if (learning.gain.load <= 1) {
+        learning.noise = quantise_noise(a, &request, &learning.gain);
+        learning.misfit = misfit(a, d, &learning.gain);
+    }
+    return learning;
 }
 
-static bool acceptable(const draft *d, const assessment *s)
+static bool acceptable(const draft *d, const analysis *s)
 {
-    return s->model.iteration.stable && s->limited <= d->problem->encryption.tolerance * d->scale;
+    return s->iteration.stable && s->limited <= d->problem->encryption.tolerance * d->scale;
 }
 
-quantised learning_scales(arena *a, const draft *d, const scaled_feedback *feedback,
-                          assessment *out)
+/* On the model alone, so that the simulated machine has no say in the design. */
+static scaled_learning choose(arena *a, const draft *d, const scaled_feedback *feedback,
+                              analysis *best)
 {
     const encryption_settings *e = &d->problem->encryption;
     const unsigned most = e->fixed_scales || e->packing == PACKING_NONE ? 1 : MOST_LIMBS;
     const arena_mark mark = arena_save(a);
     for (unsigned limbs = 1;; limbs++) {
-        const quantised q = quantise(a, d, feedback, limbs);
-        if (!(q.load <= 1)) {
-            return q;
+        const scaled_learning learning = scale(a, d, feedback, limbs);
+        if (!(learning.gain.load <= 1)) {
+            return learning;
         }
-        const assessment s = assess(a, d, feedback, &q);
-        const bool worth_it =
-            limbs == 1 || (acceptable(d, &s) && !acceptable(d, out)) || s.likely < out->likely / 2;
+        const analysis s = bound_analyse(a, d, feedback, &learning, &d->model);
+        const bool worth_it = limbs == 1 || (acceptable(d, &s) && !acceptable(d, best)) ||
+                              s.likely < best->likely / 2;
         if (!worth_it) {
             arena_release(a, mark, NULL);
-            return quantise(a, d, feedback, limbs - 1);
+            return scale(a, d, feedback, limbs - 1);
         }
-        *out = s;
+        *best = s;
         if (limbs == most || (acceptable(d, &s) && s.likely <= GOOD_ENOUGH * d->scale)) {
-            return q;
+            return learning;
         }
         arena_release(a, mark, NULL);
     }
+}
+
+quantised learning_scales(arena *a, const draft *d, const scaled_feedback *feedback,
+                          assessment *out)
+{
+    const simulation_settings *simulated = &d->problem->simulation;
+    const scaled_learning learning = choose(a, d, feedback, &out->model);
+    out->machine = learning.gain.load <= 1 && differs_from_model(simulated)
+                       ? bound_analyse(a, d, feedback, &learning, simulated)
+                       : out->model;
+    out->limited = fmax(out->model.limited, out->machine.limited);
+    out->unlimited = fmax(out->model.unlimited, out->machine.unlimited);
+    return learning.gain;
 }

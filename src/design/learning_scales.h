@@ -6,8 +6,8 @@
 
 typedef struct {
     analysis model;
-    analysis machine; /* the problem's simulation; the model's again if it has none */
-    double limited, unlimited, likely; /* the worse of the two */
+    analysis machine;          /* the problem's simulation; the model's again if it has none */
+    double limited, unlimited; /* the worse of the two */
 } assessment;
 
 /* The tiles that the problem's packing gives a gain of this many limbs. */

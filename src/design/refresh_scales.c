@@ -6,7 +6,8 @@
 
 #include <math.h>
 
-enum { FEWEST_LIMBS = 3, MOST_LIMBS = 7 };
+/* An input's noise grows with the size of a limb, so the gain's bits go into many small ones. */
+enum { FEWEST_LIMBS = 3, MOST_LIMBS = 14, GAIN_BITS = 42 };
 
 /* Rows are free until they need another tile. */
 static unsigned free_limbs(mat gain)
@@ -49,10 +50,12 @@ scaled_feedback refresh_scales(arena *a, const draft *d)
                                   .tiles = tiles_cheapest(gain.rows * limbs, gain.cols),
                                   .limbs = limbs};
     /* One bit more than balance: the loop averages noise, but not a gain's error. */
+    const unsigned balanced = quantise_balanced_bits(&request) + 1;
+    const unsigned enough = (GAIN_BITS + limbs - 1) / limbs;
     const quantised q =
         e->fixed_scales
             ? quantise_fixed(a, &request, e->r, e->s, e->L, 0)
-            : quantise_automatic(a, &request, quantise_balanced_bits(&request) + 1, UNSCALED);
+            : quantise_automatic(a, &request, balanced < enough ? balanced : enough, UNSCALED);
 
     scaled_feedback result = {.law = d->cloud, .codec = q.codec, .load = q.load};
     result.law.gain = q.rounded;

@@ -171,11 +171,11 @@ static void on_model(findings *f, const draft *d, const analysis *model)
     const size_t before = f->reason_count;
     on_learning(f, d, &model->iteration);
     const bool explained = f->reason_count > before && !e->fixed_scales;
-    if (!explained && model->leaves_at > 0) {
+    if (!explained && model->twin.leaves_at > 0) {
         findings_reason(f,
                         "even without encryption, the model leaves its ranges in trial %" PRIu64
                         "; raise machine.ranges.%s",
-                        model->leaves_at, model->leaving);
+                        model->twin.leaves_at, model->twin.leaving);
     }
     if (!explained && model->limited > e->tolerance * d->scale) {
         findings_reason(f,
@@ -205,13 +205,13 @@ static void on_machine(findings *f, const draft *d, const analysis *machine)
             "is %.9g; add learning.lowpass or learning.forgetting, or stop in time",
             machine->iteration.radius);
     }
-    if (machine->leaves_at > 0) {
+    if (machine->twin.leaves_at > 0) {
         findings_reason(f,
                         "even without encryption, the simulated machine leaves the ranges in trial "
                         "%" PRIu64 "; %sraise machine.ranges.%s",
-                        machine->leaves_at,
+                        machine->twin.leaves_at,
                         machine->iteration.stable ? "" : "make learning converge on it, or ",
-                        machine->leaving);
+                        machine->twin.leaving);
     } else if (machine->limited > allowed) {
         findings_reason(f,
                         "on the simulated machine the output may deviate from plaintext by %.3g, "
@@ -241,10 +241,10 @@ bool verdict_on_analysis(findings *f, const draft *d, const assessment *s)
                          "will run, to have them checked",
                          s->model.unlimited);
     }
-    if (s->model.at_limits || s->machine.at_limits) {
+    if (s->model.twin.at_limits || s->machine.twin.at_limits) {
         findings_warning(f,
                          "the input reaches machine.limits, where the loop is not linear and the "
                          "bound's noise term is an estimate; widen them for a proof");
     }
-    return study || f->reason_count == 0 || s->machine.leaves_at > 0;
+    return study || f->reason_count == 0 || s->machine.twin.leaves_at > 0;
 }
