@@ -12,6 +12,9 @@ enum { MOST_LIMBS = 3 };
  */
 static const double GOOD_ENOUGH = 1e-6;
 
+/* Nor is it unless it cuts that deviation to this share. */
+static const double WORTHWHILE = 0.7;
+
 tiling learning_tiles(const draft *d, unsigned limbs)
 {
     const encryption_settings *e = &d->problem->encryption;
@@ -96,7 +99,7 @@ static scaled_learning choose(arena *a, const draft *d, const scaled_feedback *f
         }
         const analysis s = bound_analyse(a, d, feedback, &learning, &d->model);
         const bool worth_it = limbs == 1 || (acceptable(d, &s) && !acceptable(d, best)) ||
-                              s.likely < best->likely / 2;
+                              s.likely < WORTHWHILE * best->likely;
         if (!worth_it) {
             arena_release(a, mark, NULL);
             return scale(a, d, feedback, limbs - 1);

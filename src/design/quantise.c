@@ -166,6 +166,22 @@ quantised quantise_fixed(arena *a, const gain_request *request, double r, double
     return q;
 }
 
+static double recombined_norm(arena *a, const quantised *q)
+{
+    const codec *c = &q->codec;
+    const arena_mark mark = arena_save(a);
+    const mat sum = mat_zeros(a, q->entries.rows / c->limbs, q->entries.cols);
+    for (size_t row = 0; row < q->entries.rows; row++) {
+        const double weight = ldexp(1, -(int)(row % c->limbs * c->limb_bits));
+        for (size_t t = 0; t < sum.cols; t++) {
+            AT(sum, row / c->limbs, t) += weight * AT(q->entries, row, t);
+        }
+    }
+    const double norm = mat_norm2(a, sum);
+    arena_release(a, mark, NULL);
+    return norm;
+}
+
 gain_noise quantise_noise(arena *a, const gain_request *request, const quantised *q)
 {
     const tiling *t = &q->tiles;
@@ -181,7 +197,7 @@ gain_noise quantise_noise(arena *a, const gain_request *request, const quantised
     const double ways = RING_N % t->stride == 0 || 2 * t->height * t->stride <= RING_N ? 1 : 2;
     const double norm = mat_norm2(a, q->entries) * sqrt(squares);
     const double products = product_variance(request->parameters, tiling_across(t));
-    return (gain_noise){.norm = norm,
+    return (gain_noise){.norm = q->codec.limbs == 1 ? norm : recombined_norm(a, q),
                         .input =
                             NOISE_SIGMA * norm * sqrt(ways * (double)t->height * terms(request)),
                         .product = sqrt(PRODUCT_CORRELATION * products * squares),

@@ -11,6 +11,9 @@ static const double ERROR_MARGIN = 4, CONTROL_MARGIN = 16;
 /* The probes, as shares of an output's size: a repeating step to learn, and sensor noise. */
 static const double PROBE_STEP = 0.1, PROBE_NOISE = 0.01;
 
+/* A probe is a bad case already, so it gets less margin. */
+static const double PROBE_ERROR_MARGIN = 2, PROBE_CONTROL_MARGIN = 4;
+
 static const double BUDGET = 1e9; /* multiplications for one prediction */
 static const double DIVERGED = 1e4;
 
@@ -128,9 +131,9 @@ static void probe(arena *a, const draft *d, mat sizes, peaks seen)
 
     const peaks probes[] = {learn(a, d, &disturbed), loop.peak};
     for (size_t i = 0; i < 2; i++) {
-        raise_to(seen.error, probes[i].error, 0.5);
-        raise_to(seen.input, probes[i].input, 1);
-        raise_to(seen.state, probes[i].state, 1);
+        raise_to(seen.error, probes[i].error, PROBE_ERROR_MARGIN / ERROR_MARGIN);
+        raise_to(seen.input, probes[i].input, PROBE_CONTROL_MARGIN / CONTROL_MARGIN);
+        raise_to(seen.state, probes[i].state, PROBE_CONTROL_MARGIN / CONTROL_MARGIN);
     }
 }
 
