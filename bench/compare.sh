@@ -7,7 +7,6 @@ source=$(cd "$(dirname "$0")/.." && pwd)
 build=$(cd "${1:?usage: bench/compare.sh BUILD}" && pwd)
 bin=$build/bench
 problem=$source/tests/cases/paper_total_input.json
-rows=(ntt external_product update_column update_block step_integer step_refresh)
 rounds=5
 
 (cd "$source/bench/lattigo" && go build -buildvcs=false -o "$bin/lattigo" .)
@@ -19,23 +18,35 @@ theirs=$("$bin/lattigo" version)
 printf '%s against %s; one thread each, medians.\n\n' "$ours" "$theirs"
 
 median() {
-    printf '%s\n' "$@" | sort -g | sed -n "$((($# + 1) / 2))p"
+    xargs -n 1 <<<"$1" | sort -g | sed -n "$(((rounds + 1) / 2))p"
+}
+
+# race THEIRS OURS...: times one job of Lattigo's, and the rows of eilc's that face it. The sides
+# take turns, so that a change in the machine's speed meets both.
+race() {
+    local job=$1 round row slow fast
+    local -A times
+    shift
+    for ((round = 0; round < rounds; round++)); do
+        times[lattigo]+=" $("$bin/lattigo" time "$job" "$problem")"
+        for row; do
+            times[$row]+=" $("$bin/compare" time "$row" "$problem")"
+        done
+    done
+    slow=$(median "${times[lattigo]}")
+    for row; do
+        fast=$(median "${times[$row]}")
+        awk -v row="$row" -v slow="$slow" -v fast="$fast" \
+            'BEGIN { printf "| `%s` | %.1f | %.1f | %.1f× |\n", row, slow, fast, slow / fast }'
+        json+="${json:+,}"$'\n'"  \"$row\": {\"lattigo_us\": $slow, \"eilc_us\": $fast}"
+    done
 }
 
 echo '| Row | Lattigo, µs | eilc, µs | Ratio |'
 echo '| --- | ---: | ---: | ---: |'
 json=
-for row in "${rows[@]}"; do
-    # The sides take turns, so that a change in the machine's speed meets both.
-    lattigo=() eilc=()
-    for ((round = 0; round < rounds; round++)); do
-        lattigo+=("$("$bin/lattigo" time "$row" "$problem")")
-        eilc+=("$("$bin/compare" time "$row" "$problem")")
-    done
-    slow=$(median "${lattigo[@]}")
-    fast=$(median "${eilc[@]}")
-    awk -v row="$row" -v slow="$slow" -v fast="$fast" \
-        'BEGIN { printf "| `%s` | %.1f | %.1f | %.1f× |\n", row, slow, fast, slow / fast }'
-    json+="${json:+,}"$'\n'"  \"$row\": {\"lattigo_us\": $slow, \"eilc_us\": $fast}"
-done
+race ntt ntt
+race external_product external_product
+race update update_column update_block
+race step step_integer step_refresh
 printf '{%s\n}\n' "$json" >"$build/compare.json"

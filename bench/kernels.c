@@ -1,9 +1,13 @@
-/* Times each kernel on each back end that this processor has, and prints a Markdown table. */
+/* Times each kernel on each back end that this processor has, as a Markdown table; and then
+ * the reading of memory, which limits the learning update. */
 #include "base/clock.h"
+#include "base/memory.h"
 #include "ring/ring.h"
 #include "ring/sample.h"
 
+#include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 typedef enum {
@@ -111,10 +115,31 @@ static bool print_time(kernel_id id, const ring *r)
         for (int call = 0; call < CALLS; call++) {
             ok &= run_kernel(id, r);
         }
-        const double seconds = (clock_seconds() - start) / CALLS;
-        best = seconds < best ? seconds : best;
+        best = fmin(best, (clock_seconds() - start) / CALLS);
     }
     printf(" %.1f |", 1e6 * best);
+    return ok;
+}
+
+/* memchr() is the C library's own best loop for reading, and here it finds nothing. */
+static bool print_bandwidth(size_t megabytes)
+{
+    const size_t bytes = megabytes * 1000 * 1000;
+    void *volatile block = memory_allocate(bytes);
+    if (block == NULL) {
+        return false;
+    }
+    memset(block, 1, bytes);
+    bool ok = true;
+    double best = 1;
+    for (int pass = 0; pass < 20; pass++) {
+        const double start = clock_seconds();
+        ok &= memchr(block, 0, bytes) == NULL;
+        best = fmin(best, clock_seconds() - start);
+    }
+    printf("Reading %zu MB takes %.2f ms (%.0f GB/s).\n", megabytes, 1e3 * best,
+           1e-9 * (double)bytes / best);
+    free(block);
     return ok;
 }
 
@@ -142,7 +167,9 @@ int main(void)
             ok &= print_time(id, &rings[i]);
         }
     }
-    printf("\n");
+    printf("\n\n");
+    /* What update_block and update_column read. */
+    ok = ok && print_bandwidth(16) && print_bandwidth(66);
     stream_close(&data.random);
     return ok ? 0 : 1;
 }

@@ -1,7 +1,7 @@
 // Command lattigo is the other side of eilc's benchmark and interoperability test.
 //
 //	lattigo version             the version of Lattigo that it was built with
-//	lattigo time ROW PROBLEM    the median time of one row, in microseconds
+//	lattigo time JOB PROBLEM    the median time of ntt, external_product, update or step, in µs
 //	lattigo interop             checks a record on standard input, and answers with its own
 package main
 
@@ -28,7 +28,7 @@ func run(args []string) error {
 	case len(args) == 1 && args[0] == "interop":
 		return interop(os.Stdin, os.Stdout)
 	case len(args) == 3 && args[0] == "time":
-		times, err := timeRow(args[1], args[2])
+		times, err := timeJob(args[1], args[2])
 		if err != nil {
 			return fmt.Errorf("%s: %w", args[1], err)
 		}
@@ -36,22 +36,21 @@ func run(args []string) error {
 		fmt.Printf("%.3f\n", float64(times[len(times)/2])/float64(time.Microsecond))
 		return nil
 	}
-	return errors.New("usage: lattigo version | interop | time ROW PROBLEM")
+	return errors.New("usage: lattigo version | interop | time JOB PROBLEM")
 }
 
-// Lattigo has the paper's method only, so eilc's two updates face one, as do its two steps.
-func timeRow(row, problem string) ([]time.Duration, error) {
-	switch row {
+func timeJob(job, problem string) ([]time.Duration, error) {
+	switch job {
 	case "ntt":
 		return timeTransform()
 	case "external_product":
 		return timeExternalProduct()
-	case "update_column", "update_block":
+	case "update":
 		return timeUpdate()
-	case "step_integer", "step_refresh":
+	case "step":
 		return timeStep(problem)
 	}
-	return nil, errors.New("no such row")
+	return nil, errors.New("no such job")
 }
 
 func printVersion() error {

@@ -159,7 +159,7 @@ func (c *controller) step(r *rlwe.Ciphertext, y float64, decrypted []int64, u []
 	c.multiply(&c.update, c.state)
 }
 
-// timeStep runs one trial in closed loop, and holds each step against the same sums in the clear.
+// timeStep runs the first half of a trial in closed loop, and holds each step against the same sums in the clear.
 func timeStep(path string) ([]time.Duration, error) {
 	const tolerance = 1 << 30 // 0.01 in u; the noise reaches about a tenth of it
 	var p problem
@@ -170,6 +170,7 @@ func timeStep(path string) ([]time.Duration, error) {
 	if err != nil {
 		return nil, err
 	}
+	p.Reference = p.Reference[:len(p.Reference)/2]
 	c := newController(&p)
 	reference := make([]*rlwe.Ciphertext, len(p.Reference))
 	for k, r := range p.Reference {

@@ -77,7 +77,7 @@ static inline uint64_t mod_subtract(uint64_t x, uint64_t y, uint64_t p)
 /* For x < 2^(2·bits + 2). The estimate of the quotient is at most 2 short. */
 static inline uint64_t mod_reduce(const modulus *m, uint128 x)
 {
-    uint64_t top = (uint64_t)(x >> (m->bits - 1));
+    uint64_t top = (uint64_t)(x >> 64) << (65 - m->bits) | (uint64_t)x >> (m->bits - 1);
     uint64_t rest = (uint64_t)x - (uint64_t)((uint128)top * m->barrett >> 64) * m->p;
     return mod_signed(mod_signed(rest - 2 * m->p, 2 * m->p) - m->p, m->p);
 }
