@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from problem.reading import Reader
 
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = Path(os.environ.get("EILC_BUILD", ROOT / "build")).resolve()
@@ -101,3 +102,9 @@ def cases():
 def expected(cases):
     """expected("paper") is that case's answer without encryption."""
     return lambda name: json.loads((cases / "expected" / f"{name}.json").read_text())
+
+
+@pytest.fixture
+def read(tmp_path):
+    """Loads a problem, and gives what the library made of it."""
+    return Reader(BUILD, tmp_path)

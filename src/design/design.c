@@ -202,6 +202,9 @@ static void work(arena *a, void *context)
     eilc_certificate *c = &design->certificate;
     w->draft.problem = problem;
     w->findings = findings_create(design->memory, problem->name);
+    if (problem->reference_warning != NULL) {
+        findings_warning(&w->findings, "%s", problem->reference_warning);
+    }
     *c = (eilc_certificate){.reasons = w->findings.reasons,
                             .warnings = w->findings.warnings,
                             .trials = problem->learning.trials,

@@ -85,7 +85,8 @@ static bool resembles_number(span cell)
 }
 
 typedef struct {
-    size_t cells, filled, numbers, resembling;
+    size_t cells, filled, resembling;
+    size_t leading; /* numbers before any text */
 } census;
 
 static census count_cells(const sheet *s, span line)
@@ -95,8 +96,9 @@ static census count_cells(const sheet *s, span line)
     for (cells c = cells_of(s, line); next_cell(&c, &cell); n.cells++) {
         double value = 0;
         n.filled += cell.length > 0;
-        n.numbers += number_parse(cell, s->dialect.mark, &value);
-        n.resembling += resembles_number(cell);
+        bool number = number_parse(cell, s->dialect.mark, &value);
+        n.leading += number && n.leading + 1 == n.filled;
+        n.resembling += number || resembles_number(cell);
     }
     return n;
 }
@@ -107,7 +109,9 @@ static bool find_first_row(sheet *s, span text)
     census before = {0};
     for (csv_lines lines = {.rest = text}; csv_next_line(&lines);) {
         census n = count_cells(s, lines.line);
-        if (n.numbers == n.filled) {
+        bool notes =
+            n.leading == n.resembling && before.resembling == 0 && before.filled >= n.filled;
+        if (n.leading > 0 && (n.leading == n.filled || notes)) {
             s->first = lines;
             return true;
         }
@@ -151,23 +155,25 @@ static void require_numbers(const sheet *s, span line, size_t number)
     }
 }
 
+/* Text to the right of the numbers is a note, if the header names its column. */
 static void measure(sheet *s)
 {
+    size_t named = s->dialect.delimiter == ' ' ? 0 : count_cells(s, s->header).filled;
     s->left = SIZE_MAX;
     csv_lines lines = s->first;
     do {
         span cell;
         size_t col = 0;
         for (cells c = cells_of(s, lines.line); next_cell(&c, &cell); col++) {
-            if (cell.length > 0) {
+            bool inside = col >= s->left && col < s->right;
+            bool note = col >= s->right && col < named && s->right > 0 && !resembles_number(cell);
+            if (cell.length > 0 && !inside && !note) {
                 s->left = col < s->left ? col : s->left;
                 s->right = col >= s->right ? col + 1 : s->right;
             }
         }
         s->rows++;
-        if (s->right == 0) {
-            read_number(s, (span){"", 0}, lines.number, 0);
-        }
+
         if (s->rows > MAX_MATRIX_ENTRIES / (s->right - s->left)) {
             arena_raise(s->a, EILC_INVALID,
                         "%s:%zu: the table passes the limit of %d numbers; shorten it", s->name,
@@ -180,14 +186,17 @@ static void measure(sheet *s)
 static void check_line_above(const sheet *s)
 {
     census n = count_cells(s, s->above);
+    if (n.cells > 0 && n.filled == 0) {
+        read_number(s, (span){"", 0}, s->above_number, 0);
+    }
     if (n.resembling > 0 && (n.cells >= s->right || n.resembling == n.filled)) {
         require_numbers(s, s->above, s->above_number);
     }
 }
 
-/* In a single column, a spreadsheet saves an empty cell as a blank line. Only a file that has the
- * same gap after every row is free of doubt. */
-static void check_gaps(const sheet *s)
+/* A row of empty cells is saved as a blank one. Only a file that has the same gap after every row
+ * is free of doubt. */
+static const char *gap_warning(const sheet *s)
 {
     csv_lines lines = s->first;
     size_t usual = SIZE_MAX;
@@ -195,14 +204,14 @@ static void check_gaps(const sheet *s)
     while (csv_next_line(&lines)) {
         first_gap = first_gap == 0 && lines.blanks > 0 ? lines.number - 1 : first_gap;
         if (usual != SIZE_MAX && lines.blanks != usual) {
-            size_t line = lines.blanks > usual ? lines.number - 1 : first_gap;
-            arena_raise(s->a, EILC_INVALID,
-                        "%s:%zu: row %zu is blank, which in a single column may be an empty cell; "
-                        "fill it in or delete the row",
-                        s->name, line, line);
+            return arena_printf(s->a,
+                                "row %zu of %s is blank and was skipped; if it is an empty "
+                                "cell, fill it in, for the samples after it now come early",
+                                lines.blanks > usual ? lines.number - 1 : first_gap, s->name);
         }
         usual = lines.blanks;
     }
+    return NULL;
 }
 
 static void read_row(const sheet *s, const csv_lines *at, double *out)
@@ -225,7 +234,8 @@ static void read_row(const sheet *s, const csv_lines *at, double *out)
 static const char **read_names(const sheet *s)
 {
     census n = count_cells(s, s->header);
-    if (n.cells < s->right || n.filled > s->right - s->left || s->right > MAX_NAMED_COLUMNS) {
+    if (n.cells < s->right || (s->dialect.delimiter == ' ' && n.cells > s->right) ||
+        s->right > MAX_NAMED_COLUMNS) {
         return NULL;
     }
     const char **names = arena_alloc(s->a, s->right, sizeof *names);
@@ -270,9 +280,7 @@ static table read_sheet(sheet *s)
     for (size_t row = 0; row < s->rows; row++, csv_next_line(&lines)) {
         read_row(s, &lines, &AT(t.values, row, 0));
     }
-    if (t.values.cols == 1) {
-        check_gaps(s);
-    }
+    t.warning = gap_warning(s);
     if (s->above.length == 0 && numbers_head_columns(s, t.values)) {
         arena_raise(s->a, EILC_INVALID,
                     "%s:%zu: '%s' may be values or the columns' numbers, as pandas writes them; "

@@ -220,7 +220,8 @@ csv_dialect csv_detect(arena *a, span text, const char *name, size_t columns)
     /* Semicolons go with decimal commas, and every other delimiter with decimal points. */
     bool unusual_mark = (d.mark == ',') != (d.delimiter == ';');
     size_t marked = d.mark == ',' ? e.comma_words : e.point_words;
-    if (unusual_mark && marked > 0 && e.grouped_words == marked) {
+    if (unusual_mark && marked > 0 && !(commas_in_cells && e.point_words > 0) &&
+        e.grouped_words == marked) {
         arena_raise(a, EILC_INVALID,
                     "%s:%zu: in '%s', '%c' may mark decimals or thousands; save the file with "
                     "decimal points, commas between the cells and no thousands separator",

@@ -64,6 +64,17 @@ static span line_of(span text, size_t index)
     return (span){start, strcspn(start, "\n")};
 }
 
+static bool has_line_starting(span text, const char *start)
+{
+    for (const char *line = text.start; *line != '\0'; line += strcspn(line, "\n")) {
+        line += strspn(line, " \t\n");
+        if (strncmp(line, start, strlen(start)) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static const char *syntax_cure(const builder *b, const char *problem)
 {
     span line = line_of(b->text, b->parser.problem_mark.line);
@@ -73,8 +84,11 @@ static const char *syntax_cure(const builder *b, const char *problem)
     if (strstr(problem, "escape") != NULL || strstr(problem, "hexdecimal") != NULL) {
         return "write paths with / in place of \\";
     }
-    if (strncmp(span_trimmed(line).start, "//", 2) == 0 || span_trimmed(line).start[0] == '%') {
+    if (has_line_starting(b->text, "//") || has_line_starting(b->text, "% ")) {
         return "start comments with #";
+    }
+    if (has_line_starting(b->text, "```")) {
+        return "remove the lines that start with ```";
     }
     if (memchr(line.start, ';', line.length) != NULL) {
         return "put a MATLAB matrix in double quotes, and end no line with a semicolon";
@@ -298,8 +312,23 @@ static void release_parser(void *context)
     yaml_parser_delete(&b->parser);
 }
 
+/* libyaml refuses a tab even on a line that is blank or only a comment. */
+static span without_idle_tabs(arena *a, span text)
+{
+    char *copy = arena_copy(a, text.start, text.length + 1, 1);
+    for (char *line = copy; *line != '\0'; line += *line == '\n') {
+        size_t blanks = strspn(line, " \t");
+        if (strchr("#\n", line[blanks]) != NULL) {
+            memset(line, ' ', blanks);
+        }
+        line += strcspn(line, "\n");
+    }
+    return (span){copy, text.length};
+}
+
 node document_parse(arena *a, span text, const char *origin, bool numbered)
 {
+    text = without_idle_tabs(a, text);
     builder *b = arena_alloc(a, 1, sizeof *b);
     *b = (builder){.a = a, .text = text, .origin = origin, .numbered = numbered, .stack_room = 64};
     b->stack = arena_alloc(a, b->stack_room, sizeof *b->stack);

@@ -12,6 +12,8 @@
 
 enum { HEADER_BYTES = 128, TAG_BYTES = 8, LISTED_NAMES = 12, MAX_VARIABLES = 10000 };
 
+#define OBJECT_SIGNATURE 0xDD000000
+
 static const char OBJECT_CURE[] =
     "for an ss object, run [A, B, C] = ssdata(sys) in MATLAB and save "
     "A, B and C as plain matrices";
@@ -151,7 +153,7 @@ static const char *only_variable(const source *s)
     size_t count = 0;
     bool has_objects = false;
     const char **names = variable_names(s, &count, &has_objects);
-    if (count != 1 || has_objects) {
+    if (count != 1) {
         fail_absent(s, "");
     }
     return names[0];
@@ -303,6 +305,27 @@ static table to_table(const source *s, const matvar_t *v)
                    .imaginary = to_matrix(s, v, parts->Im, sides[0], sides[1])};
 }
 
+/* Python's writers of version 7.3 pad the name of a variable's class in a way that matio 1.5.23
+ * does not know. HDF5 converts such numbers all the same, and an object shows itself by its first
+ * word. */
+static bool read_without_class(const source *s, matvar_t *v)
+{
+    if (Mat_GetVersion(s->file) != MAT_FT_MAT73 || v->class_type != MAT_C_EMPTY || v->rank < 2 ||
+        entry_count(v) == 0 || entry_count(v) > MAX_MATRIX_ENTRIES) {
+        return false;
+    }
+    v->class_type = MAT_C_DOUBLE;
+    v->data_type = MAT_T_DOUBLE;
+    library_complained = false;
+    if (Mat_VarReadDataAll(s->file, v) != 0 || library_complained || v->data == NULL) {
+        fail_damaged(s);
+    }
+    if (!v->isComplex && *(const double *)v->data == OBJECT_SIGNATURE) {
+        v->class_type = MAT_C_OPAQUE;
+    }
+    return true;
+}
+
 static table read_variable(const source *s, const char *variable)
 {
     const char *fields = variable + strcspn(variable, ".");
@@ -312,6 +335,9 @@ static table read_variable(const source *s, const char *variable)
     matvar_t *outline = owned(s, Mat_VarReadInfo(s->file, name));
     if (outline == NULL) {
         fail_absent(s, name);
+    }
+    if (read_without_class(s, outline)) {
+        return to_table(s, descend(s, outline, name, fields));
     }
     descend(s, outline, name, fields);
     library_complained = false;

@@ -94,7 +94,7 @@ const char *number_cure(span s)
     if (number_parse(s, ',', parts)) {
         return "write it with a decimal point and no thousands separator";
     }
-    if (complex_parse(s, parts)) {
+    if (complex_parse(s, parts) && parts[1] != 0) {
         return "only observer poles may be complex";
     }
     return "write a plain number such as 0.05 or 1e-3, with no unit, separator or arithmetic";

@@ -56,9 +56,10 @@ static void read_problem(arena *a, void *context)
                    p->sample_time);
     p->inputs = p->plant.B.cols;
     p->outputs = p->plant.C.rows;
-    p->reference = read_signal(field_required(field_child(root, "reference"),
-                                              "give a list or a file with a row for each sample"),
-                               (signal_shape){output_extent(a, p), 0, p->sample_time, 'r'});
+    p->reference = read_signal(
+        field_required(field_child(root, "reference"),
+                       "give a list or a file with a row for each sample"),
+        (signal_shape){output_extent(a, p), 0, p->sample_time, 'r', &p->reference_warning});
     p->samples = p->reference.rows;
     read_controller(field_child(root, "controller"), p);
     read_learning(field_child(root, "learning"), p);
@@ -73,6 +74,9 @@ static void keep_problem(arena *a, void *context)
     eilc_problem *p = arena_copy(a, &job->draft, 1, sizeof *p);
     p->memory = a;
     p->name = arena_printf(a, "%s", job->name);
+    if (p->reference_warning != NULL) {
+        p->reference_warning = arena_printf(a, "%s", p->reference_warning);
+    }
     controller *c = &p->feedback;
     learning_settings *l = &p->learning;
     machine_settings *m = &p->machine;
@@ -118,12 +122,6 @@ static eilc_status load(loading *job, eilc_problem **problem, eilc_error *error)
     job->draft.load_started = clock_seconds();
     arena *scratch = arena_create();
     arena *memory = arena_create();
-    if (scratch == NULL || memory == NULL) {
-        arena_free(scratch);
-        arena_free(memory);
-        *problem = NULL;
-        return OUT_OF_MEMORY(error);
-    }
     eilc_status status = read_in_c_locale(scratch, job, error);
     if (status == EILC_OK) {
         status = arena_try(memory, keep_problem, job, error);

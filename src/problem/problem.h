@@ -63,8 +63,9 @@ struct eilc_problem {
     size_t samples, inputs, outputs;
     state_space plant;
     bool has_controller;
-    controller feedback; /* with no states and zero gains if there is none */
-    mat reference;       /* T × p */
+    controller feedback;           /* with no states and zero gains if there is none */
+    mat reference;                 /* T × p */
+    const char *reference_warning; /* a doubt about its file, for the certificate; or NULL */
     learning_settings learning;
     encryption_settings encryption;
     machine_settings machine;

@@ -165,7 +165,7 @@ void read_learning(field section, eilc_problem *problem)
     if (field_given(initial)) {
         l->initial =
             read_signal(initial, (signal_shape){input_extent(section.a, problem), problem->samples,
-                                                problem->sample_time, 'v'});
+                                                problem->sample_time, 'v', NULL});
     }
     l->trials = field_whole(field_child(section, "trials"), 1, MAX_TRIALS, DEFAULT_TRIALS);
 

@@ -1,6 +1,5 @@
 #include "problem/keys.h"
 #include "problem/sections.h"
-#include "problem/spelling.h"
 
 #include <math.h>
 #include <string.h>
@@ -107,9 +106,11 @@ static void read_safe_input(field f, extent inputs, machine_settings *machine)
     if (!field_given(f)) {
         return;
     }
-    if (f.value->kind == NODE_TEXT && spelling_nearest(f.value->text, WORDS("hold")) != NULL &&
-        strchr(f.value->text, '.') == NULL) {
-        field_choice(f, WORDS("hold"), 0);
+    if (f.value->kind == NODE_TEXT && strpbrk(f.value->text, "0123456789") == NULL &&
+        !source_names_file(f)) {
+        if (!span_is(span_of(f.value->text), "hold")) {
+            field_fail(f, "is '%s'; give hold, or numbers", excerpt(f.a, span_of(f.value->text)));
+        }
         return;
     }
     machine->safe_input = read_channels(f, inputs, (source_options){0});

@@ -193,6 +193,9 @@ mat read_signal(field f, signal_shape shape)
     }
     table t = source_read(f, (source_options){.columns = shape.channels.count});
     mat m = channel_columns(f, t, shape);
+    if (shape.warning != NULL && m.cols == t.values.cols) { /* times would have shown a gap */
+        *shape.warning = t.warning;
+    }
     if (shape.samples != 0 && m.rows != shape.samples) {
         field_fail(f, "has %zu sample%s, but the reference has %zu; give one row for each", m.rows,
                    plural(m.rows), shape.samples);

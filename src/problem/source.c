@@ -167,22 +167,33 @@ static const char *beside_problem(field f, span name)
     return path;
 }
 
-/* A file's name has a letter after its last dot, or names a file that is there. */
-static bool names_file(field f, span text)
+/* A file's name has letters after its last dot, or names a file that is there. */
+bool source_names_file(field f)
 {
+    if (!field_given(f) || f.value->kind != NODE_TEXT) {
+        return false;
+    }
+    span text = {f.value->text, f.value->count};
     double parts[2];
-    if (text.length == 0 || complex_parse(text, parts) || strchr(text.start, '\n') != NULL ||
-        text.length > FILENAME_MAX) {
+    if (text.length == 0 || complex_parse(text, parts) || text.length > FILENAME_MAX) {
         return false;
     }
     const char *dot = strrchr(text.start, '.');
-    bool extension = dot != NULL && isalpha((unsigned char)dot[1]) && strpbrk(dot, "]; ") == NULL;
-    return extension || access(beside_problem(f, text), F_OK) == 0;
+    bool extension = dot != NULL && isalpha((unsigned char)dot[1]) &&
+                     isalpha((unsigned char)dot[2]) && strpbrk(dot, "]; \n") == NULL &&
+                     strchr(text.start, '%') == NULL;
+    return extension || source_names_mat_file(f) || access(beside_problem(f, text), F_OK) == 0;
 }
 
 static table from_file(field f, source_options options)
 {
     const char *text = f.value->text;
+    for (const char *c = text; *c != '\0'; c++) {
+        if (iscntrl((unsigned char)*c)) {
+            field_fail(
+                f, "has a control character in its file's name; write paths with / in place of \\");
+        }
+    }
     const char *end = mat_suffix_end(text);
     const char *path =
         beside_problem(f, end == NULL ? span_of(text) : (span){text, (size_t)(end - text)});
@@ -211,8 +222,7 @@ table source_read(field f, source_options options)
         t = from_list(f, options);
     } else if (f.value->kind == NODE_TEXT) {
         span text = {f.value->text, f.value->count};
-        bool file = source_names_mat_file(f) || names_file(f, text);
-        t = file ? from_file(f, options) : from_text(f, text, options);
+        t = source_names_file(f) ? from_file(f, options) : from_text(f, text, options);
     } else {
         field_fail(f, "is not numbers; give a list, a MATLAB string, a CSV file or file.mat:name");
     }

@@ -14,7 +14,8 @@ typedef struct {
 /* The field is given. A flat list is one row. The table is not empty, and holds no NaN. */
 table source_read(field f, source_options options);
 
-/* Whether the field is text that names a .mat file. */
+/* Whether the field is text that names a file, or a .mat file. */
+bool source_names_file(field f);
 bool source_names_mat_file(field f);
 
 #endif

@@ -9,6 +9,7 @@ typedef struct {
     mat imaginary;      /* the same shape if complex numbers were asked for and may be there */
     const char **names; /* a CSV file's header, one for each column; or NULL */
     bool from_csv;
+    const char *warning; /* about a blank row that may stand for a missing one; or NULL */
 } table;
 
 #endif

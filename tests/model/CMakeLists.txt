@@ -1,0 +1,1 @@
+eilc_test(riccati)

@@ -102,6 +102,9 @@ int main(int argc, char **argv)
         fprintf(stderr, "%s\n", error.message);
         return status == EILC_INVALID ? 2 : 1;
     }
+    if (problem->reference_warning != NULL) {
+        fprintf(stderr, "%s\n", problem->reference_warning);
+    }
     print_problem(problem);
     eilc_problem_free(problem);
     return 0;
