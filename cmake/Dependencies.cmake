@@ -3,10 +3,11 @@ find_package(Threads REQUIRED)
 
 # Asked at each configuration, since the module would remember a library that has since moved.
 unset(Needed_FOUND CACHE)
-pkg_check_modules(Needed IMPORTED_TARGET openssl>=3 lapacke openblas yaml-0.1 matio sqlite3)
+pkg_check_modules(Needed IMPORTED_TARGET openssl>=3 lapacke openblas yaml-0.1 matio zlib sqlite3)
 if(NOT Needed_FOUND)
     message(FATAL_ERROR "A library is missing. On Debian or Ubuntu, run\n  apt-get install "
-            "libssl-dev liblapacke-dev libopenblas-dev libyaml-dev libmatio-dev libsqlite3-dev")
+            "libssl-dev liblapacke-dev libopenblas-dev libyaml-dev libmatio-dev zlib1g-dev "
+            "libsqlite3-dev")
 endif()
 
 set(EILC_LIBRARIES PkgConfig::Needed Threads::Threads m)

@@ -18,6 +18,7 @@ build  libopenblas-dev        library openblas
 build  liblapacke-dev         library lapacke
 build  libyaml-dev            library yaml-0.1
 build  libmatio-dev           library matio
+build  zlib1g-dev             library zlib
 build  libsqlite3-dev         library sqlite3
 test   libcmocka-dev          library cmocka
 test   openssl                has openssl

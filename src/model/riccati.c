@@ -1,6 +1,6 @@
-/* A first gain comes from the stable subspace of the extended pencil (Van Dooren, 1981), which
- * inverts neither A nor R. Newton's method (Hewer, 1971) then recovers the digits that poor scaling
- * cost. */
+/* Newton's method (Hewer, 1971) finds the solution from any stabilising gain. The first gain comes
+ * from the stable subspace of the extended pencil (Van Dooren, 1981), which inverts neither A nor
+ * R. Where the numbers span too many decades for that, it comes from the Riccati recursion. */
 #include "model/riccati.h"
 
 #include "model/decompose.h"
@@ -10,7 +10,7 @@
 #include <float.h>
 #include <math.h>
 
-enum { MAX_NEWTON_STEPS = 60, MAX_DOUBLINGS = 60 };
+enum { MAX_NEWTON_STEPS = 60, MAX_DOUBLINGS = 60, RECURSION_STEPS = 200 };
 
 /* A pole nearer than this to the unit circle cannot be told from one on it. */
 #define STABILITY_MARGIN 1e-11
@@ -83,16 +83,68 @@ static mat congruence(arena *a, mat m, mat by)
     return mat_multiply_tn(a, by, mat_multiply(a, m, by));
 }
 
-/* The gain that X implies; false unless it stabilises. */
-static bool stabilising_gain(arena *a, equation e, mat X, mat *K)
+static bool implied_gain(arena *a, equation e, mat X, mat *K)
 {
     mat left = mat_add(a, e.R, congruence(a, X, e.B));
     mat right = mat_multiply_tn(a, e.B, mat_multiply(a, X, e.A));
-    if (!mat_finite(left) || !mat_finite(right) || !mat_solve(a, left, right, K)) {
+    return mat_finite(left) && mat_finite(right) && mat_solve(a, left, right, K);
+}
+
+static bool stabilising_gain(arena *a, equation e, mat X, mat *K)
+{
+    if (!implied_gain(a, e, X, K)) {
         return false;
     }
     mat loop = closed_loop(a, e, *K);
     return mat_finite(loop) && mat_spectral_radius(a, loop) < 1 - STABILITY_MARGIN;
+}
+
+/* The cost of a horizon that doubles at each pass (Anderson, 1978). */
+static bool solve_by_doubling(arena *a, equation e, mat *X)
+{
+    size_t n = e.A.rows;
+    mat spread;
+    if (!mat_solve(a, e.R, mat_transpose(a, e.B), &spread)) {
+        return false;
+    }
+    mat A = mat_copy(a, e.A);
+    mat G = mat_multiply(a, e.B, spread);
+    *X = mat_copy(a, e.Q);
+    for (int i = 0; i < MAX_DOUBLINGS && mat_max_abs(A) > DBL_EPSILON; i++) {
+        arena_mark mark = arena_save(a);
+        mat left = mat_add(a, mat_identity(a, n), mat_multiply(a, G, *X));
+        mat right = mat_beside(a, A, G);
+        mat both;
+        if (!mat_finite(left) || !mat_finite(right) || !mat_solve(a, left, right, &both)) {
+            return false;
+        }
+        mat loop = mat_block(a, both, 0, 0, n, n);
+        mat more_G = mat_multiply(a, A, mat_multiply_nt(a, mat_block(a, both, 0, n, n, n), A));
+        mat more_X = mat_multiply_tn(a, A, mat_multiply(a, *X, loop));
+        mat_set_block(G, 0, 0, mat_symmetrised(a, mat_add(a, G, more_G)));
+        mat_set_block(*X, 0, 0, mat_symmetrised(a, mat_add(a, *X, more_X)));
+        mat_set_block(A, 0, 0, mat_multiply(a, A, loop));
+        arena_release(a, mark, NULL);
+    }
+    return true;
+}
+
+/* The cost of a short horizon, which is enough where control is cheap. Each term is semidefinite.
+ */
+static bool solve_by_recursion(arena *a, equation e, mat *X)
+{
+    arena_mark mark = arena_save(a);
+    *X = mat_copy(a, e.Q);
+    for (int i = 0; i < RECURSION_STEPS; i++) {
+        mat K;
+        if (!implied_gain(a, e, *X, &K)) {
+            return false;
+        }
+        mat stage = mat_add(a, e.Q, congruence(a, e.R, K));
+        mat next = mat_add(a, stage, congruence(a, *X, closed_loop(a, e, K)));
+        *X = mat_keep(a, mark, mat_symmetrised(a, next));
+    }
+    return true;
 }
 
 /* Σ (Fᵀ)ᵏ·S·Fᵏ for a stable F, with the number of terms doubled at each pass. */
@@ -145,6 +197,12 @@ static bool refine(arena *a, equation e, riccati_solution s)
     return last <= DBL_EPSILON * 1e4;
 }
 
+static bool solve_from(arena *a, equation e, bool (*start)(arena *, equation, mat *),
+                       riccati_solution *s)
+{
+    return start(a, e, &s->X) && stabilising_gain(a, e, s->X, &s->K) && refine(a, e, *s);
+}
+
 /* Scales the states so that A, B·R^(−1/2) and Q^(1/2) are balanced together. */
 static mat balance(arena *a, equation e)
 {
@@ -186,8 +244,8 @@ bool riccati_solve(arena *a, mat A, mat B, mat Q, mat R, riccati_solution *solut
     e = (equation){s.A, s.B, scaled_both_sides(a, Q, scales), e.R};
 
     riccati_solution found;
-    if (!solve_pencil(a, e, &found.X) || !stabilising_gain(a, e, found.X, &found.K) ||
-        !refine(a, e, found)) {
+    if (!solve_from(a, e, solve_pencil, &found) && !solve_from(a, e, solve_by_doubling, &found) &&
+        !solve_from(a, e, solve_by_recursion, &found)) {
         return false;
     }
     mat inverse = mat_reciprocals(a, scales);

@@ -10,7 +10,9 @@ enum {
     MAX_PROBLEM_BYTES = 64 << 20,
     MAX_TABLE_BYTES = 256 << 20,
     MAX_MATRIX_ENTRIES = 1 << 25,
-    MAX_YAML_VALUES = 4000000, /* with every alias expanded */
+    MAX_MAT_VARIABLES = 10000,
+    MAX_MAT_VARIABLE_BYTES = 512 << 20, /* unpacked */
+    MAX_YAML_VALUES = 4000000,          /* with every alias expanded */
     MAX_YAML_DEPTH = 32,
     MAX_YAML_ANCHORS = 256,
     MAX_SECTION_KEYS = 64,

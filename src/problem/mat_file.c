@@ -1,16 +1,15 @@
 #include "problem/mat_file.h"
 
 #include "problem/capacity.h"
+#include "problem/mat_framing.h"
 #include "problem/spelling.h"
 #include "problem/text.h"
 
 #include <matio.h>
 #include <pthread.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
-enum { HEADER_BYTES = 128, TAG_BYTES = 8, LISTED_NAMES = 12, MAX_VARIABLES = 10000 };
+enum { LISTED_NAMES = 12 };
 
 #define OBJECT_SIGNATURE 0xDD000000
 
@@ -52,54 +51,7 @@ static void free_variable(void *variable)
 
 static _Noreturn void fail_damaged(const source *s)
 {
-    arena_raise(s->a, EILC_INVALID,
-                "%s: the file is damaged, cut short or not a MAT-file; save it "
-                "again, with -v7 in MATLAB or Octave",
-                s->context);
-}
-
-static uint32_t word_at(const uint8_t *bytes, bool big_endian)
-{
-    uint32_t value = 0;
-    for (size_t i = 0; i < 4; i++) {
-        value = value << 8 | bytes[big_endian ? i : 3 - i];
-    }
-    return value;
-}
-
-/* matio reads the missing end of a version 5 or 7 file as zeros, so the lengths that its variables
- * state are checked first. Version 4 has no header, and so any file might pass for it. */
-static void check_framing(const source *s, const char *path)
-{
-    arena_mark mark = arena_save(s->a);
-    int file = file_open(s->a, path, s->context);
-    struct stat facts;
-    uint8_t header[HEADER_BYTES];
-    if (fstat(file, &facts) != 0 ||
-        pread(file, header, sizeof header, 0) != (ssize_t)sizeof header ||
-        (memcmp(header + 126, "IM", 2) != 0 && memcmp(header + 126, "MI", 2) != 0)) {
-        fail_damaged(s);
-    }
-    bool big_endian = header[126] == 'M';
-    bool hdf5 = header[big_endian ? 124 : 125] == 2;
-    off_t at = HEADER_BYTES;
-    for (size_t count = 0; !hdf5 && at < facts.st_size; count++) {
-        uint8_t tag[TAG_BYTES];
-        if (pread(file, tag, sizeof tag, at) != (ssize_t)sizeof tag) {
-            fail_damaged(s);
-        }
-        at += TAG_BYTES + (off_t)word_at(tag + 4, big_endian);
-        if (at > facts.st_size || word_at(tag, big_endian) == 0) {
-            fail_damaged(s);
-        }
-        if (count == MAX_VARIABLES) {
-            arena_raise(
-                s->a, EILC_INVALID,
-                "%s: the file passes the limit of %d variables; save only those that are needed",
-                s->context, MAX_VARIABLES);
-        }
-    }
-    arena_release(s->a, mark, NULL);
+    mat_framing_fail(s->a, s->context);
 }
 
 static matvar_t *owned(const source *s, matvar_t *variable)
@@ -115,7 +67,7 @@ static const char **variable_names(const source *s, size_t *count, bool *has_obj
 {
     const char **names = arena_alloc(s->a, LISTED_NAMES + 1, sizeof *names);
     Mat_Rewind(s->file);
-    for (size_t seen = 0; seen < MAX_VARIABLES; seen++) {
+    for (size_t seen = 0; seen < MAX_MAT_VARIABLES; seen++) {
         matvar_t *v = owned(s, Mat_VarReadNextInfo(s->file));
         if (v == NULL) {
             break;
@@ -351,7 +303,7 @@ static table read_variable(const source *s, const char *variable)
 table mat_file_read(arena *a, const char *path, const char *variable, const char *context)
 {
     source s = {a, context, NULL};
-    check_framing(&s, path);
+    mat_framing_check(a, path, (span){variable, strcspn(variable, ".")}, context);
     arena_mark mark = arena_save(a);
     pthread_mutex_lock(&library_lock);
     arena_defer(a, unlock_library, &library_lock);

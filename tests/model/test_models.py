@@ -14,12 +14,19 @@ LQR = {"Q": 1, "R": 1}
 
 def load(read, plant, period=1, controller=None, method=None):
     outputs = len(np.atleast_2d(plant.get("C", 1)))
-    problem = {"sample_time": period, "plant": plant, "controller": controller, "reference": np.ones((4, outputs))}
+    problem = {
+        "sample_time": period,
+        "plant": plant,
+        "controller": controller,
+        "reference": np.ones((4, outputs)),
+    }
     return (method or read)(problem=problem)
 
 
 def refusal(read, plant, controller, status=1):
-    return load(read, plant, 1, controller, lambda problem: read.error(problem=problem, status=status))
+    return load(
+        read, plant, 1, controller, lambda problem: read.error(problem=problem, status=status)
+    )
 
 
 class System:
@@ -154,12 +161,33 @@ def turned(A, B, C):
 @pytest.mark.parametrize(
     ("modes", "B", "C", "Q", "observer", "words"),
     [
-        ([1.5, 0.5], [0, 1], [1, 1], 1, LQR, "not stabilisable: no input reaches its mode at z = 1.5"),
+        (
+            [1.5, 0.5],
+            [0, 1],
+            [1, 1],
+            1,
+            LQR,
+            "not stabilisable: no input reaches its mode at z = 1.5",
+        ),
         ([1, 0.5], [0, 1], [1, 1], 1, LQR, "not stabilisable: no input reaches its mode at z = 1;"),
         ([1.5, 0.5], [1, 1], [0, 1], 1, LQR, "not detectable: no output shows its mode at z = 1.5"),
         ([1, 0.5], [1, 1], [1, 1], 0, LQR, "lqr.Q gives no weight to the plant's mode at z = 1,"),
-        ([0.9, 0.5], [1, 1], [0, 1], 1, {"poles": [0, 0.1]}, "unobservable: no output shows its mode at z = 0.9"),
-        ([0.9, 0.5], [1, 1], [1, 1], 1, {"poles": [-5, 0.1]}, "-5, which is not inside the unit circle"),
+        (
+            [0.9, 0.5],
+            [1, 1],
+            [0, 1],
+            1,
+            {"poles": [0, 0.1]},
+            "unobservable: no output shows its mode at z = 0.9",
+        ),
+        (
+            [0.9, 0.5],
+            [1, 1],
+            [1, 1],
+            1,
+            {"poles": [-5, 0.1]},
+            "-5, which is not inside the unit circle",
+        ),
     ],
 )
 def test_impossible_designs_are_refused(read, form, modes, B, C, Q, observer, words):
@@ -194,11 +222,15 @@ def test_every_entry_keeps_its_digits_at_a_microsecond(read):
     for k in range(1, 8):
         term = term @ step / k
         exact = exact + term
-    assert_allclose(np.hstack([found["plant.A"], found["plant.B"]]), exact[:2].astype(float), rtol=1e-15)
+    assert_allclose(
+        np.hstack([found["plant.A"], found["plant.B"]]), exact[:2].astype(float), rtol=1e-15
+    )
 
 
 def test_a_plant_that_overflows_in_one_sample_is_refused(read):
-    assert "grows beyond any number" in refusal(read, {"continuous": True, "A": 1e3, "B": 1, "C": 1}, None)
+    assert "grows beyond any number" in refusal(
+        read, {"continuous": True, "A": 1e3, "B": 1, "C": 1}, None
+    )
 
 
 def markov(A, B, C):
@@ -220,7 +252,9 @@ def test_transfer_functions(read, continuous, num, den):
     found = load(read, {"num": num, "den": den, "continuous": continuous}, 0.1)
     wanted = control.ss(control.tf(num, den))
     wanted = control.c2d(wanted, 0.1) if continuous else wanted
-    assert_near(markov(*(found[f"plant.{k}"] for k in "ABC")), markov(wanted.A, wanted.B, wanted.C), 1e-12)
+    assert_near(
+        markov(*(found[f"plant.{k}"] for k in "ABC")), markov(wanted.A, wanted.B, wanted.C), 1e-12
+    )
 
 
 def test_a_transfer_function_with_huge_coefficients(read):
@@ -239,7 +273,12 @@ def test_a_transfer_function_with_huge_coefficients(read):
         (1, 1, {"kp": 2, "ki": 3, "kd": 0.5, "tf": 0.02}, 2),
         (1, 1, {"kp": 2, "kd": 0.5}, 1),
         (1, 1, {"kp": 2}, 0),
-        (2, 2, {"kp": [[1, 2], [3, 4]], "ki": [[0, 0], [0, 5]], "kd": [[1, 0], [2, 0]], "tf": 0.1}, 2),
+        (
+            2,
+            2,
+            {"kp": [[1, 2], [3, 4]], "ki": [[0, 0], [0, 5]], "kd": [[1, 0], [2, 0]], "tf": 0.1},
+            2,
+        ),
         (2, 1, {"ki": [[1], [2]]}, 1),
         (1, 2, {"ki": [[1, 2]], "kd": [[3, 4]]}, 3),
     ],

@@ -170,7 +170,9 @@ def test_the_initial_feedforward_comes_from_a_run(read, eilc, tmp_path):
     eilc("run", "problem.yaml", "--trials", 3, "--out", "out")
     written = np.genfromtxt(tmp_path / "out" / "signals.csv", delimiter=",", names=True)
     assert np.abs(written["v1"]).max() > 0
-    assert_array_equal(read("learning.initial=out/signals.csv")["learning.initial"].T[0], written["v1"])
+    assert_array_equal(
+        read("learning.initial=out/signals.csv")["learning.initial"].T[0], written["v1"]
+    )
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -182,7 +184,9 @@ def test_mixed_habits_give_the_same_numbers(read, seed):
     timed = pick([True, False])
     rows = [[round(0.05 * k, 2)] * timed + list(map(float, row)) for k, row in enumerate(values)]
     quote = pick(["", '"'])
-    lines = [delimiter.join(quote + repr(x).replace(".", mark) + quote for x in row) for row in rows]
+    lines = [
+        delimiter.join(quote + repr(x).replace(".", mark) + quote for x in row) for row in rows
+    ]
     header = delimiter.join(["time"] * timed + ["x", "y"][:channels])
     lines = pick([[], [header], ["Axis 1, run 7", "", header]]) + lines + pick([[], ["", ""]])
     text = pick(["\n", "\r\n", "\r"]).join(lines)

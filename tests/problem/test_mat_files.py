@@ -137,13 +137,26 @@ def opaque_object(name):
 
 
 @pytest.mark.parametrize("form", ["old class", "5", "7", "7.3"])
-@pytest.mark.parametrize("key", ["plant=m.mat:sys", "plant.A=m.mat:sys", "plant.A=m.mat:sys.A", "plant.A=m.mat:A", "plant.A=m.mat"])
+@pytest.mark.parametrize(
+    "key",
+    [
+        "plant=m.mat:sys",
+        "plant.A=m.mat:sys",
+        "plant.A=m.mat:sys.A",
+        "plant.A=m.mat:A",
+        "plant.A=m.mat",
+    ],
+)
 def test_an_ss_object_gets_advice(read, tmp_path, form, key):
     if form == "old class":
         fields = np.array([[(np.eye(2),)]], dtype=[("a", object)])
         save(tmp_path / "m.mat", "5", {"sys": scipy.io.matlab.MatlabObject(fields, "ss")})
     elif form == "7.3":
-        save_hdf5(tmp_path / "m.mat", {"sys": np.array([[0xDD000000, 2, 1, 1, 1, 1]], "u4").T}, {"sys": "ss"})
+        save_hdf5(
+            tmp_path / "m.mat",
+            {"sys": np.array([[0xDD000000, 2, 1, 1, 1, 1]], "u4").T},
+            {"sys": "ss"},
+        )
     else:
         variable = opaque_object(b"sys")
         read.save("m.mat", header(0x100) + (compressed(variable) if form == "7" else variable))
@@ -204,8 +217,21 @@ def test_a_changed_byte_of_compressed_data_is_noticed(read, tmp_path, version):
     assert "damaged" in read.error("reference=m.mat:r")
 
 
-def test_a_huge_variable_is_refused_unread(read):
-    small = narrow_double("r", np.ones((8, 1)), "u1")
-    huge = small.replace(struct.pack("<ii", 8, 1), struct.pack("<ii", 60000, 60000))
-    read.save("m.mat", header(0x100) + huge)
+def test_a_wrong_checksum_is_noticed(read):
+    variable = narrow_double("r", np.ones((8, 1)), "u1")
+    stream = zlib.compress(variable + bytes(64))[:-4] + bytes(4)
+    read.save("m.mat", header(0x100) + struct.pack("<II", 15, len(stream)) + stream)
+    assert "damaged" in read.error("reference=m.mat:r")
+
+
+@pytest.mark.parametrize("pack", [bytes, compressed])
+def test_a_variable_with_fewer_numbers_than_it_states_is_refused(read, pack):
+    whole = narrow_double("r", np.ones((8, 1)), "u1")
+    short = whole.replace(struct.pack("<ii", 8, 1), struct.pack("<ii", 99, 1))
+    read.save("m.mat", header(0x100) + pack(short))
+    assert "damaged" in read.error("reference=m.mat:r")
+
+
+def test_a_huge_variable_is_refused_unread(read, tmp_path):
+    save(tmp_path / "m.mat", "7", {"r": scipy.sparse.eye(60000, format="csc")})
     assert "passes the limit" in read.error("reference=m.mat:r")

@@ -49,21 +49,48 @@ def test_defaults(read):
 @pytest.mark.parametrize(
     ("setting", "expected"),
     [
-        ("learning={law: pd, kp: [1, 2], lead: 0}", {"kp": np.diag([1, 2]), "kd": np.zeros((2, 2)), "lead": 0, "law": 2}),
+        (
+            "learning={law: pd, kp: [1, 2], lead: 0}",
+            {"kp": np.diag([1, 2]), "kd": np.zeros((2, 2)), "lead": 0, "law": 2},
+        ),
         (f"learning={{law: matrix, gain: {np.tri(6).tolist()}}}", {"gain": np.tri(6), "law": 3}),
-        ("learning={law: Norm-Optimal, weight: 2, output_weights: [0, 3]}", {"weight": 2, "output_weights": [[0], [3]]}),
-        ("learning={forgetting: 0.9, lowpass: 9.5, trials: 1e9}", {"forgetting": 0.9, "lowpass": 9.5, "trials": 10**9}),
+        (
+            "learning={law: Norm-Optimal, weight: 2, output_weights: [0, 3]}",
+            {"weight": 2, "output_weights": [[0], [3]]},
+        ),
+        (
+            "learning={forgetting: 0.9, lowpass: 9.5, trials: 1e9}",
+            {"forgetting": 0.9, "lowpass": 9.5, "trials": 10**9},
+        ),
         ("learning={basis: [1, 2, 3], cutoff: 0}", {"basis": [[1], [2], [3]], "cutoff": 0}),
-        ("learning={initial: '[1 2; 3 4; 5 6]', coordinates: full}", {"initial": [[1, 2], [3, 4], [5, 6]], "full_coordinates": 1}),
-        ("encryption={packing: none, parameters: paper, scales: {r: 1e-3, s: 2, L: 1e-5}}", {"packing": 2, "parameters": 1, "r": 1e-3, "s": 2, "L": 1e-5}),
-        ("machine={ranges: {output: 2, input: [5, 6]}, deadline: 1}", {"output_range": [[2], [2]], "input_range": [[5], [6]], "deadline": 1}),
-        ("machine={limits: [0, .inf], safe_input: 0}", {"lower": [[0], [0]], "upper": [[np.inf]] * 2, "safe_input": [[0], [0]]}),
+        (
+            "learning={initial: '[1 2; 3 4; 5 6]', coordinates: full}",
+            {"initial": [[1, 2], [3, 4], [5, 6]], "full_coordinates": 1},
+        ),
+        (
+            "encryption={packing: none, parameters: paper, scales: {r: 1e-3, s: 2, L: 1e-5}}",
+            {"packing": 2, "parameters": 1, "r": 1e-3, "s": 2, "L": 1e-5},
+        ),
+        (
+            "machine={ranges: {output: 2, input: [5, 6]}, deadline: 1}",
+            {"output_range": [[2], [2]], "input_range": [[5], [6]], "deadline": 1},
+        ),
+        (
+            "machine={limits: [0, .inf], safe_input: 0}",
+            {"lower": [[0], [0]], "upper": [[np.inf]] * 2, "safe_input": [[0], [0]]},
+        ),
         ("machine.limits=[[-1, 1], [-2, 2]]", {"lower": [[-1], [-2]], "upper": [[1], [2]]}),
         ("machine.limits=[[-1, -2], [1, 2]]", {"lower": [[-1], [-2]], "upper": [[1], [2]]}),
         ("machine.limits=[0, [1, 2]]", {"lower": [[0], [0]], "upper": [[1], [2]]}),
         ("machine.limits={upper: [1, 2]}", {"lower": [[-np.inf]] * 2, "upper": [[1], [2]]}),
-        ("simulation={noise: 0.5, seed: 18446744073709551615}", {"noise": [[0.5], [0.5]], "seed": 2**64 - 1}),
-        ("simulation.input_disturbance=[[1, 2, 3], [4, 5, 7]]", {"input_disturbance": [[1, 4], [2, 5], [3, 7]]}),
+        (
+            "simulation={noise: 0.5, seed: 18446744073709551615}",
+            {"noise": [[0.5], [0.5]], "seed": 2**64 - 1},
+        ),
+        (
+            "simulation.input_disturbance=[[1, 2, 3], [4, 5, 7]]",
+            {"input_disturbance": [[1, 4], [2, 5], [3, 7]]},
+        ),
     ],
 )
 def test_keys_reach_the_problem(read, setting, expected):
@@ -121,7 +148,12 @@ def test_jsonencode_drops_shapes(read, layout, n, m, p, states):
     feedback = {"F": (z, z), "G": (z, p), "R": (z, m), "H": (m, z), "J": (m, p), "z0": (z, 1)}
     plant, feedback = ({k: rng.normal(size=s) for k, s in d.items()} for d in (plant, feedback))
     reference = rng.normal(size=(5, p))
-    content = {"sample_time": 1, "plant": {**plant, "D": np.zeros((p, m))}, "controller": feedback, "reference": reference}
+    content = {
+        "sample_time": 1,
+        "plant": {**plant, "D": np.zeros((p, m))},
+        "controller": feedback,
+        "reference": reference,
+    }
     text = json.dumps(content, default=lambda x: x.squeeze().tolist() if x.size else [], **layout)
     problem = read(problem=text)
     assert_equal({key: problem[f"plant.{key}"] for key in plant}, plant)
@@ -138,12 +170,23 @@ def test_a_controller_without_f_takes_its_size_from_the_rest(read):
 def test_an_override_leaves_an_alias_of_its_section_alone(read):
     text = BASE.replace("plant:", "plant: &model") + "simulation: {plant: {B: 2, <<: *model}}"
     problem = read("plant.A=0.25", problem=text)
-    assert [problem[k].item() for k in ("plant.A", "simulation.plant.A", "simulation.plant.B")] == [0.25, 0.5, 2]
+    assert [problem[k].item() for k in ("plant.A", "simulation.plant.A", "simulation.plant.B")] == [
+        0.25,
+        0.5,
+        2,
+    ]
 
 
 def test_null_removes_a_key_and_the_last_override_wins(read):
     text = BASE + "controller: {J: 1}\nlearning: {step: 0.5}"
-    problem = read("learning.step=null", "controller=~", "learning.trials=5", "learning.trials=7", "encryption.scales.r=null", problem=text)
+    problem = read(
+        "learning.step=null",
+        "controller=~",
+        "learning.trials=5",
+        "learning.trials=7",
+        "encryption.scales.r=null",
+        problem=text,
+    )
     assert (problem["learning.step"], problem["has_controller"]) == (0, 0)
     assert (problem["learning.trials"], problem["encryption.fixed_scales"]) == (7, 0)
 
@@ -153,7 +196,9 @@ def test_changing_the_law_drops_the_old_laws_keys(read):
     problem = read("learning.weight=2", "learning.law=norm-optimal", problem=text)
     assert (problem["learning.step"], problem["learning.weight"]) == (0, 2)
     assert (problem["learning.output_weights"], problem["learning.trials"]) == (3, 9)
-    assert "belongs to the gradient law" in read.error("learning.step=1", "learning.law=pd", problem=text)
+    assert "belongs to the gradient law" in read.error(
+        "learning.step=1", "learning.law=pd", problem=text
+    )
 
 
 @pytest.mark.parametrize(
@@ -164,12 +209,24 @@ def test_changing_the_law_drops_the_old_laws_keys(read):
         ("[-2.25, -0.24]", "\n      [-2.25]", "5: plant.A has 1 value in row 2, but 2 in row 1;"),
         ("0.5, 1]", "\n  .nan, 1]", "8: reference has .nan in row 2;"),
         ("0.5, 1]", "null, 1]", "7: reference has no value in row 2;"),
-        ("sample_time", "sampel_time", "2: the problem has an unknown key 'sampel_time'; did you mean 'sample_time'?"),
+        (
+            "sample_time",
+            "sampel_time",
+            "2: the problem has an unknown key 'sampel_time'; did you mean 'sample_time'?",
+        ),
         ("  C:", "  c:", "6: plant has an unknown key 'c'; did you mean 'C'?"),
-        ("reference", "trials: 5\nreference", "7: the problem has an unknown key 'trials'; it belongs under learning"),
+        (
+            "reference",
+            "trials: 5\nreference",
+            "7: the problem has an unknown key 'trials'; it belongs under learning",
+        ),
         ("  C:", "  A: 1\n  C:", "6: the key 'A' is given twice;"),
         ("  C: [[1, 0]]\n", "", "3: plant.C is missing;"),
-        ("0.05", "0,05", "2: sample_time is '0,05', which is not a number; write it with a decimal point"),
+        (
+            "0.05",
+            "0,05",
+            "2: sample_time is '0,05', which is not a number; write it with a decimal point",
+        ),
         ("0.05", "50 ms", "2: sample_time is '50 ms', which is not a number;"),
         ("  B:", "\tB:", "indent with spaces, not tabs"),
         ("[[1, 0]]", "[[1, 0]", "from line 6"),
@@ -274,9 +331,19 @@ def test_a_message_holds_no_control_characters(read):
 
 @pytest.mark.skipif(not shutil.which("localedef"), reason="needs localedef")
 def test_numbers_ignore_the_locale(read, tmp_path):
-    read.save("comma", 'LC_NUMERIC\ndecimal_point ","\nthousands_sep ""\ngrouping -1\nEND LC_NUMERIC\n')
-    read.save("ascii", "CHARMAP\n" + "".join(f"<U{c:04X}> \\x{c:02x}\n" for c in range(128)) + "END CHARMAP\n")
-    subprocess.run(["localedef", "-c", "-f", "./ascii", "-i", "./comma", "./xx"], cwd=tmp_path, capture_output=True, check=False)
+    read.save(
+        "comma", 'LC_NUMERIC\ndecimal_point ","\nthousands_sep ""\ngrouping -1\nEND LC_NUMERIC\n'
+    )
+    read.save(
+        "ascii",
+        "CHARMAP\n" + "".join(f"<U{c:04X}> \\x{c:02x}\n" for c in range(128)) + "END CHARMAP\n",
+    )
+    subprocess.run(
+        ["localedef", "-c", "-f", "./ascii", "-i", "./comma", "./xx"],
+        cwd=tmp_path,
+        capture_output=True,
+        check=False,
+    )
     read.env = {"LOCPATH": str(tmp_path), "LC_NUMERIC": "xx"}
     assert subprocess.check_output(["/usr/bin/printf", "%.1f", "1"], env=read.env) == b"1,0"
     assert read()["sample_time"] == 0.05
@@ -296,7 +363,9 @@ OVERSIZED = {
     "100001 samples, and the limit is 100000": lambda: BASE.replace("[0,", "[" + "0," * 99_996),
     "65 inputs, and the limit is 64": lambda: BASE.replace("B: 1", f"B: {[1] * 65}"),
     "65 outputs, and the limit is 64": lambda: BASE.replace("C: 1", f"C: {[1] * 65}"),
-    "257 states, and the limit is 256": lambda: BASE.replace("A: 0.5, B: 1, C: 1", f"num: 1, den: {[1] * 258}"),
+    "257 states, and the limit is 256": lambda: BASE.replace(
+        "A: 0.5, B: 1, C: 1", f"num: 1, den: {[1] * 258}"
+    ),
     "controller 257 states": lambda: BASE + f"controller: {{G: {[1] * 257}}}",
 }
 
