@@ -99,10 +99,10 @@ static void write_input(FILE *out, const record *r, size_t i)
     caption title = channel_caption("Input", i, r->task->inputs);
     chart c = time_chart(r, title.text, r->task->inputs);
     c.wide = r->task->inputs == 1;
-    c.series[0] =
-        (series){.label = "total, u", .style = "early", .values = channel_of(r->last.input, i)};
-    c.series[1] = (series){
+    c.series[0] = (series){
         .label = "feedforward, v", .style = "main", .values = channel_of(r->last.feedforward, i)};
+    c.series[1] =
+        (series){.label = "total, u", .style = "twin", .values = channel_of(r->last.input, i)};
     chart_write(out, &c);
 }
 

@@ -41,7 +41,8 @@ static const char style[] =
     "th,td{text-align:left;vertical-align:top;padding:3px 14px 3px 0;overflow-wrap:anywhere}\n"
     "th{width:10em;font-weight:600}\n"
     "@media screen and (max-width:640px){figure{width:100%;margin-right:0}}\n"
-    "@media print{body{margin:0;padding:0;max-width:none}figcaption,.note{font-size:11px}"
+    "@media print{body{margin:0;padding:0;max-width:none}"
+    "figcaption,.note,.tiles div{font-size:11px}.tiles b{font-size:16px}"
     "table{font-size:12px}}\n";
 
 static void write_text(FILE *out, const char *text, size_t length)
