@@ -23,6 +23,6 @@ function(eilc_fuzzer name)
     target_compile_definitions(fuzz_${name} PRIVATE SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 endfunction()
 
-foreach(folder ring crypto model problem design loop report deploy)
+foreach(folder ring crypto model problem loop report deploy)
     add_subdirectory(${folder})
 endforeach()

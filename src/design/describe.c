@@ -115,8 +115,9 @@ static void describe_costs(arena *a, findings *f, const draft *d, const eilc_cer
     const tiling *t = &s->gains[GAIN_LEARNING];
     const codec *scales = &d->plan.learning;
     const params *set = params_get(s->parameters);
-    findings_line(f, "Security", "%u bits, with N = %d and moduli of %u and %u bits. %s",
-                  set->security_bits, RING_N, set->q_bits, set->special_bits, set->security_note);
+    findings_line(f, "Security", "%u bits, with N = %d and moduli of %.0f and %.0f bits. %s",
+                  set->security_bits, RING_N, log2((double)set->q), log2((double)set->special),
+                  set->security_note);
     findings_line(
         f, "Memory", "%s of encrypted gains; the learning gain is %zu tile%s of %zu×%zu, %s",
         bytes_text(a, c->gain_bytes), tiles_count(t), plural(tiles_count(t)), t->height, t->width,

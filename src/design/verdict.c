@@ -108,11 +108,11 @@ static const char *finer(const draft *d)
 {
     const encryption_settings *e = &d->problem->encryption;
     if (e->fixed_scales) {
-        return "encryption.scales are too coarse: make them finer, or leave them out for automatic "
+        return "encryption.scales are too coarse; make them finer, or leave them out for automatic "
                "ones";
     }
     if (e->feedback == MODE_INTEGER) {
-        return "the controller's integer form is too ill-conditioned for the modulus: use "
+        return "the controller's integer form is too ill-conditioned for the modulus; use "
                "encryption.feedback: refresh";
     }
     return e->packing == PACKING_NONE ? "use encryption.packing: block, which allows more limbs"
