@@ -16,15 +16,16 @@ enum { ROWS = 199, SAMPLES = 200 };
 enum { NOISE_LIMIT = 1 << 21 }; /* of one update: a dozen standard deviations */
 
 static struct {
+    rlwe result;
+    operand operand;
+    product sum;
     const modulus *prime;
     secret_key *key;
     evaluator *ev;
     tiling shape;
     gain *gain;
     gain_workspace *workspace;
-    rlwe *inputs, *folded, result;
-    operand operand;
-    product sum;
+    rlwe *inputs, *folded;
     uint8_t *increment, *theta;
 } bench;
 

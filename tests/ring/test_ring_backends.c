@@ -207,7 +207,8 @@ static void the_self_test_catches_a_faulty_kernel(void **state)
 {
     (void)state;
     static ring r;
-    kernels faulty = kernels_portable;
+    static kernels faulty;
+    faulty = kernels_portable;
     ring_init(&r, PARAMS_DEFAULT, backend_at(0));
     r.prime[PRIME_P].run = &faulty;
     assert_ok(ring_self_test(&r, NULL));
