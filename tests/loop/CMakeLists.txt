@@ -1,0 +1,3 @@
+eilc_test(plant)
+target_link_options(test_plant PRIVATE
+                    "LINKER:--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=posix_memalign")
