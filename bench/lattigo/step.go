@@ -54,20 +54,30 @@ func (p *problem) advance(x, u []float64) {
 	}
 }
 
-// A gain holds the columns of some matrices side by side, as integers and encrypted.
+// A gain holds some matrices side by side: their integer columns, and what multiplies each input.
 type gain struct {
 	plain     [][]int64
 	encrypted []*rgsw.Ciphertext
 }
 
-func (g *gain) append(s *scheme, m matrix, scale float64) {
-	for k := range m[0] {
-		column := make([]int64, slots)
-		for i := range m {
-			column[i] = int64(math.Round(m[i][k] / scale))
+// append encrypts `width` columns at a time, for inputs that hold as many values. As in eilc, that
+// lets all of u return in one ciphertext.
+func (g *gain) append(s *scheme, m matrix, scale float64, width int) {
+	for first := 0; first < len(m[0]); first += width {
+		tile := make([]int64, n)
+		for k := 0; k < width; k++ {
+			column := make([]int64, slots)
+			for i := range m {
+				column[i] = int64(math.Round(m[i][first+k] / scale))
+				if at := i*slotStride - k; at >= 0 {
+					tile[at] = column[i]
+				} else {
+					tile[n+at] = -column[i]
+				}
+			}
+			g.plain = append(g.plain, column)
 		}
-		g.plain = append(g.plain, column)
-		g.encrypted = append(g.encrypted, s.encryptGain(column, slotStride))
+		g.encrypted = append(g.encrypted, s.encryptGain(tile, 1))
 	}
 }
 
@@ -88,17 +98,18 @@ type controller struct {
 	shifts         map[int]ring.Poly // X^(−N/ζ) by ζ, transformed and in Montgomery form
 	slotsInverse   uint64
 	state, reply   *rlwe.Ciphertext
-	inputs         []*rlwe.Ciphertext // z, r, y and u, one component each
+	inputs         []*rlwe.Ciphertext // each component of z, then r, y and u
+	fedBack        []int64
 }
 
 func newController(p *problem) *controller {
 	c := &controller{scheme: newScheme(paperSet), shifts: map[int]ring.Poly{}}
-	c.output.append(c.scheme, p.Controller.H, matrixScale)
-	c.output.append(c.scheme, p.Controller.J, matrixScale*matrixScale)
-	c.update.append(c.scheme, p.Controller.F, 1)
-	for _, m := range []matrix{p.Controller.W, p.Controller.G, p.Controller.R} {
-		c.update.append(c.scheme, m, matrixScale)
-	}
+	c.output.append(c.scheme, p.Controller.H, matrixScale, 1)
+	c.output.append(c.scheme, p.Controller.J, matrixScale*matrixScale, 1)
+	c.update.append(c.scheme, p.Controller.F, 1, 1)
+	c.update.append(c.scheme, p.Controller.W, matrixScale, 1)
+	c.update.append(c.scheme, p.Controller.G, matrixScale, 1)
+	c.update.append(c.scheme, p.Controller.R, matrixScale, len(p.Controller.H))
 	var keys []*rlwe.GaloisKey
 	for zeta := slots; zeta > 1; zeta /= 2 {
 		keys = append(keys, rlwe.NewKeyGenerator(c.params).GenGaloisKeyNew(uint64(zeta+1), c.key))
@@ -110,8 +121,9 @@ func newController(p *problem) *controller {
 	c.evaluator = c.evaluator.WithKey(rlwe.NewMemEvaluationKeySet(nil, keys...))
 	q := c.params.Q()[0]
 	c.slotsInverse = q - (q-1)/slots
+	c.fedBack = make([]int64, len(p.Controller.H))
 	c.state, c.reply = c.encrypt(nil, 1, c.zero()), c.zero()
-	for range c.update.plain {
+	for range c.update.encrypted {
 		c.inputs = append(c.inputs, c.zero())
 	}
 	return c
@@ -154,8 +166,9 @@ func (c *controller) step(r *rlwe.Ciphertext, y float64, decrypted []int64, u []
 	c.multiply(&c.output, c.reply)
 	for i, value := range c.decrypt(c.reply, slotStride, decrypted) {
 		u[i] = float64(value) * signalScale * matrixScale * matrixScale * noiseScale
-		c.encrypt([]int64{quantise(u[i])}, 1, c.inputs[slots+2+i])
+		c.fedBack[i] = quantise(u[i])
 	}
+	c.encrypt(c.fedBack, 1, c.inputs[slots+2])
 	c.multiply(&c.update, c.state)
 }
 
@@ -186,10 +199,7 @@ func timeStep(path string) ([]time.Duration, error) {
 		c.step(reference[k], y, decrypted, u)
 		times[k] = time.Since(start)
 
-		signals := append(z, quantise(r), quantise(y))
-		for _, value := range u {
-			signals = append(signals, quantise(value))
-		}
+		signals := append(append(z, quantise(r), quantise(y)), c.fedBack...)
 		if err := checkNear("u", decrypted, c.output.times(signals)[:len(u)], tolerance); err != nil {
 			return nil, err
 		}
