@@ -48,9 +48,15 @@ def test_kills_leave_the_learning_curve_undisturbed(cloud, eilc, cases, tmp_path
 
     cloud.start("--keep", 10**6)
     plant = start_plant()
+    started = time.monotonic()
     cloud.wait_for_log("stored trial 1")
-    for _ in range(KILLS):
-        time.sleep(chance.uniform(0, 0.1))
+    trial_seconds = min(time.monotonic() - started, 0.5)
+    journal = cloud.store(key).with_suffix(".db-journal")
+    for kill in range(KILLS):
+        time.sleep(chance.uniform(0, 2 * trial_seconds))
+        limit = time.monotonic() + 2
+        while kill % 2 and journal.stat().st_size == 0 and time.monotonic() < limit:
+            time.sleep(1e-4)  # every second kill waits for a commit to be under way
         if chance.random() < 0.5:
             cloud.kill()
             confirmed = max([confirmed, *map(int, re.findall(r"stored trial (\d+)", cloud.log()))])
