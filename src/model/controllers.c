@@ -2,38 +2,42 @@
 
 #include "model/decompose.h"
 
+#include <float.h>
 #include <math.h>
 
 /* Singular values below this share of the largest are rounding. */
 #define RANK_CUTOFF 1e-13
 
-/* C·X, with each entry that is only the rounding of its terms set to zero. A plant with a zero at
- * z = 1 has no steady gain, and the inverse of its rounding would be enormous. */
-static mat steady_gain(arena *a, mat C, mat X)
+static mat magnitudes(arena *a, mat m)
 {
-    mat gain = mat_multiply(a, C, X);
-    for (size_t i = 0; i < gain.rows; i++) {
-        double row = mat_max_abs(mat_block(a, C, i, 0, 1, C.cols));
-        for (size_t j = 0; j < gain.cols; j++) {
-            double least = RANK_CUTOFF * row * mat_max_abs(mat_block(a, X, 0, j, X.rows, 1));
-            if (fabs(AT(gain, i, j)) < least) {
-                AT(gain, i, j) = 0;
-            }
-        }
+    mat sizes = mat_copy(a, m);
+    for (size_t i = 0; i < m.rows * m.cols; i++) {
+        sizes.v[i] = fabs(m.v[i]);
     }
-    return gain;
+    return sizes;
 }
 
+/* The steady gain is C·X, or Yᵀ·B, so rounding the loop's matrix by Δ moves it by Yᵀ·Δ·X. What lies
+ * below that counts as zero: a plant with a zero at z = 1 must not get the inverse of its rounding.
+ */
 static mat reference_gain(arena *a, state_space plant, mat K)
 {
     arena_mark mark = arena_save(a);
-    plant.A = mat_subtract(a, plant.A, mat_multiply(a, plant.B, K));
-    plant = system_rescaled(a, plant, system_balance(a, plant));
-    mat state;
-    if (!mat_solve(a, mat_subtract(a, mat_identity(a, plant.A.rows), plant.A), plant.B, &state)) {
+    size_t n = plant.A.rows;
+    mat feedback = mat_multiply(a, plant.B, K);
+    mat gap = mat_add(a, mat_subtract(a, mat_identity(a, n), plant.A), feedback);
+    mat X;
+    mat Y;
+    if (!mat_solve(a, gap, plant.B, &X) ||
+        !mat_solve(a, mat_transpose(a, gap), mat_transpose(a, plant.C), &Y)) {
         arena_raise(a, EILC_REFUSED, "the loop has no steady state; change the LQR weights");
     }
-    return mat_keep(a, mark, mat_pseudo_inverse(a, steady_gain(a, plant.C, state), RANK_CUTOFF));
+    mat gain = mat_multiply(a, plant.C, X);
+    mat terms = mat_add(a, magnitudes(a, plant.A), magnitudes(a, feedback));
+    mat change = mat_multiply_tn(a, magnitudes(a, Y), mat_multiply(a, terms, magnitudes(a, X)));
+    double rounding = 16 * DBL_EPSILON * mat_frobenius(change);
+    double cutoff = fmax(RANK_CUTOFF, rounding / fmax(mat_norm2(a, gain), DBL_MIN));
+    return mat_keep(a, mark, mat_pseudo_inverse(a, gain, cutoff));
 }
 
 controller observer_controller(arena *a, state_space plant, mat K, mat L)

@@ -1,5 +1,6 @@
 #include "problem/csv_dialect.h"
 
+#include "problem/capacity.h"
 #include "problem/number.h"
 
 #include <string.h>
@@ -143,7 +144,7 @@ static void weigh_line(evidence *e, const csv_lines *at)
     e->several_words |= words > 1;
 }
 
-static evidence gather(span text)
+static evidence gather(arena *a, span text, const char *name)
 {
     evidence e = {0};
     for (csv_lines lines = {.rest = text}; csv_next_line(&lines);) {
@@ -153,6 +154,12 @@ static evidence gather(span text)
             weigh_line(&e, &lines);
         } else if (e.lines == 0) {
             e.header = lines.line;
+        }
+        if (e.lines > MAX_SAMPLES) {
+            arena_raise(a, EILC_INVALID,
+                        "%s:%zu: the file passes the limit of %d rows of numbers; shorten the "
+                        "trial or sample it more slowly",
+                        name, lines.number, MAX_SAMPLES);
         }
     }
     return e;
@@ -208,7 +215,7 @@ static char declared_delimiter(span text)
 
 csv_dialect csv_detect(arena *a, span text, const char *name, size_t columns)
 {
-    evidence e = gather(text);
+    evidence e = gather(a, text, name);
     csv_dialect d = {declared_delimiter(text), '.'};
     if (d.delimiter == '\0') {
         d.delimiter = choose_delimiter(a, &e, name, columns);

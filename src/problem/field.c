@@ -36,15 +36,19 @@ bool field_given(field f)
     return f.value != NULL;
 }
 
-bool field_has_content(field section)
+static bool has_content(const node *n)
 {
-    const node *n = section.value;
-    for (size_t i = 0; n != NULL && n->kind == NODE_MAP && i < n->count; i++) {
-        if (field_has_content(field_child(section, n->items[i].key))) {
+    for (size_t i = 0; n->kind == NODE_MAP && i < n->count; i++) {
+        if (has_content(&n->items[i])) {
             return true;
         }
     }
-    return n != NULL && n->kind != NODE_MAP;
+    return n->kind != NODE_MAP && !holds_nothing(n);
+}
+
+bool field_has_content(field section)
+{
+    return field_given(section) && has_content(section.value);
 }
 
 const char *field_context(field f)

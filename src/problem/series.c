@@ -155,9 +155,10 @@ static mat channel_columns(field f, table t, signal_shape shape)
 {
     size_t count = shape.channels.count;
     mat written = t.values;
-    if (t.names == NULL && written.cols != count && written.rows < written.cols &&
+    bool headed = t.names != NULL && written.rows > 1 && *t.names[written.cols - 1] != '\0';
+    if (!headed && written.cols != count && written.rows < written.cols &&
         written.rows <= count + 1) {
-        t.values = mat_transpose(f.a, written);
+        t = (table){.values = mat_transpose(f.a, written), .from_csv = t.from_csv};
     }
     t = without_headed_times(f, t, shape);
     bool had_times = t.values.rows * t.values.cols < written.rows * written.cols;

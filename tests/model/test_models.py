@@ -146,9 +146,12 @@ def test_lqr_with_a_singular_a(read):
     assert_allclose(found["feedback.J"], [[1]])
 
 
-def test_a_plant_with_no_steady_gain_gets_no_reference_gain(read):
-    plant = {"continuous": True, "A": [[0, 1], [-2.25, -0.24]], "B": [0, 10], "C": [0, 1]}
-    assert load(read, plant, 0.05, {"lqr": LQR, "observer": LQR})["feedback.J"] == 0
+@pytest.mark.parametrize("period", [0.05, 1e-5])
+def test_a_plant_with_no_steady_gain_gets_no_reference_gain(read, period):
+    matrices = [[0, 1], [-2.25, -0.24]], [0, 10], [0, 1]
+    for plant in dict(zip("ABC", matrices, strict=True)), turned(*matrices):
+        found = load(read, {**plant, "continuous": True}, period, {"lqr": LQR, "observer": LQR})
+        assert found["feedback.J"] == 0
 
 
 def turned(A, B, C):
@@ -263,6 +266,9 @@ def test_a_transfer_function_with_huge_coefficients(read):
     plant = {"num": den[-1], "den": den, "continuous": True}
     found = load(read, plant, 1e-3, {"lqr": LQR, "observer": LQR})
     residues = den[-1] / np.polyval(np.polyder(den), poles)
+    loop = found["plant.A"] + found["plant.B"] @ found["feedback.H"]
+    steady = found["plant.C"] @ np.linalg.solve(np.eye(6) - loop, found["feedback.W"])
+    assert_allclose(steady, 1)
     wanted = markov(np.diag(np.exp(poles * 1e-3)), np.expm1(poles * 1e-3) / poles, residues)
     assert_near(markov(*(found[f"plant.{k}"] for k in "ABC")).ravel(), wanted, 1e-10)
 

@@ -378,6 +378,8 @@ def test_input_past_a_limit_is_refused(read, words):
 def test_files_past_their_limits_are_refused(read, tmp_path):
     with (tmp_path / "huge.csv").open("wb") as file:
         file.truncate(2**28 + 1)
+    read.save("long.csv", "0.5\n" * 100_001)
+    assert "long.csv:100001: the file passes the limit" in read.error("reference=long.csv")
     assert "limit of 256 MiB" in read.error("reference=huge.csv")
     assert "limit of 64 MiB" in read.error(problem=None, path="huge.csv")
 
