@@ -27,7 +27,8 @@ mat unreachable_modes(arena *a, mat A, mat B)
     double rounding = 100 * (double)n * DBL_EPSILON;
     double coupling = rounding * mat_frobenius(s.A);
     mat both = mat_beside(a, s.A, unit_columns(a, s.B));
-    for (double least = rounding; n > 0; least = coupling) {
+    while (n > 0) {
+        double least = n == s.A.rows ? rounding : coupling;
         A = mat_block(a, both, 0, 0, n, n);
         svd drive = mat_svd(a, mat_block(a, both, 0, n, n, both.cols - n));
         size_t rank = 0;

@@ -202,7 +202,10 @@ static char choose_delimiter(arena *a, const evidence *e, const char *name, size
     if (e->lines > 0) {
         return '\n';
     }
-    return holds(e->header, ';') ? ';' : (holds(e->header, '\t') ? '\t' : ',');
+    if (holds(e->header, ';')) {
+        return ';';
+    }
+    return holds(e->header, '\t') ? '\t' : ',';
 }
 
 /* Excel's first line, "sep=;". */
@@ -210,7 +213,7 @@ static char declared_delimiter(span text)
 {
     bool declared = text.length > 5 && span_is((span){text.start, 4}, "sep=") &&
                     strchr(",;|\t", text.start[4]) != NULL;
-    return declared ? text.start[4] : '\0';
+    return (char)(declared ? text.start[4] : '\0');
 }
 
 csv_dialect csv_detect(arena *a, span text, const char *name, size_t columns)

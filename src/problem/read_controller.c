@@ -115,8 +115,8 @@ static mat placed_gain(field f, mat A, mat B)
                      "at z = %s; remove that mode from the model, or give the observer Q and R",
                      mode);
     }
-    field_refuse(f, "cannot be placed accurately, for the plant is almost unobservable; choose "
-                    "poles nearer to the plant's own, or give the observer Q and R");
+    field_refuse(f, "cannot be placed accurately, for they need an enormous gain; choose poles "
+                    "nearer to the plant's own, or give the observer Q and R");
 }
 
 static mat observer_gain(field observer, const eilc_problem *problem)

@@ -1,5 +1,6 @@
 """Sampled plants and designed controllers, against python-control and exact answers."""
 
+from decimal import Decimal, localcontext
 from fractions import Fraction
 
 import control
@@ -90,6 +91,29 @@ def test_lqr_and_kalman_gains(read, kind, seed):
     steady = s.C @ np.linalg.solve(np.eye(s.n) - s.A + s.B @ K, s.B)
     assert_near(found["feedback.J"], np.linalg.pinv(steady), 1e-6)
     assert_near(found["feedback.W"] / s.units, s.B @ found["feedback.J"], 1e-12)
+
+
+def precise_gain(A, b, q):
+    """The Riccati recursion for one input and R = 1, in 100 digits."""
+    with localcontext() as context:
+        context.prec = 100
+        A, b, Q = (np.frompyfunc(Decimal, 1, 1)(m) for m in (A, b, q * np.eye(len(A))))
+        X, K, before = Q, 0 * b.T, 1 + b.T
+        while np.any(abs(K - before) > abs(K) / 10**14):
+            before, K = K, b.T @ X @ A / (1 + b.T @ X @ b)
+            X = Q + K.T @ K + (A - b @ K).T @ X @ (A - b @ K)
+        return K.astype(float)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_badly_scaled_lqr_against_100_digits(read, seed):
+    """Control is almost free, and the weights ignore units that span eight decades."""
+    rng = np.random.default_rng(seed)
+    units = 10 ** rng.uniform(-4, 4, size=(5, 1))
+    A, B = rng.normal(size=(5, 5)) * units / units.T, rng.normal(size=(5, 1)) * units
+    design = {"lqr": {"Q": 1e14, "R": 1}, "observer": {"poles": [0] * 5}}
+    found = load(read, {"A": A, "B": B, "C": 1 / units.T}, 1, design)
+    assert_near(-found["feedback.H"] * units.T, precise_gain(A, B, 1e14) * units.T, 1e-8)
 
 
 def place(read, s, poles):
@@ -196,6 +220,12 @@ def turned(A, B, C):
 def test_impossible_designs_are_refused(read, form, modes, B, C, Q, observer, words):
     design = {"lqr": {"Q": Q, "R": 1}, "observer": observer}
     assert words in refusal(read, form(np.diag(modes), B, C), design)
+
+
+def test_poles_that_rounding_would_move_are_refused(read):
+    plant = {"A": np.diag(1 - 1e-3 * np.arange(1, 9)), "B": np.ones(8), "C": np.ones(8)}
+    design = {"lqr": LQR, "observer": {"poles": [0] * 8}}
+    assert "cannot be placed accurately" in refusal(read, plant, design)
 
 
 @pytest.mark.parametrize(

@@ -21,6 +21,15 @@ reference: [0, 0.5, 1]
 """
 
 
+def test_the_manuals_example_runs_and_every_key_is_in_the_manual(read, eilc, root):
+    manual = (root / "docs" / "problem-file.md").read_text(encoding="utf-8")
+    read.save("problem.yaml", re.search(r"```yaml\n(.*?)```", manual, re.DOTALL)[1])
+    assert eilc.json("run", "problem.yaml")["trials"] == 30
+    for section in ["plant", "controller", "learning", "encryption", "machine", "simulation"]:
+        keys = re.split(", | or ", read.error(f"{section}.qqqqq=1").split("; use ")[1].strip())
+        assert [key for key in keys if f"`{key}" not in manual] == []
+
+
 def test_defaults(read):
     problem = read()
     expected = {
