@@ -123,12 +123,17 @@ static size_t entry_count(const matvar_t *v)
     return count;
 }
 
+static _Noreturn void fail_object(const source *s, const char *name)
+{
+    arena_raise(s->a, EILC_INVALID, "%s: '%s' is an object, not a matrix; %s", s->context, name,
+                OBJECT_CURE);
+}
+
 static void reject_object(const source *s, const matvar_t *v, const char *name)
 {
     if (v->class_type == MAT_C_OBJECT || v->class_type == MAT_C_OPAQUE ||
         v->class_type == MAT_C_EMPTY) {
-        arena_raise(s->a, EILC_INVALID, "%s: '%s' is an object, not a matrix; %s", s->context, name,
-                    OBJECT_CURE);
+        fail_object(s, name);
     }
 }
 
@@ -260,7 +265,7 @@ static table to_table(const source *s, const matvar_t *v)
 /* Python's writers of version 7.3 pad the name of a variable's class in a way that matio 1.5.23
  * does not know. HDF5 converts such numbers all the same, and an object shows itself by its first
  * word. */
-static bool read_without_class(const source *s, matvar_t *v)
+static bool read_without_class(const source *s, matvar_t *v, const char *name)
 {
     if (Mat_GetVersion(s->file) != MAT_FT_MAT73 || v->class_type != MAT_C_EMPTY || v->rank < 2 ||
         entry_count(v) == 0 || entry_count(v) > MAX_MATRIX_ENTRIES) {
@@ -273,7 +278,7 @@ static bool read_without_class(const source *s, matvar_t *v)
         fail_damaged(s);
     }
     if (!v->isComplex && *(const double *)v->data == OBJECT_SIGNATURE) {
-        v->class_type = MAT_C_OPAQUE;
+        fail_object(s, name);
     }
     return true;
 }
@@ -288,7 +293,7 @@ static table read_variable(const source *s, const char *variable)
     if (outline == NULL) {
         fail_absent(s, name);
     }
-    if (read_without_class(s, outline)) {
+    if (read_without_class(s, outline, name)) {
         return to_table(s, descend(s, outline, name, fields));
     }
     descend(s, outline, name, fields);

@@ -353,7 +353,8 @@ def test_numbers_ignore_the_locale(read, tmp_path):
         capture_output=True,
         check=False,
     )
-    read.env = {"LOCPATH": str(tmp_path), "LC_NUMERIC": "xx"}
+    # glibc leaks its copy of LOCPATH.
+    read.env = {"LOCPATH": str(tmp_path), "LC_NUMERIC": "xx", "ASAN_OPTIONS": "detect_leaks=0"}
     assert subprocess.check_output(["/usr/bin/printf", "%.1f", "1"], env=read.env) == b"1,0"
     assert read()["sample_time"] == 0.05
     assert "is -0.5;" in read.error("sample_time=-0.5")
