@@ -65,7 +65,7 @@ static double digit_variance(params_id id, double rows)
 {
     const params *set = params_get(id);
     const double ratio = (double)set->q / (double)set->special;
-    const double share = 40 * log(2) / (rows * RING_N);
+    const double share = 64 * log(2) / (rows * RING_N);
     const double energy = rows * RING_N * NOISE_SIGMA * NOISE_SIGMA;
     return ratio * ratio / 12 * energy * (1 + 2 * sqrt(share) + 2 * share);
 }

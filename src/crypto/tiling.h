@@ -34,7 +34,7 @@ size_t gain_file_bytes(params_id id, const tiling *t);
 
 /* The variance, in each coefficient, that summing `products` external products adds to their exact
  * result, the division by P included; and that of each ciphertext that unpacking `slots` gives.
- * Both hold for every key, and for all but 2^-40 of the noise that a gain or unpack key may draw.
+ * Both hold for every key, and for all but 2^-64 of the noise that a tile or unpack key may draw.
  *
  * Unpacking leaves noise in every slot of its results: the most, which is the figure given, in the
  * constant one. These noises are correlated, but a weighted sum over all slots of all results has a

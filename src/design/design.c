@@ -164,15 +164,22 @@ static void keep(eilc_design *design, const draft *d, const scaled_feedback *fee
     }
 }
 
+static scaled_feedback scale_feedback(arena *a, draft *d)
+{
+    if (d->plan.shape.feedback != FEEDBACK_REFRESH) {
+        return d->plan.shape.feedback == FEEDBACK_INTEGER ? integer_scales(a, d)
+                                                          : local_scales(a, d);
+    }
+    const scaled_feedback first = refresh_scales(a, d);
+    return first.load <= 1 && ranges_make_room(a, d, &first.errors) ? refresh_scales(a, d) : first;
+}
+
 static void design_scales(arena *a, workshop *w)
 {
     draft *d = &w->draft;
     findings *f = &w->findings;
     eilc_certificate *c = &w->design->certificate;
-    const feedback_mode mode = d->plan.shape.feedback;
-    const scaled_feedback feedback = mode == FEEDBACK_REFRESH   ? refresh_scales(a, d)
-                                     : mode == FEEDBACK_INTEGER ? integer_scales(a, d)
-                                                                : local_scales(a, d);
+    const scaled_feedback feedback = scale_feedback(a, d);
     if (!verdict_on_load(f, d, GAIN_STEP, feedback.load)) {
         return;
     }

@@ -19,6 +19,9 @@ typedef struct {
     learning_gain learning;
     mat theta; /* of trial 1 */
 
+    /* The key of machine.ranges that the model is predicted to outgrow, or NULL. */
+    const char *outgrown;
+
     simulation_settings model; /* an ideal machine */
     double *first_error;       /* the model's in trial 1 */
     double scale; /* what the tolerance is a share of: the amplitude, unless that is zero */

@@ -9,23 +9,15 @@
 static const double BUDGET = 2e9, PATIENT_BUDGET = 5e10;
 enum { FEWEST_TRIALS = 256 };
 
-static bool within(mat peak, mat range)
-{
-    bool good = true;
-    for (size_t i = 0; i < peak.rows; i++) {
-        good = good && peak.v[i] <= range.v[i];
-    }
-    return good;
-}
-
 static const char *range_left(const draft *d, const peaks *seen)
 {
     const plan *p = &d->plan;
-    if (!within(seen->output, p->output_range) || !within(seen->error, p->error_range) ||
-        (p->shape.feedback == FEEDBACK_REFRESH && !within(seen->state, d->state_range))) {
+    if (!peaks_within(seen->output, p->output_range) ||
+        !peaks_within(seen->error, p->error_range) ||
+        (p->shape.feedback == FEEDBACK_REFRESH && !peaks_within(seen->state, d->state_range))) {
         return "output";
     }
-    return within(seen->input, p->input_range) ? NULL : "input";
+    return peaks_within(seen->input, p->input_range) ? NULL : "input";
 }
 
 drift drift_simulate(arena *a, const draft *d, const feedback_law *rounded_law, mat rounded_gain,
@@ -41,12 +33,16 @@ drift drift_simulate(arena *a, const draft *d, const feedback_law *rounded_law, 
         plain_trial(&twin);
         plain_trial(&rounded);
         found.twin.leaving = range_left(d, &twin.peak);
+        if (found.twin.leaving == NULL) {
+            found.twin.leaving = range_left(d, &rounded.peak);
+        }
         const double apart = vector_peak_difference(twin.output, rounded.output, rounded_gain.cols);
         found.size = isnan(apart) ? INFINITY : fmax(found.size, apart);
         plain_learn(&twin);
         plain_learn(&rounded);
     }
-    found.twin.at_limits = twin.limited;
+    found.twin.watched = twin.trials;
+    found.twin.at_limits = twin.limited || rounded.limited;
     found.twin.leaves_at = found.twin.leaving != NULL ? twin.trials : 0;
     return found;
 }

@@ -4,8 +4,9 @@
 
 #include "design/draft.h"
 
-/* What the loop without rounding was seen to do. */
+/* What the loop was seen to do, with rounded gains or without. */
 typedef struct {
+    uint64_t watched;    /* trials */
     bool at_limits;      /* it reaches machine.limits */
     uint64_t leaves_at;  /* the trial in which it leaves a range, where a run would stop; or 0 */
     const char *leaving; /* the key of machine.ranges that it then needs */

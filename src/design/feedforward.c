@@ -79,7 +79,12 @@ void feedforward_filter(const plan *p, double *theta, double *scratch)
 
 void feedforward_unwind(const plan *p, const double *clipped, double *theta)
 {
-    if (vector_peak(clipped, lifted_size(p)) > 0) {
+    /* Whether or not a limit was reached, which the cloud could otherwise tell by the delay. */
+    bool limited = false;
+    for (size_t i = 0; i < p->shape.inputs; i++) {
+        limited = limited || isfinite(p->lower.v[i]) || isfinite(p->upper.v[i]);
+    }
+    if (limited) {
         add_to_coordinates(p, clipped, theta);
     }
 }

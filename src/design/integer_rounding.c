@@ -118,13 +118,16 @@ typedef struct {
 static variances noise_of(const draft *d, mat entries, const layout *l, size_t top, size_t rows)
 {
     const params_id id = d->problem->encryption.parameters;
-    const double unpacked = 2 * unpack_variance(id, shape_state_slots(&d->plan.shape));
+    const double unpacked = 2 * unpack_variance(id, shape_state_slots(&d->plan.shape)) *
+                            column_squares(entries, top, rows, 0, l->r);
     const double encrypted = NOISE_SIGMA * NOISE_SIGMA;
-    return (variances){.fresh = unpacked * column_squares(entries, top, rows, 0, l->r) +
-                                encrypted * column_squares(entries, top, rows, l->y, l->end) +
-                                PRODUCT_CORRELATION * product_variance(id, l->end),
-                       .persistent =
-                           encrypted * (column_squares(entries, top, rows, l->r, l->y) + 1)};
+    /* The stored r and z0 bring the same digits to the same gains in every trial, so the noise of
+     * their products repeats too. Unpacking is counted both ways, since z0's is the first. */
+    return (variances){
+        .fresh = unpacked + encrypted * column_squares(entries, top, rows, l->y, l->end) +
+                 PRODUCT_CORRELATION * product_variance(id, l->end),
+        .persistent = unpacked + encrypted * (column_squares(entries, top, rows, l->r, l->y) + 1) +
+                      PRODUCT_CORRELATION * product_variance(id, l->y)};
 }
 
 /* The noises of u_fb and z⁺ have common causes; stacking them at most doubles a covariance bound.

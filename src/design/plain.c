@@ -25,6 +25,15 @@ plain_loop plain_create(arena *a, const plan *p, const simulation_settings *simu
                                  .state = mat_zeros(a, law->states, 1)}};
 }
 
+bool peaks_within(mat peak, mat range)
+{
+    bool good = true;
+    for (size_t i = 0; i < range.rows; i++) {
+        good = good && peak.v[i] <= range.v[i];
+    }
+    return good;
+}
+
 static void note(mat peak, const double *values)
 {
     for (size_t i = 0; i < peak.rows; i++) {

@@ -11,6 +11,9 @@ typedef struct {
     mat output, error, input, state;
 } peaks;
 
+/* True also if `range` has no rows. */
+bool peaks_within(mat peak, mat range);
+
 typedef struct {
     const plan *plan; /* its ranges and scales are not used */
     mat gain;         /* K, n_Θ × pT */

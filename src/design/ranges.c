@@ -2,6 +2,7 @@
 
 #include "design/columns.h"
 #include "design/plain.h"
+#include "design/quantise.h"
 
 #include <math.h>
 
@@ -119,14 +120,17 @@ static void probe(arena *a, const draft *d, mat sizes, peaks seen)
 {
     const size_t samples = d->problem->samples;
     simulation_settings disturbed = machine_ideal(a, d->problem);
-    for (size_t k = samples / 2; k < samples; k++) {
-        for (size_t i = 0; i < sizes.rows; i++) {
+    /* Each output's step comes at its own time, so that no symmetry leaves an input idle. */
+    for (size_t i = 0; i < sizes.rows; i++) {
+        for (size_t k = samples * (i + 1) / (sizes.rows + 1); k < samples; k++) {
             AT(disturbed.disturbance, k, i) = PROBE_STEP * sizes.v[i];
         }
     }
     simulation_settings noisy = d->model;
     noisy.noise = mat_scaled(a, sizes, PROBE_NOISE);
     plain_loop loop = start(a, d, &noisy);
+    plain_trial(&loop);
+    plain_learn(&loop);
     plain_trial(&loop);
 
     const peaks probes[] = {learn(a, d, &disturbed), loop.peak};
@@ -183,6 +187,10 @@ void ranges_predict(arena *a, draft *d)
     const mat reference = reference_peaks(a, p->reference);
     const peaks seen = learn(a, d, &d->model);
     const mat sizes = output_sizes(a, reference, seen.error);
+    const machine_settings *given = &d->problem->machine;
+    d->outgrown = !peaks_within(seen.output, given->output_range) ? "output"
+                  : !peaks_within(seen.input, given->input_range) ? "input"
+                                                                  : NULL;
     d->scale = mat_max_abs(mat_max_abs(reference) > 0 ? reference : sizes);
     probe(a, d, sizes, seen);
     raise_to(sizes, seen.error, 1);
@@ -193,4 +201,22 @@ void ranges_predict(arena *a, draft *d)
     d->state_range = mat_scaled(a, seen.state, CONTROL_MARGIN);
     lift_idle(a, d);
     obey_user(a, d, reference);
+}
+
+bool ranges_make_room(arena *a, draft *d, const step_errors *errors)
+{
+    const size_t m = d->problem->inputs;
+    const bool inputs_given = d->problem->machine.input_range.rows > 0;
+    const mat rounding =
+        column_reach(a, errors->rounding, column_filled(a, errors->rounding.cols, 1));
+    bool widened = false;
+    for (size_t i = inputs_given ? m : 0; i < errors->fresh.rows; i++) {
+        /* As if the errors of a whole trial piled up in an integrator. */
+        const double room =
+            sqrt((double)d->problem->samples) * (NOISE_TAIL * errors->fresh.v[i] + rounding.v[i]);
+        double *range = i < m ? &d->plan.input_range.v[i] : &d->state_range.v[i - m];
+        widened = widened || room > *range;
+        *range = fmax(*range, room);
+    }
+    return widened;
 }

@@ -115,6 +115,10 @@ static const char *finer(const draft *d)
         return "the controller's integer form is too ill-conditioned for the modulus; use "
                "encryption.feedback: refresh";
     }
+    if (d->problem->learning.law == LAW_PD || d->problem->learning.law == LAW_MATRIX) {
+        return "this law magnifies errors; lower its gain, or add learning.forgetting or "
+               "learning.lowpass";
+    }
     return e->packing == PACKING_NONE ? "use encryption.packing: block, which allows more limbs"
                                       : "narrow machine.ranges, or raise learning.cutoff";
 }
@@ -168,21 +172,24 @@ static void on_model(findings *f, const draft *d, const analysis *model)
                         model->feedback_radius, finer(d));
         return;
     }
+    const uint64_t trials = d->problem->learning.trials;
     const size_t before = f->reason_count;
     on_learning(f, d, &model->iteration);
     const bool explained = f->reason_count > before && !e->fixed_scales;
     if (!explained && model->twin.leaves_at > 0) {
         findings_reason(f,
-                        "even without encryption, the model leaves its ranges in trial %" PRIu64
-                        "; raise machine.ranges.%s",
+                        "the model leaves its ranges in trial %" PRIu64 "; raise machine.ranges.%s",
                         model->twin.leaves_at, model->twin.leaving);
+    } else if (!explained && d->outgrown != NULL && model->twin.watched < trials) {
+        findings_reason(
+            f, "the model leaves its ranges within %" PRIu64 " trials; raise machine.ranges.%s",
+            trials, d->outgrown);
     }
     if (!explained && model->limited > e->tolerance * d->scale) {
         findings_reason(f,
                         "the output may deviate from plaintext by %.3g within %" PRIu64
                         " trials, more than the %.3g that encryption.tolerance allows; %s",
-                        model->limited, d->problem->learning.trials, e->tolerance * d->scale,
-                        finer(d));
+                        model->limited, trials, e->tolerance * d->scale, finer(d));
     }
 }
 
@@ -207,7 +214,7 @@ static void on_machine(findings *f, const draft *d, const analysis *machine)
     }
     if (machine->twin.leaves_at > 0) {
         findings_reason(f,
-                        "even without encryption, the simulated machine leaves the ranges in trial "
+                        "the simulated machine leaves the ranges in trial "
                         "%" PRIu64 "; %sraise machine.ranges.%s",
                         machine->twin.leaves_at,
                         machine->iteration.stable ? "" : "make learning converge on it, or ",
@@ -240,6 +247,16 @@ bool verdict_on_analysis(findings *f, const draft *d, const assessment *s)
                          "is %.3g, above encryption.tolerance; set learning.trials to all that you "
                          "will run, to have them checked",
                          s->model.unlimited);
+    }
+    const uint64_t watched = s->machine.twin.watched < s->model.twin.watched
+                                 ? s->machine.twin.watched
+                                 : s->model.twin.watched;
+    if (watched < problem->learning.trials && s->machine.twin.leaves_at == 0) {
+        findings_warning(f,
+                         "only the first %" PRIu64
+                         " trials were simulated; for the rest, the bound assumes that the loop "
+                         "stays inside its ranges and limits",
+                         watched);
     }
     if (s->model.twin.at_limits || s->machine.twin.at_limits) {
         findings_warning(f,

@@ -128,3 +128,16 @@ def test_gains_that_do_not_fit_in_memory_are_refused(eilc):
     path = write(eilc, servo(200, encryption={"packing": "none"}))
     done = eilc("run", path, status=1, preexec_fn=limit, env={"OPENBLAS_NUM_THREADS": "1"})
     assert "need 10.5 GB of memory" in done.stderr
+
+
+def test_more_trials_do_not_hide_a_range_that_is_outgrown(eilc):
+    def check(trials, **machine):
+        problem = servo(encryption={"feedback": "local"}, plant={"B": [[0.002], [0.4]]})
+        problem = changed(problem, machine=machine)
+        problem["reference"] = np.sign(problem["reference"] - 0.5) + 1
+        return eilc.json("check", write(eilc, problem), "--trials", trials, status=None)
+
+    assert check(256, ranges={"input": 40})["ok"]
+    late = check(10**9, ranges={"input": 40})
+    assert "leaves its ranges" in late["reasons"][0]
+    assert any("only the first 256 trials" in warning for warning in check(10**9)["warnings"])

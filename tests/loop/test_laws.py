@@ -150,3 +150,20 @@ def test_a_zero_reference_rejects_a_disturbance(eilc):
     problem = servo(simulation={"disturbance": STEP}) | {"reference": np.zeros((40, 1))}
     got = run(eilc, problem)
     assert np.abs(got.trials["rms_error"] - numpy_ilc.learn(problem)[0]).max() < 2e-6
+
+
+@pytest.mark.parametrize("feedback", ["refresh", "integer", "local"])
+def test_an_input_that_symmetry_leaves_idle_has_room_for_noise(eilc, feedback):
+    reference = np.tile(servo(20)["reference"], 2)
+    gantry = servo(encryption={"feedback": feedback}) | {
+        "plant": {"A": 0.5 * np.eye(2), "B": [[1, 1], [1, -1]], "C": np.eye(2)},
+        "controller": {"J": [[0.1, 0.1], [0, 0]], "D": [[-0.1, -0.1], [-0.1, 0.1]]},
+        "reference": reference,
+    }
+    assert np.abs(assert_like_numpy(eilc, gantry, 1e-4).v[:, 1]).max() < 1e-4
+
+
+def test_a_state_smaller_than_fixed_scales_has_room_for_noise(eilc):
+    faint = {"F": [[0.5]], "G": [[-1e-8]], "H": [[1]], "J": [[0.9]], "D": [[-0.4]]}
+    problem = servo(encryption={"scales": {"r": 1e-5, "s": 1e-4, "L": 1}}) | {"controller": faint}
+    assert_like_numpy(eilc, problem, 2e-3)
