@@ -62,7 +62,9 @@ static terms terms_of(const draft *d, const causes *c, gains g)
 {
     /* 2^−41 for a trial's pT samples, both ways; the other half is for the gains' own noise. */
     const double tail = sqrt(2 * log(2 * (double)d->learning.gain.cols * 0x1p41));
-    const double noise = hypot(through(c->fresh, g.rms), through(c->persistent, g.peak));
+    /* What acts at once is this trial's fresh noise, and what acts through Θ is earlier trials'. */
+    const double fresh = hypot(c->fresh.direct, g.rms * c->fresh.forcing);
+    const double noise = hypot(fresh, through(c->persistent, g.peak));
     const double least = FLOATING_POINT * mat_max_abs(d->plan.output_range);
     return (terms){.noise = or_infinite(noise),
                    .rest = or_infinite(tail * noise + through(c->rounding, g.peak) + least),
@@ -86,7 +88,7 @@ analysis bound_analyse(arena *a, const draft *d, const scaled_feedback *feedback
         result.iteration = iteration_analyse(a, d, q->rounded, q->codec.output_unit,
                                              lifted_apply(a, &loop, d->learning.basis));
         const exposure e = exposure_of(a, exposure_response(a, &loop, samples), &feedback->errors,
-                                       q->codec.input_unit);
+                                       q->codec.input_unit, true);
         const causes c = find_causes(d, learning, &e);
         limited = terms_of(d, &c, result.iteration.limited);
         unlimited = terms_of(d, &c, result.iteration.unlimited);

@@ -4,8 +4,8 @@
 
 #include "design/drift.h"
 #include "design/feedback_scales.h"
+#include "design/gain_noise.h"
 #include "design/iteration.h"
-#include "design/quantise.h"
 
 /* The learning gain as integers, with what its products do wrong. */
 typedef struct {

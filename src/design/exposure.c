@@ -1,5 +1,6 @@
 #include "design/exposure.h"
 
+#include "design/apply.h"
 #include "design/columns.h"
 #include "design/lifted.h"
 
@@ -11,24 +12,58 @@ mat exposure_response(arena *a, const closed_loop *loop, size_t samples)
     return lifted_impulse(a, loop, loop->forcing, samples);
 }
 
-/* A convolution's 2-norm is at most the sum of its terms' norms. */
-static effect of_noise(mat response, mat deviations, mat units)
+/* The trial's convolution is part of a circulant of twice its length, whose 2-norm is the largest
+ * among its frequencies. `terms` has a row for each sample. */
+static double frequency_peak(arena *a, mat terms)
+{
+    const mat waves = mat_zeros(a, 2, terms.rows);
+    const mat circle = mat_zeros(a, 2, 2 * terms.rows);
+    for (size_t i = 0; i < circle.cols; i++) {
+        AT(circle, 0, i) = cos(M_PI * (double)i / (double)terms.rows);
+        AT(circle, 1, i) = sin(M_PI * (double)i / (double)terms.rows);
+    }
+    const arena_mark mark = arena_save(a);
+    double peak = 0;
+    for (size_t frequency = 0; frequency <= terms.rows; frequency++) {
+        for (size_t k = 0; k < terms.rows; k++) {
+            AT(waves, 0, k) = AT(circle, 0, frequency * k % circle.cols);
+            AT(waves, 1, k) = AT(circle, 1, frequency * k % circle.cols);
+        }
+        peak = fmax(peak, mat_frobenius(mat_multiply(a, waves, terms)));
+        arena_release(a, mark, NULL);
+    }
+    return peak;
+}
+
+/* Where the frequencies would take too long, the sum of the terms' norms bounds them all. */
+static double convolution_norm(arena *a, mat terms)
+{
+    if ((double)terms.rows * (double)terms.rows * (double)(terms.cols + 8) < 2e8) {
+        return frequency_peak(a, terms);
+    }
+    double sum = 0;
+    for (size_t k = 0; k < terms.rows; k++) {
+        sum += mat_frobenius((mat){1, terms.cols, &AT(terms, k, 0)});
+    }
+    return sum;
+}
+
+static effect of_noise(arena *a, mat response, mat deviations, mat units, bool whole_trial)
 {
     const size_t p = units.rows;
-    double variance[SHAPE_MAX_CHANNELS] = {0};
-    effect e = {0};
-    for (size_t top = 0; top < response.rows; top += p) {
-        double squares = 0;
-        for (size_t i = 0; i < p; i++) {
-            for (size_t j = 0; j < response.cols; j++) {
-                const double term = AT(response, top + i, j) * deviations.v[j];
-                variance[i] += term * term;
-                squares += term / units.v[i] * (term / units.v[i]);
-            }
-        }
-        e.trial += sqrt(squares);
+    const size_t samples = response.rows / p;
+    const arena_mark mark = arena_save(a);
+    const mat terms = scaled_by(a, UNSCALED, response, deviations);
+    const mat variances = mat_zeros(a, p, 1);
+    for (size_t i = 0; i < terms.rows; i++) {
+        variances.v[i % p] += vector_dot(&AT(terms, i, 0), &AT(terms, i, 0), terms.cols);
     }
-    e.output = sqrt(mat_max_abs((mat){p, 1, variance}));
+    effect e = {.output = sqrt(mat_max_abs(variances))};
+    if (whole_trial && e.output != 0) {
+        mat_scale_rows(terms, column_repeated(a, column_inverse(a, units), samples).v);
+        e.trial = convolution_norm(a, (mat){samples, p * terms.cols, terms.v});
+    }
+    arena_release(a, mark, NULL);
     return e;
 }
 
@@ -48,10 +83,10 @@ static effect of_bounded(arena *a, mat response, mat errors, mat units)
     return e;
 }
 
-exposure exposure_of(arena *a, mat response, const step_errors *errors, mat units)
+exposure exposure_of(arena *a, mat response, const step_errors *errors, mat units, bool whole_trial)
 {
-    return (exposure){.fresh = of_noise(response, errors->fresh, units),
-                      .persistent = of_noise(response, errors->persistent, units),
+    return (exposure){.fresh = of_noise(a, response, errors->fresh, units, whole_trial),
+                      .persistent = of_noise(a, response, errors->persistent, units, whole_trial),
                       .rounding = of_bounded(a, response, errors->rounding, units),
                       .misfit = of_bounded(a, response, errors->misfit, units)};
 }

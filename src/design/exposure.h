@@ -16,7 +16,8 @@ typedef struct {
 /* The outputs' response to an error in each entry of [u_fb; z⁺], one sample under another. */
 mat exposure_response(arena *a, const closed_loop *loop, size_t samples);
 
-/* `units` has a row for each output. */
-exposure exposure_of(arena *a, mat response, const step_errors *errors, mat units);
+/* `units` has a row for each output. Without `whole_trial`, the noises' `trial` is left out. */
+exposure exposure_of(arena *a, mat response, const step_errors *errors, mat units,
+                     bool whole_trial);
 
 #endif

@@ -6,7 +6,7 @@
 
 #include "crypto/secret.h"
 #include "design/columns.h"
-#include "design/quantise.h"
+#include "design/gain_noise.h"
 
 #include <math.h>
 

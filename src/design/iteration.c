@@ -110,17 +110,17 @@ static bool analyse_modes(arena *a, const draft *d, mat loop, mat units, mat res
         return false;
     }
 
-    /* φ = Σ·units/Λ weighs the modes. Coupling adds at most `spill` to every weight, and
+    /* Ψ = Σ·units/Λ weighs the modes. Coupling adds at most `spill` to every weight, and
      * (x + y)² <= 1.1·x² + 11·y². */
-    const mat phi =
+    const mat psi =
         scaled_by(a, column_inverse(a, rates), scaled_by(a, sigma, units, UNSCALED), UNSCALED);
-    const double spill = mat_max_abs(phi) * mu * norm / (1 - mu * norm);
+    const double spill = mat_max_abs(psi) * mu * norm / (1 - mu * norm);
     const mat by_mode = mat_zeros(a, rates.rows, MOST_BLOCKS);
     double margin = 1;
     for (size_t i = 0; i < rates.rows; i++) {
         const double pole = log_pole(f, rates.v[i]);
         const double entry = f * rates.v[i] / sigma.v[i];
-        const double weight = (1.1 * phi.v[i] * phi.v[i] + 11 * spill * spill) * entry * entry;
+        const double weight = (1.1 * psi.v[i] * psi.v[i] + 11 * spill * spill) * entry * entry;
         for (size_t b = 0; b < MOST_BLOCKS && block_start(b) * pole > -200; b++) {
             AT(by_mode, i, b) = weight * exp(2 * block_start(b) * pole) *
                                 expm1(2 * block_length(b) * pole) / expm1(2 * pole);

@@ -74,7 +74,7 @@ static scaled_learning scale(arena *a, const draft *d, const scaled_feedback *fe
     const gain_request request = request_for(d, limbs);
     scaled_learning learning = {.gain = quantise(a, d, feedback, &request)};
     if (learning.gain.load <= 1) {
-        learning.noise = quantise_noise(a, &request, &learning.gain);
+        learning.noise = gain_noise_of(a, &request, &learning.gain, false);
         learning.misfit = misfit(a, d, &learning.gain);
     }
     return learning;

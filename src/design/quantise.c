@@ -2,7 +2,6 @@
 
 #include "crypto/secret.h"
 #include "design/columns.h"
-#include "model/decompose.h"
 
 #include <math.h>
 
@@ -18,8 +17,7 @@ static mat each_input(arena *a, const gain_request *request, mat column)
     return column_repeated(a, column, request->gain.cols / column.rows);
 }
 
-/* Fresh ciphertexts in each coefficient of a tile's input, from one signal. */
-static double terms(const gain_request *request)
+double quantise_terms(const gain_request *request)
 {
     return request->folded ? (double)request->tiles.width : 1;
 }
@@ -44,7 +42,8 @@ static double noise_limit(const gain_request *request, mat entries)
         size = fmax(size, mat_frobenius((mat){rows, t->cols, &AT(entries, top, 0)}));
     }
     const double signals = request->folded ? 2 : 1;
-    const double inputs = NOISE_SIGMA * NOISE_SIGMA * signals * terms(request) * size * size;
+    const double inputs =
+        NOISE_SIGMA * NOISE_SIGMA * signals * quantise_terms(request) * size * size;
     return NOISE_TAIL * sqrt(inputs + product_variance(request->parameters, tiling_across(t))) +
            DECRYPT_GRAIN;
 }
@@ -99,7 +98,8 @@ static unsigned fitting_bits(arena *a, const gain_request *request, mat units)
 {
     const tiling *t = &request->tiles;
     const codec c = {.input_unit = units, .boost = 1};
-    const double noise = NOISE_TAIL * NOISE_SIGMA * sqrt(2 * terms(request) * (double)t->height);
+    const double noise =
+        NOISE_TAIL * NOISE_SIGMA * sqrt(2 * quantise_terms(request) * (double)t->height);
     const double size = mat_max_abs(encoded_ranges(a, request, &c)) + noise;
     return clamp_bits(floor(log2(half_modulus(request->parameters) / size / (double)t->cols)));
 }
@@ -164,42 +164,4 @@ quantised quantise_fixed(arena *a, const gain_request *request, double r, double
         q.codec.output_limit = half - q.codec.output_limit;
     }
     return q;
-}
-
-static double recombined_norm(arena *a, const quantised *q)
-{
-    const codec *c = &q->codec;
-    const arena_mark mark = arena_save(a);
-    const mat sum = mat_zeros(a, q->entries.rows / c->limbs, q->entries.cols);
-    for (size_t row = 0; row < q->entries.rows; row++) {
-        const double weight = ldexp(1, -(int)(row % c->limbs * c->limb_bits));
-        for (size_t t = 0; t < sum.cols; t++) {
-            AT(sum, row / c->limbs, t) += weight * AT(q->entries, row, t);
-        }
-    }
-    const double norm = mat_norm2(a, sum);
-    arena_release(a, mark, NULL);
-    return norm;
-}
-
-gain_noise quantise_noise(arena *a, const gain_request *request, const quantised *q)
-{
-    const tiling *t = &q->tiles;
-    double weights = 0;
-    double squares = 0;
-    for (unsigned limb = 0; limb < q->codec.limbs; limb++) {
-        const double weight = ldexp(1, -(int)(limb * q->codec.limb_bits));
-        weights += weight;
-        squares += weight * weight;
-    }
-    /* Unless the slots tile the ring or fill at most half of it, a coefficient of the input's noise
-     * reaches them by two ways, directly and around X^N = −1. */
-    const double ways = RING_N % t->stride == 0 || 2 * t->height * t->stride <= RING_N ? 1 : 2;
-    const double norm = mat_norm2(a, q->entries) * sqrt(squares);
-    const double products = product_variance(request->parameters, tiling_across(t));
-    return (gain_noise){.norm = q->codec.limbs == 1 ? norm : recombined_norm(a, q),
-                        .input =
-                            NOISE_SIGMA * norm * sqrt(ways * (double)t->height * terms(request)),
-                        .product = sqrt(PRODUCT_CORRELATION * products * squares),
-                        .grain = DECRYPT_GRAIN / 2.0 * weights};
 }

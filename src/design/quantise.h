@@ -40,18 +40,8 @@ unsigned quantise_balanced_bits(const gain_request *request);
 quantised quantise_fixed(arena *a, const gain_request *request, double r, double s, double L,
                          double kept);
 
-/* What an encrypted product adds to its results, in multiples of their output units. */
-typedef struct {
-    double norm;    /* the 2-norm of the gain on encoded inputs, its limbs recombined */
-    double input;   /* from the noise of one fresh ciphertext for each input value or tile... */
-    double product; /* ...and from the products: each bounds the deviation in any direction */
-    double grain;   /* the most that decryption's rounding adds to one result */
-} gain_noise;
-
-gain_noise quantise_noise(arena *a, const gain_request *request, const quantised *q);
-
-/* Heuristic: how much the products' noise in one direction may exceed its mean variance. */
-enum { PRODUCT_CORRELATION = 2 };
+/* Fresh ciphertexts in each coefficient of a tile's input, from one signal. */
+double quantise_terms(const gain_request *request);
 
 double half_modulus(params_id id);
 

@@ -1,7 +1,7 @@
 #include "design/feedback_scales.h"
 
 #include "design/columns.h"
-#include "design/quantise.h"
+#include "design/gain_noise.h"
 #include "design/tiles.h"
 
 #include <math.h>
@@ -25,7 +25,7 @@ static unsigned free_limbs(mat gain)
 
 static step_errors errors_of(arena *a, const gain_request *request, const quantised *q)
 {
-    const gain_noise noise = quantise_noise(a, request, q);
+    const gain_noise noise = gain_noise_of(a, request, q, true);
     const mat units = q->codec.output_unit;
     const mat halves = mat_scaled(a, q->codec.input_unit, 0.5);
     const mat grains = mat_diagonal(a, mat_scaled(a, units, noise.grain).v, units.rows);
