@@ -25,9 +25,10 @@ static double frequency_peak(arena *a, mat terms)
     const arena_mark mark = arena_save(a);
     double peak = 0;
     for (size_t frequency = 0; frequency <= terms.rows; frequency++) {
-        for (size_t k = 0; k < terms.rows; k++) {
-            AT(waves, 0, k) = AT(circle, 0, frequency * k % circle.cols);
-            AT(waves, 1, k) = AT(circle, 1, frequency * k % circle.cols);
+        for (size_t k = 0, turn = 0; k < terms.rows; k++, turn += frequency) {
+            turn -= turn >= circle.cols ? circle.cols : 0;
+            AT(waves, 0, k) = AT(circle, 0, turn);
+            AT(waves, 1, k) = AT(circle, 1, turn);
         }
         peak = fmax(peak, mat_frobenius(mat_multiply(a, waves, terms)));
         arena_release(a, mark, NULL);

@@ -61,32 +61,30 @@ static double exact_spread(arena *a, const quantised *q)
     return size;
 }
 
+/* Σ weight^power over the limbs. */
+static double weight_sum(const codec *c, double power)
+{
+    const double ratio = exp2(-power * c->limb_bits);
+    return c->limbs == 1 ? 1 : (1 - pow(ratio, c->limbs)) / (1 - ratio);
+}
+
 /* Unless the slots tile the ring or fill at most half of it, a coefficient of the input reaches
  * them by two ways, directly and around X^N = −1. */
-static double bounded_spread(const tiling *t, double norm)
+static double bounded_spread(arena *a, const quantised *q, double recombined)
 {
+    const tiling *t = &q->tiles;
     const double ways = RING_N % t->stride == 0 || 2 * t->height * t->stride <= RING_N ? 1 : 2;
-    return norm * sqrt(ways * (double)t->height);
+    const double norm = q->codec.limbs == 1 ? recombined : mat_norm2(a, q->entries);
+    return norm * sqrt(ways * (double)t->height * weight_sum(&q->codec, 2));
 }
 
 gain_noise gain_noise_of(arena *a, const gain_request *request, const quantised *q, bool exact)
 {
-    double weights = 0;
-    double squares = 0;
-    for (size_t limb = 0; limb < q->codec.limbs; limb++) {
-        const double weight = limb_weight(&q->codec, limb);
-        weights += weight;
-        squares += weight * weight;
-    }
     const double norm = recombined_norm(a, q);
-    const double size =
-        exact
-            ? exact_spread(a, q)
-            : bounded_spread(&q->tiles,
-                             q->codec.limbs == 1 ? norm : mat_norm2(a, q->entries) * sqrt(squares));
+    const double size = exact ? exact_spread(a, q) : bounded_spread(a, q, norm);
     const double products = product_variance(request->parameters, tiling_across(&q->tiles));
     return (gain_noise){.norm = norm,
                         .input = NOISE_SIGMA * size * sqrt(quantise_terms(request)),
-                        .product = sqrt(PRODUCT_CORRELATION * products * squares),
-                        .grain = DECRYPT_GRAIN / 2.0 * weights};
+                        .product = sqrt(PRODUCT_CORRELATION * products * weight_sum(&q->codec, 2)),
+                        .grain = DECRYPT_GRAIN / 2.0 * weight_sum(&q->codec, 1)};
 }

@@ -14,6 +14,7 @@ plain_loop plain_create(arena *a, const plan *p, const simulation_settings *simu
                         .machine = machine_create(a, simulated),
                         .regulator = regulator_create(a, law),
                         .theta = mat_copy(a, theta).v,
+                        .input = mat_zeros(a, s->inputs, 1).v,
                         .feedforward = mat_zeros(a, s->samples, s->inputs).v,
                         .clipped = mat_zeros(a, s->samples, s->inputs).v,
                         .scratch = mat_zeros(a, s->samples, s->inputs).v,
@@ -62,7 +63,7 @@ static void step(plain_loop *loop, size_t k)
     const double *v = loop->feedforward + k * s->inputs;
     double *y = loop->output + k * s->outputs;
     double *e = loop->error + k * s->outputs;
-    double u[SHAPE_MAX_CHANNELS];
+    double *u = loop->input;
 
     machine_measure(&loop->machine, k, y);
     for (size_t i = 0; i < s->outputs; i++) {

@@ -21,6 +21,7 @@ typedef struct {
     regulator regulator;
     uint64_t trials; /* so far */
     double *theta;
+    double *input;                           /* m */
     double *feedforward, *clipped, *scratch; /* mT */
     double *output, *error;                  /* pT */
     peaks peak;                              /* over all trials */

@@ -14,7 +14,7 @@ double half_modulus(params_id id)
 
 static mat each_input(arena *a, const gain_request *request, mat column)
 {
-    return column_repeated(a, column, request->gain.cols / column.rows);
+    return column_repeated(a, column, request->gain.cols / request->ranges.rows);
 }
 
 double quantise_terms(const gain_request *request)
