@@ -116,9 +116,8 @@ static size_t entry_count(const matvar_t *v)
 {
     size_t count = 1;
     for (int i = 0; i < v->rank && v->dims != NULL; i++) {
-        count = v->dims[i] > MAX_MATRIX_ENTRIES || count > MAX_MATRIX_ENTRIES
-                    ? MAX_MATRIX_ENTRIES + 1U
-                    : count * v->dims[i];
+        count = v->dims[i] > MAX_SAMPLES || count > MAX_MATRIX_ENTRIES ? MAX_MATRIX_ENTRIES + 1U
+                                                                       : count * v->dims[i];
     }
     return count;
 }
@@ -164,8 +163,10 @@ static matvar_t *descend(const source *s, matvar_t *v, const char *name, const c
         fail_damaged(s);
     }
     if (entry_count(v) > MAX_MATRIX_ENTRIES) {
-        arena_raise(s->a, EILC_INVALID, "%s: '%s' passes the limit of %d numbers; make it smaller",
-                    s->context, name, MAX_MATRIX_ENTRIES);
+        arena_raise(
+            s->a, EILC_INVALID,
+            "%s: '%s' passes the limit of %d rows or columns, or of %d numbers; make it smaller",
+            s->context, name, MAX_SAMPLES, MAX_MATRIX_ENTRIES);
     }
     return v;
 }
@@ -268,10 +269,11 @@ static table to_table(const source *s, const matvar_t *v)
 static bool read_without_class(const source *s, matvar_t *v, const char *name)
 {
     if (Mat_GetVersion(s->file) != MAT_FT_MAT73 || v->class_type != MAT_C_EMPTY || v->rank < 2 ||
-        entry_count(v) == 0 || entry_count(v) > MAX_MATRIX_ENTRIES) {
+        entry_count(v) == 0) {
         return false;
     }
     v->class_type = MAT_C_DOUBLE;
+    descend(s, v, name, "");
     v->data_type = MAT_T_DOUBLE;
     library_complained = false;
     if (Mat_VarReadDataAll(s->file, v) != 0 || library_complained || v->data == NULL) {

@@ -232,6 +232,12 @@ def test_a_variable_with_fewer_numbers_than_it_states_is_refused(read, pack):
     assert "damaged" in read.error("reference=m.mat:r")
 
 
+@pytest.mark.parametrize("version", VERSIONS)
+def test_a_long_variable_is_refused_unread(read, tmp_path, version):
+    save(tmp_path / "m.mat", version, {"r": np.zeros((100_001, 1))})
+    assert "limit of 100000 rows" in read.error("reference=m.mat:r")
+
+
 def test_a_huge_variable_is_refused_unread(read, tmp_path):
     save(tmp_path / "m.mat", "7", {"r": scipy.sparse.eye(60000, format="csc")})
     assert "passes the limit" in read.error("reference=m.mat:r")
