@@ -78,9 +78,9 @@ eilc_status wire_read_reply(const ring *r, const uint8_t *in, size_t slots, uint
 void divide_whole(const ring *r, uint64_t *out, uint64_t *mod_q, uint64_t *mod_p);
 void divide_slots(const ring *r, uint64_t *mod_q, uint64_t *mod_p, size_t slots, size_t stride);
 
-/* Sets out's b from its coefficients at multiples of `spacing`, which stand at the start of b
+/* Sets out's b from its coefficients in the subring, which stand at the start of b
  * modulo q; and out's a modulo P from a's coefficients. */
-void operand_spread_b(const ring *r, operand *out, size_t spacing);
+void operand_spread_b(const ring *r, operand *out);
 void operand_lift_a(const ring *r, operand *out, const uint64_t *a);
 
 /* Runs work(first) here and work(second) on another thread, or here too if none can start. */

@@ -4,39 +4,45 @@
 
 #include <string.h>
 
-void operand_lift_a(const ring *r, operand *out, const uint64_t *a)
+/* From coefficients modulo q to their transform modulo P. */
+static void transform_lifted(const ring *r, uint64_t *out, const uint64_t *in)
 {
     const modulus *p = &r->prime[PRIME_P];
-    uint64_t *lifted = out->part[PRIME_P].a;
-    p->run->lift(p, lifted, a, r->prime[PRIME_Q].p, RING_N);
-    p->run->forward(p, lifted, lifted);
+    p->run->lift(p, out, in, r->prime[PRIME_Q].p, RING_N);
+    p->run->forward(p, out, out);
 }
 
-void operand_spread_b(const ring *r, operand *out, size_t spacing)
+void operand_lift_a(const ring *r, operand *out, const uint64_t *a)
+{
+    transform_lifted(r, out->part[PRIME_P].a, a);
+}
+
+void operand_spread_b(const ring *r, operand *out)
 {
     const modulus *q = &r->prime[PRIME_Q];
     const modulus *p = &r->prime[PRIME_P];
     uint64_t *b = out->part[PRIME_Q].b;
     uint64_t *lifted = out->part[PRIME_P].b;
-    p->run->lift(p, lifted, b, q->p, RING_N / spacing);
-    subring_forward(p, lifted, spacing);
-    subring_forward(q, b, spacing);
+    p->run->lift(p, lifted, b, q->p, SUBRING_N);
+    p->run->embed(p, lifted);
+    q->run->embed(q, b);
 }
 
 /* A coefficient of b reaches only the same coefficient of the plaintext, so those that the product
  * does not use are dropped, and the transforms shrink to the subring. `b` may be out's own. */
 static void prepare_b(const ring *r, const uint64_t *b, size_t stride, operand *out)
 {
-    const size_t spacing = subring_spacing(stride);
+    const modulus *q = &r->prime[PRIME_Q];
     uint64_t *kept = out->part[PRIME_Q].b;
-    if (spacing > 1) {
-        for (size_t i = 0; i < SUBRING_N; i++) {
-            kept[i] = b[i * SUBRING_SPACING];
-        }
-    } else if (kept != b) {
-        memcpy(kept, b, sizeof(poly));
+    if (subring_spacing(stride) == 1) {
+        transform_lifted(r, out->part[PRIME_P].b, b);
+        q->run->forward(q, kept, b);
+        return;
     }
-    operand_spread_b(r, out, spacing);
+    for (size_t i = 0; i < SUBRING_N; i++) {
+        kept[i] = b[i * SUBRING_SPACING];
+    }
+    operand_spread_b(r, out);
 }
 
 void operand_prepare_slots(evaluator *ev, const rlwe *in, size_t stride, operand *out)

@@ -106,7 +106,7 @@ static void finish_b(const ring *r, size_t slots, operand *node)
     for (size_t i = 0; i < slots; i++) {
         b[i * (SUBRING_N / slots)] = kept[i];
     }
-    operand_spread_b(r, node, SUBRING_SPACING);
+    operand_spread_b(r, node);
 }
 
 void rlwe_unpack(evaluator *ev, const unpack_key *key, const rlwe *in, size_t count, operand *out)

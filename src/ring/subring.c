@@ -7,15 +7,6 @@ size_t subring_spacing(size_t stride)
     return stride % SUBRING_SPACING == 0 ? SUBRING_SPACING : 1;
 }
 
-void subring_forward(const modulus *m, uint64_t *values, size_t spacing)
-{
-    if (spacing == 1) {
-        m->run->forward(m, values, values);
-    } else {
-        m->run->embed(m, values);
-    }
-}
-
 void subring_slots(const modulus *m, uint64_t *values, size_t count, size_t stride)
 {
     const size_t spacing = subring_spacing(count > 1 ? stride : RING_N);

@@ -1,5 +1,5 @@
 /* Slots, shifts and automorphisms of polynomials. Slots at multiples of SUBRING_SPACING lie in a
- * subring, whose transforms take a tenth of the time. */
+ * subring, whose transforms take a fifth of the time. */
 #ifndef EILC_RING_SUBRING_H
 #define EILC_RING_SUBRING_H
 
@@ -7,9 +7,6 @@
 
 /* SUBRING_SPACING if the subring has all multiples of `stride`, and else 1. */
 size_t subring_spacing(size_t stride);
-
-/* The transform of Σ x[i]·X^(i·spacing), where x is the start of `values`; in place. */
-void subring_forward(const modulus *m, uint64_t *values, size_t spacing);
 
 /* Replaces the start of a transform by the coefficients 0, stride, ... (count − 1)·stride of its
  * polynomial, and spoils the rest. */

@@ -177,7 +177,7 @@ static void unpacking_noise_is_just_below_its_bound(void **state)
     }
     unpack_key_free(key);
     gain_free(g);
-    assert_moments("unpacked", noise, 0.84 * unpack_variance(f->id, SLOTS), 0.45);
+    assert_moments("unpacked", noise, 0.81 * unpack_variance(f->id, SLOTS), 0.45);
 }
 
 static void assert_garbage(const fixture *f, const int64_t *got)

@@ -154,7 +154,7 @@ static void subring_shortcuts_equal_whole_transforms(void **state)
     }
     m->run->forward(m, spread, spread);
     memcpy(work, x, sizeof x);
-    subring_forward(m, work, SUBRING_SPACING);
+    m->run->embed(m, work);
     assert_memory_equal(work, spread, sizeof work);
 
     const size_t strides[] = {1, 7, 8, 20, 24, 1024, RING_N};
