@@ -29,7 +29,7 @@ with-tests:
 test: with-tests $(VENV)/ready
 	@cmake --build $(BUILD)
 	cd $(BUILD) && ctest --output-on-failure --parallel $$(getconf _NPROCESSORS_ONLN)
-	$(PYTHON) -m pytest --numprocesses auto $(PYTEST_FLAGS)
+	OPENBLAS_NUM_THREADS=1 $(PYTHON) -m pytest --numprocesses auto --dist worksteal $(PYTEST_FLAGS)
 
 compare: with-tests
 	@packaging/need.sh go
