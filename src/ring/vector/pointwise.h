@@ -2,6 +2,12 @@
 #ifndef EILC_RING_VECTOR_POINTWISE_H
 #define EILC_RING_VECTOR_POINTWISE_H
 
+/* Asks for the line a page beyond `at` in the second-level cache. It never faults. */
+INLINE void fetch_ahead(const uint64_t *at)
+{
+    __builtin_prefetch((const char *)at + 4096, 0, 2);
+}
+
 static void multiply(const modulus *m, uint64_t *out, const uint64_t *x, const uint64_t *y)
 {
     const field f = field_of(m);
@@ -27,8 +33,14 @@ static void accumulate(const modulus *m, poly_pair *sum, const poly_pair *x,
                        const poly_square *tile, bool keep)
 {
     const field f = field_of(m);
-    for (size_t i = 0; i < RING_N; i += LANES) {
-        accumulate_lanes(&f, sum, x, tile, i, keep);
+    for (size_t i = 0; i < RING_N; i += GROUP) {
+        fetch_ahead(tile->by_b.b + i);
+        fetch_ahead(tile->by_b.a + i);
+        fetch_ahead(tile->by_a.b + i);
+        fetch_ahead(tile->by_a.a + i);
+        for (size_t k = 0; k < GROUP; k += LANES) {
+            accumulate_lanes(&f, sum, x, tile, i + k, keep);
+        }
     }
 }
 
@@ -88,7 +100,11 @@ static void add_rows(const modulus *m, uint64_t *sum, const uint64_t *rows, size
         for (size_t t = 0; t < terms; t++) {
             UNROLLED
             for (size_t k = 0; k < AT_ONCE; k++) {
-                total[k] += load(rows + t * distance + i + k * LANES);
+                const uint64_t *at = rows + t * distance + i + k * LANES;
+                if (k * LANES % GROUP == 0) {
+                    fetch_ahead(at);
+                }
+                total[k] += load(at);
             }
         }
         UNROLLED
