@@ -23,7 +23,7 @@ install(FILES ${made}/eilc-config.cmake ${made}/eilc-config-version.cmake
 install(FILES ${made}/eilc.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(FILES packaging/eilc.service DESTINATION lib/systemd/system)
 
-install(FILES README.md TYPE DOC OPTIONAL)
+install(FILES README.md TYPE DOC)
 install(FILES LICENSE TYPE DOC RENAME copyright)
 install(DIRECTORY docs examples TYPE DOC PATTERN __pycache__ EXCLUDE PATTERN CMakeLists.txt EXCLUDE)
 

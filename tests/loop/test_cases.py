@@ -55,3 +55,12 @@ def test_five_thousand_trials_end_where_plaintext_does(eilc, cases):
     last = run(eilc, problem).trials[-1]
     assert last["rms_error"] < 1e-5
     assert last["max_feedforward"] == pytest.approx(0.1487, rel=0.01)
+
+
+def test_a_step_that_the_model_knows_nothing_of_stays_in_range(eilc, cases):
+    problem = load(cases, "paper", encryption={"feedback": "local"}, learning={"trials": 5000})
+    step = np.where(np.arange(200) >= 50, 0.1 * amplitude(problem), 0)[:, None]
+    got = run(eilc, problem | {"simulation": {"disturbance": step}})
+    assert len(got.trials) == 5000
+    assert got.summary["deviation"] < 1e-6 * amplitude(problem)
+    assert got.trials["rms_error"][-1] < 0.03 * got.trials["rms_error"][0]

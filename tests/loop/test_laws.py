@@ -102,6 +102,7 @@ def test_any_controller_runs(eilc, name, feedback, share):
     assert_like_numpy(eilc, problem | {"controller": CONTROLLERS[name]}, share)
 
 
+@pytest.mark.unsanitized
 @pytest.mark.parametrize("feedback", ["refresh", "integer", "local"])
 def test_a_state_that_halves_runs_for_thousands_of_steps(eilc, feedback):
     learning = {"trials": 2, "basis": {"splines": 8}}

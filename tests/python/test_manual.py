@@ -46,3 +46,13 @@ def test_the_tutorial(root, build, tmp_path):
     assert len(learned) == 20
     assert learned[-1] < learned[0] / 20
     assert len((tmp_path / "first.csv").read_text().splitlines()) == 101
+
+
+def test_the_readmes_problem(eilc, root, tmp_path):
+    text = re.findall(r"```yaml\n(.*?)```", (root / "README.md").read_text(), re.DOTALL)[0]
+    (tmp_path / "examples").symlink_to(root / "examples")
+    (tmp_path / "problem.yaml").write_text(text)
+    summary = eilc.json("run", "problem.yaml")
+    assert summary["ok"]
+    assert not summary["warnings"]
+    assert summary["rms_error"] < 1e-3
