@@ -38,7 +38,7 @@ void modes_require_size(arena *a, const eilc_problem *problem)
         arena_raise(a, EILC_REFUSED,
                     "%s: a trial of %.0f samples is too long for a dense learning gain; the limit "
                     "for this plant is %.0f samples (%d entries in one matrix). Shorten the "
-                    "reference, or restrict the feedforward with learning.basis: {splines: N}",
+                    "reference, or restrict the feedforward with learning.basis: {splines: k}",
                     problem->name, samples, floor(sqrt(MODES_MAX_ENTRIES / each)),
                     MODES_MAX_ENTRIES);
     }

@@ -13,7 +13,10 @@ bool verdict_on_loop(findings *f, const eilc_problem *problem, double radius)
     if (feedback_holds(radius, problem->samples)) {
         return true;
     }
-    findings_reason(f, "the feedback loop is unstable, with a spectral radius of %.6g; %s", radius,
+    findings_reason(f,
+                    "the feedback loop is unstable, with a spectral radius of %.6g; if the model "
+                    "is in continuous time, see that plant.continuous is true, and otherwise %s",
+                    radius,
                     problem->has_controller
                         ? "change the controller until it stabilises the plant"
                         : "add a controller, or give the model of the closed loop as the plant");
@@ -209,7 +212,7 @@ static void on_machine(findings *f, const draft *d, const analysis *machine)
         findings_warning(
             f,
             "learning does not converge on simulation.plant: its spectral radius there "
-            "is %.9g; add learning.lowpass or learning.forgetting, or stop in time",
+            "is %.9g; add or lower learning.lowpass or learning.forgetting, or stop in time",
             machine->iteration.radius);
     }
     if (machine->twin.leaves_at > 0) {

@@ -97,7 +97,9 @@ static const char *unknown_key_cure(field section, const char *key, const char *
     const char *near = spelling_nearest(key, keys);
     const char *home = key_home(section.a, key);
     if (home != NULL && (near == NULL || !span_is(span_of(key), near))) {
-        return arena_printf(section.a, "it belongs %s, so check its indentation", home);
+        return arena_printf(
+            section.a, "it belongs %s, so check its indentation, or with --set give its whole name",
+            home);
     }
     return near != NULL ? arena_printf(section.a, "did you mean '%s'?", near)
                         : arena_printf(section.a, "use %s", spelling_list(section.a, keys));

@@ -45,7 +45,11 @@ static _Noreturn void fail_to_read(arena *a, const char *context, int code)
 {
     char reason[128] = "unknown error";
     strerror_r(code, reason, sizeof reason);
-    arena_raise(a, EILC_INVALID, "%s: %s; check the file's name and permissions", context, reason);
+    const char *cure = code == EISDIR ? "name a file in it"
+                       : code == ENOENT
+                           ? "check the name; a problem's other files are found from its own folder"
+                           : "check the file's name and permissions";
+    arena_raise(a, EILC_INVALID, "%s: %s; %s", context, reason, cure);
 }
 
 int file_open(arena *a, const char *path, const char *context)
