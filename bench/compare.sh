@@ -7,7 +7,6 @@ source=$(cd "$(dirname "$0")/.." && pwd)
 build=$(cd "${1:?usage: bench/compare.sh BUILD}" && pwd)
 bin=$build/bench
 problem=$source/tests/cases/paper_total_input.json
-rounds=5
 
 (cd "$source/bench/lattigo" && go build -buildvcs=false -o "$bin/lattigo" .)
 export GOMAXPROCS=1 OPENBLAS_NUM_THREADS=1 LC_ALL=C
@@ -45,8 +44,10 @@ race() {
 echo '| Row | Lattigo, µs | eilc, µs | Ratio |'
 echo '| --- | ---: | ---: | ---: |'
 json=
+rounds=15 # these turns are short, and a busy host can slow several in a row
 race ntt ntt
 race external_product external_product
+rounds=5
 race update update_column update_block
 race step step_integer step_refresh
 printf '{%s\n}\n' "$json" >"$build/compare.json"
