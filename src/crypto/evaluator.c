@@ -33,11 +33,6 @@ void evaluator_free(evaluator *ev)
     }
 }
 
-const char *evaluator_backend(const evaluator *ev)
-{
-    return ev->ring->backend_name;
-}
-
 uint64_t evaluator_products(const evaluator *ev)
 {
     return ev->products;

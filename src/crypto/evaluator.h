@@ -31,7 +31,6 @@ typedef struct unpack_key unpack_key; /* the key-switching keys that unpack a st
 /* Fails with EILC_INVALID if EILC_BACKEND names a back end that this CPU lacks. */
 eilc_status evaluator_create(params_id id, evaluator **out, eilc_error *error);
 void evaluator_free(evaluator *ev);
-const char *evaluator_backend(const evaluator *ev);
 uint64_t evaluator_products(const evaluator *ev); /* external products so far */
 
 /* Expands fresh_bytes() of input. EILC_INVALID if a coefficient is not below q. */

@@ -15,7 +15,7 @@ eilc_status gain_allocate(const ring *r, const tiling *t, gain **out, eilc_error
     }
     g->ring = r;
     g->shape = *t;
-    g->count = tiling_down(t) * tiling_across(t);
+    g->count = tiling_count(t);
     *out = g;
     return EILC_OK;
 }

@@ -35,7 +35,7 @@ eilc_status gain_workspace_create(params_id id, const tiling *t, bool threads, g
     w->helper = NULL;
     product_clear(&w->sums[0]);
     product_clear(&w->sums[1]);
-    if (threads && tiling_down(t) * tiling_across(t) >= PARALLEL_MIN_TILES) {
+    if (threads && tiling_count(t) >= PARALLEL_MIN_TILES) {
         const eilc_status status = evaluator_create(id, &w->helper, error);
         if (status != EILC_OK) {
             free(w);

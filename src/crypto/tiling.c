@@ -25,6 +25,11 @@ size_t tiling_across(const tiling *t)
     return (t->cols + t->width - 1) / t->width;
 }
 
+size_t tiling_count(const tiling *t)
+{
+    return tiling_down(t) * tiling_across(t);
+}
+
 size_t tiling_slots(const tiling *t)
 {
     return t->height + t->spare;
@@ -44,7 +49,7 @@ size_t reply_bytes(params_id id, size_t slots)
 /* A valid tiling may have 2^48 tiles. Half of SIZE_MAX leaves callers room to add a header. */
 static size_t tiles_times(const tiling *t, size_t bytes)
 {
-    const size_t tiles = tiling_down(t) * tiling_across(t);
+    const size_t tiles = tiling_count(t);
     return tiles > SIZE_MAX / 2 / bytes ? SIZE_MAX / 2 : tiles * bytes;
 }
 

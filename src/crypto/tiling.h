@@ -22,6 +22,7 @@ typedef struct {
 bool tiling_valid(const tiling *t);
 size_t tiling_down(const tiling *t);   /* ⌈rows / height⌉: output ciphertexts */
 size_t tiling_across(const tiling *t); /* ⌈cols / width⌉: input ciphertexts */
+size_t tiling_count(const tiling *t);  /* tiles, and so external products */
 size_t tiling_slots(const tiling *t);  /* height + spare: coefficients that one reply carries */
 
 /* Bytes of a fresh ciphertext (a seed and b), and of a reply (a, and `slots` coefficients of b). */

@@ -145,8 +145,7 @@ static eilc_status prepare(remote *r, const key_file *k, const char *key_path, c
     const tiling *t = &s->gains[GAIN_LEARNING];
     r->channel = (channel){exchange, distrust, close_line, NAN};
     r->shape = *s;
-    r->patience =
-        PATIENCE_SECONDS + PATIENCE_PER_TILE * (double)(tiling_down(t) * tiling_across(t));
+    r->patience = PATIENCE_SECONDS + PATIENCE_PER_TILE * (double)tiling_count(t);
     TRY(place_marker(r, key_path, &k->credential, error));
     TRY(require_trust(r, error));
     if (RAND_bytes(r->token, sizeof r->token) != 1) {

@@ -2,7 +2,6 @@
 
 #include "design/exposure.h"
 #include "design/lifted.h"
-#include "model/decompose.h"
 
 #include <math.h>
 
@@ -78,9 +77,7 @@ analysis bound_analyse(arena *a, const draft *d, const scaled_feedback *feedback
     const quantised *q = &learning->gain;
     const size_t samples = d->plan.shape.samples;
     const closed_loop loop = close_loop(a, &simulated->plant, &feedback->law);
-    analysis result = {.feedback_radius =
-                           mat_finite(loop.A) ? mat_spectral_radius(a, loop.A) : INFINITY,
-                       .iteration.radius = NAN};
+    analysis result = {.feedback_radius = loop_radius(a, &loop), .iteration.radius = NAN};
     result.feedback_stable = feedback_holds(result.feedback_radius, samples);
     terms limited = {INFINITY, INFINITY, INFINITY};
     terms unlimited = limited;

@@ -2,6 +2,11 @@
 
 #include <math.h>
 
+double half_modulus(params_id id)
+{
+    return (double)params_get(id)->q / 2;
+}
+
 static double input_unit(const codec *c, size_t index)
 {
     return c->input_unit.v[index % c->input_unit.rows];

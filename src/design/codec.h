@@ -6,6 +6,7 @@
 #define EILC_DESIGN_CODEC_H
 
 #include "model/matrix.h"
+#include "ring/params.h"
 
 typedef struct {
     mat input_unit;  /* a column; it repeats if the gain has more inputs than it has rows */
@@ -15,6 +16,9 @@ typedef struct {
     double spare_limit;  /* the most that one product leaves in a row of zeros */
     double output_limit; /* a decrypted value beyond this may wrap */
 } codec;
+
+/* q/2: the size that no encoded value may reach. */
+double half_modulus(params_id id);
 
 /* Input number `index`, which the caller has checked against its range; and back. */
 int64_t codec_encode(const codec *c, size_t index, double x);

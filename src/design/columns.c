@@ -20,15 +20,6 @@ mat column_repeated(arena *a, mat column, size_t times)
     return all;
 }
 
-mat column_inverse(arena *a, mat column)
-{
-    const mat inverse = mat_zeros(a, column.rows, 1);
-    for (size_t i = 0; i < column.rows; i++) {
-        inverse.v[i] = column.v[i] == 0 ? 0 : 1 / column.v[i];
-    }
-    return inverse;
-}
-
 mat column_joined(arena *a, const mat *columns, size_t count)
 {
     size_t rows = 0;

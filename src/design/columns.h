@@ -6,7 +6,6 @@
 
 mat column_filled(arena *a, size_t rows, double value);
 mat column_repeated(arena *a, mat column, size_t times);
-mat column_inverse(arena *a, mat column); /* 1/x, and 0 for 0 */
 mat column_joined(arena *a, const mat *columns, size_t count);
 
 /* |m|·column: the most that each row gives for inputs within ±column. */

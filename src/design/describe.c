@@ -1,7 +1,5 @@
 #include "design/describe.h"
 
-#include "design/tiles.h"
-
 #include <inttypes.h>
 #include <math.h>
 #include <string.h>
@@ -120,7 +118,7 @@ static void describe_costs(arena *a, findings *f, const draft *d, const eilc_cer
                   set->security_note);
     findings_line(
         f, "Memory", "%s of encrypted gains; the learning gain is %zu tile%s of %zu×%zu, %s",
-        bytes_text(a, c->gain_bytes), tiles_count(t), plural(tiles_count(t)), t->height, t->width,
+        bytes_text(a, c->gain_bytes), tiling_count(t), plural(tiling_count(t)), t->height, t->width,
         d->problem->encryption.fixed_scales
             ? "at fixed scales"
             : arena_printf(a, "in %u limb%s of %u bits", scales->limbs, plural(scales->limbs),

@@ -5,7 +5,6 @@
 #include "design/machine.h"
 #include "design/ranges.h"
 #include "design/verdict.h"
-#include "model/decompose.h"
 #include "protocol/message.h"
 
 #include <math.h>
@@ -85,7 +84,7 @@ static bool design_exactly(arena *a, workshop *w)
     d->model = machine_ideal(a, problem);
     d->law = law_direct(w->design->memory, &problem->feedback);
     const closed_loop loop = close_loop(a, &problem->plant, &d->law);
-    c->feedback_radius = mat_finite(loop.A) ? mat_spectral_radius(a, loop.A) : INFINITY;
+    c->feedback_radius = loop_radius(a, &loop);
     if (!verdict_on_loop(&w->findings, problem, c->feedback_radius)) {
         return false;
     }

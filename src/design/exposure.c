@@ -61,7 +61,7 @@ static effect of_noise(arena *a, mat response, mat deviations, mat units, bool w
     }
     effect e = {.output = sqrt(mat_max_abs(variances))};
     if (whole_trial && e.output != 0) {
-        mat_scale_rows(terms, column_repeated(a, column_inverse(a, units), samples).v);
+        mat_scale_rows(terms, column_repeated(a, mat_reciprocals(a, units), samples).v);
         e.trial = convolution_norm(a, (mat){samples, p * terms.cols, terms.v});
     }
     arena_release(a, mark, NULL);
@@ -78,7 +78,7 @@ static effect of_bounded(arena *a, mat response, mat errors, mat units)
     for (size_t i = 0; i < terms.rows; i++) {
         sums.v[i % p] += terms.v[i];
     }
-    const double sample = mat_frobenius(scaled_by(a, column_inverse(a, units), sums, UNSCALED));
+    const double sample = mat_frobenius(scaled_by(a, mat_reciprocals(a, units), sums, UNSCALED));
     const effect e = {mat_max_abs(sums), sample * sqrt((double)response.rows / (double)p)};
     arena_release(a, mark, NULL);
     return e;

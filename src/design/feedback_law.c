@@ -1,7 +1,9 @@
 #include "design/feedback_law.h"
 
 #include "design/apply.h"
+#include "model/decompose.h"
 
+#include <math.h>
 #include <string.h>
 
 feedback_law law_fed_back(arena *a, const controller *c, mat M)
@@ -83,4 +85,9 @@ closed_loop close_loop(arena *a, const state_space *plant, const feedback_law *l
     mat_set_block(loop.forcing, n, 0, law->echo);
     arena_release(a, mark, NULL);
     return loop;
+}
+
+double loop_radius(arena *a, const closed_loop *loop)
+{
+    return mat_finite(loop->A) ? mat_spectral_radius(a, loop->A) : INFINITY;
 }

@@ -38,4 +38,7 @@ typedef struct {
 
 closed_loop close_loop(arena *a, const state_space *plant, const feedback_law *law);
 
+/* Its spectral radius; infinite if the gains overflow. */
+double loop_radius(arena *a, const closed_loop *loop);
+
 #endif

@@ -77,14 +77,19 @@ void feedforward_filter(const plan *p, double *theta, double *scratch)
     }
 }
 
-void feedforward_unwind(const plan *p, const double *clipped, double *theta)
+bool feedforward_has_limits(const plan *p)
 {
-    /* Whether or not a limit was reached, which the cloud could otherwise tell by the delay. */
     bool limited = false;
     for (size_t i = 0; i < p->shape.inputs; i++) {
         limited = limited || isfinite(p->lower.v[i]) || isfinite(p->upper.v[i]);
     }
-    if (limited) {
+    return limited;
+}
+
+void feedforward_unwind(const plan *p, const double *clipped, double *theta)
+{
+    /* Whether or not a limit was reached, which the cloud could otherwise tell by the delay. */
+    if (feedforward_has_limits(p)) {
         add_to_coordinates(p, clipped, theta);
     }
 }

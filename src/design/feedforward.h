@@ -11,6 +11,8 @@ void feedforward_expand(const plan *p, const double *theta, double *v);
 /* Θ ← forgetting·Sᵀ·lowpass(S·Θ) */
 void feedforward_filter(const plan *p, double *theta, double *scratch);
 
+bool feedforward_has_limits(const plan *p);
+
 /* Θ += Sᵀ·(what the limits added to the input), so that Θ cannot wind up against a limit. */
 void feedforward_unwind(const plan *p, const double *clipped, double *theta);
 

@@ -26,7 +26,7 @@ static bool whole(mat m)
 
 static mat inverse_row_sizes(arena *a, mat m)
 {
-    return column_inverse(a, column_reach(a, m, column_filled(a, m.cols, 1)));
+    return mat_reciprocals(a, column_reach(a, m, column_filled(a, m.cols, 1)));
 }
 
 /* The smallest A with A·past = next, after scaling away the units of states and outputs. */
@@ -42,7 +42,7 @@ static bool fit(arena *a, mat past, mat next, mat *A)
     const mat inverse = mat_pseudo_inverse(a, left, 1e-13);
     mat x = mat_multiply(a, right, inverse);
     x = mat_add(a, x, mat_multiply(a, mat_subtract(a, right, mat_multiply(a, x, left)), inverse));
-    *A = scaled_by(a, column_inverse(a, by_output), x, by_row);
+    *A = scaled_by(a, mat_reciprocals(a, by_output), x, by_row);
 
     /* A state that `past` does not see has lost its column above, and must be missing from `next`.
      */

@@ -188,9 +188,9 @@ scaled_feedback integer_round(arena *a, const draft *d, const integer_units *u, 
     const mat fed_back = mat_scaled(a, u->fed_back, 1 / u->boost);
     const mat rows = column_joined(a, (mat[]){u->control, u->state}, 2);
     const mat cols = column_joined(a, (mat[]){u->state, outputs, outputs, fed_back, fed_back}, 5);
-    const mat entries = scaled_by(a, column_inverse(a, rows), exact, cols);
+    const mat entries = scaled_by(a, mat_reciprocals(a, rows), exact, cols);
     round_all(entries);
-    const mat rounded = scaled_by(a, rows, entries, column_inverse(a, cols));
+    const mat rounded = scaled_by(a, rows, entries, mat_reciprocals(a, cols));
     for (size_t i = 0; i < l.states; i++) {
         /* Exactly, not as unit times its inverse; a state that cannot reach u_fb has no unit. */
         for (size_t j = 0; j < l.states; j++) {
@@ -198,7 +198,7 @@ scaled_feedback integer_round(arena *a, const draft *d, const integer_units *u, 
         }
     }
 
-    scaled_feedback f = {.first_state = scaled_by(a, column_inverse(a, u->state), d->form.parts.z0,
+    scaled_feedback f = {.first_state = scaled_by(a, mat_reciprocals(a, u->state), d->form.parts.z0,
                                                   column_filled(a, 1, 1 / u->boost))};
     round_all(f.first_state);
     f.first_state = mat_scaled(a, f.first_state, u->boost);

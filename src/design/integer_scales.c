@@ -58,7 +58,7 @@ static integer_units units_at(arena *a, const search *s, const double *bits)
     return (integer_units){
         .output = mat_scaled(a, p->output_range, exp2(-bits[OUTPUT])),
         .fed_back = mat_scaled(a, p->input_range, exp2(-bits[FED_BACK])),
-        .state = mat_scaled(a, column_inverse(a, s->readout), rint(exp2(bits[READOUT]))),
+        .state = mat_scaled(a, mat_reciprocals(a, s->readout), rint(exp2(bits[READOUT]))),
         .control = s->control_units,
         .boost = 1};
 }

@@ -82,8 +82,8 @@ static double coupling(arena *a, const draft *d, mat loop, double enough)
 {
     const mat rates = d->learning.rates;
     const mat sigma = d->modes.sigma;
-    const mat N = scaled_by(a, scaled_by(a, column_inverse(a, rates), sigma, UNSCALED), loop,
-                            column_inverse(a, sigma));
+    const mat N = scaled_by(a, scaled_by(a, mat_reciprocals(a, rates), sigma, UNSCALED), loop,
+                            mat_reciprocals(a, sigma));
     for (size_t i = 0; i < N.rows; i++) {
         AT(N, i, i) -= 1;
     }
@@ -113,7 +113,7 @@ static bool analyse_modes(arena *a, const draft *d, mat loop, mat units, mat res
     /* Ψ = Σ·units/Λ weighs the modes. Coupling adds at most `spill` to every weight, and
      * (x + y)² <= 1.1·x² + 11·y². */
     const mat psi =
-        scaled_by(a, column_inverse(a, rates), scaled_by(a, sigma, units, UNSCALED), UNSCALED);
+        scaled_by(a, mat_reciprocals(a, rates), scaled_by(a, sigma, units, UNSCALED), UNSCALED);
     const double spill = mat_max_abs(psi) * mu * norm / (1 - mu * norm);
     const mat by_mode = mat_zeros(a, rates.rows, MOST_BLOCKS);
     double margin = 1;

@@ -55,7 +55,7 @@ static double misfit(arena *a, const draft *d, const quantised *q)
 {
     const arena_mark mark = arena_save(a);
     const mat error = mat_subtract(a, q->rounded, d->learning.gain);
-    mat_scale_rows(error, column_inverse(a, q->codec.output_unit).v);
+    mat_scale_rows(error, mat_reciprocals(a, q->codec.output_unit).v);
     mat_scale_cols(error, column_repeated(a, d->plan.error_range, d->problem->samples).v);
     const double size = mat_norm2(a, error) * sqrt((double)error.cols);
     arena_release(a, mark, NULL);

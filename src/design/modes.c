@@ -84,7 +84,7 @@ static mat restriction(arena *a, const eilc_problem *problem)
         l->basis.rows > 0 ? mat_copy(a, l->basis) : splines(a, problem->samples, l->splines);
     const mat sizes =
         column_reach(a, mat_transpose(a, functions), column_filled(a, functions.rows, 1));
-    mat_scale_cols(functions, column_inverse(a, sizes).v);
+    mat_scale_cols(functions, mat_reciprocals(a, sizes).v);
     const svd span = mat_svd(a, functions);
     const size_t count = count_above(span.sigma, NEGLIGIBLE);
     const mat all = mat_zeros(a, problem->samples * m, count * m);
@@ -131,7 +131,7 @@ double modes_residual(arena *a, const modes *m, const double *errors, bool with_
         const mat weak = mat_multiply(a, m->weak_u, mat_multiply_tn(a, m->weak_u, weighted));
         learned = mat_add(a, learned, weak);
     }
-    mat_scale_rows(learned, column_inverse(a, m->root_weights).v);
+    mat_scale_rows(learned, mat_reciprocals(a, m->root_weights).v);
     const double rms = mat_frobenius(mat_subtract(a, whole, learned)) / sqrt((double)count);
     arena_release(a, mark, NULL);
     return rms;

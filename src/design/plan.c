@@ -16,18 +16,14 @@ static bool positive(mat m, size_t rows)
     return good;
 }
 
-static double half_q(const plan *p)
-{
-    return (double)params_get(p->shape.parameters)->q / 2;
-}
-
 static bool codec_valid(const plan *p, const codec *c, gain_role role, size_t inputs,
                         size_t outputs)
 {
     return positive(c->input_unit, inputs) && sized(c->output_unit, outputs, 1) && c->boost >= 1 &&
-           c->boost < half_q(p) && c->boost == floor(c->boost) && c->limb_bits < 63 &&
-           c->limbs * outputs == p->shape.gains[role].rows && c->spare_limit > 0 &&
-           c->output_limit > 0 && c->output_limit <= half_q(p);
+           c->boost < half_modulus(p->shape.parameters) && c->boost == floor(c->boost) &&
+           c->limb_bits < 63 && c->limbs * outputs == p->shape.gains[role].rows &&
+           c->spare_limit > 0 && c->output_limit > 0 &&
+           c->output_limit <= half_modulus(p->shape.parameters);
 }
 
 /* Whether every value in range is encoded inside the modulus. */
@@ -35,7 +31,8 @@ static bool encodable(const plan *p, const codec *c, size_t first, mat ranges)
 {
     bool good = true;
     for (size_t i = 0; good && i < ranges.rows; i++) {
-        good = (ranges.v[i] / c->input_unit.v[first + i] + 1) * c->boost < half_q(p);
+        good = (ranges.v[i] / c->input_unit.v[first + i] + 1) * c->boost <
+               half_modulus(p->shape.parameters);
     }
     return good;
 }

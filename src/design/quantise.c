@@ -7,11 +7,6 @@
 
 enum { MOST_BITS = 40 };
 
-double half_modulus(params_id id)
-{
-    return (double)params_get(id)->q / 2;
-}
-
 static mat each_input(arena *a, const gain_request *request, mat column)
 {
     return column_repeated(a, column, request->gain.cols / request->ranges.rows);
@@ -25,7 +20,7 @@ double quantise_terms(const gain_request *request)
 /* An encoded input is off by half a unit, and a difference of two by a whole one. */
 static mat encoded_ranges(arena *a, const gain_request *request, const codec *c)
 {
-    const mat sizes = scaled_by(a, column_inverse(a, c->input_unit), request->ranges, UNSCALED);
+    const mat sizes = scaled_by(a, mat_reciprocals(a, c->input_unit), request->ranges, UNSCALED);
     for (size_t i = 0; i < sizes.rows; i++) {
         sizes.v[i] = (sizes.v[i] + 1) * c->boost;
     }
@@ -126,10 +121,10 @@ quantised quantise_automatic(arena *a, const gain_request *request, unsigned bit
         row_unit.v[i] = mat_frobenius((mat){1, columns.rows, &AT(q.rounded, i, 0)}) / row_size;
         row_unit.v[i] = row_unit.v[i] < 1e-250 ? 0 : row_unit.v[i];
     }
-    mat_scale_rows(q.rounded, column_inverse(a, row_unit).v);
+    mat_scale_rows(q.rounded, mat_reciprocals(a, row_unit).v);
     q.entries = split(a, q.rounded, request->limbs, bits);
     mat_scale_rows(q.rounded, row_unit.v);
-    mat_scale_cols(q.rounded, column_inverse(a, columns).v);
+    mat_scale_cols(q.rounded, mat_reciprocals(a, columns).v);
     q.codec.spare_limit = noise_limit(request, q.entries);
 
     if (free_units) {

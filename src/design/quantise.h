@@ -43,6 +43,4 @@ quantised quantise_fixed(arena *a, const gain_request *request, double r, double
 /* Fresh ciphertexts in each coefficient of a tile's input, from one signal. */
 double quantise_terms(const gain_request *request);
 
-double half_modulus(params_id id);
-
 #endif

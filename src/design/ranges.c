@@ -1,6 +1,7 @@
 #include "design/ranges.h"
 
 #include "design/columns.h"
+#include "design/feedforward.h"
 #include "design/plain.h"
 #include "design/quantise.h"
 
@@ -40,11 +41,8 @@ static plain_loop start(arena *a, const draft *d, const simulation_settings *sim
 static bool decoupled(const draft *d)
 {
     const mat rates = d->learning.rates;
-    bool good = rates.rows > 0 && d->plan.forgetting * (rates.v[0] - 1) < 1;
-    for (size_t i = 0; i < d->problem->inputs; i++) {
-        good = good && isinf(d->plan.lower.v[i]) && isinf(d->plan.upper.v[i]);
-    }
-    return good;
+    return rates.rows > 0 && d->plan.forgetting * (rates.v[0] - 1) < 1 &&
+           !feedforward_has_limits(&d->plan);
 }
 
 /* Visits trials that are ever further apart, with Θ_j = Θ_0 + (Θ_1 − Θ_0)·(1 − aʲ)/(1 − a). */

@@ -16,7 +16,7 @@ static unsigned free_limbs(mat gain)
     unsigned limbs = MOST_LIMBS;
     for (; limbs > FEWEST_LIMBS; limbs--) {
         const tiling t = tiles_cheapest(gain.rows * limbs, gain.cols);
-        if (tiles_count(&t) <= tiles_count(&fewest)) {
+        if (tiling_count(&t) <= tiling_count(&fewest)) {
             break;
         }
     }

@@ -42,11 +42,6 @@ static tiling lay_out(size_t rows, size_t cols, size_t height, size_t width, siz
                     .spare = smaller(RING_N / stride - height, SPARE_MOST)};
 }
 
-size_t tiles_count(const tiling *t)
-{
-    return tiling_down(t) * tiling_across(t);
-}
-
 tiling tiles_cheapest(size_t rows, size_t cols)
 {
     tiling best = {0};

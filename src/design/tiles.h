@@ -13,6 +13,4 @@ tiling tiles_tall(size_t rows, size_t cols);
 /* One column wide, and `height` rows high if that fits: the paper's two implementations. */
 tiling tiles_narrow(size_t rows, size_t cols, size_t height);
 
-size_t tiles_count(const tiling *t);
-
 #endif

@@ -1,7 +1,5 @@
 #include "design/verdict.h"
 
-#include "design/tiles.h"
-
 #include <inttypes.h>
 #include <math.h>
 
@@ -72,14 +70,14 @@ bool verdict_on_ranges(findings *f, const draft *d)
 
 bool verdict_on_tiles(findings *f, const tiling *tiles)
 {
-    if (tiles_count(tiles) > SHAPE_MAX_TILES) {
+    if (tiling_count(tiles) > SHAPE_MAX_TILES) {
         findings_reason(
             f,
             "the learning gain needs %zu tiles and %.3g GB of memory, over the limit of "
             "%d tiles; use encryption.packing: block",
-            tiles_count(tiles), (double)gain_memory_bytes(tiles) / 1e9, SHAPE_MAX_TILES);
+            tiling_count(tiles), (double)gain_memory_bytes(tiles) / 1e9, SHAPE_MAX_TILES);
     }
-    return tiles_count(tiles) <= SHAPE_MAX_TILES;
+    return tiling_count(tiles) <= SHAPE_MAX_TILES;
 }
 
 bool verdict_on_load(findings *f, const draft *d, gain_role role, double load)

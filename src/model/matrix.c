@@ -114,7 +114,7 @@ mat mat_reciprocals(arena *a, mat m)
 {
     mat inverse = mat_zeros(a, m.rows, m.cols);
     for (size_t i = 0; i < m.rows * m.cols; i++) {
-        inverse.v[i] = 1 / m.v[i];
+        inverse.v[i] = m.v[i] == 0 ? 0 : 1 / m.v[i];
     }
     return inverse;
 }

@@ -24,7 +24,7 @@ mat mat_add(arena *a, mat x, mat y);
 mat mat_subtract(arena *a, mat x, mat y);
 mat mat_add_scaled(arena *a, mat x, double factor, mat y); /* x + factor·y */
 mat mat_scaled(arena *a, mat m, double factor);
-mat mat_reciprocals(arena *a, mat m);        /* entry by entry */
+mat mat_reciprocals(arena *a, mat m);        /* entry by entry, with 0 for 0 */
 mat mat_symmetrised(arena *a, mat m);        /* (m + mᵀ)/2 */
 mat mat_multiply(arena *a, mat x, mat y);    /* x·y */
 mat mat_multiply_tn(arena *a, mat x, mat y); /* xᵀ·y */

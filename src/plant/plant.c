@@ -59,8 +59,7 @@ static eilc_status prepare(eilc_plant *plant, eilc_error *error)
                               .deadline = p->deadline};
     plant->summary.rms_error = NAN;
     plant->summary.deviation = NAN;
-    plant->summary.update_products =
-        tiling_down(&s->gains[GAIN_LEARNING]) * tiling_across(&s->gains[GAIN_LEARNING]);
+    plant->summary.update_products = tiling_count(&s->gains[GAIN_LEARNING]);
     plant->timings.started = clock_seconds();
     return EILC_OK;
 }

@@ -12,7 +12,7 @@ static bool absent(const tiling *t)
 
 static bool sound(const tiling *t)
 {
-    return tiling_valid(t) && tiling_down(t) * tiling_across(t) <= SHAPE_MAX_TILES;
+    return tiling_valid(t) && tiling_count(t) <= SHAPE_MAX_TILES;
 }
 
 /* A gain that the plant decrypts: whole limbs of `values` numbers, and a row of zeros to check. */
