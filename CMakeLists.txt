@@ -1,6 +1,7 @@
 cmake_minimum_required(VERSION 3.18)
 project(eilc VERSION 0.1.0 LANGUAGES C)
 
+option(EILC_RUNTIME_ONLY "Build only what a machine and a server need" OFF)
 option(EILC_TESTS "Build the tests" ON)
 option(EILC_WERROR "Treat compiler warnings as errors" OFF)
 option(EILC_SANITIZE "Build with ASan and UBSan" OFF)
@@ -9,14 +10,22 @@ option(EILC_FUZZ "Build the libFuzzer targets (needs Clang)" OFF)
 include(cmake/Compiler.cmake)
 include(cmake/Dependencies.cmake)
 
-# Every folder under src/ adds its files to this one library, which tests and benchmarks link.
+# The folders under src/ make this one library, which tests and benchmarks link.
 add_library(eilc_objects OBJECT)
 target_include_directories(eilc_objects PUBLIC include src)
 target_compile_definitions(eilc_objects PRIVATE EILC_VERSION_TEXT="${PROJECT_VERSION}")
 target_link_libraries(eilc_objects PUBLIC ${EILC_LIBRARIES})
-foreach(folder base ring crypto model problem protocol design cloud plant store net report sim deploy)
-    add_subdirectory(src/${folder})
+set(folders base crypto protocol signals cloud plant store net report deploy)
+if(EILC_RUNTIME_ONLY)
+    list(APPEND folders runtime_only)
+else()
+    list(APPEND folders model problem learning scaling certificate setup sim)
+endif()
+foreach(folder ${folders})
+    file(GLOB files CONFIGURE_DEPENDS src/${folder}/*.c)
+    target_sources(eilc_objects PRIVATE ${files})
 endforeach()
+add_subdirectory(src/ring) # its files depend on the processor
 
 add_library(eilc_internal STATIC)
 target_link_libraries(eilc_internal PUBLIC eilc_objects)
@@ -28,7 +37,7 @@ if(NOT SKBUILD) # a wheel holds the shared library alone
     include(cmake/Install.cmake)
 endif()
 
-if(EILC_TESTS)
+if(EILC_TESTS AND NOT EILC_RUNTIME_ONLY)
     enable_testing()
     add_subdirectory(tests)
     add_subdirectory(bench)

@@ -9,8 +9,9 @@ ROOT = Path(__file__).resolve().parent.parent
 SRC = ROOT / "src"
 
 # A folder may include itself and those in earlier layers.
-LAYERS = "base < ring < crypto < model < problem < protocol < design < plant cloud"
-LAYERS += " < store < net < sim report < deploy"
+RUNTIME = "base < ring < crypto < protocol signals < plant cloud < store < net report < deploy"
+TOOL = "model < problem < learning < scaling < certificate < setup < sim"
+LAYERS = f"{RUNTIME} < runtime_only {TOOL}"
 LEVEL = {name: level for level, layer in enumerate(LAYERS.split("<")) for name in layer.split()}
 
 

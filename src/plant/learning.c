@@ -2,7 +2,7 @@
 #include "plant/internal.h"
 
 #include "base/clock.h"
-#include "design/feedforward.h"
+#include "plant/feedforward.h"
 
 #include <inttypes.h>
 #include <math.h>

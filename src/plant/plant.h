@@ -3,7 +3,7 @@
 #define EILC_PLANT_PLANT_H
 
 #include "crypto/secret.h"
-#include "design/plan.h"
+#include "plant/plan.h"
 #include "protocol/channel.h"
 
 /* Takes over the key, the channel and `memory` (NULL, or the arena that holds the plan's matrices),

@@ -1,9 +1,9 @@
 /* Beginning, stepping and ending a trial. No input leaves here unchecked. */
 #include "plant/internal.h"
 
+#include "base/apply.h"
 #include "base/clock.h"
-#include "design/apply.h"
-#include "design/feedforward.h"
+#include "plant/feedforward.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 #include "problem/document.h"
 
-#include "problem/capacity.h"
+#include "base/capacity.h"
 
 #include <string.h>
 #include <yaml.h>

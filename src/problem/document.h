@@ -2,7 +2,7 @@
 #ifndef EILC_PROBLEM_DOCUMENT_H
 #define EILC_PROBLEM_DOCUMENT_H
 
-#include "problem/text.h"
+#include "signals/text.h"
 
 typedef enum { NODE_NULL, NODE_TEXT, NODE_LIST, NODE_MAP } node_kind;
 

@@ -1,8 +1,8 @@
 #include "problem/field.h"
 
 #include "problem/keys.h"
-#include "problem/number.h"
 #include "problem/spelling.h"
+#include "signals/number.h"
 
 #include <errno.h>
 #include <inttypes.h>

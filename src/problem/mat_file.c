@@ -1,9 +1,9 @@
 #include "problem/mat_file.h"
 
-#include "problem/capacity.h"
+#include "base/capacity.h"
 #include "problem/mat_framing.h"
 #include "problem/spelling.h"
-#include "problem/text.h"
+#include "signals/text.h"
 
 #include <matio.h>
 #include <pthread.h>

@@ -1,7 +1,7 @@
 #ifndef EILC_PROBLEM_MAT_FILE_H
 #define EILC_PROBLEM_MAT_FILE_H
 
-#include "problem/table.h"
+#include "signals/table.h"
 
 /* A numeric variable of a MAT-file, as doubles. `variable` may lead into structs, as in "model.A",
  * or be empty if the file holds just one. Messages start with `context`. */

@@ -1,6 +1,6 @@
 #include "problem/mat_framing.h"
 
-#include "problem/capacity.h"
+#include "base/capacity.h"
 
 #include <matio.h>
 #include <string.h>

@@ -3,7 +3,7 @@
 #ifndef EILC_PROBLEM_MAT_FRAMING_H
 #define EILC_PROBLEM_MAT_FRAMING_H
 
-#include "problem/text.h"
+#include "signals/text.h"
 
 /* Checks the header, every variable's length, and the contents of the variable `name`, or of the
  * first if the name is empty. Messages start with `context`. */

@@ -1,7 +1,7 @@
 #include "problem/matrix_text.h"
 
-#include "problem/capacity.h"
-#include "problem/number.h"
+#include "base/capacity.h"
+#include "signals/number.h"
 
 #include <string.h>
 

@@ -3,7 +3,7 @@
 #define EILC_PROBLEM_MATRIX_TEXT_H
 
 #include "model/matrix.h"
-#include "problem/text.h"
+#include "signals/text.h"
 
 /* Entries may be NaN or infinite. With `imaginary` they may be complex too, and their imaginary
  * parts go there. Messages start with `context`. */

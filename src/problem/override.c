@@ -1,6 +1,6 @@
 #include "problem/override.h"
 
-#include "problem/capacity.h"
+#include "base/capacity.h"
 
 #include <string.h>
 

@@ -1,8 +1,8 @@
+#include "base/capacity.h"
 #include "model/controllers.h"
 #include "model/placement.h"
 #include "model/reachability.h"
 #include "model/riccati.h"
-#include "problem/capacity.h"
 #include "problem/keys.h"
 #include "problem/sections.h"
 

@@ -1,4 +1,4 @@
-#include "problem/capacity.h"
+#include "base/capacity.h"
 #include "problem/keys.h"
 #include "problem/sections.h"
 #include "problem/spelling.h"

@@ -1,6 +1,6 @@
+#include "base/capacity.h"
 #include "model/sampling.h"
 #include "model/transfer.h"
-#include "problem/capacity.h"
 #include "problem/keys.h"
 #include "problem/sections.h"
 

@@ -1,6 +1,6 @@
 #include "problem/series.h"
 
-#include "problem/capacity.h"
+#include "base/capacity.h"
 
 #include <math.h>
 #include <stdio.h>

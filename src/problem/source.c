@@ -1,10 +1,10 @@
 #include "problem/source.h"
 
-#include "problem/capacity.h"
-#include "problem/csv.h"
+#include "base/capacity.h"
 #include "problem/mat_file.h"
 #include "problem/matrix_text.h"
-#include "problem/number.h"
+#include "signals/csv.h"
+#include "signals/number.h"
 
 #include <ctype.h>
 #include <math.h>

@@ -4,7 +4,7 @@
 #define EILC_PROBLEM_SOURCE_H
 
 #include "problem/field.h"
-#include "problem/table.h"
+#include "signals/table.h"
 
 typedef struct {
     size_t columns; /* how many are expected, or 0; it tells a CSV file's "1,5" from 1 and 5 */

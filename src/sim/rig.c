@@ -1,8 +1,8 @@
 #include "sim/rig.h"
 
-#include "design/design.h"
 #include "plant/plant.h"
-#include "plant/provision.h"
+#include "setup/design.h"
+#include "setup/provision.h"
 #include "sim/memory_channel.h"
 
 eilc_status rig_plant_create(const eilc_design *design, eilc_plant **plant, const channel **line,

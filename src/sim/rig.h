@@ -2,8 +2,8 @@
 #ifndef EILC_SIM_RIG_H
 #define EILC_SIM_RIG_H
 
-#include "design/feedback_law.h"
-#include "design/machine.h"
+#include "learning/machine.h"
+#include "model/feedback_law.h"
 #include "protocol/channel.h"
 
 typedef struct {

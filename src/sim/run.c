@@ -1,7 +1,7 @@
 /* A run: the encrypted loop and its plaintext twin, trial by trial. */
-#include "design/apply.h"
-#include "design/design.h"
-#include "design/plain.h"
+#include "base/apply.h"
+#include "learning/plain.h"
+#include "setup/design.h"
 #include "sim/memory_channel.h"
 #include "sim/rig.h"
 

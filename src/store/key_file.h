@@ -3,7 +3,7 @@
 #define EILC_STORE_KEY_FILE_H
 
 #include "crypto/secret.h"
-#include "design/plan.h"
+#include "plant/plan.h"
 #include "store/envelope.h"
 
 typedef struct {

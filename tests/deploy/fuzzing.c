@@ -1,7 +1,7 @@
 #include "deploy/fuzzing.h"
 
 #include "base/bytes.h"
-#include "plant/provision.h"
+#include "setup/provision.h"
 
 #include <math.h>
 #include <stdio.h>

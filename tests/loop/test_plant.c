@@ -1,9 +1,9 @@
 /* The plant's guards: whatever goes wrong, the actuator gets the safe input and the caller a cause.
  */
-#include "design/design.h"
 #include "plant/plant.h"
-#include "plant/provision.h"
 #include "protocol/message.h"
+#include "setup/design.h"
+#include "setup/provision.h"
 #include "sim/memory_channel.h"
 
 #include <math.h>

@@ -1,7 +1,7 @@
 /* Any bytes as a CSV file. What is accepted must be finite, and must read back unchanged from a
  * clean file. The first byte chooses the expected number of columns. */
-#include "problem/csv.h"
 #include "problem/fuzzing.h"
+#include "signals/csv.h"
 
 static void check(arena *a, void *context)
 {

@@ -3,7 +3,7 @@
 #define EILC_TESTS_PROBLEM_FUZZING_H
 
 #include "model/matrix.h"
-#include "problem/text.h"
+#include "signals/text.h"
 
 #include <math.h>
 #include <stdio.h>

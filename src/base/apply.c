@@ -1,0 +1,82 @@
+#include "base/apply.h"
+
+#include <math.h>
+
+double vector_dot(const double *x, const double *y, size_t n)
+{
+    /* Separate sums, which the compiler may keep in vector registers. */
+    enum { LANES = 8 };
+    double total = 0;
+    size_t i = 0;
+    if (n >= (size_t)2 * LANES) {
+        double sums[LANES] = {0};
+        for (; i + LANES <= n; i += LANES) {
+            for (size_t lane = 0; lane < LANES; lane++) {
+                sums[lane] += x[i + lane] * y[i + lane];
+            }
+        }
+        for (size_t lane = 0; lane < LANES; lane++) {
+            total += sums[lane];
+        }
+    }
+    for (; i < n; i++) {
+        total += x[i] * y[i];
+    }
+    return total;
+}
+
+static double larger_size(double peak, double value)
+{
+    return fabs(value) > peak || isnan(value) ? fabs(value) : peak;
+}
+
+double vector_peak(const double *x, size_t n)
+{
+    double peak = 0;
+    for (size_t i = 0; i < n; i++) {
+        peak = larger_size(peak, x[i]);
+    }
+    return peak;
+}
+
+double vector_peak_difference(const double *x, const double *y, size_t n)
+{
+    double peak = 0;
+    for (size_t i = 0; i < n; i++) {
+        peak = larger_size(peak, x[i] - y[i]);
+    }
+    return peak;
+}
+
+double vector_rms_difference(const double *x, const double *y, size_t n)
+{
+    double sum = 0;
+    for (size_t i = 0; i < n; i++) {
+        sum += (x[i] - y[i]) * (x[i] - y[i]);
+    }
+    return sqrt(sum / (double)n);
+}
+
+void apply(mat m, const double *x, double *out)
+{
+    for (size_t i = 0; i < m.rows; i++) {
+        out[i] = vector_dot(m.v + i * m.cols, x, m.cols);
+    }
+}
+
+void apply_add(mat m, const double *x, double *out)
+{
+    for (size_t i = 0; i < m.rows; i++) {
+        out[i] += vector_dot(m.v + i * m.cols, x, m.cols);
+    }
+}
+
+void apply_transpose_add(mat m, const double *x, double *out)
+{
+    for (size_t i = 0; i < m.rows; i++) {
+        const double factor = x[i];
+        for (size_t j = 0; j < m.cols; j++) {
+            out[j] += factor * AT(m, i, j);
+        }
+    }
+}

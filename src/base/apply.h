@@ -1,0 +1,16 @@
+/* Matrices times vectors, without allocating. */
+#ifndef EILC_BASE_APPLY_H
+#define EILC_BASE_APPLY_H
+
+#include "base/matrix.h"
+
+double vector_dot(const double *x, const double *y, size_t n);
+double vector_peak(const double *x, size_t n); /* the largest |x|; NaN if any is */
+double vector_rms_difference(const double *x, const double *y, size_t n);
+double vector_peak_difference(const double *x, const double *y, size_t n); /* NaN if any is */
+
+void apply(mat m, const double *x, double *out);               /* out = m·x */
+void apply_add(mat m, const double *x, double *out);           /* out += m·x */
+void apply_transpose_add(mat m, const double *x, double *out); /* out += mᵀ·x */
+
+#endif

@@ -1,0 +1,162 @@
+#include "certificate/describe.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <string.h>
+
+static const char *plural(uint64_t count)
+{
+    return count == 1 ? "" : "s";
+}
+
+static const char *bytes_text(arena *a, uint64_t bytes)
+{
+    static const char *const units[] = {"bytes", "kB", "MB", "GB"};
+    double value = (double)bytes;
+    size_t unit = 0;
+    for (; value >= 999.5 && unit < 3; unit++) {
+        value /= 1000;
+    }
+    return arena_printf(a, "%.3g %s", value, units[unit]);
+}
+
+static const char *radius_text(arena *a, double radius)
+{
+    const double gap = fabs(1 - radius);
+    return gap > 0 && gap < 1e-4 ? arena_printf(a, "1 %s %.2g", radius < 1 ? "−" : "+", gap)
+                                 : arena_printf(a, "%.5g", radius);
+}
+
+static const char *ranges_text(arena *a, mat ranges)
+{
+    const char *text = "";
+    for (size_t i = 0; i < ranges.rows && i < 16; i++) {
+        text = arena_printf(a, "%s%s±%.3g", text, i > 0 ? ", " : "", ranges.v[i]);
+    }
+    return ranges.rows > 16 ? arena_printf(a, "%s, …", text) : text;
+}
+
+void describe_task(findings *f, const eilc_problem *problem)
+{
+    findings_line(f, "Task", "%zu sample%s of %g s, with %zu input%s and %zu output%s",
+                  problem->samples, plural(problem->samples), problem->sample_time, problem->inputs,
+                  plural(problem->inputs), problem->outputs, plural(problem->outputs));
+}
+
+static void describe_feedback(arena *a, findings *f, const draft *d, const analysis *model)
+{
+    const shape *s = &d->plan.shape;
+    const char *mode = "closed by the machine itself";
+    if (s->feedback == FEEDBACK_REFRESH) {
+        mode = "encrypted, with the state refreshed by the plant at each sample";
+    } else if (s->feedback == FEEDBACK_INTEGER) {
+        mode = arena_printf(a, "encrypted, with %zu state%s kept in the cloud, in integer form %s",
+                            s->states, plural(s->states),
+                            d->form.converted ? "by conversion" : "as given");
+    }
+    const char *stability = !model->feedback_stable      ? "unstable"
+                            : model->feedback_radius < 1 ? "stable"
+                                                         : "marginally stable";
+    findings_line(f, "Feedback", "%s; %s, with a spectral radius of %s%s", mode, stability,
+                  radius_text(a, model->feedback_radius),
+                  s->feedback == FEEDBACK_LOCAL ? "" : " at the rounded gains");
+}
+
+static void describe_learning(arena *a, findings *f, const draft *d, const assessment *s,
+                              const eilc_certificate *c)
+{
+    static const char *const laws[] = {"gradient", "norm-optimal", "pd", "matrix"};
+    const learning_settings *l = &d->problem->learning;
+    const iteration *model = &s->model.iteration;
+    const iteration *machine = &s->machine.iteration;
+    findings_line(f, "Learning",
+                  "%s law in %zu %s coordinate%s, with rank %zu and λmax %.5g; %s, with a spectral "
+                  "radius of %s at the rounded gains",
+                  laws[l->law], d->theta.rows, l->full_coordinates ? "full" : "reduced",
+                  plural(d->theta.rows), c->rank, c->lambda_max,
+                  model->stable ? "converges" : "does not converge",
+                  isnan(model->radius) ? "unknown size" : radius_text(a, model->radius));
+    if (d->problem->simulation.own_plant && !s->machine.feedback_stable) {
+        findings_line(f, "Machine", "the feedback loop is unstable on the simulated machine");
+    } else if (d->problem->simulation.own_plant) {
+        const char *growth = machine->radius > 1
+                                 ? arena_printf(a, ", so its worst error doubles every %.3g trials",
+                                                log(2) / log(machine->radius))
+                                 : "";
+        findings_line(f, "Machine",
+                      "learning %s on the simulated machine, with a spectral radius of %s%s",
+                      machine->stable ? "converges" : "does not converge",
+                      radius_text(a, machine->radius), growth);
+    }
+
+    const double left = modes_residual(a, &d->modes, d->first_error, false);
+    const double beyond = modes_residual(a, &d->modes, d->first_error, true);
+    const mat first = {d->learning.gain.cols, 1, d->first_error};
+    findings_line(f, "Error floor",
+                  "of the first trial's RMS error of %.3g, %.2g cannot be learned: %.2g is out of "
+                  "the reach of %s, and %.2g lies below the cutoff",
+                  mat_frobenius(first) / sqrt((double)first.rows), left, beyond,
+                  d->modes.restricted ? "the basis" : "any input",
+                  sqrt(fmax(left * left - beyond * beyond, 0)));
+}
+
+static const char *bound_text(arena *a, const draft *d, double bound)
+{
+    return isfinite(bound)
+               ? arena_printf(a, "at most %.2g (%.2g of the amplitude)", bound, bound / d->scale)
+               : "not bounded";
+}
+
+static void describe_costs(arena *a, findings *f, const draft *d, const eilc_certificate *c)
+{
+    const shape *s = &d->plan.shape;
+    const tiling *t = &s->gains[GAIN_LEARNING];
+    const codec *scales = &d->plan.learning;
+    const params *set = params_get(s->parameters);
+    findings_line(f, "Security", "%u bits, with N = %d and moduli of %.0f and %.0f bits. %s",
+                  set->security_bits, RING_N, log2((double)set->q), log2((double)set->special),
+                  set->security_note);
+    findings_line(
+        f, "Memory", "%s of encrypted gains; the learning gain is %zu tile%s of %zu×%zu, %s",
+        bytes_text(a, c->gain_bytes), tiling_count(t), plural(tiling_count(t)), t->height, t->width,
+        d->problem->encryption.fixed_scales
+            ? "at fixed scales"
+            : arena_printf(a, "in %u limb%s of %u bits", scales->limbs, plural(scales->limbs),
+                           scales->limb_bits));
+    findings_line(f, "Traffic", "%s for a sample and %s for a trial, both ways together",
+                  c->step_bytes > 0 ? bytes_text(a, c->step_bytes) : "none",
+                  bytes_text(a, c->trial_bytes));
+}
+
+void describe_design(arena *a, findings *f, const draft *d, const assessment *s,
+                     const eilc_certificate *c)
+{
+    const plan *p = &d->plan;
+    describe_feedback(a, f, d, &s->model);
+    describe_learning(a, f, d, s, c);
+    findings_line(f, "Deviation",
+                  "from plaintext, %s over %" PRIu64 " trial%s, and %s over unlimited trials; each "
+                  "fails with a probability of at most 2^-40 in a trial",
+                  bound_text(a, d, s->limited), c->trials, plural(c->trials),
+                  bound_text(a, d, s->unlimited));
+    findings_line(f, "Ranges", "output %s; error %s; input %s%s%s", ranges_text(a, p->output_range),
+                  ranges_text(a, p->error_range), ranges_text(a, p->input_range),
+                  p->state_range.rows > 0 ? "; controller state " : "",
+                  ranges_text(a, p->state_range));
+    describe_costs(a, f, d, c);
+}
+
+void describe_verdict(findings *f, const eilc_certificate *c)
+{
+    const size_t place = strlen(f->name) + 2;
+    for (size_t i = 0; i < f->warning_count; i++) {
+        findings_line(f, "Warning", "%s", f->warnings[i] + place);
+    }
+    for (size_t i = 0; i < f->reason_count; i++) {
+        findings_line(f, "Failure", "%s", f->reasons[i] + place);
+    }
+    findings_line(f, "Verdict", "%s",
+                  c->ok         ? "certified"
+                  : c->runnable ? "not certified, but it may be run to study the failure"
+                                : "refused");
+}

@@ -1,0 +1,17 @@
+/* The certificate in words. */
+#ifndef EILC_CERTIFICATE_DESCRIBE_H
+#define EILC_CERTIFICATE_DESCRIBE_H
+
+#include "certificate/bound.h"
+#include "certificate/findings.h"
+
+void describe_task(findings *f, const eilc_problem *problem);
+
+/* For a draft whose plan is complete. */
+void describe_design(arena *a, findings *f, const draft *d, const assessment *s,
+                     const eilc_certificate *c);
+
+/* The last lines: the warnings, and the verdict with its reasons. */
+void describe_verdict(findings *f, const eilc_certificate *c);
+
+#endif

@@ -1,0 +1,30 @@
+/* A design while it is being made: what every choice of scales starts from. */
+#ifndef EILC_LEARNING_DRAFT_H
+#define EILC_LEARNING_DRAFT_H
+
+#include "learning/integer_form.h"
+#include "learning/learning_gain.h"
+#include "plant/plan.h"
+
+typedef struct {
+    const eilc_problem *problem;
+    plan plan; /* all but the scales and the tiles */
+
+    feedback_law law;   /* the controller as the user gave it */
+    integer_form form;  /* integer feedback */
+    feedback_law cloud; /* the controller as the cloud runs it, before any rounding */
+    mat state_range;    /* for the states of `cloud` */
+
+    modes modes;
+    learning_gain learning;
+    mat theta; /* of trial 1 */
+
+    /* The key of machine.ranges that the model is predicted to outgrow, or NULL. */
+    const char *outgrown;
+
+    simulation_settings model; /* an ideal machine */
+    double *first_error;       /* the model's in trial 1 */
+    double scale; /* what the tolerance is a share of: the amplitude, unless that is zero */
+} draft;
+
+#endif

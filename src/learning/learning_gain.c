@@ -1,0 +1,97 @@
+#include "learning/learning_gain.h"
+
+#include "model/columns.h"
+#include "model/decompose.h"
+
+#include <stdlib.h>
+
+/* The diagonal between S and UᵀW^½. */
+static mat modal_gains(arena *a, const learning_settings *l, mat sigma)
+{
+    const double step = l->step > 0 ? l->step : 1 / (sigma.v[0] * sigma.v[0]);
+    const mat gains = mat_zeros(a, sigma.rows, 1);
+    for (size_t i = 0; i < sigma.rows; i++) {
+        const double s = sigma.v[i];
+        gains.v[i] = l->law == LAW_GRADIENT ? step * s : s / (s * s + l->weight);
+    }
+    return gains;
+}
+
+/* Sᵀ·L. Samples whose error lies past the trial's end learn nothing, and e(−1) is zero. */
+static mat pd_gain(arena *a, const eilc_problem *problem, mat basis)
+{
+    const learning_settings *l = &problem->learning;
+    const size_t m = problem->inputs;
+    const size_t p = problem->outputs;
+    const arena_mark start = arena_save(a);
+    const mat transposed = mat_zeros(a, problem->samples * p, basis.cols);
+    const mat now = mat_add(a, l->kp, l->kd);
+    const arena_mark mark = arena_save(a);
+    for (size_t k = 0; k + l->lead < problem->samples; k++) {
+        const mat rows = {m, basis.cols, &AT(basis, k * m, 0)};
+        const size_t at = (k + l->lead) * p;
+        mat_set_block(transposed, at, 0, mat_multiply_tn(a, now, rows));
+        if (at > 0) {
+            const mat before = {p, basis.cols, &AT(transposed, at - p, 0)};
+            mat_set_block(before, 0, 0, mat_subtract(a, before, mat_multiply_tn(a, l->kd, rows)));
+        }
+        arena_release(a, mark, NULL);
+    }
+    return mat_keep(a, start, mat_transpose(a, transposed));
+}
+
+static int by_value(const void *x, const void *y)
+{
+    const size_t left = *(const size_t *)x;
+    const size_t right = *(const size_t *)y;
+    return (left > right) - (left < right);
+}
+
+/* The rotation from the singular basis to the one that a QR factorisation of 𝒢ᵀ's independent
+ * columns gives. One scale for all rows would round the singular basis's weak rows to zero. */
+static mat qr_rotation(arena *a, const modes *m)
+{
+    const arena_mark mark = arena_save(a);
+    const size_t rank = m->sigma.rows;
+    const mat columns = mat_transpose(a, scaled_by(a, UNSCALED, m->u, m->sigma));
+    size_t *order = mat_pivot_order(a, columns);
+    qsort(order, rank, sizeof *order, by_value);
+    const mat independent = mat_zeros(a, rank, rank);
+    for (size_t i = 0; i < rank; i++) {
+        for (size_t j = 0; j < rank; j++) {
+            AT(independent, i, j) = AT(columns, i, order[j]);
+        }
+    }
+    return mat_keep(a, mark, mat_orthonormalise(a, independent));
+}
+
+learning_gain learning_gain_design(arena *a, const eilc_problem *problem, const modes *m)
+{
+    const learning_settings *l = &problem->learning;
+    learning_gain result = {.basis = m->basis};
+    mat rotation = {0}; /* from the singular basis to the one in use, if they differ */
+    if (l->full_coordinates) {
+        result.basis = mat_identity(a, m->basis.rows);
+        rotation = mat_transpose(a, m->basis);
+    } else if (problem->encryption.fixed_scales) {
+        rotation = qr_rotation(a, m);
+        result.basis = mat_multiply(a, m->basis, rotation);
+    }
+
+    if (l->law == LAW_PD) {
+        result.gain = pd_gain(a, problem, result.basis);
+    } else if (l->law == LAW_MATRIX) {
+        result.gain = mat_multiply_tn(a, result.basis, l->gain);
+    } else {
+        const mat gains = modal_gains(a, l, m->sigma);
+        result.gain = mat_transpose(a, m->u);
+        mat_scale_rows(result.gain, gains.v);
+        mat_scale_cols(result.gain, m->root_weights.v);
+        if (rotation.rows > 0) {
+            result.gain = mat_multiply_tn(a, rotation, result.gain);
+        } else if (l->lowpass == 0) {
+            result.rates = scaled_by(a, gains, m->sigma, UNSCALED);
+        }
+    }
+    return result;
+}

@@ -1,0 +1,80 @@
+#include "learning/machine.h"
+
+#include "base/apply.h"
+
+#include <math.h>
+#include <string.h>
+
+simulation_settings machine_ideal(arena *a, const eilc_problem *problem)
+{
+    return (simulation_settings){.plant = problem->plant,
+                                 .disturbance = mat_zeros(a, problem->samples, problem->outputs),
+                                 .input_disturbance =
+                                     mat_zeros(a, problem->samples, problem->inputs),
+                                 .noise = mat_zeros(a, problem->outputs, 1)};
+}
+
+machine machine_create(arena *a, const simulation_settings *settings)
+{
+    const mat B = settings->plant.B;
+    return (machine){.settings = *settings,
+                     .x = mat_zeros(a, B.rows, 1).v,
+                     .next = mat_zeros(a, B.rows, 1).v,
+                     .input = mat_zeros(a, B.cols, 1).v};
+}
+
+/* Steele, Lea and Flood's SplitMix64. It serves simulated sensors, never the cryptography. */
+static uint64_t next_word(uint64_t *state)
+{
+    *state += 0x9e3779b97f4a7c15U;
+    uint64_t word = *state;
+    word = (word ^ word >> 30) * 0xbf58476d1ce4e5b9U;
+    word = (word ^ word >> 27) * 0x94d049bb133111ebU;
+    return word ^ word >> 31;
+}
+
+/* In (0, 1]. */
+static double uniform(uint64_t *state)
+{
+    return (double)((next_word(state) >> 11) + 1) * 0x1p-53;
+}
+
+static double normal(uint64_t *state)
+{
+    const double radius = sqrt(-2 * log(uniform(state)));
+    return radius * cos(2 * M_PI * uniform(state));
+}
+
+void machine_start(machine *m, uint64_t trial)
+{
+    const mat x0 = m->settings.plant.x0;
+    memcpy(m->x, x0.v, x0.rows * sizeof *m->x);
+    uint64_t state = m->settings.seed;
+    state = next_word(&state) ^ trial;
+    m->random = next_word(&state);
+}
+
+void machine_measure(machine *m, size_t sample, double *y)
+{
+    const simulation_settings *s = &m->settings;
+    apply(s->plant.C, m->x, y);
+    for (size_t i = 0; i < s->plant.C.rows; i++) {
+        y[i] += AT(s->disturbance, sample, i);
+        if (s->noise.v[i] > 0) {
+            y[i] += s->noise.v[i] * normal(&m->random);
+        }
+    }
+}
+
+void machine_drive(machine *m, size_t sample, const double *u)
+{
+    const simulation_settings *s = &m->settings;
+    for (size_t i = 0; i < s->plant.B.cols; i++) {
+        m->input[i] = u[i] + AT(s->input_disturbance, sample, i);
+    }
+    double *next = m->next;
+    apply(s->plant.A, m->x, next);
+    apply_add(s->plant.B, m->input, next);
+    m->next = m->x;
+    m->x = next;
+}

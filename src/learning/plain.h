@@ -1,0 +1,41 @@
+/* The whole loop without encryption: the twin of a run, and the design's means of prediction. */
+#ifndef EILC_LEARNING_PLAIN_H
+#define EILC_LEARNING_PLAIN_H
+
+#include "learning/machine.h"
+#include "model/feedback_law.h"
+#include "plant/plan.h"
+
+/* The largest size of each signal, as columns. `input` covers u_fb, v and their sum. */
+typedef struct {
+    mat output, error, input, state;
+} peaks;
+
+/* True also if `range` has no rows. */
+bool peaks_within(mat peak, mat range);
+
+typedef struct {
+    const plan *plan; /* its ranges and scales are not used */
+    mat gain;         /* K, n_Θ × pT */
+    machine machine;
+    regulator regulator;
+    uint64_t trials; /* so far */
+    double *theta;
+    double *input;                           /* m */
+    double *feedforward, *clipped, *scratch; /* mT */
+    double *output, *error;                  /* pT */
+    peaks peak;                              /* over all trials */
+    bool limited;                            /* a limit has acted */
+} plain_loop;
+
+plain_loop plain_create(arena *a, const plan *p, const simulation_settings *simulated,
+                        const feedback_law *law, mat gain, mat theta);
+
+/* Neither allocates. */
+void plain_trial(plain_loop *loop);
+void plain_learn(plain_loop *loop);
+
+/* How many trials fit in a given number of multiplications; one at least. */
+uint64_t plain_affordable(const plain_loop *loop, double multiplications);
+
+#endif

@@ -1,0 +1,102 @@
+#include "plant/feedforward.h"
+
+#include "base/apply.h"
+
+#include <math.h>
+#include <string.h>
+
+static size_t lifted_size(const plan *p)
+{
+    return p->shape.samples * p->shape.inputs;
+}
+
+static void from_coordinates(const plan *p, const double *theta, double *v)
+{
+    if (p->basis.rows == 0) {
+        memcpy(v, theta, lifted_size(p) * sizeof *v);
+    } else {
+        apply(p->basis, theta, v);
+    }
+}
+
+static void add_to_coordinates(const plan *p, const double *v, double *theta)
+{
+    if (p->basis.rows > 0) {
+        apply_transpose_add(p->basis, v, theta);
+        return;
+    }
+    for (size_t i = 0; i < lifted_size(p); i++) {
+        theta[i] += v[i];
+    }
+}
+
+void feedforward_expand(const plan *p, const double *theta, double *v)
+{
+    from_coordinates(p, theta, v);
+    for (size_t i = 0; i < lifted_size(p); i++) {
+        v[i] += p->offset.v[i];
+    }
+}
+
+/* A second-order Butterworth filter by the bilinear rule, at rest at the signal's first value. */
+static void butterworth(double corner, double *x, size_t count, ptrdiff_t step)
+{
+    const double w = tan(M_PI * corner);
+    const double norm = 1 + M_SQRT2 * w + w * w;
+    const double b = w * w / norm;
+    const double a1 = 2 * (w * w - 1) / norm;
+    const double a2 = (1 - M_SQRT2 * w + w * w) / norm;
+    double in[2] = {x[0], x[0]};
+    double out[2] = {x[0], x[0]};
+    for (size_t k = 0; k < count; k++) {
+        double *value = x + (ptrdiff_t)k * step;
+        const double result = b * (*value + 2 * in[0] + in[1]) - a1 * out[0] - a2 * out[1];
+        in[1] = in[0];
+        in[0] = *value;
+        out[1] = out[0];
+        out[0] = result;
+        *value = result;
+    }
+}
+
+void feedforward_filter(const plan *p, double *theta, double *scratch)
+{
+    const shape *s = &p->shape;
+    if (p->lowpass > 0) {
+        from_coordinates(p, theta, scratch);
+        for (size_t i = 0; i < s->inputs; i++) {
+            double *last = scratch + (s->samples - 1) * s->inputs + i;
+            butterworth(p->lowpass, scratch + i, s->samples, (ptrdiff_t)s->inputs);
+            butterworth(p->lowpass, last, s->samples, -(ptrdiff_t)s->inputs);
+        }
+        memset(theta, 0, s->coordinates * sizeof *theta);
+        add_to_coordinates(p, scratch, theta);
+    }
+    for (size_t i = 0; i < s->coordinates; i++) {
+        theta[i] *= p->forgetting;
+    }
+}
+
+bool feedforward_has_limits(const plan *p)
+{
+    bool limited = false;
+    for (size_t i = 0; i < p->shape.inputs; i++) {
+        limited = limited || isfinite(p->lower.v[i]) || isfinite(p->upper.v[i]);
+    }
+    return limited;
+}
+
+void feedforward_unwind(const plan *p, const double *clipped, double *theta)
+{
+    /* Whether or not a limit was reached, which the cloud could otherwise tell by the delay. */
+    if (feedforward_has_limits(p)) {
+        add_to_coordinates(p, clipped, theta);
+    }
+}
+
+double feedforward_clip(const plan *p, size_t channel, double value)
+{
+    const double lower = p->lower.v[channel];
+    const double upper = p->upper.v[channel];
+    return value < lower ? lower : value > upper ? upper : value;
+}

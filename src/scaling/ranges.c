@@ -1,0 +1,220 @@
+#include "scaling/ranges.h"
+
+#include "learning/plain.h"
+#include "model/columns.h"
+#include "plant/feedforward.h"
+#include "scaling/quantise.h"
+
+#include <math.h>
+
+/* A real machine is not its model. */
+static const double ERROR_MARGIN = 4, CONTROL_MARGIN = 16;
+
+/* The probes, as shares of an output's size: a repeating step to learn, and sensor noise. */
+static const double PROBE_STEP = 0.1, PROBE_NOISE = 0.01;
+
+/* A probe is a bad case already, so it gets less margin. */
+static const double PROBE_ERROR_MARGIN = 2, PROBE_CONTROL_MARGIN = 4;
+
+static const double BUDGET = 1e9; /* multiplications for one prediction */
+static const double DIVERGED = 1e4;
+
+static void raise_to(mat column, mat other, double factor)
+{
+    for (size_t i = 0; i < column.rows; i++) {
+        column.v[i] = fmax(column.v[i], factor * other.v[i]);
+    }
+}
+
+static peaks copy_peaks(arena *a, peaks p)
+{
+    return (peaks){mat_copy(a, p.output), mat_copy(a, p.error), mat_copy(a, p.input),
+                   mat_copy(a, p.state)};
+}
+
+static plain_loop start(arena *a, const draft *d, const simulation_settings *simulated)
+{
+    return plain_create(a, &d->plan, simulated, &d->cloud, d->learning.gain, d->theta);
+}
+
+/* Whether each mode converges by itself, so that any trial's Θ has a closed form. */
+static bool decoupled(const draft *d)
+{
+    const mat rates = d->learning.rates;
+    return rates.rows > 0 && d->plan.forgetting * (rates.v[0] - 1) < 1 &&
+           !feedforward_has_limits(&d->plan);
+}
+
+/* Visits trials that are ever further apart, with Θ_j = Θ_0 + (Θ_1 − Θ_0)·(1 − aʲ)/(1 − a). */
+static void leap(arena *a, const draft *d, plain_loop *loop, uint64_t updates)
+{
+    const size_t n = d->theta.rows;
+    const mat first = mat_subtract(a, (mat){n, 1, loop->theta}, d->theta);
+    const double f = d->plan.forgetting;
+    for (uint64_t j = 1;; j = j + j / 2 + 1 < updates ? j + j / 2 + 1 : updates) {
+        for (size_t i = 0; i < n; i++) {
+            const double gap = 1 - f + f * d->learning.rates.v[i];
+            const double gone =
+                gap < 1 ? -expm1((double)j * log1p(-gap)) : 1 - pow(1 - gap, (double)j);
+            loop->theta[i] = d->theta.v[i] + first.v[i] * (gap > 0 ? gone / gap : (double)j);
+        }
+        plain_trial(loop);
+        if (j >= updates) {
+            return;
+        }
+    }
+}
+
+/* The peaks over the problem's trials; those of the first alone, if learning diverges. */
+static peaks learn(arena *a, const draft *d, const simulation_settings *simulated)
+{
+    const uint64_t trials = d->problem->learning.trials;
+    plain_loop loop = start(a, d, simulated);
+    plain_trial(&loop);
+    const peaks first = copy_peaks(a, loop.peak);
+    plain_learn(&loop);
+    if (decoupled(d)) {
+        leap(a, d, &loop, trials);
+        return loop.peak;
+    }
+    const double limit = DIVERGED * fmax(mat_max_abs(first.error), mat_max_abs(first.output));
+    const uint64_t affordable = plain_affordable(&loop, BUDGET);
+    while (loop.trials <= trials && loop.trials < affordable) {
+        plain_trial(&loop);
+        if (!(mat_max_abs(loop.peak.error) <= limit)) {
+            return first;
+        }
+        plain_learn(&loop);
+    }
+    return loop.peak;
+}
+
+static mat reference_peaks(arena *a, mat reference)
+{
+    const mat peak = mat_zeros(a, reference.cols, 1);
+    for (size_t k = 0; k < reference.rows; k++) {
+        for (size_t i = 0; i < reference.cols; i++) {
+            peak.v[i] = fmax(peak.v[i], fabs(AT(reference, k, i)));
+        }
+    }
+    return peak;
+}
+
+/* An output that is to stay at zero borrows its size from the others. */
+static mat output_sizes(arena *a, mat reference, mat error)
+{
+    const mat sizes = mat_copy(a, reference);
+    raise_to(sizes, error, 1);
+    const double largest = mat_max_abs(sizes);
+    for (size_t i = 0; i < sizes.rows; i++) {
+        if (reference.v[i] == 0) {
+            sizes.v[i] = largest > 0 ? fmax(sizes.v[i], 0.1 * largest) : 1;
+        }
+    }
+    return sizes;
+}
+
+static void probe(arena *a, const draft *d, mat sizes, peaks seen)
+{
+    const size_t samples = d->problem->samples;
+    simulation_settings disturbed = machine_ideal(a, d->problem);
+    /* Each output's step comes at its own time, so that no symmetry leaves an input idle. */
+    for (size_t i = 0; i < sizes.rows; i++) {
+        for (size_t k = samples * (i + 1) / (sizes.rows + 1); k < samples; k++) {
+            AT(disturbed.disturbance, k, i) = PROBE_STEP * sizes.v[i];
+        }
+    }
+    simulation_settings noisy = d->model;
+    noisy.noise = mat_scaled(a, sizes, PROBE_NOISE);
+    plain_loop loop = start(a, d, &noisy);
+    plain_trial(&loop);
+    plain_learn(&loop);
+    plain_trial(&loop);
+
+    const peaks probes[] = {learn(a, d, &disturbed), loop.peak};
+    for (size_t i = 0; i < 2; i++) {
+        raise_to(seen.error, probes[i].error, PROBE_ERROR_MARGIN / ERROR_MARGIN);
+        raise_to(seen.input, probes[i].input, PROBE_CONTROL_MARGIN / CONTROL_MARGIN);
+        raise_to(seen.state, probes[i].state, PROBE_CONTROL_MARGIN / CONTROL_MARGIN);
+    }
+}
+
+/* Gives room to a signal that the model leaves at zero, or that only cancellation keeps small. */
+static void lift_idle(arena *a, draft *d)
+{
+    plan *p = &d->plan;
+    const mat parts[] = {d->state_range, p->output_range, p->output_range, p->input_range};
+    const mat reach = column_reach(a, d->cloud.gain, column_joined(a, parts, 4));
+    const size_t m = p->input_range.rows;
+    const double largest = mat_max_abs(p->input_range);
+    for (size_t i = 0; i < reach.rows; i++) {
+        double *range = i < m ? &p->input_range.v[i] : &d->state_range.v[i - m];
+        *range = fmax(*range, 1e-6 * reach.v[i]);
+        if (!(*range > 1e-200)) {
+            *range = i < m && largest > 1e-200 ? largest : 1;
+        }
+    }
+}
+
+/* The states have no key of their own, so they widen with whatever the user widens. */
+static void obey_user(arena *a, draft *d, mat reference)
+{
+    const machine_settings *given = &d->problem->machine;
+    plan *p = &d->plan;
+    double widening = 1;
+    for (size_t i = 0; i < given->output_range.rows; i++) {
+        const double range = given->output_range.v[i];
+        widening = fmax(widening, range / p->output_range.v[i]);
+        p->output_range.v[i] = range;
+        p->error_range.v[i] = range + reference.v[i];
+    }
+    for (size_t i = 0; i < given->input_range.rows; i++) {
+        widening = fmax(widening, given->input_range.v[i] / p->input_range.v[i]);
+        p->input_range.v[i] = given->input_range.v[i];
+    }
+    d->state_range = mat_scaled(a, d->state_range, widening);
+}
+
+void ranges_predict(arena *a, draft *d)
+{
+    plan *p = &d->plan;
+    plain_loop first = start(a, d, &d->model);
+    plain_trial(&first);
+    d->first_error = first.error;
+
+    const mat reference = reference_peaks(a, p->reference);
+    const peaks seen = learn(a, d, &d->model);
+    const mat sizes = output_sizes(a, reference, seen.error);
+    const machine_settings *given = &d->problem->machine;
+    d->outgrown = !peaks_within(seen.output, given->output_range) ? "output"
+                  : !peaks_within(seen.input, given->input_range) ? "input"
+                                                                  : NULL;
+    d->scale = mat_max_abs(mat_max_abs(reference) > 0 ? reference : sizes);
+    probe(a, d, sizes, seen);
+    raise_to(sizes, seen.error, 1);
+
+    p->error_range = mat_scaled(a, sizes, ERROR_MARGIN);
+    p->output_range = mat_add(a, p->error_range, reference);
+    p->input_range = mat_scaled(a, seen.input, CONTROL_MARGIN);
+    d->state_range = mat_scaled(a, seen.state, CONTROL_MARGIN);
+    lift_idle(a, d);
+    obey_user(a, d, reference);
+}
+
+bool ranges_make_room(arena *a, draft *d, const step_errors *errors)
+{
+    const size_t m = d->problem->inputs;
+    const bool inputs_given = d->problem->machine.input_range.rows > 0;
+    const mat rounding =
+        column_reach(a, errors->rounding, column_filled(a, errors->rounding.cols, 1));
+    bool widened = false;
+    for (size_t i = inputs_given ? m : 0; i < errors->fresh.rows; i++) {
+        /* As if the errors of a whole trial piled up in an integrator. */
+        const double room =
+            sqrt((double)d->problem->samples) * (NOISE_TAIL * errors->fresh.v[i] + rounding.v[i]);
+        double *range = i < m ? &d->plan.input_range.v[i] : &d->state_range.v[i - m];
+        widened = widened || room > *range;
+        *range = fmax(*range, room);
+    }
+    return widened;
+}

@@ -1,0 +1,175 @@
+#include "setup/provision.h"
+
+#include "base/memory.h"
+#include "plant/sealing.h"
+#include "setup/design.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+typedef struct {
+    const eilc_design *design;
+    secret_key *key;
+    job *job;
+} order;
+
+static void require(arena *a, eilc_status status, const eilc_error *error)
+{
+    if (status != EILC_OK) {
+        arena_raise(a, status, "%s", error->message);
+    }
+}
+
+static uint8_t *job_part(arena *a, size_t bytes)
+{
+    uint8_t *part = malloc(bytes);
+    eilc_error error;
+    require(a, part == NULL ? OUT_OF_MEMORY(&error) : EILC_OK, &error);
+    return part;
+}
+
+static int64_t *integers(arena *a, mat whole)
+{
+    int64_t *values = arena_alloc(a, whole.rows * whole.cols, sizeof *values);
+    for (size_t i = 0; i < whole.rows * whole.cols; i++) {
+        values[i] = (int64_t)whole.v[i];
+    }
+    return values;
+}
+
+static void encrypt_gains(arena *a, const order *o)
+{
+    const shape *s = &o->job->shape;
+    const arena_mark mark = arena_save(a);
+    eilc_error error;
+    for (gain_role role = 0; role < GAIN_COUNT; role++) {
+        if (shape_has_gain(s, role)) {
+            const int64_t *entries = integers(a, o->design->entries[role]);
+            require(
+                a,
+                secret_encrypt_gain(o->key, &s->gains[role], entries, &o->job->gains[role], &error),
+                &error);
+            arena_release(a, mark, NULL);
+        }
+    }
+}
+
+static void encrypt_constants(arena *a, const order *o, sealer *seal)
+{
+    const plan *p = &o->design->plan;
+    const shape *s = &p->shape;
+    const size_t count = s->samples * s->outputs;
+    eilc_error error;
+    require(a, secret_make_unpack_key(o->key, shape_state_slots(s), &o->job->unpack, &error),
+            &error);
+    o->job->constants = job_part(a, job_constants_bytes(s));
+    require(a,
+            secret_encrypt(o->key, integers(a, o->design->first_state), s->states,
+                           s->gains[GAIN_STATE].stride, o->job->constants, &error),
+            &error);
+    int64_t *reference = arena_alloc(a, count, sizeof *reference);
+    for (size_t i = 0; i < count; i++) {
+        reference[i] = codec_encode(&p->learning, i, p->reference.v[i]);
+    }
+    require(a,
+            seal_values(seal, reference, count, 1, o->job->constants + fresh_bytes(s->parameters),
+                        &error),
+            &error);
+}
+
+static void free_evaluator(void *ev)
+{
+    evaluator_free(ev);
+}
+
+/* With a carry, all of Θ starts in `high`, and `low` is zero. Without one, `low` holds it. */
+static void encrypt_low(arena *a, const order *o, uint8_t *out)
+{
+    const plan *p = &o->design->plan;
+    const params_id id = p->shape.parameters;
+    const tiling *t = &p->shape.gains[GAIN_LEARNING];
+    int64_t *values = arena_alloc(a, tiling_down(t) * t->height, sizeof *values);
+    for (size_t i = 0; !p->shape.carry && i < t->rows; i++) {
+        values[i] = llrint(o->design->theta.v[i] / p->learning.output_unit.v[i]);
+    }
+    uint8_t *fresh = arena_alloc(a, fresh_bytes(id), 1);
+    rlwe *expanded = arena_alloc(a, 1, sizeof *expanded);
+    evaluator *ev = NULL;
+    eilc_error error;
+    require(a, evaluator_create(id, &ev, &error), &error);
+    arena_defer(a, free_evaluator, ev);
+    for (size_t i = 0; i < tiling_down(t); i++) {
+        require(a,
+                secret_encrypt(o->key, values + i * t->height, t->height, t->stride, fresh, &error),
+                &error);
+        require(a, rlwe_read_fresh(ev, fresh, expanded, &error), &error);
+        rlwe_write_reply(ev, expanded, tiling_slots(t), t->stride,
+                         out + i * reply_bytes(id, tiling_slots(t)));
+    }
+}
+
+static void encrypt_all(arena *a, void *context)
+{
+    const order *o = context;
+    const shape *s = &o->job->shape;
+    sealer *seal = arena_alloc(a, 1, sizeof *seal);
+    seal->key = o->key;
+    seal->shape = s;
+    encrypt_gains(a, o);
+    if (s->feedback == FEEDBACK_INTEGER) {
+        encrypt_constants(a, o, seal);
+    }
+    o->job->first_state = job_part(a, message_bytes(s, MESSAGE_STATE));
+    message_write_header(o->job->first_state, (message_header){MESSAGE_STATE, 0, 1});
+    uint8_t *body = o->job->first_state + MESSAGE_HEADER_BYTES;
+    eilc_error error;
+    require(a, seal_high(seal, o->design->theta.v, 0, body, &error), &error);
+    encrypt_low(a, o, body + message_high_bytes(s));
+}
+
+static eilc_status require_memory(const eilc_design *design, eilc_error *error)
+{
+    /* Besides its gains, a cloud keeps the trial's record, and two expanded inputs for each tile
+     * across. */
+    const shape *s = &design->plan.shape;
+    const double inputs = (double)tiling_across(&s->gains[GAIN_LEARNING]);
+    const double needed = (double)design->certificate.gain_bytes + (double)job_constants_bytes(s) +
+                          (double)message_bytes(s, MESSAGE_RECORD) +
+                          inputs * (double)(2 * sizeof(rlwe) + sizeof(operand));
+    const double available = memory_available();
+    if (needed > available) {
+        return FAIL(error, EILC_REFUSED,
+                    "%s: the encrypted gains and their workspace need %.3g GB of memory, but only "
+                    "%.3g GB is available; use %sa shorter trial or learning.basis",
+                    design->problem->name, needed / 1e9, available / 1e9,
+                    design->problem->encryption.packing == PACKING_BLOCK
+                        ? ""
+                        : "encryption.packing: block, ");
+    }
+    return EILC_OK;
+}
+
+eilc_status provision(const eilc_design *design, const plan **p, secret_key **key, job *j,
+                      eilc_error *error)
+{
+    *p = &design->plan;
+    *key = NULL;
+    *j = (job){0};
+    if (!design->certificate.runnable) {
+        return FAIL(error, EILC_REFUSED, "%s", design->certificate.reasons[0]);
+    }
+    TRY(require_memory(design, error));
+    order o = {.design = design, .job = j};
+    TRY(secret_generate(design->plan.shape.parameters, &o.key, error));
+    j->shape = design->plan.shape;
+    arena *scratch = arena_create();
+    const eilc_status status = arena_try(scratch, encrypt_all, &o, error);
+    arena_free(scratch);
+    if (status != EILC_OK) {
+        job_clear(j);
+        secret_free(o.key);
+        return status;
+    }
+    *key = o.key;
+    return EILC_OK;
+}
