@@ -10,11 +10,13 @@ const char *const PLANT_KEYS[] = {"continuous", "A", "B", "C", "D", "x0", "num",
 const char *const CONTROLLER_KEYS[] = {"lqr", "observer", "pid", "F", "G",  "W",
                                        "R",   "H",        "J",   "D", "z0", NULL};
 const char *const LEARNING_KEYS[] = {
-    "law",        "step",    "weight", "output_weights", "kp",     "kd",          "lead",   "gain",
-    "forgetting", "lowpass", "basis",  "initial",        "trials", "coordinates", "cutoff", NULL};
+    "law",     "step",   "weight",      "relative_weight", "output_weights", "kp",
+    "kd",      "lead",   "gain",        "forgetting",      "lowpass",        "basis",
+    "initial", "trials", "coordinates", "cutoff",          "guard",          NULL};
 const char *const ENCRYPTION_KEYS[] = {"feedback",  "packing", "parameters",
                                        "tolerance", "scales",  NULL};
-const char *const MACHINE_KEYS[] = {"ranges", "limits", "deadline", "safe_input", NULL};
+const char *const MACHINE_KEYS[] = {"ranges",        "limits",       "deadline", "safe_input",
+                                    "without_cloud", "late_replies", NULL};
 const char *const SIMULATION_KEYS[] = {"plant", "disturbance", "input_disturbance",
                                        "noise", "seed",        NULL};
 

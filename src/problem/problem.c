@@ -16,6 +16,26 @@ typedef struct {
     eilc_problem *result;
 } loading;
 
+static void append_note(arena *a, problem_note **notes, size_t *count, problem_note note)
+{
+    problem_note *longer = arena_alloc(a, *count + 1, sizeof *longer);
+    for (size_t i = 0; i < *count; i++) {
+        longer[i] = (*notes)[i];
+    }
+    longer[(*count)++] = note;
+    *notes = longer;
+}
+
+void problem_state(arena *a, eilc_problem *problem, const char *topic, const char *statement)
+{
+    append_note(a, &problem->notes, &problem->note_count, (problem_note){topic, statement});
+}
+
+void problem_warn(arena *a, eilc_problem *problem, const char *statement)
+{
+    append_note(a, &problem->warnings, &problem->warning_count, (problem_note){NULL, statement});
+}
+
 static node read_document(arena *a, const loading *job)
 {
     span bytes = job->text != NULL ? span_of(job->text)
@@ -60,12 +80,27 @@ static void read_problem(arena *a, void *context)
         field_required(field_child(root, "reference"),
                        "give a list or a file with a row for each sample"),
         (signal_shape){output_extent(a, p), 0, p->sample_time, 'r', &p->reference_warning});
+    if (p->reference_warning != NULL) {
+        problem_warn(a, p, p->reference_warning);
+    }
     p->samples = p->reference.rows;
+    p->operating_input = mat_zeros(a, p->inputs, 1);
     read_controller(field_child(root, "controller"), p);
     read_learning(field_child(root, "learning"), p);
     read_encryption(field_child(root, "encryption"), p);
+    read_guard(field_child(field_child(root, "learning"), "guard"), p);
     read_machine(field_child(root, "machine"), p);
     read_simulation(field_child(root, "simulation"), p);
+}
+
+static problem_note *copied_notes(arena *a, const problem_note *notes, size_t count)
+{
+    problem_note *copy = arena_alloc(a, count, sizeof *copy);
+    for (size_t i = 0; i < count; i++) {
+        copy[i].topic = notes[i].topic; /* a literal */
+        copy[i].statement = arena_printf(a, "%s", notes[i].statement);
+    }
+    return copy;
 }
 
 static void keep_problem(arena *a, void *context)
@@ -77,25 +112,44 @@ static void keep_problem(arena *a, void *context)
     if (p->reference_warning != NULL) {
         p->reference_warning = arena_printf(a, "%s", p->reference_warning);
     }
+    p->notes = copied_notes(a, p->notes, p->note_count);
+    p->warnings = copied_notes(a, p->warnings, p->warning_count);
     controller *c = &p->feedback;
     learning_settings *l = &p->learning;
     machine_settings *m = &p->machine;
     simulation_settings *s = &p->simulation;
-    mat *const matrices[] = {&p->plant.A,     &p->plant.B,
-                             &p->plant.C,     &p->plant.x0,
-                             &p->reference,   &c->F,
-                             &c->G,           &c->W,
-                             &c->R,           &c->H,
-                             &c->J,           &c->D,
-                             &c->z0,          &l->output_weights,
-                             &l->kp,          &l->kd,
-                             &l->gain,        &l->basis,
-                             &l->initial,     &m->output_range,
-                             &m->input_range, &m->lower,
-                             &m->upper,       &m->safe_input,
-                             &s->plant.A,     &s->plant.B,
-                             &s->plant.C,     &s->plant.x0,
-                             &s->disturbance, &s->input_disturbance,
+    mat *const matrices[] = {&p->plant.A,
+                             &p->plant.B,
+                             &p->plant.C,
+                             &p->plant.x0,
+                             &p->reference,
+                             &p->operating_input,
+                             &c->F,
+                             &c->G,
+                             &c->W,
+                             &c->R,
+                             &c->H,
+                             &c->J,
+                             &c->D,
+                             &c->z0,
+                             &l->output_weights,
+                             &l->kp,
+                             &l->kd,
+                             &l->gain,
+                             &l->basis,
+                             &l->initial,
+                             &m->output_range,
+                             &m->input_range,
+                             &m->error_range,
+                             &m->lower,
+                             &m->upper,
+                             &m->safe_input,
+                             &s->plant.A,
+                             &s->plant.B,
+                             &s->plant.C,
+                             &s->plant.x0,
+                             &s->disturbance,
+                             &s->input_disturbance,
                              &s->noise};
     for (size_t i = 0; i < sizeof matrices / sizeof(mat *); i++) {
         *matrices[i] = mat_copy(a, *matrices[i]);

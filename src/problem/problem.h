@@ -9,24 +9,28 @@
 
 typedef enum { LAW_GRADIENT, LAW_NORM_OPTIMAL, LAW_PD, LAW_MATRIX } learning_law;
 typedef enum { MODE_REFRESH, MODE_INTEGER, MODE_LOCAL } feedback_choice;
-typedef enum { PACKING_BLOCK, PACKING_COLUMN, PACKING_NONE } gain_packing;
+typedef enum { PACKING_BLOCK, PACKING_COLUMN, PACKING_NONE, PACKING_CONVOLUTION } gain_packing;
 
 typedef struct {
     learning_law law;
-    double step;        /* gradient; 0 stands for 1/λmax */
-    double weight;      /* norm-optimal; > 0 */
-    mat output_weights; /* p × 1, each >= 0 and not all 0; ones by default */
+    double step;            /* gradient; 0 stands for 1/λmax */
+    double weight;          /* norm-optimal: exactly one of this and the next is above 0 */
+    double relative_weight; /* the weight as a share of λmax */
+    mat output_weights;     /* p × 1, each >= 0 and not all 0; ones by default */
     mat kp, kd; /* pd: m × p.  v(k) += kp·e(k + lead) + kd·(e(k + lead) − e(k + lead − 1)) */
-    size_t lead;       /* pd; 1 by default */
-    mat gain;          /* matrix: mT × pT.  V += gain·E */
-    double forgetting; /* in (0, 1]; 1 by default, which forgets nothing */
-    double lowpass;    /* the Q-filter's corner in Hz, below half the sample rate; 0 for none */
-    size_t splines;    /* basis: {splines: n}, with 4 <= n <= T; or 0 */
-    mat basis;         /* optional. basis: T rows, one column for each function */
-    mat initial;       /* optional: T × m */
+    size_t lead;          /* pd; 1 by default */
+    mat gain;             /* matrix: mT × pT.  V += gain·E */
+    double forgetting;    /* in (0, 1]; 1 by default, which forgets nothing */
+    double lowpass;       /* the Q-filter's corner in Hz, below half the sample rate; 0 for none */
+    size_t splines;       /* basis: {splines: n}, with 4 <= n <= T; or 0 */
+    mat basis;            /* optional. basis: T rows, one column for each function */
+    bool basis_per_input; /* input i has only the columns [i·k, (i + 1)·k), with k = cols / m */
+    mat initial;          /* optional: T × m */
     uint64_t trials;
     bool full_coordinates;
     double cutoff;
+    bool cutoff_given;
+    bool guard; /* never with fixed scales */
 } learning_settings;
 
 typedef struct {
@@ -41,9 +45,12 @@ typedef struct {
 typedef struct {
     mat output_range; /* optional: p × 1, each > 0 */
     mat input_range;  /* optional: m × 1, each > 0 */
+    mat error_range;  /* optional: p × 1, each > 0 */
     mat lower, upper; /* m × 1; infinite by default */
     double deadline;
-    mat safe_input; /* optional, to hold the last input: m × 1, inside the limits */
+    mat safe_input;            /* optional, to hold the last input: m × 1, inside the limits */
+    bool repeat_without_cloud; /* only with MODE_LOCAL */
+    size_t late_replies;       /* below T; 0 unless MODE_REFRESH */
 } machine_settings;
 
 typedef struct {
@@ -55,6 +62,12 @@ typedef struct {
     uint64_t seed;
 } simulation_settings;
 
+/* What reading found out, for the certificate to print. */
+typedef struct {
+    const char *topic; /* NULL for a warning */
+    const char *statement;
+} problem_note;
+
 struct eilc_problem {
     arena *memory;
     const char *name;    /* the file's path as given, which starts every message */
@@ -62,10 +75,13 @@ struct eilc_problem {
     double sample_time;
     size_t samples, inputs, outputs;
     state_space plant;
+    mat operating_input; /* m × 1: the constant part of v, which is never filtered or forgotten */
     bool has_controller;
     controller feedback;           /* with no states and zero gains if there is none */
     mat reference;                 /* T × p */
     const char *reference_warning; /* a doubt about its file, for the certificate; or NULL */
+    problem_note *notes, *warnings;
+    size_t note_count, warning_count;
     learning_settings learning;
     encryption_settings encryption;
     machine_settings machine;

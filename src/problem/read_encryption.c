@@ -27,6 +27,38 @@ static void read_scales(field scales, eilc_problem *problem)
     }
 }
 
+/* The first key that only a matrix can serve, or NULL. */
+static const char *matrix_only_key(const eilc_problem *problem)
+{
+    const learning_settings *l = &problem->learning;
+    const struct {
+        bool given;
+        const char *key;
+    } keys[] = {{l->law == LAW_MATRIX, "learning.law: matrix"},
+                {l->splines > 0 || l->basis.rows > 0, "learning.basis"},
+                {l->cutoff_given, "learning.cutoff"},
+                {l->full_coordinates, "learning.coordinates: full"},
+                {problem->encryption.fixed_scales, "encryption.scales"},
+                {problem->encryption.feedback == MODE_INTEGER, "encryption.feedback: integer"}};
+    for (size_t i = 0; i < sizeof keys / sizeof *keys; i++) {
+        if (keys[i].given) {
+            return keys[i].key;
+        }
+    }
+    return NULL;
+}
+
+static gain_packing read_packing(field f, const eilc_problem *problem)
+{
+    const char *obstacle = matrix_only_key(problem);
+    gain_packing packing = (gain_packing)field_choice(
+        f, WORDS("block", "column", "none", "convolution"), PACKING_BLOCK);
+    if (packing == PACKING_CONVOLUTION && obstacle != NULL) {
+        field_fail(f, "is convolution, but %s needs the gain as a matrix; remove one", obstacle);
+    }
+    return packing;
+}
+
 void read_encryption(field section, eilc_problem *problem)
 {
     encryption_settings *e = &problem->encryption;
@@ -40,10 +72,9 @@ void read_encryption(field section, eilc_problem *problem)
         }
         e->feedback = MODE_LOCAL;
     }
-    e->packing = (gain_packing)field_choice(field_child(section, "packing"),
-                                            WORDS("block", "column", "none"), PACKING_BLOCK);
     e->parameters = (params_id)field_choice(field_child(section, "parameters"),
                                             WORDS("default", "paper"), PARAMS_DEFAULT);
     e->tolerance = field_positive(field_child(section, "tolerance"), 0.01);
     read_scales(field_child(section, "scales"), problem);
+    e->packing = read_packing(field_child(section, "packing"), problem);
 }

@@ -5,10 +5,14 @@
 
 enum { DEFAULT_TRIALS = 100, LEAST_SPLINES = 4 };
 
+#define DEFAULT_RELATIVE_WEIGHT 1e-3
+
 /* Both in the order of learning_law. */
 static const char *const LAWS[] = {"gradient", "norm-optimal", "pd", "matrix", NULL};
-static const char *const LAW_KEYS[][4] = {
-    {"step", "output_weights"}, {"weight", "output_weights"}, {"kp", "kd", "lead"}, {"gain"}};
+static const char *const LAW_KEYS[][4] = {{"step", "output_weights"},
+                                          {"weight", "relative_weight", "output_weights"},
+                                          {"kp", "kd", "lead"},
+                                          {"gain"}};
 
 /* An index into LAWS; that of its NULL for an unknown law. */
 static size_t law_of(const node *root)
@@ -22,6 +26,15 @@ static size_t law_of(const node *root)
     return i;
 }
 
+/* Whether `key` is one way to give the weight, and an override gives the other. */
+static bool weight_replaced(const node *learning, const char *key)
+{
+    const bool absolute = span_is(span_of(key), "weight");
+    const node *other = node_find(learning, absolute ? "relative_weight" : "weight");
+    return (absolute || span_is(span_of(key), "relative_weight")) && other != NULL &&
+           other->line == 0 && other->kind != NODE_NULL;
+}
+
 node forget_replaced_law(arena *a, const node *file, node overridden)
 {
     size_t before = law_of(file);
@@ -33,8 +46,10 @@ node forget_replaced_law(arena *a, const node *file, node overridden)
     }
     node *keys = arena_copy(a, learning->items, learning->count, sizeof *keys);
     for (size_t i = 0; i < learning->count; i++) {
-        if (keys[i].line != 0 && spelling_has(LAW_KEYS[before], keys[i].key) &&
-            !spelling_has(LAW_KEYS[after], keys[i].key)) {
+        const char *key = keys[i].key;
+        bool of_old_law =
+            spelling_has(LAW_KEYS[before], key) && !spelling_has(LAW_KEYS[after], key);
+        if (keys[i].line != 0 && (of_old_law || weight_replaced(learning, key))) {
             keys[i].kind = NODE_NULL;
         }
     }
@@ -93,6 +108,17 @@ static extent stacked(arena *a, size_t samples, extent channels)
                     arena_printf(a, "%s and the trial %zu samples", channels.why, samples)};
 }
 
+static void read_law_weight(field section, learning_settings *l)
+{
+    l->weight = field_positive(field_child(section, "weight"), 0);
+    if (l->weight > 0) {
+        field_forbid(section, WORDS("relative_weight"), "cannot stand beside weight; remove one");
+    } else {
+        l->relative_weight =
+            field_positive(field_child(section, "relative_weight"), DEFAULT_RELATIVE_WEIGHT);
+    }
+}
+
 static void read_law(field section, eilc_problem *problem)
 {
     arena *a = section.a;
@@ -104,9 +130,7 @@ static void read_law(field section, eilc_problem *problem)
     l->step = field_positive(field_child(section, "step"), 0);
     l->lead = field_whole(field_child(section, "lead"), 0, problem->samples - 1, 1);
     if (l->law == LAW_NORM_OPTIMAL) {
-        l->weight = field_positive(field_required(field_child(section, "weight"),
-                                                  "the norm-optimal law needs one, such as 0.01"),
-                                   0);
+        read_law_weight(section, l);
     } else if (l->law == LAW_PD) {
         read_pd(section, problem);
     } else if (l->law == LAW_MATRIX) {
@@ -176,9 +200,20 @@ void read_learning(field section, eilc_problem *problem)
                    "is full, but learning.basis chooses other coordinates; remove one");
     }
     field cutoff = field_child(section, "cutoff");
+    l->cutoff_given = field_given(cutoff);
     l->cutoff = field_number(cutoff, 1e-6);
     if (l->cutoff < 0 || l->cutoff >= 1) {
         field_fail(cutoff, "is %g; give a share of the largest singular value, from 0 to below 1",
                    l->cutoff);
+    }
+}
+
+void read_guard(field guard, eilc_problem *problem)
+{
+    learning_settings *l = &problem->learning;
+    const bool fixed = problem->encryption.fixed_scales;
+    l->guard = field_flag(guard, !fixed && !l->full_coordinates);
+    if (l->guard && fixed) {
+        field_fail(guard, "needs automatic scales, but encryption.scales fixes them; remove one");
     }
 }

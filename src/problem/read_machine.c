@@ -124,17 +124,40 @@ static void read_safe_input(field f, extent inputs, machine_settings *machine)
     }
 }
 
+/* What the client does when the cloud is away or late. */
+static void read_outages(field section, eilc_problem *problem)
+{
+    machine_settings *machine = &problem->machine;
+    const feedback_choice mode = problem->encryption.feedback;
+    field without = field_child(section, "without_cloud");
+    machine->repeat_without_cloud = field_choice(without, WORDS("stop", "repeat"), 0) == 1;
+    if (machine->repeat_without_cloud && mode != MODE_LOCAL) {
+        field_fail(without, "is repeat, but the cloud runs the controller, so the machine cannot "
+                            "go on without it; use encryption.feedback: local");
+    }
+    field late = field_child(section, "late_replies");
+    const size_t misses = field_whole(late, 0, problem->samples - 1, 0);
+    if (misses > 0 && mode == MODE_INTEGER) {
+        field_fail(late, "cannot be used with integer feedback, which keeps the controller's state "
+                         "in the cloud; use encryption.feedback: refresh");
+    }
+    machine->late_replies = mode == MODE_REFRESH ? misses : 0; /* a local step awaits no reply */
+}
+
 void read_machine(field section, eilc_problem *problem)
 {
     machine_settings *machine = &problem->machine;
     extent inputs = input_extent(section.a, problem);
     field_check_keys(section, MACHINE_KEYS);
     field ranges = field_child(section, "ranges");
-    field_check_keys(ranges, WORDS("output", "input"));
+    field_check_keys(ranges, WORDS("output", "input", "error"));
     machine->output_range =
         read_range(field_child(ranges, "output"), output_extent(section.a, problem));
     machine->input_range = read_range(field_child(ranges, "input"), inputs);
+    machine->error_range =
+        read_range(field_child(ranges, "error"), output_extent(section.a, problem));
     read_limits(field_child(section, "limits"), inputs, machine);
     machine->deadline = field_positive(field_child(section, "deadline"), problem->sample_time);
     read_safe_input(field_child(section, "safe_input"), inputs, machine);
+    read_outages(section, problem);
 }

@@ -6,16 +6,22 @@
 #include "problem/problem.h"
 #include "problem/series.h"
 
+/* Add to the problem's notes and warnings. The topic is a literal. */
+void problem_state(arena *a, eilc_problem *problem, const char *topic, const char *statement);
+void problem_warn(arena *a, eilc_problem *problem, const char *statement);
+
 /* The model, or the simulated machine. */
 state_space read_plant(field plant, double sample_time);
 
 void read_controller(field section, eilc_problem *problem);
 void read_learning(field section, eilc_problem *problem);
 void read_encryption(field section, eilc_problem *problem);
+void read_guard(field guard, eilc_problem *problem);
 void read_machine(field section, eilc_problem *problem);
 void read_simulation(field section, eilc_problem *problem);
 
-/* If overrides changed the law, the document without the keys that the file gave to its own law. */
+/* If overrides changed the law, or the kind of its weight, the document without the keys that the
+ * file gave to its own. */
 node forget_replaced_law(arena *a, const node *file, node overridden);
 
 static inline extent input_extent(arena *a, const eilc_problem *problem)

@@ -31,6 +31,7 @@ static void print_problem(const eilc_problem *p)
     REAL(sample_time);
     REAL(learning.step);
     REAL(learning.weight);
+    REAL(learning.relative_weight);
     REAL(learning.forgetting);
     REAL(learning.lowpass);
     REAL(learning.cutoff);
@@ -47,6 +48,9 @@ static void print_problem(const eilc_problem *p)
     WHOLE(learning.splines);
     WHOLE(learning.trials);
     WHOLE(learning.full_coordinates);
+    WHOLE(learning.guard);
+    WHOLE(machine.repeat_without_cloud);
+    WHOLE(machine.late_replies);
     WHOLE(encryption.feedback);
     WHOLE(encryption.packing);
     WHOLE(encryption.parameters);
@@ -74,6 +78,7 @@ static void print_problem(const eilc_problem *p)
     MATRIX(learning.initial);
     MATRIX(machine.output_range);
     MATRIX(machine.input_range);
+    MATRIX(machine.error_range);
     MATRIX(machine.lower);
     MATRIX(machine.upper);
     MATRIX(machine.safe_input);
@@ -102,8 +107,8 @@ int main(int argc, char **argv)
         fprintf(stderr, "%s\n", error.message);
         return status == EILC_INVALID ? 2 : 1;
     }
-    if (problem->reference_warning != NULL) {
-        fprintf(stderr, "%s\n", problem->reference_warning);
+    for (size_t i = 0; i < problem->warning_count; i++) {
+        fprintf(stderr, "%s\n", problem->warnings[i].statement);
     }
     print_problem(problem);
     eilc_problem_free(problem);
