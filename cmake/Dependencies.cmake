@@ -4,8 +4,9 @@ find_package(Threads REQUIRED)
 set(modules openssl>=3 sqlite3)
 set(packages "libssl-dev libsqlite3-dev")
 if(NOT EILC_RUNTIME_ONLY)
-    list(APPEND modules lapacke openblas yaml-0.1 matio zlib)
-    string(APPEND packages " liblapacke-dev libopenblas-dev libyaml-dev libmatio-dev zlib1g-dev")
+    list(APPEND modules lapacke openblas yaml-0.1 matio zlib kissfft-float)
+    string(APPEND packages " liblapacke-dev libopenblas-dev libyaml-dev libmatio-dev zlib1g-dev"
+                           " libkissfft-dev")
 endif()
 
 # Asked at each configuration, since the module would remember a library that has since moved.

@@ -19,6 +19,7 @@ build  liblapacke-dev         library lapacke
 build  libyaml-dev            library yaml-0.1
 build  libmatio-dev           library matio
 build  zlib1g-dev             library zlib
+build  libkissfft-dev         library kissfft-float
 build  libsqlite3-dev         library sqlite3
 test   libcmocka-dev          library cmocka
 test   openssl                has openssl
