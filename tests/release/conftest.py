@@ -1,0 +1,1 @@
+from deploy.conftest import cloud  # noqa: F401
