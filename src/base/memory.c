@@ -60,7 +60,8 @@ double memory_available(void)
                                           "/sys/fs/cgroup/memory/memory.stat", "total_rss "));
     struct rlimit limit;
     if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY) {
-        bytes = fmin(bytes, (double)limit.rlim_cur);
+        const double mapped = 1024 * read_number("/proc/self/status", "VmSize:");
+        bytes = fmin(bytes, (double)limit.rlim_cur - (isinf(mapped) ? 0 : mapped));
     }
     return fmax(bytes, 0);
 }

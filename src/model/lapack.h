@@ -1,4 +1,4 @@
-/* What the callers of LAPACK share.
+/* What the callers of BLAS and LAPACK share.
  *
  * Only LAPACKE's column-major _work functions are used, since the others allocate, and print when
  * that fails. To them a row-major matrix is its transpose. LAPACK also prints when it is given an
@@ -8,10 +8,19 @@
 
 #include "model/matrix.h"
 
+#include <cblas.h>
 #include <lapacke.h>
 
 /* <complex.h>, which lapacke.h includes, takes this name. */
 #undef I
+
+/* LAPACK(a, LAPACKE_dgesv_work)(COLUMNS, ...) calls a function of LAPACKE or CBLAS. Neither is
+ * linked: OpenBLAS starts threads as it loads, and spins for ever if they find no memory, which
+ * must not befall a client or a server. The first use loads them, or raises EILC_SYSTEM. */
+#define LAPACK(a, name) ((__typeof__(&(name)))lapack_function(a, #name))
+
+typedef void any_function(void);
+any_function *lapack_function(arena *a, const char *name);
 
 enum { COLUMNS = LAPACK_COL_MAJOR, WORK_QUERY = -1 };
 

@@ -14,7 +14,7 @@ FUNCTIONS = re.findall(r"^(EILC_(?:API|CHECKED) [^;(]*?(\w+)\([^;]*;)", HEADER, 
 
 
 def claims():
-    """C that compiles after a header only if that header still says all that the released one did."""
+    """C that compiles only after a header that still says all that the released one did."""
     for prototype, name in FUNCTIONS:
         yield f'_Static_assert(sizeof &{name}, "");'
         yield prototype
