@@ -81,9 +81,14 @@ typedef struct {
     double deviation_bound; /* on |y − y_plain| over `trials`, in the output's units */
     double deviation_bound_unlimited;
     unsigned security_bits;
-    uint64_t gain_bytes;  /* memory for the encrypted gains */
-    uint64_t step_bytes;  /* traffic for one sample, both ways together */
-    uint64_t trial_bytes; /* and for a whole trial with its update */
+    uint64_t gain_bytes;                    /* memory for the encrypted gains */
+    uint64_t step_bytes;                    /* traffic for one sample, both ways together */
+    uint64_t trial_bytes;                   /* and for a whole trial with its update */
+    double first_rms_error, last_rms_error; /* predicted on the model */
+    double megabits_per_second;             /* of the steps, at the sample rate */
+    /* The most that a cheating cloud can add unseen, but for a chance of 2^-40: to u in one step,
+     * and to the 2-norm of the update after the model's first trial. */
+    double unseen_input, unseen_feedforward;
 } eilc_certificate;
 
 /* Encrypts nothing. A design that fails its checks is still made: read its certificate. */
@@ -125,6 +130,15 @@ typedef struct {
     /* Together, the time since the problem began to load. */
     double setup_seconds, steps_seconds, cloud_learning_seconds, plant_learning_seconds,
         other_seconds;
+    double latency_median_us, latency_p99_us, latency_max_us; /* from y to u */
+    uint64_t abandoned;                                       /* trials */
+    /* The trial after which the guard stopped learning, and the one whose feedforward it went back
+     * to; both 0 while learning goes on. */
+    uint64_t guard_trial, guard_best;
+    const char *notice; /* NULL, or why the last trial taught nothing, and what to change */
+    /* With a basis, the next trial's feedforward as its functions' weights, input by input. */
+    const double *coefficients;
+    size_t coefficient_count;
 } eilc_summary;
 
 /* ---- Runs: plant, cloud, simulated machine and plaintext twin in one process ---- */

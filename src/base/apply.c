@@ -71,12 +71,43 @@ void apply_add(mat m, const double *x, double *out)
     }
 }
 
+void vector_add_scaled(double *out, double factor, const double *x, size_t n)
+{
+    for (size_t i = 0; i < n; i++) {
+        out[i] += factor * x[i];
+    }
+}
+
 void apply_transpose_add(mat m, const double *x, double *out)
 {
     for (size_t i = 0; i < m.rows; i++) {
-        const double factor = x[i];
+        vector_add_scaled(out, x[i], m.v + i * m.cols, m.cols);
+    }
+}
+
+double vector_norm(const double *x, size_t n)
+{
+    return sqrt(vector_dot(x, x, n));
+}
+
+banded banded_of(arena *a, mat m)
+{
+    const banded b = {m, arena_alloc(a, m.rows, sizeof(size_t)),
+                      arena_alloc(a, m.rows, sizeof(size_t))};
+    for (size_t i = 0; i < m.rows; i++) {
         for (size_t j = 0; j < m.cols; j++) {
-            out[j] += factor * AT(m, i, j);
+            if (AT(m, i, j) != 0) {
+                b.first[i] = b.count[i] == 0 ? j : b.first[i];
+                b.count[i] = j + 1 - b.first[i];
+            }
         }
+    }
+    return b;
+}
+
+void banded_apply(const banded *b, const double *x, double *out)
+{
+    for (size_t i = 0; i < b->m.rows; i++) {
+        out[i] = vector_dot(&AT(b->m, i, b->first[i]), x + b->first[i], b->count[i]);
     }
 }

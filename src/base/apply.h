@@ -1,4 +1,4 @@
-/* Matrices times vectors, without allocating. */
+/* Matrices times vectors, without allocating, except in banded_of(). */
 #ifndef EILC_BASE_APPLY_H
 #define EILC_BASE_APPLY_H
 
@@ -12,5 +12,17 @@ double vector_peak_difference(const double *x, const double *y, size_t n); /* Na
 void apply(mat m, const double *x, double *out);               /* out = m·x */
 void apply_add(mat m, const double *x, double *out);           /* out += m·x */
 void apply_transpose_add(mat m, const double *x, double *out); /* out += mᵀ·x */
+
+/* A matrix whose products skip the zeros at both ends of each row, as in a chain of delays. */
+typedef struct {
+    mat m;
+    size_t *first, *count;
+} banded;
+
+banded banded_of(arena *a, mat m);
+void banded_apply(const banded *b, const double *x, double *out); /* out = m·x */
+
+double vector_norm(const double *x, size_t n);
+void vector_add_scaled(double *out, double factor, const double *x, size_t n); /* out += factor·x */
 
 #endif
