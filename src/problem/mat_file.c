@@ -27,8 +27,14 @@ typedef struct {
 static pthread_mutex_t library_lock = PTHREAD_MUTEX_INITIALIZER;
 static bool library_complained;
 
+#if MATIO_MAJOR_VERSION * 10000 + MATIO_MINOR_VERSION * 100 + MATIO_RELEASE_LEVEL >= 10527
+typedef const char *log_text;
+#else
+typedef char *log_text;
+#endif
+
 /* Without a log, HDF5 prints its errors, and some of matio's are never reported. */
-static void note_complaint(int level, char *message)
+static void note_complaint(int level, log_text message)
 {
     (void)message;
     library_complained |= (level & (MATIO_LOG_LEVEL_ERROR | MATIO_LOG_LEVEL_CRITICAL)) != 0;

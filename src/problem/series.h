@@ -9,7 +9,7 @@ typedef struct {
     size_t samples; /* 0 if this signal decides it */
     double sample_time;
     char letter;          /* with 'v', a header's v1, v2, ... choose the columns; or 0 */
-    const char **warning; /* unless NULL, gets a doubt about the number of samples */
+    const char **warning; /* unless NULL, gets a doubt about the file */
 } signal_shape;
 
 /* Takes the signal's transpose too, and checks and drops columns of times or sample numbers. A

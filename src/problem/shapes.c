@@ -7,12 +7,6 @@
 /* Asymmetry, or a negative eigenvalue, up to this share of a weight is taken for rounding. */
 #define WEIGHT_ROUNDING 1e-9
 
-extent extent_of(arena *a, const char *owner, size_t count, const char *each)
-{
-    return (extent){count, each,
-                    arena_printf(a, "%s has %zu %s%s", owner, count, each, plural(count))};
-}
-
 static bool is_vector(mat m)
 {
     return m.rows == 1 || m.cols == 1;

@@ -3,16 +3,7 @@
 #define EILC_PROBLEM_SHAPES_H
 
 #include "problem/source.h"
-
-/* One side of a matrix: its length, and what each row or column stands for. */
-typedef struct {
-    size_t count;     /* 0 if this matrix decides it */
-    const char *each; /* "state" */
-    const char *why;  /* "plant.A is 4×4" */
-} extent;
-
-/* "the plant has 2 inputs" */
-extent extent_of(arena *a, const char *owner, size_t count, const char *each);
+#include "signals/channels.h"
 
 /* A single row or column is turned if only that fits, because MATLAB's jsonencode writes both as a
  * flat list. A field that is not given is zero. */

@@ -1,9 +1,8 @@
 #include "problem/source.h"
 
-#include "base/capacity.h"
 #include "problem/mat_file.h"
 #include "problem/matrix_text.h"
-#include "signals/csv.h"
+#include "signals/csv_file.h"
 #include "signals/number.h"
 
 #include <ctype.h>
@@ -178,6 +177,9 @@ bool source_names_file(field f)
     if (text.length == 0 || complex_parse(text, parts) || text.length > FILENAME_MAX) {
         return false;
     }
+    if (csv_path_length(text.start) < text.length) {
+        return true;
+    }
     const char *dot = strrchr(text.start, '.');
     bool extension = dot != NULL && isalpha((unsigned char)dot[1]) &&
                      isalpha((unsigned char)dot[2]) && strpbrk(dot, "]; \n") == NULL &&
@@ -195,14 +197,17 @@ static table from_file(field f, source_options options)
         }
     }
     const char *end = mat_suffix_end(text);
-    const char *path =
-        beside_problem(f, end == NULL ? span_of(text) : (span){text, (size_t)(end - text)});
-    const char *context = arena_printf(f.a, "%s: %s", field_context(f), path);
     if (end != NULL) {
-        return mat_file_read(f.a, path, *end == ':' ? end + 1 + strspn(end + 1, " ") : "", context);
+        const char *path = beside_problem(f, (span){text, (size_t)(end - text)});
+        return mat_file_read(f.a, path, *end == ':' ? end + 1 + strspn(end + 1, " ") : "",
+                             arena_printf(f.a, "%s: %s", field_context(f), path));
     }
-    span bytes = file_read(f.a, path, MAX_TABLE_BYTES, context);
-    return csv_parse(f.a, text_decode(f.a, bytes, path), path, options.columns);
+    size_t length = csv_path_length(text);
+    const char *name =
+        arena_printf(f.a, "%s%s", beside_problem(f, (span){text, length}), text + length);
+    table t = csv_read(f.a, name, field_context(f),
+                       (csv_options){.columns = options.columns, .signal = options.signal});
+    return options.signal ? t : (table){.values = table_matrix(f.a, t)};
 }
 
 static void check_entries(field f, mat m, source_options options)
@@ -232,7 +237,7 @@ table source_read(field f, source_options options)
     check_entries(f, t.values, options);
     check_entries(f, t.imaginary, options);
     if (!options.allow_complex && mat_max_abs(t.imaginary) > 0) {
-        field_fail(f, "is complex; only observer poles may be");
+        field_fail(f, "is complex; only poles and zeros may be");
     }
     return t;
 }

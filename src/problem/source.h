@@ -8,6 +8,7 @@
 
 typedef struct {
     size_t columns; /* how many are expected, or 0; it tells a CSV file's "1,5" from 1 and 5 */
+    bool signal;    /* the table is for channels_of(), which chooses a CSV file's columns */
     bool allow_complex, allow_infinite;
 } source_options;
 

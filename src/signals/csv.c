@@ -1,196 +1,189 @@
 #include "signals/csv.h"
 
 #include "base/capacity.h"
-#include "signals/csv_dialect.h"
+#include "signals/csv_cells.h"
+#include "signals/csv_header.h"
 #include "signals/number.h"
+#include "signals/time_words.h"
 
-#include <ctype.h>
 #include <math.h>
 #include <string.h>
 
-/* A wider table is a matrix or a signal in rows, and needs no names. */
-enum { MAX_NAMED_COLUMNS = 8 * MAX_CHANNELS };
+/* A signal in one row, with its label. */
+enum { MAX_COLUMNS = MAX_SAMPLES + 1 };
 
 typedef struct {
     arena *a;
     const char *name;
+    span text;
+    csv_options options;
     csv_dialect dialect;
-    csv_lines first;    /* the first row of numbers */
-    span above, header; /* the line before it, and the line that may name the columns */
-    size_t above_number;
+    csv_lines first;          /* the first row of numbers */
+    csv_lines above, higher;  /* the two lines before it */
+    size_t named;             /* columns that the header reaches */
     size_t rows, left, right; /* columns `left` to `right` − 1 hold the numbers */
 } sheet;
 
-typedef struct {
-    span rest;
-    char delimiter;
-    bool done;
-} cells;
-
-static cells cells_of(const sheet *s, span line)
+static csv_cells cells_of(const sheet *s, span line)
 {
-    char delimiter = s->dialect.delimiter;
-    return (cells){delimiter == ' ' ? span_trimmed(line) : line, delimiter, line.length == 0};
+    return csv_cells_of(line, s->dialect.delimiter);
 }
 
-/* Gives the cell without its quotes and the blanks around it. */
-static bool next_cell(cells *c, span *cell)
+static span first_cell(const sheet *s, span line)
 {
-    if (c->done) {
-        return false;
-    }
-    size_t length = 0;
-    for (bool quoted = false; length < c->rest.length; length++) {
-        char next = c->rest.start[length];
-        if (!quoted && (next == c->delimiter || (c->delimiter == ' ' && next == '\t'))) {
-            break;
-        }
-        quoted ^= next == '"';
-    }
-    *cell = span_trimmed((span){c->rest.start, length});
-    if (cell->length >= 2 && cell->start[0] == '"' && cell->start[cell->length - 1] == '"') {
-        *cell = span_trimmed((span){cell->start + 1, cell->length - 2});
-    }
-    c->done = length == c->rest.length;
-    if (!c->done) {
-        c->rest = (span){c->rest.start + length + 1, c->rest.length - length - 1};
-        c->rest = c->delimiter == ' ' ? span_trimmed(c->rest) : c->rest;
-    }
-    return true;
+    return csv_cell_at(line, s->dialect.delimiter, 0);
 }
 
-/* Whether the cell is a number or a damaged one, such as 0.5x, O.5 or #N/A, and not a heading such
- * as r1, 1/s or "2024 trial". */
-static bool resembles_number(span cell)
+/* pandas' ",0,1" above an index that starts at 0. */
+static bool heads_an_index(const sheet *s, csv_lines at)
 {
-    size_t letters = 0;
-    size_t digits = 0;
-    bool fraction = false;
-    for (size_t i = 0; i < cell.length; i++) {
-        unsigned char c = (unsigned char)cell.start[i];
-        letters += isalpha(c) || c >= 0xC0;
-        digits += isdigit(c) != 0;
-        fraction |= i > 0 && isdigit(c) && (cell.start[i - 1] == '.' || cell.start[i - 1] == ',');
-    }
-    double value = 0;
-    if (number_parse(cell, '.', &value) || csv_is_missing(cell) ||
-        (cell.length > 1 && cell.start[0] == '#' && isupper((unsigned char)cell.start[1]))) {
-        return true;
-    }
-    if (digits == 0 || letters > 2 ||
-        (letters > 0 && memchr(cell.start, '/', cell.length) != NULL)) {
-        return false;
-    }
-    return !isalpha((unsigned char)cell.start[0]) || (letters == 1 && fraction);
+    double index = 0;
+    return first_cell(s, at.line).length == 0 &&
+           csv_counts_columns(at.line, s->dialect.delimiter, 1) && csv_next_line(&at) &&
+           number_parse(first_cell(s, at.line), s->dialect.mark, &index) && index == 0;
 }
 
-typedef struct {
-    size_t cells, filled, resembling;
-    size_t leading; /* numbers before any text */
-} census;
-
-static census count_cells(const sheet *s, span line)
+/* A row of numbers may hold words too if a header names their columns. Only with `words_first` may
+ * it start with them, for so does a setting. */
+static bool find_first_row(sheet *s, bool words_first)
 {
-    census n = {0};
-    span cell;
-    for (cells c = cells_of(s, line); next_cell(&c, &cell); n.cells++) {
-        double value = 0;
-        n.filled += cell.length > 0;
-        bool number = number_parse(cell, s->dialect.mark, &value);
-        n.leading += number && n.leading + 1 == n.filled;
-        n.resembling += number || resembles_number(cell);
-    }
-    return n;
-}
-
-/* Of a run of full lines of text, the first names the columns and the rest give their units. */
-static bool find_first_row(sheet *s, span text)
-{
-    census before = {0};
-    for (csv_lines lines = {.rest = text}; csv_next_line(&lines);) {
-        census n = count_cells(s, lines.line);
-        bool notes =
-            n.leading == n.resembling && before.resembling == 0 && before.filled >= n.filled;
-        if (n.leading > 0 && (n.leading == n.filled || notes)) {
+    s->above = s->higher = (csv_lines){.line = {"", 0}};
+    s->named = 0;
+    bool under_header = false;
+    for (csv_lines lines = {.rest = s->text}; csv_next_line(&lines);) {
+        csv_census n = csv_count(lines.line, s->dialect);
+        bool mixed = under_header && s->named >= n.reach && (n.leading > 0 || words_first);
+        if (n.numbers > 0 && (n.leading == n.filled || mixed) && !heads_an_index(s, lines)) {
             s->first = lines;
             return true;
         }
-        bool units = n.cells > 1 && n.cells == before.cells && before.filled >= n.filled &&
-                     before.filled > 1 && before.resembling == 0 && lines.blanks == 0;
-        s->header = units ? s->header : lines.line;
-        s->above = lines.line;
-        s->above_number = lines.number;
-        before = n;
+        s->named = under_header && s->named > n.reach && lines.blanks == 0 ? s->named : n.reach;
+        under_header = n.resembling == 0;
+        s->higher = s->above;
+        s->above = lines;
     }
     return false;
 }
 
-static double read_number(const sheet *s, span cell, size_t line, size_t col)
-{
-    double value = 0;
-    if (cell.length == 0) {
-        arena_raise(s->a, EILC_INVALID,
-                    "%s:%zu: row %zu has an empty cell in column %zu; fill it in", s->name, line,
-                    line, col + 1);
-    }
-    bool number = number_parse(cell, s->dialect.mark, &value);
-    if (!number || !isfinite(value)) {
-        const char *cure =
-            number || csv_is_missing(cell) ? "put the value there" : number_cure(cell);
-        arena_raise(s->a, EILC_INVALID,
-                    "%s:%zu: row %zu has '%s' in column %zu, which is not a %snumber; %s", s->name,
-                    line, line, excerpt(s->a, cell), col + 1, number ? "finite " : "", cure);
-    }
-    return value;
-}
-
-static void require_numbers(const sheet *s, span line, size_t number)
+static void require_numbers(const sheet *s, const csv_lines *at)
 {
     span cell;
-    size_t col = 0;
-    for (cells c = cells_of(s, line); next_cell(&c, &cell); col++) {
-        if (cell.length > 0) {
-            read_number(s, cell, number, col);
+    size_t col = 1;
+    for (csv_cells c = cells_of(s, at->line); csv_next_cell(&c, &cell); col++) {
+        double value = 0;
+        if (cell.length > 0 && (!number_parse(cell, s->dialect.mark, &value) || !isfinite(value))) {
+            table_fail_cell(s->a, s->name, at->number, col, cell);
         }
+    }
+}
+
+/* TwinCAT ends its files with EOF. */
+static bool next_row(const sheet *s, csv_lines *lines)
+{
+    if (!csv_next_line(lines)) {
+        return false;
+    }
+    csv_lines after = *lines;
+    return !span_is(first_cell(s, lines->line), "EOF") || csv_next_line(&after);
+}
+
+static void check_size(const sheet *s, size_t line)
+{
+    if (s->rows > s->options.max_rows) {
+        arena_raise(s->a, EILC_INVALID,
+                    "%s:%zu: the file passes the limit of %zu rows of numbers; shorten the trial "
+                    "or sample it more slowly",
+                    s->name, line, s->options.max_rows);
+    }
+    if (s->right > MAX_COLUMNS) {
+        arena_raise(s->a, EILC_INVALID,
+                    "%s:%zu: the row passes the limit of %d numbers; shorten the trial or sample "
+                    "it more slowly",
+                    s->name, line, MAX_SAMPLES);
+    }
+    if (s->rows > MAX_MATRIX_ENTRIES / (s->right - s->left)) {
+        arena_raise(s->a, EILC_INVALID,
+                    "%s:%zu: the table passes the limit of %d numbers; shorten it", s->name, line,
+                    MAX_MATRIX_ENTRIES);
     }
 }
 
 /* Text to the right of the numbers is a note, if the header names its column. */
 static void measure(sheet *s)
 {
-    size_t named = s->dialect.delimiter == ' ' ? 0 : count_cells(s, s->header).filled;
+    size_t named = s->dialect.delimiter == ' ' ? 0 : s->named;
     s->left = SIZE_MAX;
     csv_lines lines = s->first;
     do {
         span cell;
         size_t col = 0;
-        for (cells c = cells_of(s, lines.line); next_cell(&c, &cell); col++) {
-            bool inside = col >= s->left && col < s->right;
-            bool note = col >= s->right && col < named && s->right > 0 && !resembles_number(cell);
-            if (cell.length > 0 && !inside && !note) {
+        for (csv_cells c = cells_of(s, lines.line); csv_next_cell(&c, &cell); col++) {
+            if (cell.length == 0 || (col >= s->left && col < s->right)) {
+                continue;
+            }
+            time_stamp stamp;
+            bool note = col >= s->right && col < named && s->right > 0 &&
+                        !csv_resembles_number(cell) &&
+                        !(s->options.signal && time_stamp_parse(cell, &stamp));
+            if (!note) {
                 s->left = col < s->left ? col : s->left;
                 s->right = col >= s->right ? col + 1 : s->right;
             }
         }
         s->rows++;
-
-        if (s->rows > MAX_MATRIX_ENTRIES / (s->right - s->left)) {
-            arena_raise(s->a, EILC_INVALID,
-                        "%s:%zu: the table passes the limit of %d numbers; shorten it", s->name,
-                        lines.number, MAX_MATRIX_ENTRIES);
-        }
-    } while (csv_next_line(&lines));
+        check_size(s, lines.number);
+    } while (next_row(s, &lines));
 }
 
-/* A first row with a fault in it must not pass for a header. */
+/* Blank lines between the first two rows. */
+static size_t spacing(const sheet *s)
+{
+    csv_lines second = s->first;
+    return csv_next_line(&second) ? second.blanks : 0;
+}
+
+/* A name, and then a value. */
+static bool is_setting(const sheet *s, span line)
+{
+    span key = first_cell(s, line);
+    return key.length > 0 && !csv_resembles_number(key) &&
+           csv_count(line, s->dialect).resembling > 0;
+}
+
+/* A first row with a fault in it must not pass for a header or a setting. So a setting must be set
+ * apart by a blank line, follow another, or be one that is known. */
+static bool above_is_no_row(const sheet *s)
+{
+    char delimiter = s->dialect.delimiter;
+    span line = s->above.line;
+    span key = first_cell(s, line);
+    heading_sense sense = heading_sense_of(&(table_column){.headings = {key}});
+    if (csv_counts_columns(line, delimiter, 1) && (sense.index || sense.timely)) {
+        return true;
+    }
+    if (!is_setting(s, line) || s->left > 0) {
+        return false;
+    }
+    csv_cells c = cells_of(s, line);
+    bool over_numbers = false;
+    span cell;
+    for (size_t col = 0; col < s->right && csv_next_cell(&c, &cell); col++) {
+        over_numbers |= csv_resembles_number(cell);
+    }
+    return !over_numbers || s->first.blanks > spacing(s) ||
+           step_stated_by(key, csv_cell_at(line, delimiter, 1)).step != 0 ||
+           (is_setting(s, s->higher.line) && !span_equals(key, first_cell(s, s->higher.line)));
+}
+
 static void check_line_above(const sheet *s)
 {
-    census n = count_cells(s, s->above);
+    csv_census n = csv_count(s->above.line, s->dialect);
     if (n.cells > 0 && n.filled == 0) {
-        read_number(s, (span){"", 0}, s->above_number, 0);
+        table_fail_cell(s->a, s->name, s->above.number, 1, (span){"", 0});
     }
-    if (n.resembling > 0 && (n.cells >= s->right || n.resembling == n.filled)) {
-        require_numbers(s, s->above, s->above_number);
+    if (n.resembling > 0 && (n.cells >= s->right || n.resembling == n.filled) &&
+        !above_is_no_row(s)) {
+        require_numbers(s, &s->above);
     }
 }
 
@@ -201,7 +194,7 @@ static const char *gap_warning(const sheet *s)
     csv_lines lines = s->first;
     size_t usual = SIZE_MAX;
     size_t first_gap = 0;
-    while (csv_next_line(&lines)) {
+    while (next_row(s, &lines)) {
         first_gap = first_gap == 0 && lines.blanks > 0 ? lines.number - 1 : first_gap;
         if (usual != SIZE_MAX && lines.blanks != usual) {
             return arena_printf(s->a,
@@ -214,114 +207,214 @@ static const char *gap_warning(const sheet *s)
     return NULL;
 }
 
-static void read_row(const sheet *s, const csv_lines *at, double *out)
+/* Blames the row that differs from most: the short one, or one that a stray separator widens. */
+static _Noreturn void fail_ragged(const sheet *s, const csv_lines *at, size_t cells)
 {
-    cells c = cells_of(s, at->line);
+    size_t wide_rows = 0;
+    csv_lines wide = *at;
+    csv_lines lines = s->first;
+    do {
+        if (csv_count(lines.line, s->dialect).reach >= s->right && wide_rows++ == 0) {
+            wide = lines;
+        }
+    } while (next_row(s, &lines));
+    if (2 * wide_rows < s->rows) {
+        arena_raise(s->a, EILC_INVALID,
+                    "%s:%zu: row %zu, '%s', has %zu cells, but others have %zu; give every row the "
+                    "same number, and no thousands separator",
+                    s->name, wide.number, wide.number, excerpt(s->a, span_trimmed(wide.line)),
+                    s->right, cells);
+    }
+    arena_raise(
+        s->a, EILC_INVALID,
+        "%s:%zu: row %zu has %zu cell%s, but others have %zu; give every row the same number",
+        s->name, at->number, at->number, cells, plural(cells), s->right);
+}
+
+/* Not a number, nor a damaged one, nor one with a unit. */
+static bool is_words(span cell)
+{
+    return cell.length == 0 || is_date(cell) || csv_is_missing(cell) ||
+           (!csv_resembles_number(cell) && strspn(cell.start, "+-.0123456789") == 0);
+}
+
+/* The first row decides whether a column holds time stamps. `before` is the last row's value. */
+static double read_cell(const sheet *s, table_column *c, span cell, size_t line,
+                        const double *before)
+{
+    double value = 0;
+    time_stamp stamp;
+    if (!c->stamps && number_parse(cell, s->dialect.mark, &value) && isfinite(value)) {
+        c->aside = false;
+        return value;
+    }
+    if (s->options.signal && (before == NULL || c->stamps) && time_stamp_parse(cell, &stamp)) {
+        c->stamps = true;
+        c->aside = false;
+        bool wraps = before != NULL && stamp.period > 0;
+        return wraps ? *before + remainder(stamp.seconds - *before, stamp.period) : stamp.seconds;
+    }
+    c->aside = c->aside && is_words(cell);
+    if (c->bad_line == 0) {
+        c->bad_line = line;
+        c->bad_cell = cell;
+    }
+    return 0;
+}
+
+static void read_row(const sheet *s, const csv_lines *at, table *t, size_t row)
+{
+    csv_cells c = cells_of(s, at->line);
     for (size_t col = 0; col < s->right; col++) {
         span cell;
-        if (!next_cell(&c, &cell)) {
-            arena_raise(s->a, EILC_INVALID,
-                        "%s:%zu: row %zu has %zu cell%s, but others have %zu; give every row the "
-                        "same number",
-                        s->name, at->number, at->number, col, plural(col), s->right);
+        if (!csv_next_cell(&c, &cell)) {
+            fail_ragged(s, at, col);
         }
         if (col >= s->left) {
-            out[col - s->left] = read_number(s, cell, at->number, col);
+            size_t j = col - s->left;
+            AT(t->values, row, j) = read_cell(s, &t->columns[j], cell, at->number,
+                                              row == 0 ? NULL : &AT(t->values, row - 1, j));
         }
     }
 }
 
-static const char **read_names(const sheet *s)
+/* A column is set aside if a header vouches for its words, or if it is wholly empty. */
+static void settle_asides(table *t)
 {
-    census n = count_cells(s, s->header);
-    if (n.cells < s->right || (s->dialect.delimiter == ' ' && n.cells > s->right) ||
-        s->right > MAX_NAMED_COLUMNS) {
-        return NULL;
+    for (size_t col = 0; col < t->values.cols; col++) {
+        table_column *c = &t->columns[col];
+        bool empty = c->bad_cell.length == 0;
+        c->aside &= empty ? c->headings[0].length == 0 : t->headed && !csv_is_missing(c->bad_cell);
     }
-    const char **names = arena_alloc(s->a, s->right, sizeof *names);
-    cells c = cells_of(s, s->header);
-    span cell;
-    for (size_t col = 0; col < s->right && next_cell(&c, &cell); col++) {
-        names[col] = excerpt(s->a, cell);
-    }
-    return names + s->left;
 }
 
-/* pandas heads unnamed columns 0, 1, 2, ..., and writes every value with a point or an exponent. */
-static bool numbers_head_columns(const sheet *s, mat m)
+typedef enum { NOT_PANDAS, MAYBE_PANDAS, LIKE_PANDAS } likeness;
+
+/* pandas heads unnamed columns 0, 1, 2, ..., and writes a column either as whole numbers or with a
+ * point or an exponent in every value. */
+static likeness pandas_likeness(const sheet *s)
 {
-    for (size_t col = 0; col < m.cols; col++) {
-        if (m.v[col] != (double)col) {
-            return false;
-        }
+    if (s->above.line.length > 0 || s->rows < 2 ||
+        !csv_counts_columns(s->first.line, s->dialect.delimiter, 0)) {
+        return NOT_PANDAS;
     }
-    csv_lines lines = s->first;
+    bool *whole = arena_alloc(s->a, s->right, sizeof *whole);
+    bool any_whole = false;
     bool whole_with_point = false;
-    for (size_t row = 0; row < m.rows; row++, csv_next_line(&lines)) {
+    csv_lines lines = s->first;
+    for (size_t row = 1; row < s->rows && next_row(s, &lines); row++) {
+        csv_cells c = cells_of(s, lines.line);
         span cell;
-        for (cells c = cells_of(s, lines.line); next_cell(&c, &cell);) {
-            if ((strspn(cell.start, "-0123456789") >= cell.length) != (row == 0)) {
-                return false;
+        for (size_t col = 0; col < s->right && csv_next_cell(&c, &cell); col++) {
+            bool plain = strspn(cell.start, "-0123456789") >= cell.length;
+            if (row > 1 && plain != whole[col]) {
+                return NOT_PANDAS;
             }
+            whole[col] = plain;
+            any_whole |= plain;
             whole_with_point |= cell.length > 2 &&
                                 memcmp(cell.start + cell.length - 2, ".0", 2) == 0 &&
-                                (row == 1 || m.cols > 1);
+                                (row == 1 || s->right > 1);
         }
     }
-    return whole_with_point;
+    return whole_with_point && !any_whole ? LIKE_PANDAS : MAYBE_PANDAS;
+}
+
+void csv_fail_counting_row(arena *a, const char *name, size_t line)
+{
+    arena_raise(a, EILC_INVALID,
+                "%s:%zu: row %zu may be values or the columns' numbers, as pandas writes them; "
+                "remove it, or put a header of names above the values",
+                name, line, line);
 }
 
 static table read_sheet(sheet *s)
 {
     measure(s);
     check_line_above(s);
-    table t = {.values = mat_zeros(s->a, s->rows, s->right - s->left), .from_csv = true};
+    size_t cols = s->right - s->left;
+    table t = {.values = mat_zeros(s->a, s->rows, cols),
+               .file = s->name,
+               .columns = arena_alloc(s->a, cols, sizeof(table_column))};
+    for (size_t col = 0; col < cols; col++) {
+        t.columns[col] = (table_column){.number = s->left + col + 1, .aside = true};
+    }
     csv_lines lines = s->first;
     for (size_t row = 0; row < s->rows; row++, csv_next_line(&lines)) {
-        read_row(s, &lines, &AT(t.values, row, 0));
+        read_row(s, &lines, &t, row);
     }
     t.warning = gap_warning(s);
-    if (s->above.length == 0 && numbers_head_columns(s, t.values)) {
-        arena_raise(s->a, EILC_INVALID,
-                    "%s:%zu: '%s' may be values or the columns' numbers, as pandas writes them; "
-                    "remove it, or put a header of names above the values",
-                    s->name, s->first.number, excerpt(s->a, s->first.line));
+    span above = {s->text.start, (size_t)(s->first.line.start - s->text.start)};
+    csv_read_header(&t, above, s->dialect, spacing(s));
+    settle_asides(&t);
+    likeness pandas = t.headed ? NOT_PANDAS : pandas_likeness(s);
+    if (pandas == LIKE_PANDAS) {
+        csv_fail_counting_row(s->a, s->name, s->first.number);
     }
-    t.names = read_names(s);
+    t.counting_row = pandas == MAYBE_PANDAS ? s->first.number : 0;
     return t;
 }
 
 /* The text with blanks over the label and delimiter that start each line, as in "r,0,0.1,0.2". */
-static span without_row_labels(const sheet *s, span text)
+static span without_row_labels(const sheet *s)
 {
-    char *copy = arena_copy(s->a, text.start, text.length + 1, 1);
-    for (csv_lines lines = {.rest = text}; csv_next_line(&lines);) {
-        cells c = cells_of(s, lines.line);
+    char *copy = arena_copy(s->a, s->text.start, s->text.length + 1, 1);
+    for (csv_lines lines = {.rest = s->text}; csv_next_line(&lines);) {
+        csv_cells c = cells_of(s, lines.line);
         span label;
-        if (next_cell(&c, &label) && !c.done && label.length > 0 && !resembles_number(label)) {
-            memset(copy + (lines.line.start - text.start), ' ',
+        if (csv_next_cell(&c, &label) && !c.done && label.length > 0 &&
+            !csv_resembles_number(label)) {
+            memset(copy + (lines.line.start - s->text.start), ' ',
                    (size_t)(c.rest.start - lines.line.start));
         }
     }
-    return (span){copy, text.length};
+    return (span){copy, s->text.length};
 }
 
-table csv_parse(arena *a, span text, const char *name, size_t columns)
+static table read_labelled_rows(const sheet *labelled, sheet *bare)
 {
-    sheet s = {.a = a, .name = name, .dialect = csv_detect(a, text, name, columns)};
-    if (find_first_row(&s, text)) {
+    table t = read_sheet(bare);
+    t.row_labels = arena_alloc(bare->a, bare->rows, sizeof *t.row_labels);
+    csv_lines lines = bare->first;
+    for (size_t row = 0; row < bare->rows; row++, csv_next_line(&lines)) {
+        span line = {labelled->text.start + (lines.line.start - bare->text.start),
+                     lines.line.length};
+        span label = first_cell(labelled, line);
+        t.row_labels[row] = csv_resembles_number(label) ? (span){"", 0} : label;
+    }
+    t.counting_row = 0;
+    return t;
+}
+
+static sheet sheet_of(arena *a, span text, const char *name, csv_options options)
+{
+    options.max_rows = options.max_rows == 0 ? MAX_SAMPLES : options.max_rows;
+    return (sheet){.a = a,
+                   .name = name,
+                   .text = text,
+                   .options = options,
+                   .dialect = csv_detect(a, text, name, options.columns)};
+}
+
+table csv_parse(arena *a, span text, const char *name, csv_options options)
+{
+    sheet s = sheet_of(a, text, name, options);
+    if (find_first_row(&s, false)) {
         return read_sheet(&s);
     }
-    census last = count_cells(&s, s.above);
-    if (last.resembling > 2 && last.cells > s.above_number) {
-        span bare = without_row_labels(&s, text);
-        sheet rows = {.a = a, .name = name, .dialect = csv_detect(a, bare, name, columns)};
-        if (find_first_row(&rows, bare)) {
-            return read_sheet(&rows);
+    sheet mixed = s;
+    if (options.signal && find_first_row(&mixed, true) && mixed.first.number < s.above.number) {
+        return read_sheet(&mixed);
+    }
+    csv_census last = csv_count(s.above.line, s.dialect);
+    if (last.resembling > 2 && last.cells > s.above.number) {
+        sheet bare = sheet_of(a, without_row_labels(&s), name, options);
+        if (find_first_row(&bare, false)) {
+            return read_labelled_rows(&s, &bare);
         }
     }
     if (last.resembling > 0) {
-        require_numbers(&s, s.above, s.above_number);
+        require_numbers(&s, &s.above);
     }
     arena_raise(
         a, EILC_INVALID,

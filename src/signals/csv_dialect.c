@@ -1,9 +1,11 @@
 #include "signals/csv_dialect.h"
 
-#include "base/capacity.h"
 #include "signals/number.h"
+#include "signals/time_words.h"
 
 #include <string.h>
+
+#define NUMBER_CHARACTERS "0123456789+-.,eE"
 
 /* What the lines of numbers show. A word is what stands between blanks, quotes, ; and |. */
 typedef struct {
@@ -15,6 +17,8 @@ typedef struct {
     bool quoted_comma;
     size_t comma_words, point_words;
     size_t grouped_words; /* such as 1,234 or 1.234 */
+    size_t grouped_commas;
+    size_t twice_marked; /* such as 1.234,5; counted as nothing else */
     csv_lines grouped;
     bool padded_fraction; /* as in 0,05: not two whole numbers */
     bool counts_up;       /* the parts before the commas rise, as times would */
@@ -45,30 +49,37 @@ bool csv_is_missing(span cell)
 }
 
 /* Spreadsheets write their errors, in every language, as # and capitals. */
-static bool is_comment(span line)
+bool csv_is_comment(span line)
 {
+    line = span_trimmed(line);
     span word = {line.start, strcspn(line.start, " \t\n,;|")};
     bool error = word.length > 1 && (csv_is_missing(word) || holds(word, '!') || holds(word, '?'));
     return (line.start[0] == '#' && !error) || line.start[0] == '%';
 }
 
 /* "" alone is how a program writes an empty cell in a single column. */
-static bool is_blank(span line)
+bool csv_is_blank(span line)
 {
     return made_of(line, " \t,;|\"") && !span_is(span_trimmed(line), "\"\"");
+}
+
+span csv_take_line(span *rest)
+{
+    span line = {rest->start, strcspn(rest->start, "\n")};
+    size_t taken = line.length + (line.length < rest->length);
+    *rest = (span){line.start + taken, rest->length - taken};
+    return line;
 }
 
 bool csv_next_line(csv_lines *lines)
 {
     lines->blanks = 0;
     while (lines->rest.length > 0) {
-        span line = {lines->rest.start, strcspn(lines->rest.start, "\n")};
-        size_t taken = line.length + (line.length < lines->rest.length);
-        lines->rest = (span){line.start + taken, lines->rest.length - taken};
+        span line = csv_take_line(&lines->rest);
         lines->number++;
-        if (is_blank(line)) {
+        if (csv_is_blank(line)) {
             lines->blanks++;
-        } else if (!is_comment(span_trimmed(line))) {
+        } else if (!csv_is_comment(line)) {
             lines->line = line;
             return true;
         }
@@ -87,6 +98,13 @@ static bool is_grouped(span word, const char *mark)
     const char *digits = word.start + (word.start[0] == '-' || word.start[0] == '+');
     return mark - digits >= 1 && mark - digits <= 3 && digits[0] != '0' &&
            word.start + word.length - mark == 4 && strspn(mark + 1, "0123456789") == 3;
+}
+
+static bool is_twice_marked(span word, const char *point, const char *comma)
+{
+    size_t decimals = (size_t)(word.start + word.length - comma - 1);
+    return is_grouped((span){word.start, (size_t)(comma - word.start)}, point) && decimals > 0 &&
+           strspn(comma + 1, "0123456789") == decimals;
 }
 
 static void weigh_comma(evidence *e, span word, const char *comma, bool quoted)
@@ -113,13 +131,18 @@ static void weigh_word(evidence *e, const csv_lines *at, span word, bool quoted)
         e->parting_comma = true;
         return;
     }
+    if (comma != NULL && point != NULL && point < comma && is_twice_marked(word, point, comma)) {
+        e->twice_marked++;
+        return;
+    }
     if (comma != NULL) {
         weigh_comma(e, word, comma, quoted);
     }
     e->point_words += point != NULL;
     const char *mark = comma != NULL ? comma : point;
-    if (mark != NULL && is_grouped(word, mark) && e->grouped_words++ == 0) {
-        e->grouped = *at;
+    if (mark != NULL && is_grouped(word, mark)) {
+        e->grouped = e->grouped_words++ == 0 ? *at : e->grouped;
+        e->grouped_commas += comma != NULL;
     }
 }
 
@@ -137,30 +160,40 @@ static void weigh_line(evidence *e, const csv_lines *at)
             quoted ^= line.start[i++] == '"';
             continue;
         }
-        weigh_word(e, at, word, quoted);
+        if (made_of(word, NUMBER_CHARACTERS) && !is_date(word)) {
+            weigh_word(e, at, word, quoted);
+        }
         words++;
         i += word.length;
     }
     e->several_words |= words > 1;
 }
 
-static evidence gather(arena *a, span text, const char *name)
+static evidence gather(span text)
 {
     evidence e = {0};
     for (csv_lines lines = {.rest = text}; csv_next_line(&lines);) {
-        if (made_of(lines.line, "0123456789+-.,eE \t\";|") &&
+        if (made_of(lines.line, NUMBER_CHARACTERS " \t\";|") &&
             strcspn(lines.line.start, "0123456789\n") < lines.line.length) {
             e.first = e.lines++ == 0 ? lines : e.first;
             weigh_line(&e, &lines);
         } else if (e.lines == 0) {
             e.header = lines.line;
         }
-        if (e.lines > MAX_SAMPLES) {
-            arena_raise(a, EILC_INVALID,
-                        "%s:%zu: the file passes the limit of %d rows of numbers; shorten the "
-                        "trial or sample it more slowly",
-                        name, lines.number, MAX_SAMPLES);
-        }
+    }
+    if (e.twice_marked > 0 && e.twice_marked >= e.comma_words && !e.several_words) {
+        e.parting_comma = true;
+        e.point_words += e.twice_marked;
+    }
+    return e;
+}
+
+/* Where every row holds words or a time stamp. */
+static evidence gather_among_words(span text)
+{
+    evidence e = {0};
+    for (csv_lines lines = {.rest = text}; csv_next_line(&lines);) {
+        weigh_line(&e, &lines);
     }
     return e;
 }
@@ -192,8 +225,9 @@ static char choose_delimiter(arena *a, const evidence *e, const char *name, size
     if (e->parting_comma) {
         return ',';
     }
-    if (e->several_words) {
-        return e->tab ? '\t' : ' ';
+    /* LabVIEW leaves its column of times empty. */
+    if (e->several_words || (holds(e->first.line, '\t') && holds(e->header, '\t'))) {
+        return e->tab || !e->several_words ? '\t' : ' ';
     }
     if (e->comma_words > 0 && !e->quoted_comma && !comma_is_decimal(a, e, name, columns)) {
         return ',';
@@ -205,7 +239,10 @@ static char choose_delimiter(arena *a, const evidence *e, const char *name, size
     if (holds(e->header, ';')) {
         return ';';
     }
-    return holds(e->header, '\t') ? '\t' : ',';
+    if (holds(e->header, '\t')) {
+        return '\t';
+    }
+    return holds(e->header, '|') ? '|' : ',';
 }
 
 /* Excel's first line, "sep=;". */
@@ -218,13 +255,18 @@ static char declared_delimiter(span text)
 
 csv_dialect csv_detect(arena *a, span text, const char *name, size_t columns)
 {
-    evidence e = gather(a, text, name);
+    evidence e = gather(text);
     csv_dialect d = {declared_delimiter(text), '.'};
     if (d.delimiter == '\0') {
         d.delimiter = choose_delimiter(a, &e, name, columns);
     }
+    e = e.lines == 0 ? gather_among_words(text) : e;
+    /* With both marks in the file, the stray one is that of the fewer cells that leave no doubt. */
     bool commas_in_cells = d.delimiter == ',' ? e.quoted_comma : e.comma_words > 0;
-    if (commas_in_cells && e.point_words == 0) {
+    size_t sure_commas = e.comma_words - e.grouped_commas + e.twice_marked;
+    size_t sure_points = e.point_words - (e.grouped_words - e.grouped_commas);
+    if (commas_in_cells &&
+        (e.point_words == 0 || (d.delimiter != ',' && sure_commas > sure_points))) {
         d.mark = ',';
     }
     /* Semicolons go with decimal commas, and every other delimiter with decimal points. */

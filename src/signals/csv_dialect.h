@@ -19,8 +19,13 @@ typedef struct {
 
 bool csv_next_line(csv_lines *lines);
 
-/* Judges by the lines that hold only numbers. `columns` is how many are expected, or 0. Raises if
- * the file can be read in two ways. */
+/* The same, a line at a time. */
+span csv_take_line(span *rest);
+bool csv_is_blank(span line);
+bool csv_is_comment(span line); /* of a line that is not blank */
+
+/* Judges by the lines that hold only numbers, or else by the numbers among words. `columns` is how
+ * many are expected, or 0. Raises if the file can be read in two ways. */
 csv_dialect csv_detect(arena *a, span text, const char *name, size_t columns);
 
 /* A spreadsheet's or a program's word for no value, such as #N/A. */

@@ -1,11 +1,26 @@
 #include "signals/number.h"
 
+#include <locale.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 /* The largest double takes 309 digits in fixed notation. */
 enum { MAX_NUMBER_BYTES = 400 };
+
+eilc_status arena_try_in_c_locale(arena *a, void (*work)(arena *, void *), void *context,
+                                  eilc_error *error)
+{
+    locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+    if (plain == (locale_t)0) {
+        return OUT_OF_MEMORY(error);
+    }
+    locale_t before = uselocale(plain);
+    eilc_status status = arena_try(a, work, context, error);
+    uselocale(before);
+    freelocale(plain);
+    return status;
+}
 
 static size_t skip_digits(span s, size_t at)
 {
@@ -95,7 +110,7 @@ const char *number_cure(span s)
         return "write it with a decimal point and no thousands separator";
     }
     if (complex_parse(s, parts) && parts[1] != 0) {
-        return "only observer poles may be complex";
+        return "only poles and zeros may be complex";
     }
     return "write a plain number such as 0.05 or 1e-3, with no unit, separator or arithmetic";
 }

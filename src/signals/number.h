@@ -4,6 +4,10 @@
 
 #include "signals/text.h"
 
+/* arena_try() in the C locale, for the program may have chosen one with a decimal comma. */
+eilc_status arena_try_in_c_locale(arena *a, void (*work)(arena *, void *), void *context,
+                                  eilc_error *error);
+
 /* Reads the whole span, whose decimal mark is `mark`. Inf and NaN, in the spellings of YAML, MATLAB
  * and Python, count as numbers, and so does one too large for a double, which is infinite. */
 bool number_parse(span s, char mark, double *value);

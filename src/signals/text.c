@@ -31,6 +31,11 @@ span span_trimmed(span s)
     return s;
 }
 
+bool span_equals(span x, span y)
+{
+    return x.length == y.length && (x.length == 0 || memcmp(x.start, y.start, x.length) == 0);
+}
+
 bool span_is(span s, const char *word)
 {
     return s.length == strlen(word) && strncasecmp(s.start, word, s.length) == 0;
@@ -217,6 +222,11 @@ static size_t transcode(arena *a, decoder d, char *out, const char *name)
     size_t length = 0;
     size_t line = 1;
     for (uint32_t c = 0, previous = 0; d.at < d.end; previous = c) {
+        if (d.unit == 1 && *d.at >= ' ' && *d.at < 0x7F) { /* nearly all of a file */
+            c = *d.at++;
+            length += put_utf8(out == NULL ? NULL : out + length, c);
+            continue;
+        }
         c = next_character(&d);
         bool end_of_file_mark = c == 0x1A && d.at == d.end;
         if (c == 0xFEFF || c == 0x200B || end_of_file_mark || (c == '\n' && previous == '\r')) {
@@ -241,18 +251,49 @@ static bool starts_with(span bytes, const char *signature)
            memcmp(bytes.start, signature, strlen(signature)) == 0;
 }
 
+void text_refuse_other_formats(arena *a, span bytes, const char *name)
+{
+    static const char WORKBOOK[] =
+        "save the sheet as CSV, with File > Save As or "
+        "pandas.read_excel(\"book.xlsx\").to_csv(\"book.csv\", index=False)";
+    static const char MATLAB[] =
+        "name its variable in a problem file, as in A: model.mat:A, or save a log as CSV with "
+        "writematrix(y, \"log.csv\")";
+    static const struct {
+        const char *signature, *extension, *format, *cure;
+    } formats[] = {
+        {"PK\3\4", ".npz", "a NumPy .npz archive",
+         "save one array as CSV with numpy.savetxt(\"x.csv\", numpy.load(\"x.npz\")[\"x\"], "
+         "delimiter=\",\")"},
+        {"PK\3\4", ".xlsx", "an Excel .xlsx workbook", WORKBOOK},
+        {"PK\3\4", "", "a workbook (.xlsx, .ods) or an archive", WORKBOOK},
+        {"\xD0\xCF\x11\xE0", "", "an Excel .xls workbook", WORKBOOK},
+        {"\x93NUMPY", "", "a NumPy .npy array",
+         "save it as CSV with numpy.savetxt(\"x.csv\", numpy.load(\"x.npy\"), delimiter=\",\")"},
+        {"MATLAB 5.0 MAT-file", "", "a MAT-file", MATLAB},
+        {"MATLAB 7.3 MAT-file", "", "a MAT-file", MATLAB},
+        {"\x89HDF", "", "an HDF5 file",
+         "save one data set as CSV with numpy.savetxt(\"x.csv\", h5py.File(\"x.h5\")[\"x\"], "
+         "delimiter=\",\")"},
+        {"PAR1\x15", "", "a Parquet file",
+         "save it as CSV with pandas.read_parquet(\"x.parquet\").to_csv(\"x.csv\", index=False)"},
+        {"TDSm", "", "a LabVIEW TDMS file",
+         "save it as CSV with nptdms.TdmsFile(\"x.tdms\").as_dataframe().to_csv(\"x.csv\")"},
+        {"\x1F\x8B", "", "a gzip archive", "unpack it with gunzip"},
+    };
+    for (size_t i = 0; i < sizeof formats / sizeof *formats; i++) {
+        size_t length = strlen(formats[i].extension);
+        if (starts_with(bytes, formats[i].signature) && strlen(name) >= length &&
+            strcasecmp(name + strlen(name) - length, formats[i].extension) == 0) {
+            arena_raise(a, EILC_INVALID, "%s: this is %s, not text; %s", name, formats[i].format,
+                        formats[i].cure);
+        }
+    }
+}
+
 span text_decode(arena *a, span bytes, const char *name)
 {
-    if (starts_with(bytes, "PK\3\4") || starts_with(bytes, "\xD0\xCF\x11\xE0")) {
-        arena_raise(a, EILC_INVALID,
-                    "%s: this is a workbook or an archive, not text; save the sheet as CSV", name);
-    }
-    if (starts_with(bytes, "MATLAB 5.0 MAT-file") || starts_with(bytes, "MATLAB 7.3 MAT-file")) {
-        arena_raise(a, EILC_INVALID,
-                    "%s: this is a MAT-file, not text; name its variables in a problem file, as in "
-                    "A: model.mat:A",
-                    name);
-    }
+    text_refuse_other_formats(a, bytes, name);
     decoder d = detect_encoding(bytes);
     size_t length = transcode(a, d, NULL, name);
     char *text = arena_alloc(a, length + 1, 1);
@@ -273,9 +314,4 @@ const char *excerpt(arena *a, span s)
         }
     }
     return text;
-}
-
-const char *plural(size_t count)
-{
-    return count == 1 ? "" : "s";
 }

@@ -1,0 +1,367 @@
+#include "signals/channels.h"
+
+#include "base/capacity.h"
+#include "signals/csv.h"
+#include "signals/sampling.h"
+#include "signals/time_words.h"
+
+#include <ctype.h>
+#include <stdio.h>
+#include <string.h>
+
+/* pandas writes its index before a column of times. */
+enum { MAX_AXIS_COLUMNS = 2 };
+
+typedef struct {
+    arena *a;
+    table t;
+    channels_wanted wanted;
+    channels_found found;
+    const size_t *picked;      /* the channels' columns, if they are named */
+    size_t *rest, left;        /* the other columns that have not been dropped yet */
+    const table_column *times; /* the first that was found to hold times */
+    bool counted;              /* times or sample numbers would have shown a missing row */
+} sorting;
+
+extent extent_of(arena *a, const char *owner, size_t count, const char *each)
+{
+    return (extent){count, each,
+                    arena_printf(a, "%s has %zu %s%s", owner, count, each, plural(count))};
+}
+
+static size_t column_lettered(table t, char letter, size_t number)
+{
+    char name[32];
+    snprintf(name, sizeof name, "%c%zu", letter, number);
+    size_t col = 0;
+    while (col < t.values.cols && !column_is(&t.columns[col], span_of(name), false)) {
+        col++;
+    }
+    return col;
+}
+
+/* How many of v1, v2, ... the header has, up to one more than `most`. */
+static size_t find_lettered(table t, char letter, size_t most, size_t *cols)
+{
+    size_t count = 0;
+    while (t.headed && letter != 0 && count <= most &&
+           (cols[count] = column_lettered(t, letter, count + 1)) < t.values.cols) {
+        count++;
+    }
+    return count;
+}
+
+/* V1 may be a voltage, so capitals count only in a header that has TIME too. */
+static char letter_in(table t, char letter)
+{
+    bool capitals = t.headed && column_is(&t.columns[0], span_of("TIME"), false) &&
+                    column_lettered(t, letter, 1) == t.values.cols;
+    return (char)(capitals ? toupper(letter) : letter);
+}
+
+const size_t *channels_lettered(arena *a, table t, channels_wanted wanted)
+{
+    size_t *cols = arena_alloc(a, wanted.channels.count + 1, sizeof *cols);
+    char letter = letter_in(t, wanted.letter);
+    size_t count = find_lettered(t, letter, wanted.channels.count, cols);
+    if (count != 0 && count != wanted.channels.count) {
+        bool more = count > wanted.channels.count;
+        arena_raise(a, EILC_INVALID, "%s has %s column %c%zu, but %s; give one for each %s",
+                    wanted.subject, more ? "a" : "no", letter, count + !more, wanted.channels.why,
+                    wanted.channels.each);
+    }
+    return count == 0 ? NULL : cols;
+}
+
+static void pick_named(sorting *s)
+{
+    extent channels = s->wanted.channels;
+    if (s->t.chosen != NULL) {
+        size_t count = 0;
+        s->picked = table_chosen(s->a, s->t, &count);
+        if (count != channels.count) {
+            arena_raise(s->a, EILC_INVALID, "%s names %zu column%s, but %s; name one for each %s",
+                        s->wanted.subject, count, plural(count), channels.why, channels.each);
+        }
+    } else if (s->wanted.measured) {
+        s->picked = channels_lettered(s->a, s->t, s->wanted);
+    } else {
+        size_t *cols = arena_alloc(s->a, channels.count + 1, sizeof *cols);
+        size_t count = find_lettered(s->t, letter_in(s->t, s->wanted.letter), channels.count, cols);
+        s->picked = count == channels.count ? cols : NULL;
+    }
+}
+
+/* r1, u2 or v3: what eilc gives the machine, and so no measurement. */
+static bool is_given(const table_column *c)
+{
+    span h = c->headings[0];
+    return h.length > 1 && strchr("ruv", h.start[0]) != NULL &&
+           strspn(h.start + 1, "0123456789") >= h.length - 1;
+}
+
+static void list_rest(sorting *s)
+{
+    s->rest = arena_alloc(s->a, s->t.values.cols, sizeof *s->rest);
+    for (size_t col = 0; col < s->t.values.cols; col++) {
+        const table_column *c = &s->t.columns[col];
+        bool out = c->aside || (s->wanted.measured && is_given(c));
+        for (size_t j = 0; s->picked != NULL && j < s->wanted.channels.count; j++) {
+            out |= s->picked[j] == col;
+        }
+        s->rest[s->left] = col;
+        s->left += !out;
+    }
+}
+
+static track track_of(const sorting *s, size_t at)
+{
+    mat m = s->t.values;
+    return (track){m.v + s->rest[at], m.rows, m.cols};
+}
+
+static const table_column *column_at(const sorting *s, size_t at)
+{
+    return &s->t.columns[s->rest[at]];
+}
+
+static void drop(sorting *s, size_t at)
+{
+    memmove(s->rest + at, s->rest + at + 1, (--s->left - at) * sizeof *s->rest);
+}
+
+static void drop_times(sorting *s, size_t at)
+{
+    if (s->times == NULL) {
+        s->times = column_at(s, at);
+        s->found.origin = track_origin(track_of(s, at));
+    }
+    s->found.timed = s->counted = true;
+    drop(s, at);
+}
+
+static double unit_of(const table_column *c)
+{
+    return c->stamps ? 1 : heading_sense_of(c).unit;
+}
+
+static _Noreturn void fail_times(const sorting *s, size_t at)
+{
+    const table_column *c = column_at(s, at);
+    arena_raise(s->a, EILC_INVALID,
+                "%s seems to have times in column %zu, but they do not step by sample_time, %g: "
+                "%s; resample the signal, or remove that column",
+                s->wanted.subject, c->number, s->wanted.sample_time,
+                track_misfit(s->a, track_of(s, at), unit_of(c), s->wanted.sample_time));
+}
+
+/* Any heading but a plain "time" might be a channel's, as "Pulse (ms)", so its column must rise. */
+static bool holds_times(const sorting *s, size_t at)
+{
+    const table_column *c = column_at(s, at);
+    heading_sense sense = heading_sense_of(c);
+    track k = track_of(s, at);
+    if (sense.time || c->stamps) {
+        return true;
+    }
+    bool numbers = sense.index && sense.unit == 0 && track_steps_by(k, 1);
+    return s->t.values.cols > 1 && !numbers && (sense.timely || sense.unit != 0) &&
+           track_mostly_rises(k, sense.timely);
+}
+
+/* Once one column of times is right, another that is not may be a channel, unless it has the same
+ * heading: then each channel has its own times. */
+static void drop_headed_times(sorting *s)
+{
+    size_t first = SIZE_MAX;
+    for (size_t at = 0; at < s->left; at++) {
+        if (holds_times(s, at) && column_at(s, at)->bad_line == 0 &&
+            track_is_timed(track_of(s, at), unit_of(column_at(s, at)), s->wanted.sample_time)) {
+            first = first == SIZE_MAX ? s->rest[at] : first;
+            drop_times(s, at--);
+        }
+    }
+    for (size_t at = 0; at < s->left; at++) {
+        if (holds_times(s, at) && (first == SIZE_MAX || span_equals(column_at(s, at)->headings[0],
+                                                                    s->times->headings[0]))) {
+            table_take(s->a, s->t, &s->rest[at], 1);
+            fail_times(s, at);
+        }
+    }
+}
+
+/* A scope heads its first column X and the next CH1. */
+static bool is_headed_index(const sorting *s, size_t at)
+{
+    const table_column *c = column_at(s, at);
+    bool scope = at == 0 && s->left > 1 && column_is(c, span_of("X"), false) &&
+                 column_is(column_at(s, 1), span_of("CH1"), true);
+    return s->t.headed && s->t.values.cols > 1 && s->t.values.rows > 2 &&
+           (scope || heading_sense_of(c).index) && c->bad_line == 0;
+}
+
+static bool drop_axis(sorting *s, size_t at)
+{
+    track k = track_of(s, at);
+    if (track_steps_by(k, 1)) {
+        s->counted = true;
+        drop(s, at);
+        return true;
+    }
+    if (k.count > 1 && track_is_timed(k, 0, s->wanted.sample_time)) {
+        drop_times(s, at);
+        return true;
+    }
+    return false;
+}
+
+/* Times with no heading that says so: leading columns that are too many, and their copies. */
+static void drop_surplus_axes(sorting *s)
+{
+    size_t count = s->picked == NULL ? s->wanted.channels.count : 0;
+    bool paired = s->left == 2 * count && count > 1;
+    for (size_t at = 2; paired && at < s->left; at += 2) {
+        paired = track_equals(track_of(s, 0), track_of(s, at));
+    }
+    for (size_t at = 0; paired && at < count && drop_axis(s, at);) {
+        at++;
+    }
+    for (size_t i = 0; i < MAX_AXIS_COLUMNS && s->left > count; i++) {
+        if (column_at(s, 0)->bad_line != 0 || !drop_axis(s, 0)) {
+            break;
+        }
+    }
+}
+
+/* With just enough columns, the first may still be times or sample numbers, and a channel be
+ * missing. A header vouches for a ramp that was planned, but no measurement is one. */
+static void check_first_channel(sorting *s)
+{
+    track k = track_of(s, 0);
+    extent channels = s->wanted.channels;
+    bool numbers = (k.first[0] == 0 || k.first[0] == 1) && track_steps_by(k, 1);
+    bool times = track_steps_by(k, s->wanted.sample_time);
+    if (s->t.file == NULL || k.count < 3 || (channels.count == 1 && !s->wanted.measured) ||
+        !(numbers || times)) {
+        return;
+    }
+    const char *kind = times ? "times" : "sample numbers";
+    if (s->wanted.measured || (!s->t.headed && (numbers || k.first[0] <= 0))) {
+        arena_raise(s->a, EILC_INVALID,
+                    "%s has a first column that may be %s or the first %s, and %s; add the "
+                    "missing column, or %s",
+                    s->wanted.subject, kind, channels.each, channels.why,
+                    s->wanted.measured ? "name the columns after the file's name and a colon"
+                                       : "a header that names each one");
+    }
+    s->found.warning = arena_printf(s->a,
+                                    "column %zu of %s steps as %s do, but is taken for the first "
+                                    "%s; if it is not, one column is missing",
+                                    column_at(s, 0)->number, s->t.file, kind, channels.each);
+}
+
+static _Noreturn void fail_count(const sorting *s, size_t count)
+{
+    extent channels = s->wanted.channels;
+    const char *beside = s->times != NULL ? " beside its times"
+                         : s->counted     ? " beside its sample numbers"
+                                          : "";
+    const char *cure = arena_printf(s->a, "give one row for each sample and one column for each %s",
+                                    channels.each);
+    if (count < channels.count) {
+        size_t missing = channels.count - count;
+        cure = arena_printf(s->a, "%s, for %zu %s missing", cure, missing,
+                            missing == 1 ? "is" : "are");
+    } else if (s->t.headed) {
+        cure = arena_printf(s->a, "%s, or name those to take, as in %s:%s", cure, s->t.file,
+                            excerpt(s->a, column_at(s, 0)->headings[0]));
+    }
+    arena_raise(s->a, EILC_INVALID, "%s has %zu column%s%s%s, but %s; %s", s->wanted.subject, count,
+                plural(count), s->wanted.measured ? " of measurements" : "", beside, channels.why,
+                cure);
+}
+
+static void take_the_rest(sorting *s)
+{
+    size_t count = s->wanted.channels.count;
+    s->found.values = table_take(s->a, s->t, s->rest, s->left <= count + 1 ? s->left : 0);
+    if (s->left == count + 1 && s->times == NULL && track_rises(track_of(s, 0))) {
+        fail_times(s, 0);
+    }
+    if (s->left != count) {
+        fail_count(s, s->left);
+    }
+    check_first_channel(s);
+}
+
+/* A stated step with no unit may be in any of the usual ones. */
+static void check_stated_step(sorting *s)
+{
+    if (s->t.stated_step == 0 || s->found.timed) {
+        return;
+    }
+    if (!step_agrees(s->t.stated_step, s->t.stated_unit, s->wanted.sample_time)) {
+        double step = s->t.stated_step * (s->t.stated_unit == 0 ? 1 : s->t.stated_unit);
+        arena_raise(s->a, EILC_INVALID,
+                    "%s has a header which says that the step is %s, but sample_time is %s; "
+                    "resample the signal, or correct the one that is wrong",
+                    s->wanted.subject, duration_text(s->a, step),
+                    duration_text(s->a, s->wanted.sample_time));
+    }
+    s->found.timed = true;
+}
+
+static bool lies_in_rows(table t, size_t count)
+{
+    mat m = t.values;
+    bool headed = t.headed && m.rows > 1 && t.columns[m.cols - 1].headings[0].length > 0;
+    bool labelled = t.row_labels != NULL && m.rows < m.cols;
+    return !headed && (labelled || (t.chosen == NULL && m.cols != count && m.rows < m.cols &&
+                                    m.rows <= count + 1));
+}
+
+/* Gives every table its columns. The labels of rows become headings. */
+static table upright(arena *a, table t, size_t count)
+{
+    bool turn = lies_in_rows(t, count);
+    if (turn) {
+        t.values = mat_transpose(a, table_take(a, t, NULL, t.values.cols));
+        t.headed = t.row_labels != NULL;
+    }
+    if ((turn || t.columns == NULL) && t.values.cols <= MAX_SAMPLES) {
+        t.columns = arena_alloc(a, t.values.cols, sizeof *t.columns);
+        for (size_t col = 0; col < t.values.cols; col++) {
+            t.columns[col].number = col + 1;
+            t.columns[col].headings[0] = t.headed ? t.row_labels[col] : (span){"", 0};
+        }
+    }
+    t.counting_row = turn ? 0 : t.counting_row;
+    return t;
+}
+
+channels_found channels_of(arena *a, table t, channels_wanted wanted)
+{
+    sorting s = {.a = a, .t = upright(a, t, wanted.channels.count), .wanted = wanted};
+    if (s.t.columns == NULL) {
+        fail_count(&s, s.t.values.cols);
+    }
+    pick_named(&s);
+    list_rest(&s);
+    drop_headed_times(&s);
+    for (size_t at = 0; at < s.left;) {
+        at += !(is_headed_index(&s, at) && drop_axis(&s, at));
+    }
+    drop_surplus_axes(&s);
+    check_stated_step(&s);
+    if (s.picked != NULL) {
+        s.found.values = table_take(a, s.t, s.picked, wanted.channels.count);
+    } else {
+        take_the_rest(&s);
+    }
+    if (s.t.counting_row != 0 && s.t.values.cols > 1 && !s.counted) {
+        csv_fail_counting_row(a, t.file, t.counting_row);
+    }
+    s.found.warning = s.counted || t.warning == NULL ? s.found.warning : t.warning;
+    s.found.source = s.t;
+    return s.found;
+}

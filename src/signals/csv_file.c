@@ -1,0 +1,108 @@
+#include "signals/csv_file.h"
+
+#include "base/capacity.h"
+
+#include <ctype.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+/* A row of MAX_SAMPLES numbers fits with room to spare, and so do a spreadsheet's empty rows. */
+enum { MAX_LINE_BYTES = 8 << 20, MAX_LINES = 1 << 22, PIECE_BYTES = 1 << 16 };
+
+size_t csv_path_length(const char *name)
+{
+    for (const char *colon = strchr(name, ':'); colon != NULL; colon = strchr(colon + 1, ':')) {
+        const char *extension = colon;
+        while (extension > name && isalnum((unsigned char)extension[-1])) {
+            extension--;
+        }
+        if (extension > name && extension[-1] == '.' && isalpha((unsigned char)*extension)) {
+            return (size_t)(colon - name);
+        }
+    }
+    return strlen(name);
+}
+
+/* Also "/dev/stdin:x" and "log:x", if there is such a file. */
+static size_t path_length(arena *a, const char *name)
+{
+    if (access(name, F_OK) == 0) {
+        return strlen(name);
+    }
+    for (const char *colon = strchr(name, ':'); colon != NULL; colon = strchr(colon + 1, ':')) {
+        if (access(arena_printf(a, "%.*s", (int)(colon - name), name), F_OK) == 0) {
+            return (size_t)(colon - name);
+        }
+    }
+    return csv_path_length(name);
+}
+
+typedef struct {
+    size_t feeds, returns;
+    size_t run; /* bytes since the last of either */
+} line_count;
+
+static void count_lines(arena *a, line_count *n, span bytes, const char *context)
+{
+    for (size_t i = 0; i < bytes.length; i++) {
+        char c = bytes.start[i];
+        n->feeds += c == '\n';
+        n->returns += c == '\r';
+        n->run = c == '\n' || c == '\r' ? 0 : n->run + 1;
+        if (n->run > MAX_LINE_BYTES) {
+            arena_raise(a, EILC_INVALID,
+                        "%s: a row passes the limit of %d MiB, and a trial has at most %d samples; "
+                        "shorten it, with one row for each sample",
+                        context, MAX_LINE_BYTES >> 20, MAX_SAMPLES);
+        }
+    }
+    if (n->feeds > MAX_LINES || n->returns > MAX_LINES) {
+        arena_raise(a, EILC_INVALID,
+                    "%s: the file has millions of rows, far past the limit of %d samples; shorten "
+                    "the trial or sample it more slowly",
+                    context, MAX_SAMPLES);
+    }
+}
+
+/* Refuses a file that cannot be a table before it takes up memory. False for a pipe. */
+static bool look_ahead(arena *a, const char *path, const char *context)
+{
+    struct stat facts;
+    if (stat(path, &facts) != 0 || !S_ISREG(facts.st_mode)) {
+        return false;
+    }
+    if (facts.st_size > MAX_LINES && facts.st_size <= MAX_TABLE_BYTES) {
+        arena_mark mark = arena_save(a);
+        int file = file_open(a, path, context);
+        char *piece = arena_alloc(a, PIECE_BYTES, 1);
+        line_count n = {0};
+        ssize_t count = 0;
+        for (off_t at = 0; (count = pread(file, piece, PIECE_BYTES, at)) > 0; at += count) {
+            if (at == 0) {
+                text_refuse_other_formats(a, (span){piece, (size_t)count}, path);
+            }
+            count_lines(a, &n, (span){piece, (size_t)count}, context);
+        }
+        arena_release(a, mark, NULL);
+    }
+    return true;
+}
+
+table csv_read(arena *a, const char *name, const char *context, csv_options options)
+{
+    size_t length = path_length(a, name);
+    const char *path = arena_printf(a, "%.*s", (int)length, name);
+    context = *context == '\0' ? path : arena_printf(a, "%s: %s", context, path);
+    bool looked = look_ahead(a, path, context);
+    arena_mark mark = arena_save(a);
+    span bytes = file_read(a, path, MAX_TABLE_BYTES, context);
+    if (!looked) {
+        count_lines(a, &(line_count){0}, bytes, context);
+    }
+    span text = text_decode(a, bytes, path);
+    arena_release(a, mark, text.start);
+    table t = csv_parse(a, text, path, options);
+    t.chosen = name[length] == ':' && name[length + 1] != '\0' ? name + length + 1 : NULL;
+    return t;
+}

@@ -1,0 +1,177 @@
+#include "signals/csv_header.h"
+
+#include "signals/csv_cells.h"
+#include "signals/number.h"
+#include "signals/time_words.h"
+
+#include <string.h>
+
+/* A longer line holds no setting. */
+enum { MAX_SETTING_BYTES = 1024 };
+
+bool csv_counts_columns(span line, char delimiter, size_t col)
+{
+    size_t seen = 0;
+    span cell;
+    for (csv_cells c = csv_cells_of(line, delimiter); csv_next_cell(&c, &cell); seen++) {
+        double value = 0;
+        if (seen >= col && (strspn(cell.start, "0123456789") < cell.length ||
+                            !number_parse(cell, '.', &value) || value != (double)(seen - col))) {
+            return false;
+        }
+    }
+    return seen > col;
+}
+
+/* Where blanks part the cells, a heading keeps its unit, as in "Time (ms)"; and with `wide`, only
+ * two blanks or a tab end it. */
+static bool next_heading(csv_cells *c, span *cell, bool wide)
+{
+    if (!csv_next_cell(c, cell)) {
+        return false;
+    }
+    while (c->delimiter == ' ' && !c->done && cell->length > 0) {
+        bool near = c->rest.start == cell->start + cell->length + 1 && c->rest.start[-1] == ' ';
+        bool unit = strchr("([", c->rest.start[0]) != NULL && strchr("([", cell->start[0]) == NULL;
+        span more;
+        if (!near || !(wide || unit) || !csv_next_cell(c, &more)) {
+            break;
+        }
+        cell->length = (size_t)(more.start + more.length - cell->start);
+    }
+    return true;
+}
+
+static size_t count_headings(span line, char delimiter, bool wide)
+{
+    size_t count = 0;
+    span cell;
+    for (csv_cells c = csv_cells_of(line, delimiter); next_heading(&c, &cell, wide);) {
+        count++;
+    }
+    return count;
+}
+
+/* Puts the line's cells under the headings so far, or with `anew` in their place, if it has one
+ * for each column. */
+static bool add_headings(table *t, span line, char delimiter, bool anew, size_t *rows)
+{
+    size_t left = t->columns[0].number - 1;
+    size_t right = left + t->values.cols;
+    bool wide = delimiter == ' ' && count_headings(line, delimiter, false) != right;
+    size_t count = count_headings(line, delimiter, wide);
+    if (count < right || (delimiter == ' ' && count > right)) {
+        return false;
+    }
+    size_t row = anew ? 0 : *rows - (*rows == MAX_HEADING_ROWS);
+    csv_cells c = csv_cells_of(line, delimiter);
+    span cell;
+    for (size_t col = 0; col < right && next_heading(&c, &cell, wide); col++) {
+        if (col >= left) {
+            span *headings = t->columns[col - left].headings;
+            memset(headings + row, 0, (MAX_HEADING_ROWS - row) * sizeof *headings);
+            headings[row] = cell;
+        }
+    }
+    *rows = row + 1;
+    return true;
+}
+
+/* Whether the cells above the table's columns are words. pandas' "time,0,1" counts too. */
+static bool is_heading_row(const table *t, span line, csv_dialect dialect, bool last)
+{
+    size_t right = t->columns[t->values.cols - 1].number;
+    csv_cells c = csv_cells_of(line, dialect.delimiter);
+    span cell;
+    for (size_t col = 0; col < right && csv_next_cell(&c, &cell); col++) {
+        if (csv_resembles_number(cell)) {
+            return last && csv_counts_columns(line, dialect.delimiter, 1);
+        }
+    }
+    return true;
+}
+
+static void note_step(table *t, span key, span value)
+{
+    stated_step stated = step_stated_by(key, value);
+    if (stated.step != 0) {
+        t->stated_step = stated.step;
+        t->stated_unit = stated.unit;
+    }
+}
+
+/* A key ends where a number follows a separator, as in "Delta_X<tab>1E-3" or "# fs = 1 kHz". */
+static void read_settings(table *t, span line)
+{
+    static const char SEPARATORS[] = ",;|\t:=\"";
+    size_t start = 0;
+    size_t end = 0;
+    for (size_t at = 0; at < line.length && line.length <= MAX_SETTING_BYTES; at++) {
+        char c = line.start[at];
+        bool parted =
+            at > 0 && (line.start[at - 1] == ' ' || strchr(SEPARATORS, line.start[at - 1]));
+        if (parted && ((c >= '0' && c <= '9') || c == '.')) {
+            note_step(t, (span){line.start + start, end - start},
+                      (span){line.start + at, line.length - at});
+            start = end = at;
+        } else if (c != ' ' && strchr(SEPARATORS, c) == NULL) {
+            start = strcspn(line.start + end, SEPARATORS) < at - end ? at : start;
+            end = at + 1;
+        }
+    }
+}
+
+/* Scopes write "Increment" in one line and its value in the next. */
+static void read_settings_below(table *t, span keys, span values, char delimiter)
+{
+    csv_cells k = csv_cells_of(keys, delimiter);
+    csv_cells v = csv_cells_of(values, delimiter);
+    for (span key, value; csv_next_cell(&k, &key) && csv_next_cell(&v, &value);) {
+        note_step(t, key, value);
+    }
+}
+
+/* numpy and ROS write the header as a comment. */
+static void read_comment_header(table *t, span line, csv_dialect dialect, size_t *rows)
+{
+    line = span_trimmed(line);
+    span bare = span_trimmed((span){line.start + 1, line.length - 1});
+    if (is_heading_row(t, bare, dialect, false)) {
+        add_headings(t, bare, dialect.delimiter, true, rows);
+    }
+}
+
+/* Headings are the last run of lines with words above every column. Settings may follow them. */
+void csv_read_header(table *t, span above, csv_dialect dialect, size_t spacing)
+{
+    size_t rows = 0;
+    size_t blanks = 0;
+    bool in_run = false;
+    span previous = {"", 0};
+    span comment = {"", 0};
+    for (span rest = above; rest.length > 0;) {
+        span line = csv_take_line(&rest);
+        if (csv_is_blank(line)) {
+            blanks++;
+            continue;
+        }
+        read_settings(t, line);
+        if (csv_is_comment(line)) {
+            comment = line;
+            continue;
+        }
+        read_settings_below(t, previous, line, dialect.delimiter);
+        bool anew = !in_run || blanks > spacing;
+        bool last = span_trimmed(rest).length == 0;
+        in_run = is_heading_row(t, line, dialect, last) &&
+                 add_headings(t, line, dialect.delimiter, anew, &rows) &&
+                 csv_count(line, dialect).filled > 1;
+        previous = line;
+        comment.length = 0;
+        blanks = 0;
+    }
+    if (rows == 0 && comment.length > 0 && t->values.cols > 1) {
+        read_comment_header(t, comment, dialect, &rows);
+    }
+    t->headed = rows > 0;
+}

@@ -1,0 +1,150 @@
+#include "signals/sampling.h"
+
+#include "signals/time_words.h"
+
+#include <math.h>
+
+/* Times are often printed with few digits, so each may be off by this share of a step. */
+#define TIME_ROUNDING 0.26
+
+/* LabVIEW prints a step of 62.5 µs as 0.000063. */
+#define STATED_ROUNDING 0.01
+
+/* Seconds since 1970 lie between these from 2001 to 2096. */
+#define EARLIEST_STAMP 1e9
+#define LATEST_STAMP 4e9
+
+static const double USUAL_UNITS[] = {1, 1e-3, 1e-6, 1e-9};
+enum { UNIT_COUNT = sizeof USUAL_UNITS / sizeof *USUAL_UNITS };
+
+static double at(track k, size_t row)
+{
+    return k.first[row * k.stride];
+}
+
+bool track_equals(track x, track y)
+{
+    size_t row = 0;
+    while (row < x.count && at(x, row) == at(y, row)) {
+        row++;
+    }
+    return row == x.count;
+}
+
+/* The first row that leaves the even steps by more than `slack`, or k.count. */
+static size_t first_uneven_row(track k, double step, double slack)
+{
+    size_t row = 0;
+    while (row < k.count && fabs(at(k, row) - at(k, 0) - (double)row * step) <= slack) {
+        row++;
+    }
+    return row;
+}
+
+bool track_steps_by(track k, double step)
+{
+    return k.count > 1 && first_uneven_row(k, step, TIME_ROUNDING * step) == k.count;
+}
+
+typedef struct {
+    size_t ups, downs;
+    double least; /* of the steps up */
+} moves;
+
+static moves moves_of(track k)
+{
+    moves m = {.least = INFINITY};
+    for (size_t row = 1; row < k.count; row++) {
+        double step = at(k, row) - at(k, row - 1);
+        m.ups += step > 0;
+        m.downs += step < 0;
+        m.least = step > 0 ? fmin(m.least, step) : m.least;
+    }
+    return m;
+}
+
+bool track_rises(track k)
+{
+    return k.count > 2 && moves_of(k).ups == k.count - 1;
+}
+
+bool track_mostly_rises(track k, bool coarse)
+{
+    moves m = moves_of(k);
+    return m.ups > 0 && (4 * m.ups >= 3 * (k.count - 1) || (coarse && m.downs == 0));
+}
+
+/* A clock that ticks more slowly than the samples come, as one of milliseconds at 4 kHz, is right
+ * if it is never off by a whole tick. */
+static bool fits(track k, double step)
+{
+    moves m = moves_of(k);
+    bool coarse = m.ups > 1 && m.downs == 0 && 2 * m.ups <= k.count && m.least > 1.9 * step;
+    return first_uneven_row(k, step, coarse ? m.least : TIME_ROUNDING * step) == k.count;
+}
+
+/* A stamp since 1970 shows its unit by its size; else 0. */
+static double unit_of_stamps(track k)
+{
+    for (size_t i = 0; i < UNIT_COUNT; i++) {
+        double seconds = at(k, 0) * USUAL_UNITS[i];
+        if (seconds >= EARLIEST_STAMP && seconds < LATEST_STAMP) {
+            return USUAL_UNITS[i];
+        }
+    }
+    return 0;
+}
+
+bool track_is_timed(track k, double unit, double sample_time)
+{
+    if (unit != 0) {
+        return fits(k, sample_time / unit);
+    }
+    for (size_t i = 0; i < UNIT_COUNT; i++) {
+        if (fits(k, sample_time / USUAL_UNITS[i])) {
+            return true;
+        }
+    }
+    return false;
+}
+
+const char *track_misfit(arena *a, track k, double unit, double sample_time)
+{
+    double since_1970 = unit_of_stamps(k);
+    unit = unit != 0 ? unit : (since_1970 != 0 ? since_1970 : 1);
+    double step = sample_time / unit;
+    size_t row = first_uneven_row(k, step, TIME_ROUNDING * step);
+    row = row < k.count ? row : k.count - 1;
+    bool late = fabs(at(k, 0)) > 1e4 * step; /* the digits that differ would not be shown */
+    double start = late ? 0 : at(k, 0) * unit;
+    const char *text = arena_printf(
+        a, "sample %zu is at %g, not %g%s", row + 1, start + (at(k, row) - at(k, 0)) * unit,
+        start + (double)row * sample_time, late ? ", from the first" : "");
+    double mean = k.count > 1 ? (at(k, k.count - 1) - at(k, 0)) / (double)(k.count - 1) : 0;
+    if (mean > 0 && track_steps_by(k, mean)) {
+        return arena_printf(a, "%s, for the step is %s", text, duration_text(a, mean * unit));
+    }
+    return text;
+}
+
+size_t track_origin(track k)
+{
+    for (size_t row = 1; row < k.count && at(k, row - 1) < 0; row++) {
+        double step = at(k, row) - at(k, row - 1);
+        if (at(k, row) > -step / 2) {
+            return at(k, row) < step / 2 ? row : row - 1;
+        }
+    }
+    return 0;
+}
+
+bool step_agrees(double step, double unit, double sample_time)
+{
+    for (size_t i = 0; i < UNIT_COUNT; i++) {
+        double seconds = step * (unit != 0 ? unit : USUAL_UNITS[i]);
+        if (fabs(seconds - sample_time) <= STATED_ROUNDING * sample_time) {
+            return true;
+        }
+    }
+    return false;
+}

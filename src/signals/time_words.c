@@ -1,0 +1,309 @@
+#include "signals/time_words.h"
+
+#include "signals/number.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <string.h>
+#include <strings.h>
+
+/* Lists are of words with a blank after each, and match in any ASCII case. */
+static const char TIME_WORDS[] =
+    "t tout stamp elapsed clock secs sec second seconds ms msec millis us usec micros ns dauer "
+    "temps tiempo tempo tijd tid aika czas čas Čas cas idő zaman timp waktu durée ";
+/* These count inside a longer word too. */
+static const char TIME_STEMS[] =
+    "time zeit x_value время Время ВРЕМЯ 时间 時間 時刻 시간 χρόνος Χρόνος ";
+static const char INDEX_WORDS[] = "index idx i k n no nr num number sample samples step timestep "
+                                  "count counter tick ticks cycle row line record point frame scan "
+                                  "seq sequence id unnamed ";
+static const char STEP_KEYS[] =
+    "deltax deltat dt ts sampletime samplingtime sampleinterval samplinginterval sampleperiod "
+    "samplingperiod timestep timeincrement increment xincrement xincr interval abtastzeit "
+    "abtastintervall ";
+static const char RATE_KEYS[] = "fs samplerate samplingrate samplefrequency samplingfrequency "
+                                "scanrate abtastrate abtastfrequenz ";
+
+typedef struct {
+    const char *words;
+    double size;
+} unit_names;
+
+static const unit_names TIME_UNITS[] = {
+    {"s sec secs second seconds sek sekunden seg с сек 秒 ", 1},
+    {"ms msec millis millisecond milliseconds millisekunden мс 毫秒 ミリ秒 ", 1e-3},
+    {"us µs μs usec µsec μsec micros microsecond microseconds мкс 微秒 ", 1e-6},
+    {"ns nsec nanos nanosecond nanoseconds ", 1e-9},
+    {"min mins minute minutes ", 60},
+    {"h hr hour hours ", 3600},
+    {NULL, 0},
+};
+static const unit_names RATE_UNITS[] = {
+    {"hz s/s sa/s sps 1/s ", 1}, {"khz ks/s ksa/s ", 1e3}, {"mhz ms/s msa/s ", 1e6}, {NULL, 0}};
+
+static bool listed(const char *list, span word)
+{
+    for (size_t length = 0; *list != '\0'; list += length + 1) {
+        length = strcspn(list, " ");
+        if (length == word.length && strncasecmp(list, word.start, length) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool has_stem(span s)
+{
+    size_t length = 0;
+    for (const char *stem = TIME_STEMS; *stem != '\0'; stem += length + 1) {
+        length = strcspn(stem, " ");
+        for (size_t at = 0; at + length <= s.length; at++) {
+            if (strncasecmp(s.start + at, stem, length) == 0) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+static double size_of(const unit_names *units, span word)
+{
+    while (units->words != NULL && !listed(units->words, word)) {
+        units++;
+    }
+    return units->size;
+}
+
+static span after(span s, size_t count)
+{
+    return (span){s.start + count, s.length - count};
+}
+
+static bool is_letter(char c)
+{
+    return isalpha((unsigned char)c) || (unsigned char)c >= 0x80;
+}
+
+/* Takes the next run of letters from `rest`. A capital after a small letter starts a new word,
+ * but for the S of "mS". */
+static bool next_word(span *rest, span *word)
+{
+    while (rest->length > 0 && !is_letter(rest->start[0])) {
+        *rest = after(*rest, 1);
+    }
+    const char *c = rest->start;
+    size_t length = 0;
+    while (length < rest->length && is_letter(c[length]) &&
+           !(length > 1 && isupper((unsigned char)c[length]) &&
+             islower((unsigned char)c[length - 1]))) {
+        length++;
+    }
+    *word = (span){c, length};
+    *rest = after(*rest, length);
+    return length > 0;
+}
+
+/* Parts "Time (ms)" into "Time" and "ms". Without brackets, the inside is empty. */
+static span cut_brackets(span *s)
+{
+    static const char *const pairs[][2] = {
+        {"(", ")"}, {"[", "]"}, {"{", "}"}, {"<", ">"}, {"（", "）"}};
+    for (size_t i = 0; i < sizeof pairs / sizeof *pairs; i++) {
+        size_t width = strlen(pairs[i][0]);
+        if (s->length < 2 * width ||
+            memcmp(s->start + s->length - width, pairs[i][1], width) != 0) {
+            continue;
+        }
+        for (size_t at = s->length - 2 * width + 1; at-- > 0;) {
+            if (memcmp(s->start + at, pairs[i][0], width) == 0) {
+                span inside = {s->start + at + width, s->length - at - 2 * width};
+                *s = span_trimmed((span){s->start, at});
+                return span_trimmed(inside);
+            }
+        }
+    }
+    return (span){"", 0};
+}
+
+/* A last word is a unit only where the others speak of time, so "x_min" and "v_m_s" have none. */
+static void weigh_heading(heading_sense *sense, span heading)
+{
+    span inside = cut_brackets(&heading);
+    double unit = size_of(TIME_UNITS, inside);
+    bool timely = has_stem(heading);
+    size_t count = 0;
+    span first = {"", 0};
+    span last = first;
+    span word;
+    for (span rest = heading; next_word(&rest, &word); count++) {
+        first = count == 0 ? word : first;
+        last = word;
+        bool numbered = rest.length > 0 && isdigit((unsigned char)rest.start[0]);
+        bool divisor = word.start > heading.start && word.start[-1] == '/' && word.length > 2;
+        timely |=
+            listed(TIME_WORDS, word) && !numbered && !divisor && !span_equals(word, span_of("T"));
+        sense->index |= listed(INDEX_WORDS, word) && !numbered;
+    }
+    bool suffixed = unit == 0 && size_of(TIME_UNITS, last) != 0 &&
+                    (timely || (count == 2 && span_is(first, "t")));
+    unit = suffixed ? size_of(TIME_UNITS, last) : unit;
+
+    /* Not "T", which is often a temperature or a torque. */
+    bool named = span_equals(first, span_of("t")) || span_is(first, "time");
+    sense->time |= named && first.start == heading.start && (inside.length == 0 || unit != 0) &&
+                   (first.length == heading.length || (suffixed && count == 2));
+    sense->timely |= timely;
+    sense->index |= listed(INDEX_WORDS, inside) || span_is(heading, "#");
+    sense->unit = unit != 0 ? unit : sense->unit;
+}
+
+heading_sense heading_sense_of(const table_column *c)
+{
+    heading_sense sense = {.index = c->headings[0].length == 0};
+    for (size_t i = 0; i < MAX_HEADING_ROWS; i++) {
+        /* Alone, "s" and "h" are more often a distance and a height. */
+        double unit = i == 0 ? 0 : size_of(TIME_UNITS, c->headings[i]);
+        if (unit != 0) {
+            sense.unit = unit;
+        } else if (c->headings[i].length > 0) {
+            weigh_heading(&sense, c->headings[i]);
+        }
+    }
+    return sense;
+}
+
+static size_t count_of(span s, const char *characters)
+{
+    size_t length = 0;
+    while (length < s.length && strchr(characters, s.start[length]) != NULL) {
+        length++;
+    }
+    return length;
+}
+
+/* Takes a number with either decimal mark from the start of `rest`. */
+static bool take_number(span *rest, double *value)
+{
+    span text = {rest->start, count_of(*rest, "0123456789+-.,eE")};
+    while (text.length > 0 && !isdigit((unsigned char)text.start[text.length - 1])) {
+        text.length--;
+    }
+    *rest = span_trimmed(after(*rest, text.length));
+    return (number_parse(text, '.', value) || number_parse(text, ',', value)) && isfinite(*value);
+}
+
+/* The length of the date that starts the text, or 0. */
+static size_t date_length(span s)
+{
+    size_t day = count_of(s, "0123456789");
+    if (day == 0 || day == 3 || day > 4 || day == s.length || strchr("-./", s.start[day]) == NULL) {
+        return 0;
+    }
+    size_t at = day + 1;
+    while (at < s.length && isalnum((unsigned char)s.start[at])) {
+        at++;
+    }
+    bool month = at > day + 1 && at < s.length && s.start[at] == s.start[day] &&
+                 (at <= day + 3 || isalpha((unsigned char)s.start[day + 1]));
+    size_t year = month ? count_of(after(s, at + 1), "0123456789") : 0;
+    return year == 0 || year > 4 ? 0 : at + 1 + year;
+}
+
+bool is_date(span cell)
+{
+    return cell.length > 0 && date_length(cell) == cell.length;
+}
+
+static bool clock_parse(span s, bool dated, time_stamp *stamp)
+{
+    size_t fields = 0;
+    double total = 0;
+    double value = 0;
+    for (bool more = true; more; fields++) {
+        span text = {s.start, count_of(s, "0123456789.,")};
+        if (fields == 3 || !(number_parse(text, '.', &value) || number_parse(text, ',', &value))) {
+            return false;
+        }
+        total = 60 * total + value;
+        dated &= text.length <= 2;
+        more = text.length < s.length && s.start[text.length] == ':';
+        s = after(s, text.length + more);
+    }
+    s = span_trimmed(s);
+    bool zone = s.length <= 6 && (listed("z utc am pm ", s) || count_of(s, "+-") == 1);
+    bool minutes_first = fields == 2 && !dated;
+    /* Half a day suits clocks of 12 hours and of 24. */
+    *stamp = (time_stamp){fields == 2 && dated ? 60 * total : total, minutes_first ? 3600 : 43200};
+    return fields > 1 && (s.length == 0 || zone) && isfinite(stamp->seconds);
+}
+
+bool time_stamp_parse(span cell, time_stamp *stamp)
+{
+    size_t date = date_length(cell);
+    if (date > 0) {
+        span rest = after(cell, date);
+        return clock_parse(after(rest, count_of(rest, " T_-")), true, stamp);
+    }
+    span rest = cell;
+    double value = 0;
+    if (!take_number(&rest, &value)) {
+        return false;
+    }
+    if (rest.length > 5 && span_is((span){rest.start, 5}, "days ")) { /* pandas */
+        return clock_parse(after(rest, 5), false, stamp);
+    }
+    double unit = size_of(TIME_UNITS, rest);
+    *stamp = (time_stamp){value * unit, 0};
+    return unit != 0 ? isfinite(stamp->seconds) : clock_parse(cell, false, stamp);
+}
+
+stated_step step_stated_by(span key, span value)
+{
+    key = span_trimmed(key);
+    span inside = cut_brackets(&key);
+    char letters[32];
+    span name = {letters, 0};
+    span word;
+    for (span rest = key; next_word(&rest, &word);) {
+        if (name.length > 0 && (size_of(TIME_UNITS, word) != 0 || size_of(RATE_UNITS, word) != 0) &&
+            (listed(STEP_KEYS, name) || listed(RATE_KEYS, name))) {
+            inside = word;
+        } else if (name.length + word.length <= sizeof letters) {
+            memcpy(letters + name.length, word.start, word.length);
+            name.length += word.length;
+        } else {
+            return (stated_step){0};
+        }
+    }
+    bool rate = listed(RATE_KEYS, name);
+    double number = 0;
+    value = after(value, count_of(value, " \t\""));
+    if (!(rate || listed(STEP_KEYS, name)) || !take_number(&value, &number) || number <= 0) {
+        return (stated_step){0};
+    }
+    if (inside.length == 0) {
+        inside = after(value, count_of(value, " \t\",;|(["));
+        size_t length = 0;
+        while (length < inside.length && strchr(" \t\",;|)]", inside.start[length]) == NULL) {
+            length++;
+        }
+        inside.length = length;
+    }
+    double unit = size_of(rate ? RATE_UNITS : TIME_UNITS, inside);
+    if (rate) {
+        return (stated_step){1 / (number * (unit == 0 ? 1 : unit)), unit != 0};
+    }
+    /* LabVIEW and scopes write a step of 1 for a signal that has no timing. */
+    bool untimed = unit == 0 && number == 1 && listed("deltax increment xincrement xincr ", name);
+    return (stated_step){untimed ? 0 : number, unit};
+}
+
+const char *duration_text(arena *a, double seconds)
+{
+    double size = fabs(seconds);
+    if (size >= 0.9999995 || size == 0) {
+        return arena_printf(a, "%g s", seconds);
+    }
+    return size >= 0.9999995e-3 ? arena_printf(a, "%g ms", seconds * 1e3)
+                                : arena_printf(a, "%g µs", seconds * 1e6);
+}
