@@ -1,11 +1,11 @@
 """Sampled plants and designed controllers, against python-control and exact answers."""
 
-from decimal import Decimal, localcontext
 from fractions import Fraction
 
 import control
 import numpy as np
 import pytest
+from exact_riccati import exact_gain, exact_reference_gain
 from numpy.testing import assert_allclose, assert_array_equal
 
 KINDS = ["plain", "units", "fast", "stiff", "weights", "delays"]
@@ -83,26 +83,18 @@ def test_lqr_and_kalman_gains(read, kind, seed):
     square = s.units * s.units.T
     design = {"lqr": {"Q": Q / square, "R": R}, "observer": {"Q": V * square, "R": W}}
     found = load(read, s.plant(s.A, s.B), s.period, design)
-    K = control.dlqr(s.A, s.B, Q, R)[0]
-    L = control.dlqe(s.A, np.eye(s.n), s.C, V, W)[0]
-    assert_near(-found["feedback.H"] * s.units.T, K, 1e-6)
-    assert_near(found["feedback.G"] / s.units, L, 1e-6)
-    assert_near(found["feedback.F"] / s.units * s.units.T, s.A - s.B @ K - L @ s.C, 1e-6)
-    steady = s.C @ np.linalg.solve(np.eye(s.n) - s.A + s.B @ K, s.B)
-    assert_near(found["feedback.J"], np.linalg.pinv(steady), 1e-6)
+    K, L = exact_gain(s.A, s.B, Q, R), exact_gain(s.A.T, s.C.T, V, W).T
+    assert_near(-found["feedback.H"] * s.units.T, K, 1e-7)
+    assert_near(found["feedback.G"] / s.units, L, 1e-7)
+    assert_near(found["feedback.F"] / s.units * s.units.T, s.A - s.B @ K - L @ s.C, 1e-7)
+    assert_near(found["feedback.J"], exact_reference_gain(s.A, s.B, s.C, K), 1e-7)
     assert_near(found["feedback.W"] / s.units, s.B @ found["feedback.J"], 1e-12)
 
 
-def precise_gain(A, b, q):
-    """The Riccati recursion for one input and R = 1, in 100 digits."""
-    with localcontext() as context:
-        context.prec = 100
-        A, b, Q = (np.frompyfunc(Decimal, 1, 1)(m) for m in (A, b, q * np.eye(len(A))))
-        X, K, before = Q, 0 * b.T, 1 + b.T
-        while np.any(abs(K - before) > abs(K) / 10**14):
-            before, K = K, b.T @ X @ A / (1 + b.T @ X @ b)
-            X = Q + K.T @ K + (A - b @ K).T @ X @ (A - b @ K)
-        return K.astype(float)
+def test_the_exact_gain_is_python_controls_where_that_is_well_conditioned():
+    s = System("plain", 0)
+    Q, R = s.weights(s.m)
+    assert_near(exact_gain(s.A, s.B, Q, R), control.dlqr(s.A, s.B, Q, R)[0], 1e-8)
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -113,7 +105,8 @@ def test_badly_scaled_lqr_against_100_digits(read, seed):
     A, B = rng.normal(size=(5, 5)) * units / units.T, rng.normal(size=(5, 1)) * units
     design = {"lqr": {"Q": 1e14, "R": 1}, "observer": {"poles": [0] * 5}}
     found = load(read, {"A": A, "B": B, "C": 1 / units.T}, 1, design)
-    assert_near(-found["feedback.H"] * units.T, precise_gain(A, B, 1e14) * units.T, 1e-8)
+    wanted = exact_gain(A, B, 1e14 * np.eye(5), np.eye(1))
+    assert_near(-found["feedback.H"] * units.T, wanted * units.T, 1e-8)
 
 
 def place(read, s, poles):
