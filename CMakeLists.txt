@@ -31,9 +31,9 @@ add_library(eilc_internal STATIC)
 target_link_libraries(eilc_internal PUBLIC eilc_objects)
 
 include(cmake/Libraries.cmake)
+add_subdirectory(cli)
 add_subdirectory(python)
-if(NOT SKBUILD) # a wheel holds the shared library alone
-    add_subdirectory(cli)
+if(NOT SKBUILD) # python/ installs all that a wheel holds
     include(cmake/Install.cmake)
 endif()
 

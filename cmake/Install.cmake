@@ -1,5 +1,5 @@
-# What `make install` and the .deb hold. Every installed file finds the others by a relative path,
-# so the prefix can be chosen after the build.
+# What `make install` and the .deb hold. The prefix can be chosen after the build: the unit is
+# written as it is installed, and every other file finds the rest by a relative path.
 
 include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
@@ -21,13 +21,20 @@ install(FILES ${made}/eilc.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
 install(FILES ${made}/eilc-config.cmake ${made}/eilc-config-version.cmake
         DESTINATION ${package_folder})
 install(FILES ${made}/eilc.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
-install(FILES packaging/eilc.service DESTINATION lib/systemd/system)
+install(CODE "set(bin [[${CMAKE_INSTALL_BINDIR}]])
+              set(template [[${PROJECT_SOURCE_DIR}/packaging/eilc.service.in]])")
+install(SCRIPT cmake/InstallUnit.cmake)
 
 install(FILES README.md TYPE DOC)
 install(FILES LICENSE TYPE DOC RENAME copyright)
 install(DIRECTORY docs examples TYPE DOC PATTERN __pycache__ EXCLUDE PATTERN CMakeLists.txt EXCLUDE)
 
 set(CPACK_GENERATOR DEB)
+set(CPACK_SET_DESTDIR ON) # so that the unit sees the final prefix
+set(CPACK_INSTALL_PREFIX /usr)
+if(NOT EILC_RUNTIME_ONLY) # loaded on demand, and so unknown to dpkg-shlibdeps
+    set(CPACK_DEBIAN_PACKAGE_DEPENDS "libopenblas0, liblapacke")
+endif()
 set(CPACK_PACKAGE_CONTACT "The eilc maintainers")
 set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "Encrypted iterative learning control")
 set(CPACK_PACKAGE_DESCRIPTION

@@ -1,33 +1,16 @@
 """The paper's example, run outside the checkout from each kind of installation."""
 
 import json
-import os
 import re
 import shlex
 import shutil
-import subprocess
 import sys
 
 import pytest
+from python import test_manual
 
 TRIALS = 3
-
-
-@pytest.fixture
-def call(tmp_path):
-    def run(*words, cwd=tmp_path, **env):
-        done = subprocess.run(
-            [*map(str, words)],
-            cwd=cwd,
-            env={**os.environ, **{name: str(value) for name, value in env.items()}},
-            capture_output=True,
-            text=True,
-            check=False,
-        )
-        assert done.returncode == 0, done.stdout + done.stderr
-        return done.stdout
-
-    return run
+UNIT = "lib/systemd/system/eilc.service"
 
 
 @pytest.fixture
@@ -58,6 +41,20 @@ def test_the_command_and_its_manual_page_are_installed(call, prefix, answer):
     assert summary["rms_error"] == answer
     version = call(prefix / "bin/eilc", "--version").split()[1]
     assert f'"eilc {version}"' in (prefix / "share/man/man1/eilc.1").read_text()
+
+
+def test_the_unit_names_the_installed_command(call, build, tmp_path):
+    call("cmake", "--install", build, "--prefix", "/opt/100% eilc", DESTDIR=tmp_path)
+    unit = (tmp_path / "opt/100% eilc" / UNIT).read_text()
+    assert 'ExecStart="/opt/100%% eilc/bin/eilc" serve /var/lib/eilc --listen ${EILC_LISTEN}' in unit
+
+
+def test_python_runs_the_command_as_a_module(call, build, root, answer):
+    module = [sys.executable, "-m", "eilc"]
+    example = root / "examples/paper.yaml"
+    printed = call(*module, "run", example, "--trials", TRIALS, "--json", PYTHONPATH=build / "python")
+    assert json.loads(printed)["rms_error"] == answer
+    call(*module, "check", "missing.yaml", status=2, PYTHONPATH=build / "python")
 
 
 def test_both_libraries_show_the_header_and_nothing_else(call, prefix, libraries):
@@ -94,17 +91,30 @@ def test_the_deb(call, build, tmp_path, answer):
     call("cpack", "--config", build / "CPackConfig.cmake")
     (deb,) = tmp_path.glob("eilc_*.deb")
     assert "libssl" in call("dpkg-deb", "--field", deb, "Depends")
+    assert "libopenblas" in call("dpkg-deb", "--field", deb, "Depends")
     call("dpkg-deb", "--extract", deb, ".")
+    assert 'ExecStart="/usr/bin/eilc" serve' in (tmp_path / "usr" / UNIT).read_text()
     example = "usr/share/doc/eilc/examples/paper.yaml"
     summary = json.loads(call("usr/bin/eilc", "run", example, "--trials", TRIALS, "--json"))
     assert summary["rms_error"] == answer
 
 
 @pytest.mark.packages
-def test_a_wheel(call, root, tmp_path, answer):
-    call(sys.executable, "-m", "pip", "wheel", "--no-deps", root)
-    (wheel,) = tmp_path.glob("eilc-*.whl")
-    call(sys.executable, "-m", "pip", "install", "--no-deps", "--target", ".", wheel)
-    assert (tmp_path / "eilc/py.typed").exists()
+def test_pip_from_a_git_url_is_enough_for_the_tutorial(call, root, tmp_path, answer):
+    """The repository is a copy of the working tree, so that changes not yet committed count."""
+    call("git", "init", "--bare", "source.git")
+    git = ["git", "--git-dir", tmp_path / "source.git", "--work-tree", root]
+    call(*git, "add", "--all", cwd=root)
+    call(*git, "-c", "user.name=test", "-c", "user.email=test@localhost", "commit", "-m", "Test")
+    call(sys.executable, "-m", "venv", "--without-pip", "venv")
+    scripts = tmp_path / "venv/bin"
+    python = scripts / "python"
+    pip = [sys.executable, "-m", "pip", "--python", python]
+    call(*pip, "install", "--no-compile", f"git+{(tmp_path / 'source.git').as_uri()}")
+
+    assert list(tmp_path.glob("venv/lib/*/site-packages/eilc/py.typed"))
     script = f"import eilc, sys; print(eilc.run(sys.argv[1], trials={TRIALS}).last.rms_error)"
-    assert float(call(sys.executable, "-c", script, root / "examples/paper.yaml")) == answer
+    assert float(call(python, "-c", script, root / "examples/paper.yaml")) == answer
+    assert call(python, "-m", "eilc", "--version") == call(scripts / "eilc", "--version")
+    (tmp_path / "reader").mkdir()
+    test_manual.test_the_tutorial(root, scripts, tmp_path / "reader")
