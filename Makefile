@@ -1,10 +1,22 @@
 # The usual jobs, on top of CMake. Each installs the Debian packages that it lacks.
 
-BUILD ?= build
 PREFIX ?= /usr/local
 CMAKE_FLAGS ?=
 VENV ?= $(BUILD)/venv
 PYTEST_FLAGS ?=
+
+# `make RUNTIME_ONLY=ON`, with `install` or `deb` too, makes what a machine or a server needs.
+RUNTIME_ONLY ?= OFF
+ifeq ($(RUNTIME_ONLY),OFF)
+BUILD ?= build
+NEEDS := build
+else ifeq ($(RUNTIME_ONLY),ON)
+BUILD ?= build/runtime
+NEEDS := runtime
+override CMAKE_FLAGS += -DEILC_RUNTIME_ONLY=ON
+else
+$(error RUNTIME_ONLY is ON or OFF, not "$(RUNTIME_ONLY)")
+endif
 
 PYTHON := $(VENV)/bin/python
 export EILC_BUILD := $(abspath $(BUILD))
@@ -14,7 +26,7 @@ export CMAKE_GENERATOR ?= Ninja
 .NOTPARALLEL:
 
 all:
-	@packaging/need.sh build
+	@packaging/need.sh $(NEEDS)
 	@test -z "$(CMAKE_FLAGS)" -a -f $(BUILD)/cmake_install.cmake || \
 	    cmake -S . -B $(BUILD) -DEILC_TESTS=OFF $(CMAKE_FLAGS)
 	@cmake --build $(BUILD) --target eilc_cli eilc_shared eilc_static

@@ -6,35 +6,37 @@ has() { command -v "$1"; }
 library() { pkg-config --exists "$@"; }
 header() { echo "#include <$1>" | ${2:-cc} -E -; }
 
+case " $* " in *" build "*) set -- runtime "$@" ;; esac
+
 # A group, a package, and a command that succeeds if the package, or its like, is there.
 table='
-build  gcc                    has cc
-build  libc6-dev              header stdio.h
-build  cmake                  has cmake
-build  ninja-build            has ninja
-build  pkg-config             has pkg-config
-build  libssl-dev             library openssl
-build  libopenblas-dev        library openblas
-build  liblapacke-dev         library lapacke
-build  libyaml-dev            library yaml-0.1
-build  libmatio-dev           library matio
-build  zlib1g-dev             library zlib
-build  libkissfft-dev         library kissfft-float
-build  libsqlite3-dev         library sqlite3
-test   libcmocka-dev          library cmocka
-test   openssl                has openssl
-test   valgrind               has valgrind
-python python3-venv           python3 -c "import ensurepip, venv"
-go     golang-go              has go
-deb    dpkg-dev               has dpkg-shlibdeps
-deb    file                   has file
-ci     git                    has git
-ci     clang                  has clang
-ci     clang-format           has clang-format
-ci     clang-tidy             has clang-tidy
-ci     gcc-aarch64-linux-gnu  has aarch64-linux-gnu-gcc
-ci     libc6-dev-arm64-cross  header stdio.h aarch64-linux-gnu-gcc
-ci     qemu-user              has qemu-aarch64
+runtime gcc                    has cc
+runtime libc6-dev              header stdio.h
+runtime cmake                  has cmake
+runtime ninja-build            has ninja
+runtime pkg-config             has pkg-config
+runtime libssl-dev             library openssl
+runtime libsqlite3-dev         library sqlite3
+build   libopenblas-dev        library openblas
+build   liblapacke-dev         library lapacke
+build   libyaml-dev            library yaml-0.1
+build   libmatio-dev           library matio
+build   zlib1g-dev             library zlib
+build   libkissfft-dev         library kissfft-float
+test    libcmocka-dev          library cmocka
+test    openssl                has openssl
+test    valgrind               has valgrind
+python  python3-venv           python3 -c "import ensurepip, venv"
+go      golang-go              has go
+deb     dpkg-dev               has dpkg-shlibdeps
+deb     file                   has file
+ci      git                    has git
+ci      clang                  has clang
+ci      clang-format           has clang-format
+ci      clang-tidy             has clang-tidy
+cross   gcc-aarch64-linux-gnu  has aarch64-linux-gnu-gcc
+cross   libc6-dev-arm64-cross  header stdio.h aarch64-linux-gnu-gcc
+cross   qemu-user              has qemu-aarch64
 '
 
 missing=$(echo "$table" | while read -r group package probe; do

@@ -1,5 +1,6 @@
 """What the pytest suites share. EILC_BUILD names the build folder; by default it is build/."""
 
+import copy
 import json
 import os
 import subprocess
@@ -48,6 +49,12 @@ class Eilc:
         assert "runtime error:" not in (done.stderr or ""), done.stderr
         assert status in (None, done.returncode), f"exit {done.returncode}\n{done.stderr}"
         return done
+
+    def other(self, path):
+        """Another build's command, in the same folder and stopped with this one."""
+        command = copy.copy(self)
+        command.path = Path(path).resolve()
+        return command
 
     def json(self, *args, **options):
         """Runs with --json, and parses the output strictly."""
