@@ -7,20 +7,27 @@
 
 #include <matio.h>
 #include <pthread.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum { LISTED_NAMES = 12 };
 
 #define OBJECT_SIGNATURE 0xDD000000
 
-static const char OBJECT_CURE[] =
-    "for an ss object, run [A, B, C] = ssdata(sys) in MATLAB and save "
-    "A, B and C as plain matrices";
+#define MODEL_CURE                                                                                 \
+    "for an ss object, run [A, B, C] = ssdata(sys) in MATLAB and save A, B and C as plain "        \
+    "matrices"
+#define TABLE_CURE "save it as CSV with writetable(T, \"T.csv\")"
+#define TIMETABLE_CURE "save it as CSV with writetimetable(TT, \"TT.csv\")"
+
+/* What a variable's name may be followed by: a field, an element, or a cell. */
+#define STEPS ".({"
 
 typedef struct {
     arena *a;
     const char *context;
     mat_t *file;
+    const char *object_class; /* or "" */
 } source;
 
 /* matio's log is global, and HDF5 may be built without locks. */
@@ -68,6 +75,25 @@ static matvar_t *owned(const source *s, matvar_t *variable)
     return variable;
 }
 
+/* "a table; save it ..." */
+static const char *object_and_cure(const source *s)
+{
+    static const char *const known[][2] = {
+        {"table", "a MATLAB table; " TABLE_CURE},
+        {"timetable", "a MATLAB timetable; " TIMETABLE_CURE},
+        {"timeseries", "a MATLAB timeseries; save it as CSV with "
+                       "writematrix([ts.Time, ts.Data], \"ts.csv\")"},
+        {"ss", "an object; " MODEL_CURE},
+    };
+    for (size_t i = 0; i < sizeof known / sizeof *known; i++) {
+        if (strcmp(s->object_class, known[i][0]) == 0) {
+            return known[i][1];
+        }
+    }
+    return "an object; " MODEL_CURE "; for a table, " TABLE_CURE
+           "; for a timetable, " TIMETABLE_CURE;
+}
+
 /* The first few, NULL-terminated. The names of version 7 objects are not known. */
 static const char **variable_names(const source *s, size_t *count, bool *has_objects)
 {
@@ -96,8 +122,8 @@ static _Noreturn void fail_absent(const source *s, const char *name)
         *name == '\0' ? "no variable is named after a colon"
                       : arena_printf(s->a, "there is no matrix '%s'", excerpt(s->a, span_of(name)));
     if (has_objects) {
-        arena_raise(s->a, EILC_INVALID, "%s: %s, and the file holds an object; %s", s->context,
-                    cause, OBJECT_CURE);
+        arena_raise(s->a, EILC_INVALID, "%s: %s, and the file holds %s", s->context, cause,
+                    object_and_cure(s));
     }
     if (count == 0) {
         fail_damaged(s);
@@ -130,8 +156,8 @@ static size_t entry_count(const matvar_t *v)
 
 static _Noreturn void fail_object(const source *s, const char *name)
 {
-    arena_raise(s->a, EILC_INVALID, "%s: '%s' is an object, not a matrix; %s", s->context, name,
-                OBJECT_CURE);
+    arena_raise(s->a, EILC_INVALID, "%s: '%s' is not a matrix but %s", s->context, name,
+                object_and_cure(s));
 }
 
 static void reject_object(const source *s, const matvar_t *v, const char *name)
@@ -142,27 +168,68 @@ static void reject_object(const source *s, const matvar_t *v, const char *name)
     }
 }
 
-/* Follows ".field.field" to a matrix that is small enough to read. */
-static matvar_t *descend(const source *s, matvar_t *v, const char *name, const char *fields)
+/* Takes "(2)" or "{2}" from the start of *steps, and counts from 0. */
+static size_t take_index(const source *s, const matvar_t *v, const char *name, const char **steps)
 {
-    for (reject_object(s, v, name); *fields == '.'; reject_object(s, v, name)) {
-        size_t length = strcspn(++fields, ".");
-        const char *key = excerpt(s->a, (span){fields, length});
-        bool one_struct = v->class_type == MAT_C_STRUCT && entry_count(v) == 1 && v->data != NULL;
-        v = one_struct
-                ? Mat_VarGetStructFieldByName(v, arena_printf(s->a, "%.*s", (int)length, fields), 0)
-                : NULL;
-        if (v == NULL) {
-            arena_raise(s->a, EILC_INVALID,
-                        "%s: '%s' is not one struct with a field '%s'; check the name", s->context,
-                        name, key);
+    bool cell = **steps == '{';
+    size_t digits = strspn(*steps + 1, "0123456789");
+    size_t index = digits > 9 ? 0 : strtoul(*steps + 1, NULL, 10);
+    if (v->class_type != (cell ? MAT_C_CELL : MAT_C_STRUCT) || v->data == NULL ||
+        (*steps)[digits + 1] != (cell ? '}' : ')') || (!cell && (*steps)[digits + 2] != '.')) {
+        arena_raise(s->a, EILC_INVALID,
+                    "%s: '%s' cannot be followed by '%s'; name a whole matrix, as in s.a, s(2).a "
+                    "or c{2}",
+                    s->context, name, excerpt(s->a, span_of(*steps)));
+    }
+    if (index == 0 || index > entry_count(v)) {
+        arena_raise(s->a, EILC_INVALID, "%s: '%s' has no element %.*s; choose from 1 to %zu",
+                    s->context, name, (int)smaller(digits, 20), *steps + 1, entry_count(v));
+    }
+    *steps += digits + 2;
+    return index - 1;
+}
+
+/* Takes ".field", "(2).field" or "{2}" from the start of *steps. */
+static matvar_t *step_into(const source *s, matvar_t *v, const char **name, const char **steps)
+{
+    char kind = **steps;
+    size_t index = kind == '.' ? 0 : take_index(s, v, *name, steps);
+    if (kind == '{') {
+        matvar_t *cell = Mat_VarGetCell(v, (int)index);
+        if (cell == NULL) {
+            fail_damaged(s);
         }
-        name = key;
-        fields += length;
+        return cell;
+    }
+    span key = {*steps + 1, strcspn(*steps + 1, STEPS)};
+    *steps = key.start + key.length;
+    bool is_struct = v->class_type == MAT_C_STRUCT && v->data != NULL && entry_count(v) > 0;
+    if (is_struct && kind == '.' && entry_count(v) > 1) {
+        arena_raise(s->a, EILC_INVALID,
+                    "%s: '%s' is an array of %zu structs; choose one, as in %s(1).%s", s->context,
+                    *name, entry_count(v), *name, excerpt(s->a, key));
+    }
+    const char *field = arena_printf(s->a, "%.*s", (int)key.length, key.start);
+    v = is_struct ? Mat_VarGetStructFieldByName(v, field, index) : NULL;
+    if (v == NULL) {
+        arena_raise(s->a, EILC_INVALID,
+                    "%s: '%s' is not one struct with a field '%s'; check the name", s->context,
+                    *name, excerpt(s->a, key));
+    }
+    *name = excerpt(s->a, key);
+    return v;
+}
+
+/* Follows the steps to a matrix that is small enough to read. */
+static matvar_t *descend(const source *s, matvar_t *v, const char *name, const char *steps)
+{
+    for (reject_object(s, v, name); *steps != '\0'; reject_object(s, v, name)) {
+        v = step_into(s, v, &name, &steps);
     }
     if (v->class_type < MAT_C_SPARSE || v->class_type > MAT_C_UINT64) {
         arena_raise(s->a, EILC_INVALID, "%s: '%s' is not a numeric matrix; %s", s->context, name,
                     v->class_type == MAT_C_STRUCT ? "name one of its fields after a dot"
+                    : v->class_type == MAT_C_CELL ? "name one of its cells, as in c{1}"
                                                   : "save plain numbers");
     }
     if (v->rank < 2 || v->dims == NULL) {
@@ -293,7 +360,7 @@ static bool read_without_class(const source *s, matvar_t *v, const char *name)
 
 static table read_variable(const source *s, const char *variable)
 {
-    const char *fields = variable + strcspn(variable, ".");
+    const char *fields = variable + strcspn(variable, STEPS);
     const char *name = *variable == '\0'
                            ? only_variable(s)
                            : arena_printf(s->a, "%.*s", (int)(fields - variable), variable);
@@ -315,8 +382,8 @@ static table read_variable(const source *s, const char *variable)
 
 table mat_file_read(arena *a, const char *path, const char *variable, const char *context)
 {
-    source s = {a, context, NULL};
-    mat_framing_check(a, path, (span){variable, strcspn(variable, ".")}, context);
+    span name = {variable, strcspn(variable, STEPS)};
+    source s = {a, context, NULL, mat_framing_check(a, path, name, context)};
     arena_mark mark = arena_save(a);
     pthread_mutex_lock(&library_lock);
     arena_defer(a, unlock_library, &library_lock);

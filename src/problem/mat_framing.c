@@ -2,6 +2,7 @@
 
 #include "base/capacity.h"
 
+#include <ctype.h>
 #include <matio.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -9,12 +10,14 @@
 #include <zlib.h>
 
 enum { HEADER_BYTES = 128, TAG_BYTES = 8, HEAD_BYTES = 512, CHUNK_BYTES = 1 << 14 };
+enum { VERSION_4_HEADER_BYTES = 20 };
 
 typedef struct {
     arena *a;
     const char *context;
     int file;
     bool big_endian;
+    char object_class[32];
 } container;
 
 typedef struct {
@@ -33,11 +36,10 @@ typedef struct {
 
 void mat_framing_fail(arena *a, const char *context)
 {
-    arena_raise(
-        a, EILC_INVALID,
-        "%s: the file is damaged, cut short or not a MAT-file of version 5 or later; save it "
-        "again, with -v7 in MATLAB or Octave",
-        context);
+    arena_raise(a, EILC_INVALID,
+                "%s: the file is damaged, cut short or not a MAT-file; save it "
+                "again, with -v7 in MATLAB or Octave",
+                context);
 }
 
 static void require(const container *c, bool condition)
@@ -97,19 +99,36 @@ static element element_at(const container *c, const variable *v, size_t at)
     return (element){first, at + TAG_BYTES, size, at + TAG_BYTES + (size + 7) / 8 * 8};
 }
 
+static span text_at(const variable *v, element e)
+{
+    return (span){(const char *)v->head + e.start, e.start + e.size <= HEAD_BYTES ? e.size : 0};
+}
+
+/* An object's head holds its name, its type system and its class. */
+static void note_object(container *c, const variable *v, element flags, span wanted)
+{
+    element name = element_at(c, v, flags.next);
+    span kind = text_at(v, element_at(c, v, element_at(c, v, name.next).next));
+    if (c->object_class[0] == '\0' || span_equals(text_at(v, name), wanted)) {
+        snprintf(c->object_class, sizeof c->object_class, "%.*s", (int)kind.length, kind.start);
+    }
+}
+
 /* Returns whether this is the variable that is wanted. */
-static bool check_head(const container *c, const variable *v, span wanted)
+static bool check_head(container *c, const variable *v, span wanted)
 {
     element flags = element_at(c, v, TAG_BYTES);
     uint32_t kind = word_at(c, v->head + flags.start) & 0xFF;
+    if (kind == MAT_C_OPAQUE) {
+        note_object(c, v, flags, wanted);
+    }
     if (kind == MAT_C_OPAQUE || kind == MAT_C_EMPTY) {
         return false;
     }
     element sides = element_at(c, v, flags.next);
     element name = element_at(c, v, sides.next);
     element numbers = element_at(c, v, name.next);
-    if (wanted.length > 0 && (name.size != wanted.length || name.start + name.size > HEAD_BYTES ||
-                              memcmp(v->head + name.start, wanted.start, name.size) != 0)) {
+    if (wanted.length > 0 && !span_equals(text_at(v, name), wanted)) {
         return false;
     }
     size_t length = TAG_BYTES + (size_t)word_at(c, v->head + 4);
@@ -131,7 +150,7 @@ static bool check_head(const container *c, const variable *v, span wanted)
     return true;
 }
 
-static bool check_variable(const container *c, off_t tag, off_t end, bool compressed, span wanted)
+static bool check_variable(container *c, off_t tag, off_t end, bool compressed, span wanted)
 {
     variable *v = arena_alloc(c->a, 1, sizeof *v);
     v->at = compressed ? tag + TAG_BYTES : tag;
@@ -156,36 +175,91 @@ static bool check_variable(const container *c, off_t tag, off_t end, bool compre
     return true;
 }
 
-void mat_framing_check(arena *a, const char *path, span name, const char *context)
+static void count_variable(const container *c, size_t *count)
 {
-    arena_mark mark = arena_save(a);
-    container c = {a, context, file_open(a, path, context), false};
-    struct stat facts;
-    uint8_t header[HEADER_BYTES];
-    require(&c, fstat(c.file, &facts) == 0);
-    require(&c, pread(c.file, header, sizeof header, 0) == (ssize_t)sizeof header);
-    c.big_endian = memcmp(header + 126, "MI", 2) == 0;
-    require(&c, c.big_endian || memcmp(header + 126, "IM", 2) == 0);
-    bool hdf5 = header[c.big_endian ? 124 : 125] == 2; /* which checks its own framing */
+    if (++*count > MAX_MAT_VARIABLES) {
+        arena_raise(
+            c->a, EILC_INVALID,
+            "%s: the file passes the limit of %d variables; save only those that are needed",
+            c->context, MAX_MAT_VARIABLES);
+    }
+}
 
-    arena_mark opened = arena_save(a);
+/* Each variable starts with five words: its type, whose decimal digits are the byte order, 0, the
+ * numbers' class and the kind; its rows and columns; whether it is complex; its name's length. */
+static void check_version_4(container *c, off_t size)
+{
+    static const double number_bytes[] = {8, 4, 4, 2, 2, 1};
+    size_t count = 0;
+    for (off_t at = 0; at < size;) {
+        count_variable(c, &count);
+        uint8_t head[VERSION_4_HEADER_BYTES];
+        require(c, pread(c->file, head, sizeof head, at) == (ssize_t)sizeof head);
+        c->big_endian = head[3] != 0;
+        uint32_t type = word_at(c, head) - (c->big_endian ? 1000 : 0);
+        uint32_t imaginary = word_at(c, head + 12);
+        uint32_t name = word_at(c, head + 16);
+        require(c, type < 60 && type % 10 <= 2 && imaginary <= 1 && name > 0 && name < HEAD_BYTES);
+        double bytes =
+            number_bytes[type / 10] * word_at(c, head + 4) * word_at(c, head + 8) * (1 + imaginary);
+        at += (off_t)(sizeof head + name);
+        require(c, bytes <= (double)(size - at));
+        at += (off_t)bytes;
+    }
+}
+
+static void check_version_5(container *c, off_t size, span name)
+{
+    arena_mark opened = arena_save(c->a);
     bool found = false;
     size_t count = 0;
-    for (off_t at = HEADER_BYTES; !hdf5 && at < facts.st_size;) {
-        if (++count > MAX_MAT_VARIABLES) {
-            arena_raise(
-                a, EILC_INVALID,
-                "%s: the file passes the limit of %d variables; save only those that are needed",
-                context, MAX_MAT_VARIABLES);
-        }
+    for (off_t at = HEADER_BYTES; at < size;) {
+        count_variable(c, &count);
         uint8_t tag[TAG_BYTES];
-        require(&c, pread(c.file, tag, sizeof tag, at) == (ssize_t)sizeof tag);
-        uint32_t type = word_at(&c, tag);
-        off_t end = at + TAG_BYTES + (off_t)word_at(&c, tag + 4);
-        require(&c, end <= facts.st_size && (type == MAT_T_MATRIX || type == MAT_T_COMPRESSED));
-        found = found || check_variable(&c, at, end, type == MAT_T_COMPRESSED, name);
-        arena_release(a, opened, NULL);
+        require(c, pread(c->file, tag, sizeof tag, at) == (ssize_t)sizeof tag);
+        uint32_t type = word_at(c, tag);
+        off_t end = at + TAG_BYTES + (off_t)word_at(c, tag + 4);
+        require(c, end <= size && (type == MAT_T_MATRIX || type == MAT_T_COMPRESSED));
+        found = found || check_variable(c, at, end, type == MAT_T_COMPRESSED, name);
+        arena_release(c->a, opened, NULL);
         at = end;
     }
+}
+
+/* Octave's save writes formats of its own, and MATLAB's -ascii writes text, under any name. */
+static _Noreturn void fail_other_format(const container *c, span start)
+{
+    require(c, start.length > 0 && strncmp(start.start, "MATLAB", smaller(start.length, 6)) != 0);
+    text_refuse_other_formats(c->a, start, c->context);
+    bool text = true;
+    for (size_t i = 0; i < start.length; i++) {
+        text &= (unsigned char)start.start[i] >= ' ' || isspace((unsigned char)start.start[i]);
+    }
+    bool octave = strncmp(start.start, "Octave-1-", 9) == 0;
+    require(c, text || octave);
+    const char *format = octave                  ? "Octave's binary format"
+                         : start.start[0] == '#' ? "Octave's text format"
+                                                 : "text, as from save -ascii";
+    arena_raise(c->a, EILC_INVALID, "%s: this is %s, not a MAT-file; save it again with save -v7%s",
+                c->context, format, octave ? "" : ", or rename it to .txt if it holds one matrix");
+}
+
+const char *mat_framing_check(arena *a, const char *path, span name, const char *context)
+{
+    arena_mark mark = arena_save(a);
+    container c = {.a = a, .context = context, .file = file_open(a, path, context)};
+    struct stat facts;
+    char header[HEADER_BYTES] = {0};
+    ssize_t length = pread(c.file, header, sizeof header, 0);
+    require(&c, length >= 0 && fstat(c.file, &facts) == 0);
+    c.big_endian = memcmp(header + 126, "MI", 2) == 0;
+    if (length >= 4 && header[1] == 0) {
+        check_version_4(&c, facts.st_size);
+    } else if (!c.big_endian && memcmp(header + 126, "IM", 2) != 0) {
+        fail_other_format(&c, (span){header, (size_t)length});
+    } else if (header[c.big_endian ? 124 : 125] != 2) { /* HDF5 checks its own framing */
+        check_version_5(&c, facts.st_size, name);
+    }
     arena_release(a, mark, NULL);
+    return excerpt(a, span_of(c.object_class));
 }

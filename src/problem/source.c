@@ -136,11 +136,9 @@ static table from_list(field f, source_options options)
 /* Where ".mat" ends in "model.mat" or "model.mat:A"; else NULL. */
 static const char *mat_suffix_end(const char *text)
 {
-    const char *colon = strrchr(text, ':');
-    const char *ends[] = {text + strlen(text), colon == NULL ? text : colon};
-    for (size_t i = 0; i < 2; i++) {
-        if (ends[i] - text >= 4 && strncasecmp(ends[i] - 4, ".mat", 4) == 0) {
-            return ends[i];
+    for (const char *dot = strchr(text, '.'); dot != NULL; dot = strchr(dot + 1, '.')) {
+        if (strncasecmp(dot, ".mat", 4) == 0 && (dot[4] == '\0' || dot[4] == ':')) {
+            return dot + 4;
         }
     }
     return NULL;

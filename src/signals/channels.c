@@ -165,8 +165,8 @@ static bool holds_times(const sorting *s, size_t at)
         return true;
     }
     bool numbers = sense.index && sense.unit == 0 && track_steps_by(k, 1);
-    return s->t.values.cols > 1 && !numbers && (sense.timely || sense.unit != 0) &&
-           track_mostly_rises(k, sense.timely);
+    return s->t.values.cols > 1 && !numbers &&
+           (sense.timely ? track_mostly_rises(k) : sense.unit != 0 && track_is_mostly_even(k));
 }
 
 /* Once one column of times is right, another that is not may be a channel, unless it has the same
@@ -281,6 +281,21 @@ static _Noreturn void fail_count(const sorting *s, size_t count)
                 cure);
 }
 
+/* Beside named columns, an even rise under an unknown heading need not be times. */
+static void take_the_named(sorting *s)
+{
+    s->found.values = table_take(s->a, s->t, s->picked, s->wanted.channels.count);
+    if (!s->found.timed && !s->counted && s->left > 0 && s->rest[0] == 0 && s->t.values.rows > 2 &&
+        !is_given(column_at(s, 0)) && track_is_even(track_of(s, 0))) {
+        s->found.warning =
+            arena_printf(s->a,
+                         "column %zu of %s may hold times that do not step by sample_time: %s; if "
+                         "it does, resample the signal",
+                         column_at(s, 0)->number, s->t.file,
+                         track_misfit(s->a, track_of(s, 0), 0, s->wanted.sample_time));
+    }
+}
+
 static void take_the_rest(sorting *s)
 {
     size_t count = s->wanted.channels.count;
@@ -354,7 +369,7 @@ channels_found channels_of(arena *a, table t, channels_wanted wanted)
     drop_surplus_axes(&s);
     check_stated_step(&s);
     if (s.picked != NULL) {
-        s.found.values = table_take(a, s.t, s.picked, wanted.channels.count);
+        take_the_named(&s);
     } else {
         take_the_rest(&s);
     }

@@ -68,10 +68,30 @@ bool track_rises(track k)
     return k.count > 2 && moves_of(k).ups == k.count - 1;
 }
 
-bool track_mostly_rises(track k, bool coarse)
+bool track_mostly_rises(track k)
 {
     moves m = moves_of(k);
-    return m.ups > 0 && (4 * m.ups >= 3 * (k.count - 1) || (coarse && m.downs == 0));
+    return m.ups > 0 && (m.downs == 0 || 4 * m.ups >= 3 * (k.count - 1));
+}
+
+static double mean_step(track k)
+{
+    return k.count > 1 ? (at(k, k.count - 1) - at(k, 0)) / (double)(k.count - 1) : 0;
+}
+
+bool track_is_even(track k)
+{
+    return mean_step(k) > 0 && track_steps_by(k, mean_step(k));
+}
+
+bool track_is_mostly_even(track k)
+{
+    size_t alike = 0;
+    for (size_t row = 2; row < k.count; row++) {
+        double before = at(k, row - 1) - at(k, row - 2);
+        alike += before > 0 && fabs(at(k, row) - at(k, row - 1) - before) <= TIME_ROUNDING * before;
+    }
+    return track_is_even(k) || (k.count > 2 && 4 * alike >= 3 * (k.count - 2));
 }
 
 /* A clock that ticks more slowly than the samples come, as one of milliseconds at 4 kHz, is right
@@ -120,9 +140,9 @@ const char *track_misfit(arena *a, track k, double unit, double sample_time)
     const char *text = arena_printf(
         a, "sample %zu is at %g, not %g%s", row + 1, start + (at(k, row) - at(k, 0)) * unit,
         start + (double)row * sample_time, late ? ", from the first" : "");
-    double mean = k.count > 1 ? (at(k, k.count - 1) - at(k, 0)) / (double)(k.count - 1) : 0;
-    if (mean > 0 && track_steps_by(k, mean)) {
-        return arena_printf(a, "%s, for the step is %s", text, duration_text(a, mean * unit));
+    if (track_is_even(k)) {
+        return arena_printf(a, "%s, for the step is %s", text,
+                            duration_text(a, mean_step(k) * unit));
     }
     return text;
 }

@@ -16,9 +16,12 @@ bool track_steps_by(track k, double step);
 /* At each of at least two steps. */
 bool track_rises(track k);
 
-/* As times do even where rows are repeated or the clock is set back; with `coarse`, also if they
- * often stand still. */
-bool track_mostly_rises(track k, bool coarse);
+/* As times do even where they are coarse, rows are repeated or the clock is set back. */
+bool track_mostly_rises(track k);
+
+/* Whether it rises by equal steps of any size: throughout, or but for some gaps. */
+bool track_is_even(track k);
+bool track_is_mostly_even(track k);
 
 /* `unit` is in seconds. If it is 0, the times may be in s, ms, µs or ns. */
 bool track_is_timed(track k, double unit, double sample_time);

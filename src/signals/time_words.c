@@ -16,7 +16,7 @@ static const char TIME_STEMS[] =
     "time zeit x_value время Время ВРЕМЯ 时间 時間 時刻 시간 χρόνος Χρόνος ";
 static const char INDEX_WORDS[] = "index idx i k n no nr num number sample samples step timestep "
                                   "count counter tick ticks cycle row line record point frame scan "
-                                  "seq sequence id unnamed ";
+                                  "seq sequence id name unnamed ";
 static const char STEP_KEYS[] =
     "deltax deltat dt ts sampletime samplingtime sampleinterval samplinginterval sampleperiod "
     "samplingperiod timestep timeincrement increment xincrement xincr interval abtastzeit "

@@ -70,6 +70,8 @@ def save_hdf5(path, variables, classes=None, by_python=False):
 def save(path, version, variables):
     if version.startswith("7.3"):
         save_hdf5(path, variables, by_python=version.endswith("Python"))
+    elif version == "4":
+        scipy.io.savemat(path, variables, format="4")
     else:
         scipy.io.savemat(path, variables, do_compression=version == "7")
 
@@ -79,7 +81,7 @@ def assert_model(problem, sign=1):
         assert_array_equal(problem[f"plant.{name}"], sign * values)
 
 
-@pytest.mark.parametrize("version", VERSIONS)
+@pytest.mark.parametrize("version", ["4", *VERSIONS])
 @pytest.mark.parametrize("kind", ["f8", "f4", "u1", "i2", "i8"])
 def test_each_version_and_class(read, tmp_path, version, kind):
     save(tmp_path / "m.mat", version, {name: m.astype(kind) for name, m in MODEL.items()})
@@ -129,9 +131,9 @@ def test_complex_poles(read, tmp_path):
     assert_allclose(np.poly(loop), np.poly(poles))
 
 
-def opaque_object(name):
+def opaque_object(name, kind=b"ss"):
     """How versions 5 and 7 hold an instance of a classdef class."""
-    parts = [(6, struct.pack("<II", 17, 0)), (1, name), (1, b"MCOS"), (1, b"ss")]
+    parts = [(6, struct.pack("<II", 17, 0)), (1, name), (1, b"MCOS"), (1, kind)]
     handle = narrow_double("", np.ones((6, 1)), "u1")
     return element(14, b"".join(element(*part) for part in parts) + handle)
 
@@ -198,7 +200,7 @@ def test_unusable_variables_are_named(read, tmp_path, variable, words):
     assert words in read.error(f"reference={variable}")
 
 
-@pytest.mark.parametrize("version", VERSIONS)
+@pytest.mark.parametrize("version", ["4", *VERSIONS])
 @pytest.mark.parametrize("share", [0, 0.01, 0.5, 0.999])
 def test_a_file_cut_short_is_refused(read, tmp_path, version, share):
     save(tmp_path / "m.mat", version, {"r": np.random.default_rng(1).normal(size=(500, 1))})
@@ -241,3 +243,56 @@ def test_a_long_variable_is_refused_unread(read, tmp_path, version):
 def test_a_huge_variable_is_refused_unread(read, tmp_path):
     save(tmp_path / "m.mat", "7", {"r": scipy.sparse.eye(60000, format="csc")})
     assert "passes the limit" in read.error("reference=m.mat:r")
+
+
+@pytest.mark.parametrize(("order", "kind"), [("<", 10), (">", 1010)])
+def test_version_4_as_modelica_tools_write_it(read, order, kind):
+    """Text first, then singles with a row for the times and one for each variable."""
+    text = struct.pack(order + "5I", kind + 41, 1, 4, 0, 7) + b"Aclass\0Atra"
+    values = np.array([[0, 0.05, 0.1, 0.15], [1, 2, 4, 8]], order + "f4").tobytes(order="F")
+    read.save("m.mat", text + struct.pack(order + "5I", kind, 2, 4, 0, 7) + b"data_2\0" + values)
+    assert_array_equal(read("reference=m.mat:data_2")["reference"], [[1], [2], [4], [8]])
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (b"# Created by Octave 8.4.0\n# name: r\n# type: matrix\n 0\n 1\n", "Octave's text format"),
+        (b"   0.0000000e+00\r\n   1.0000000e+00\r\n", "this is text, as from save -ascii"),
+        (b"Octave-1-L\0\1\0\0\0r", "Octave's binary format"),
+    ],
+)
+def test_another_format_under_the_name_mat_is_named(read, content, words):
+    read.save("m.mat", content)
+    assert words in read.error("reference=m.mat:r")
+
+
+@pytest.mark.parametrize("version", ["5", "7"])
+def test_elements_of_struct_arrays_and_cells(read, tmp_path, version):
+    ramp = np.array([[0.0], [1], [3]])
+    channels = np.array([[(ramp,), (2 * ramp,)]], dtype=[("Data", object)])
+    runs = np.empty((1, 2), dtype=object)
+    runs[0] = [{"y": 3 * ramp}, 4 * ramp]
+    save(tmp_path / "m.mat", version, {"rec": {"Y": channels}, "Y": channels, "runs": runs})
+    for name, factor in {"rec.Y(2).Data": 2, "Y(1).Data": 1, "runs{1}.y": 3, "runs{2}": 4}.items():
+        assert_array_equal(read(f"reference=m.mat:{name}")["reference"], factor * ramp)
+    for name, words in {
+        "rec.Y.Data": "an array of 2 structs; choose one, as in Y(1).Data",
+        "rec.Y(3).Data": "no element 3; choose from 1 to 2",
+        "rec.Y(0).Data": "no element 0",
+        "rec.Y(2)": "cannot be followed by '(2)'",
+        "Y(1).Data(:,1)": "cannot be followed by '(:,1)'",
+        "runs{2": "cannot be followed by '{2'",
+        "runs": "name one of its cells",
+    }.items():
+        assert words in read.error(f"reference=m.mat:{name}")
+
+
+@pytest.mark.parametrize("kind", ["table", "timetable"])
+@pytest.mark.parametrize("name", ["m.mat", "m.mat:T", "m.mat:T.x"])
+def test_a_table_gets_the_line_that_saves_it(read, tmp_path, kind, name):
+    read.save("m.mat", header(0x100) + compressed(opaque_object(b"T", kind.encode())))
+    assert f"a MATLAB {kind}; save it as CSV with write{kind}(" in read.error(f"reference={name}")
+    handle = np.array([[0xDD000000, 2, 1, 1, 1, 1]], "u4").T
+    save_hdf5(tmp_path / "m.mat", {"T": handle}, {"T": kind})
+    assert f"for a {kind}, save it as CSV with write{kind}(" in read.error(f"reference={name}")
