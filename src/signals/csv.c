@@ -43,6 +43,15 @@ static bool heads_an_index(const sheet *s, csv_lines at)
            number_parse(first_cell(s, at.line), s->dialect.mark, &index) && index == 0;
 }
 
+/* One time stamp may be a title, but not two in a row. */
+static bool starts_stamped_rows(const sheet *s, csv_lines at, csv_census n)
+{
+    time_stamp stamp;
+    return s->options.signal && n.cells > 1 && time_stamp_parse(first_cell(s, at.line), &stamp) &&
+           csv_next_line(&at) && time_stamp_parse(first_cell(s, at.line), &stamp) &&
+           csv_count(at.line, s->dialect).cells == n.cells;
+}
+
 /* A row of numbers may hold words too if a header names their columns. Only with `words_first` may
  * it start with them, for so does a setting. */
 static bool find_first_row(sheet *s, bool words_first)
@@ -53,7 +62,8 @@ static bool find_first_row(sheet *s, bool words_first)
     for (csv_lines lines = {.rest = s->text}; csv_next_line(&lines);) {
         csv_census n = csv_count(lines.line, s->dialect);
         bool mixed = under_header && s->named >= n.reach && (n.leading > 0 || words_first);
-        if (n.numbers > 0 && (n.leading == n.filled || mixed) && !heads_an_index(s, lines)) {
+        if ((n.numbers > 0 && (n.leading == n.filled || mixed) && !heads_an_index(s, lines)) ||
+            starts_stamped_rows(s, lines, n)) {
             s->first = lines;
             return true;
         }
@@ -157,8 +167,7 @@ static bool above_is_no_row(const sheet *s)
     char delimiter = s->dialect.delimiter;
     span line = s->above.line;
     span key = first_cell(s, line);
-    heading_sense sense = heading_sense_of(&(table_column){.headings = {key}});
-    if (csv_counts_columns(line, delimiter, 1) && (sense.index || sense.timely)) {
+    if (csv_is_numbered_header(line, delimiter)) {
         return true;
     }
     if (!is_setting(s, line) || s->left > 0) {
@@ -225,10 +234,11 @@ static _Noreturn void fail_ragged(const sheet *s, const csv_lines *at, size_t ce
                     s->name, wide.number, wide.number, excerpt(s->a, span_trimmed(wide.line)),
                     s->right, cells);
     }
-    arena_raise(
-        s->a, EILC_INVALID,
-        "%s:%zu: row %zu has %zu cell%s, but others have %zu; give every row the same number",
-        s->name, at->number, at->number, cells, plural(cells), s->right);
+    lines = *at;
+    arena_raise(s->a, EILC_INVALID, "%s:%zu: row %zu has %zu cell%s, but others have %zu; %s",
+                s->name, at->number, at->number, cells, plural(cells), s->right,
+                next_row(s, &lines) ? "give every row the same number"
+                                    : "remove it, or save the file again if it was cut short");
 }
 
 /* Not a number, nor a damaged one, nor one with a unit. */

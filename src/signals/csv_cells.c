@@ -55,8 +55,10 @@ bool csv_resembles_number(span cell)
     bool fraction = false;
     for (size_t i = 0; i < cell.length; i++) {
         unsigned char c = (unsigned char)cell.start[i];
-        letters += isalpha(c) || c >= 0xC0;
-        digits += isdigit(c) != 0;
+        bool full_width = c == 0xEF && i + 2 < cell.length && cell.start[i + 1] == '\xBC' &&
+                          (unsigned char)cell.start[i + 2] < 0x9A; /* digits and signs */
+        letters += isalpha(c) || (c >= 0xC0 && !full_width);
+        digits += isdigit(c) || (full_width && (unsigned char)cell.start[i + 2] >= 0x90);
         fraction |= i > 0 && isdigit(c) && (cell.start[i - 1] == '.' || cell.start[i - 1] == ',');
     }
     double value = 0;

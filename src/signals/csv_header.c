@@ -23,6 +23,14 @@ bool csv_counts_columns(span line, char delimiter, size_t col)
     return seen > col;
 }
 
+bool csv_is_numbered_header(span line, char delimiter)
+{
+    span first = csv_cell_at(line, delimiter, 0);
+    heading_sense sense = heading_sense_of(&(table_column){.headings = {first}});
+    return (sense.index || sense.timely) && !csv_resembles_number(first) &&
+           csv_counts_columns(line, delimiter, 1);
+}
+
 /* Where blanks part the cells, a heading keeps its unit, as in "Time (ms)"; and with `wide`, only
  * two blanks or a tab end it. */
 static bool next_heading(csv_cells *c, span *cell, bool wide)
@@ -85,7 +93,7 @@ static bool is_heading_row(const table *t, span line, csv_dialect dialect, bool 
     span cell;
     for (size_t col = 0; col < right && csv_next_cell(&c, &cell); col++) {
         if (csv_resembles_number(cell)) {
-            return last && csv_counts_columns(line, dialect.delimiter, 1);
+            return last && csv_is_numbered_header(line, dialect.delimiter);
         }
     }
     return true;

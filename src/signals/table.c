@@ -19,7 +19,7 @@ void table_fail_cell(arena *a, const char *file, size_t line, size_t number, spa
     bool endless = number_parse(cell, '.', &value) && !isfinite(value);
     const char *cure = endless || csv_is_missing(cell) ? "put the value there"
                        : number_parse(cell, '.', &value)
-                           ? "write it as its column's other cells are, with no thousands separator"
+                           ? "write it with the file's decimal comma and no thousands separator"
                            : number_cure(cell);
     arena_raise(a, EILC_INVALID,
                 "%s:%zu: row %zu has '%s' in column %zu, which is not a %snumber; %s", file, line,

@@ -196,15 +196,17 @@ static bool take_number(span *rest, double *value)
 static size_t date_length(span s)
 {
     size_t day = count_of(s, "0123456789");
-    if (day == 0 || day == 3 || day > 4 || day == s.length || strchr("-./", s.start[day]) == NULL) {
+    if (day == 0 || day == 3 || day > 4 || day == s.length ||
+        strchr("-./ ", s.start[day]) == NULL) {
         return 0;
     }
     size_t at = day + 1;
     while (at < s.length && isalnum((unsigned char)s.start[at])) {
         at++;
     }
-    bool month = at > day + 1 && at < s.length && s.start[at] == s.start[day] &&
-                 (at <= day + 3 || isalpha((unsigned char)s.start[day + 1]));
+    bool month =
+        at > day + 1 && at < s.length && s.start[at] == s.start[day] &&
+        ((at <= day + 3 && s.start[day] != ' ') || isalpha((unsigned char)s.start[day + 1]));
     size_t year = month ? count_of(after(s, at + 1), "0123456789") : 0;
     return year == 0 || year > 4 ? 0 : at + 1 + year;
 }
@@ -239,18 +241,17 @@ static bool clock_parse(span s, bool dated, time_stamp *stamp)
 
 bool time_stamp_parse(span cell, time_stamp *stamp)
 {
-    size_t date = date_length(cell);
-    if (date > 0) {
-        span rest = after(cell, date);
-        return clock_parse(after(rest, count_of(rest, " T_-")), true, stamp);
-    }
     span rest = cell;
     double value = 0;
-    if (!take_number(&rest, &value)) {
+    if (!take_number(&rest, &value) && date_length(cell) == 0) {
         return false;
     }
     if (rest.length > 5 && span_is((span){rest.start, 5}, "days ")) { /* pandas */
         return clock_parse(after(rest, 5), false, stamp);
+    }
+    if (date_length(cell) > 0) {
+        rest = after(cell, date_length(cell));
+        return clock_parse(after(rest, count_of(rest, " T_-")), true, stamp);
     }
     double unit = size_of(TIME_UNITS, rest);
     *stamp = (time_stamp){value * unit, 0};
