@@ -14,8 +14,8 @@ bool axis_can_show(const axis *a, double value)
 void axis_include(axis *a, double value)
 {
     if (axis_can_show(a, value)) {
-        a->low = a->seen ? fmin(a->low, value) : value;
-        a->high = a->seen ? fmax(a->high, value) : value;
+        a->low = a->seen && a->low < value ? a->low : value;
+        a->high = a->seen && a->high > value ? a->high : value;
         a->seen = true;
     }
 }
@@ -104,5 +104,5 @@ double axis_position(const axis *a, double value)
     if (a->logarithmic) {
         position = (log(fmax(value, SMALLEST)) - log(a->low)) / (log(a->high) - log(a->low));
     }
-    return fmin(fmax(position, 0), 1);
+    return position > 1 ? 1 : (position > 0 ? position : 0);
 }

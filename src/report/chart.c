@@ -17,7 +17,7 @@ typedef struct {
 
 static double x_value(const chart *c, size_t i)
 {
-    return c->trials != NULL ? c->trials[i] : (double)i * c->sample_time;
+    return c->x != NULL ? c->x[i] : (double)i * c->x_step;
 }
 
 static double y_value(const chart *c, const series *s, size_t i)
@@ -50,7 +50,7 @@ static void lay_out(canvas *v)
     const chart *c = v->chart;
     v->width = c->wide ? 900 : 440;
     v->height = c->wide ? 290 : 200;
-    v->x = (axis){.logarithmic = c->log_x, .whole = c->trials != NULL};
+    v->x = (axis){.logarithmic = c->log_x, .whole = c->whole_x};
     v->y = (axis){.logarithmic = c->log_y};
     for (size_t i = 0; i < c->points; i++) {
         axis_include(&v->x, x_value(c, i));
@@ -91,8 +91,7 @@ static void write_axes(const canvas *v)
                 v->left, y, right, v->left - 6, y + 4, v->y.label[i]);
     }
     fprintf(v->out, "<path class=\"frame\" d=\"M%d %dV%dH%d\"/><text x=\"%d\" y=\"%d\">%s</text>\n",
-            v->left, TOP, bottom, right, (v->left + right) / 2, v->height - 5,
-            v->chart->trials != NULL ? "trial" : "time (s)");
+            v->left, TOP, bottom, right, (v->left + right) / 2, v->height - 5, v->chart->x_title);
 }
 
 static void write_band(const canvas *v, const series *s)
@@ -113,10 +112,11 @@ static void write_band(const canvas *v, const series *s)
 static void write_line(const canvas *v, const series *s)
 {
     const chart *c = v->chart;
-    fprintf(v->out, "<path class=\"line %s\" d=\"", s->style);
+    bool dense = c->points > (size_t)v->width; /* a wide stroke would blot it */
+    fprintf(v->out, "<path class=\"line %s%s\" d=\"", s->style, dense ? " dense" : "");
     bool joined = false;
     for (size_t start = 0, end = 0; start < c->points; start = end) {
-        double column = floor(x_pixel(v, x_value(c, start)));
+        double column = floor(x_pixel(v, x_value(c, start))) + (double)c->coarse;
         size_t lowest = c->points;
         size_t highest = c->points;
         for (; end < c->points && floor(x_pixel(v, x_value(c, end))) <= column; end++) {
@@ -149,6 +149,26 @@ static void write_dots(const canvas *v, const series *s)
     }
 }
 
+/* The first label stands to the left of its line and the second to the right, where there is room.
+ */
+static void write_marks(const canvas *v)
+{
+    for (int i = 0; i < CHART_MAX_MARKS; i++) {
+        const chart_mark *m = &v->chart->marks[i];
+        if (m->label == NULL || m->x < v->x.low || m->x > v->x.high) {
+            continue;
+        }
+        double x = x_pixel(v, m->x);
+        double half = 4 + LETTER_WIDTH * (double)strlen(m->label) / 2;
+        bool left = i == 0 ? x - 2 * half > v->left : x + 2 * half > v->width - RIGHT;
+        fprintf(v->out,
+                "<path class=\"mark\" d=\"M%.1f %dV%d\"/>"
+                "<text class=\"alarm\" x=\"%.1f\" y=\"%d\">%s</text>\n",
+                x, TOP, v->height - BOTTOM, left ? x - half : x + half, TOP + 12 + 16 * i,
+                m->label);
+    }
+}
+
 void chart_write(FILE *out, const chart *c)
 {
     canvas v = {.out = out, .chart = c};
@@ -177,5 +197,6 @@ void chart_write(FILE *out, const chart *c)
             write_dots(&v, s);
         }
     }
+    write_marks(&v);
     fputs("</svg></figure>\n", out);
 }

@@ -5,7 +5,7 @@
 #include <stdbool.h>
 #include <stdio.h>
 
-enum { CHART_MAX_SERIES = 3 };
+enum { CHART_MAX_SERIES = 3, CHART_MAX_MARKS = 2 };
 
 /* Point i is at values[i * stride] − minus[i * stride]. */
 typedef struct {
@@ -17,15 +17,25 @@ typedef struct {
     const double *high;
 } series;
 
+/* An upright line. */
+typedef struct {
+    const char *label; /* NULL leaves it out */
+    double x;
+} chart_mark;
+
 /* Its texts go into the page as they are, so none may come from a user. */
 typedef struct {
     const char *title;
     bool wide;
     size_t points, stride;
-    const double *trials; /* each point's trial; NULL for a chart against time */
-    double sample_time;
+    const char *x_title;
+    const double *x; /* at each point; if NULL, they are x_step apart */
+    double x_step;
+    bool whole_x;
+    size_t coarse;     /* pixels beyond the first that share a lowest and a highest point */
     bool log_x, log_y; /* granted if the values span a decade or more */
     series series[CHART_MAX_SERIES];
+    chart_mark marks[CHART_MAX_MARKS];
 } chart;
 
 void chart_write(FILE *out, const chart *c);

@@ -1,3 +1,4 @@
+#include "report/digits.h"
 #include "report/record.h"
 
 #include <inttypes.h>
@@ -6,10 +7,8 @@
 /* A value that is not known is an empty cell, which spreadsheets, MATLAB and pandas all read. */
 static void write_cell(FILE *out, double value)
 {
-    fputc(',', out);
-    if (!isnan(value)) {
-        fprintf(out, "%.17g", value);
-    }
+    char cell[1 + DIGITS_SIZE] = ",";
+    fwrite(cell, 1, 1 + (isnan(value) ? 0 : digits_write(cell + 1, value)), out);
 }
 
 /* A run, known by its twin, always has the column; a plant has it if it holds the basis. */

@@ -3,6 +3,8 @@
 
 #include <inttypes.h>
 
+enum { FINE_CHANNELS = 16 };
+
 typedef struct {
     char text[64];
 } caption;
@@ -40,8 +42,16 @@ static chart trials_chart(const record *r, const char *title)
     return (chart){.title = title,
                    .points = r->curve.points,
                    .stride = 1,
-                   .trials = r->curve.trial,
+                   .x_title = "trial",
+                   .x = r->curve.trial,
+                   .whole_x = true,
                    .log_x = r->curve.trials > CURVE_EXACT};
+}
+
+/* The page stays under 2 MB however many channels it shows. */
+static size_t coarseness(const record *r)
+{
+    return (r->task->outputs + r->task->inputs) / FINE_CHANNELS;
 }
 
 static chart time_chart(const record *r, const char *title, size_t channels)
@@ -49,7 +59,9 @@ static chart time_chart(const record *r, const char *title, size_t channels)
     return (chart){.title = title,
                    .points = r->task->samples,
                    .stride = channels,
-                   .sample_time = r->task->sample_time};
+                   .x_title = "time (s)",
+                   .x_step = r->task->sample_time,
+                   .coarse = coarseness(r)};
 }
 
 static const double *channel_of(const double *signal, size_t channel)
@@ -64,6 +76,10 @@ static void write_learning(FILE *out, const record *r)
     c.log_y = true;
     c.series[0] = curve_series(&r->curve, CURVE_RMS, "encrypted", "main");
     c.series[1] = curve_series(&r->curve, CURVE_PLAIN_RMS, "without encryption", "twin");
+    if (r->summary != NULL && r->summary->guard_trial != 0) {
+        c.marks[0] = (chart_mark){"best trial", (double)r->summary->guard_best};
+        c.marks[1] = (chart_mark){"learning stopped", (double)r->summary->guard_trial};
+    }
     chart_write(out, &c);
 }
 
@@ -84,12 +100,48 @@ static void write_output(FILE *out, const record *r, size_t i)
     c.series[1] = (series){.label = last.text, .style = "main", .values = output};
     c.series[2] = (series){.label = "reference", .style = "goal", .values = reference};
     chart_write(out, &c);
+}
 
-    title = channel_caption("Error", i, outputs);
-    c = time_chart(r, title.text, outputs);
-    if (output != NULL) {
-        c.series[0] =
-            (series){.label = last.text, .style = "main", .values = reference, .minus = output};
+/* Each trial has its own scale, for the last error is often a thousandth of the first. */
+static void write_error(FILE *out, const record *r, size_t i, const eilc_trial *trial)
+{
+    caption title = channel_caption("Error", i, r->task->outputs);
+    caption label = trial_caption(trial);
+    chart c = time_chart(r, title.text, r->task->outputs);
+    c.wide = r->curve.trials == 1;
+    if (trial->output != NULL) {
+        c.series[0] = (series){.label = label.text,
+                               .style = trial == &r->last ? "main" : "early",
+                               .values = r->task->reference + i,
+                               .minus = trial->output + i};
+    }
+    chart_write(out, &c);
+}
+
+static void write_spectrum(FILE *out, const record *r, size_t i)
+{
+    size_t outputs = r->task->outputs;
+    caption title = channel_caption("Spectrum of error", i, outputs);
+    chart c = {.title = title.text,
+               .points = r->spectrum->bands,
+               .stride = 1,
+               .x_title = "frequency (Hz)",
+               .x = r->spectrum->hertz,
+               .coarse = coarseness(r),
+               .log_x = true,
+               .log_y = true};
+    const eilc_trial *trials[] = {&r->first, &r->last};
+    caption labels[2];
+    double amplitudes[2][SPECTRUM_BANDS];
+    for (size_t n = r->curve.trials == 1; n < 2; n++) {
+        if (trials[n]->output != NULL) {
+            spectrum_of_error(r->spectrum, r->task->reference + i, trials[n]->output + i, outputs,
+                              amplitudes[n]);
+            labels[n] = trial_caption(trials[n]);
+            c.series[n] = (series){.label = labels[n].text,
+                                   .style = n == 0 ? "early" : "main",
+                                   .values = amplitudes[n]};
+        }
     }
     chart_write(out, &c);
 }
@@ -129,9 +181,17 @@ void figures_write(FILE *out, const record *r)
     fputs("<h2>Tracking</h2>\n<div class=\"charts\">\n", out);
     for (size_t i = 0; i < r->task->outputs; i++) {
         write_output(out, r, i);
+        write_spectrum(out, r, i);
+        if (r->curve.trials > 1) {
+            write_error(out, r, i, &r->first);
+        }
+        write_error(out, r, i, &r->last);
     }
-    fprintf(out, "</div>\n<h2>Input in %s</h2>\n<div class=\"charts\">\n",
-            trial_caption(&r->last).text);
+    fputs("</div>\n<p class=\"note\">A spectrum is of the error less its mean, in the output's "
+          "unit: a sine that lasts the whole trial shows its own amplitude. A peak that rises from "
+          "the first trial to the last often marks a vibration mode that the model lacks.</p>\n",
+          out);
+    fprintf(out, "<h2>Input in %s</h2>\n<div class=\"charts\">\n", trial_caption(&r->last).text);
     for (size_t i = 0; i < r->task->inputs; i++) {
         write_input(out, r, i);
     }

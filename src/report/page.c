@@ -1,9 +1,12 @@
 /* report.html: no script, and nothing fetched. */
+#include "base/helpers.h"
 #include "report/record.h"
 
 #include <inttypes.h>
 #include <math.h>
 #include <string.h>
+
+enum { MOST_COEFFICIENTS = 64 };
 
 /* The colours stay apart for colour-blind readers, and with their dashes in grey print. */
 static const char style[] =
@@ -36,6 +39,12 @@ static const char style[] =
     ".twin{color:#f08a24;stroke-dasharray:6 6}\n"
     "circle.twin{r:1.3px}\n"
     ".goal{color:#111;stroke-width:1.2;stroke-dasharray:4 4}\n"
+    ".dense{stroke-width:1.2}\n"
+    ".mark{stroke:#b3261e;stroke-dasharray:2 3}\n"
+    "text.alarm{fill:#b3261e}\n"
+    ".banner{margin:0 0 16px;padding:10px 14px;border:1px solid #b3261e;border-left-width:6px;"
+    "border-radius:6px;background:#fdf0ef;overflow-wrap:anywhere}\n"
+    ".banner b{display:block;font-size:17px;color:#b3261e}\n"
     "table{border-collapse:collapse;width:100%;font-size:14px}\n"
     "tr{break-inside:avoid}\n"
     "th,td{text-align:left;vertical-align:top;padding:3px 14px 3px 0;overflow-wrap:anywhere}\n"
@@ -56,9 +65,25 @@ static void write_text(FILE *out, const char *text, size_t length)
     }
 }
 
-static const char *plural(uint64_t count)
+static void write_banner(FILE *out, const eilc_summary *s)
 {
-    return count == 1 ? "" : "s";
+    if (s == NULL || (s->notice == NULL && s->guard_trial == 0)) {
+        return;
+    }
+    fputs("<p class=\"banner\" role=\"alert\"><b>", out);
+    if (s->guard_trial != 0) {
+        fprintf(out,
+                "The guard stopped learning after trial %" PRIu64
+                " and went back to the feedforward of trial %" PRIu64 ".",
+                s->guard_trial, s->guard_best);
+    } else {
+        fputs("Learning failed or was held up.", out);
+    }
+    fputs("</b>", out);
+    if (s->notice != NULL) {
+        write_text(out, s->notice, strlen(s->notice));
+    }
+    fputs("</p>\n", out);
 }
 
 static void write_head(FILE *out, const record *r)
@@ -69,7 +94,9 @@ static void write_head(FILE *out, const record *r)
           "content=\"default-src 'none'; style-src 'unsafe-inline'\">\n<title>",
           out);
     write_text(out, r->title, strlen(r->title));
-    fprintf(out, "</title>\n<style>\n%s</style>\n</head>\n<body>\n<h1>", style);
+    fprintf(out, "</title>\n<style>\n%s</style>\n</head>\n<body>\n", style);
+    write_banner(out, r->summary);
+    fputs("<h1>", out);
     write_text(out, r->title, strlen(r->title));
     const eilc_task *task = r->task;
     fprintf(out,
@@ -108,7 +135,23 @@ static void write_tiles(FILE *out, const record *r)
         write_tile(out, r->summary->step_median_us, " µs", "median step");
         write_tile(out, r->summary->update_mean_ms, " ms", "mean update");
     }
+    if (r->summary != NULL && r->summary->abandoned > 0) {
+        write_tile(out, (double)r->summary->abandoned, "", "abandoned");
+    }
     fputs("</div>\n", out);
+}
+
+/* As a problem file takes them. A fine basis has too many to read. */
+static void write_coefficients(FILE *out, const eilc_summary *s)
+{
+    if (s->coefficient_count == 0 || s->coefficient_count > MOST_COEFFICIENTS) {
+        return;
+    }
+    fputs("<h2>Coefficients for the next trial</h2>\n<p><code>coefficients: [", out);
+    for (size_t i = 0; i < s->coefficient_count; i++) {
+        fprintf(out, "%s%.9g", i == 0 ? "" : ", ", s->coefficients[i]);
+    }
+    fputs("]</code></p>\n", out);
 }
 
 /* From lines of "Topic: statement". */
@@ -157,6 +200,13 @@ static void write_timings(FILE *out, const eilc_summary *s)
                                       {"99th percentile", s->step_p99_us},
                                       {"longest", s->step_max_us},
                                       {0}});
+    if (s->latency_max_us > 0) {
+        write_timing_row(out, "From y to u", "µs",
+                         (const timing[]){{"median", s->latency_median_us},
+                                          {"99th percentile", s->latency_p99_us},
+                                          {"longest", s->latency_max_us},
+                                          {0}});
+    }
     write_timing_row(out, "Update", "ms",
                      (const timing[]){{"mean", s->update_mean_ms},
                                       {"standard deviation", s->update_std_ms},
@@ -167,7 +217,7 @@ static void write_timings(FILE *out, const eilc_summary *s)
                      (const timing[]){{"set-up", s->setup_seconds},
                                       {"steps", s->steps_seconds},
                                       {"learning in the cloud", s->cloud_learning_seconds},
-                                      {"learning at the plant", s->plant_learning_seconds},
+                                      {"learning at the client", s->plant_learning_seconds},
                                       {"other", s->other_seconds},
                                       {0}});
     if (s->backend != NULL) {
@@ -181,12 +231,17 @@ static void write_timings(FILE *out, const eilc_summary *s)
 void page_write(FILE *out, const record *r)
 {
     write_head(out, r);
-    write_tiles(out, r);
-    figures_write(out, r);
+    if (r->curve.trials > 0) {
+        write_tiles(out, r);
+        figures_write(out, r);
+    }
+    if (r->summary != NULL) {
+        write_coefficients(out, r->summary);
+    }
     if (r->task->certificate != NULL) {
         write_certificate(out, r->task->certificate);
     }
-    if (r->summary != NULL) {
+    if (r->summary != NULL && r->curve.trials > 0) {
         write_timings(out, r->summary);
     }
     fputs("</body>\n</html>\n", out);

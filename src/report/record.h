@@ -4,6 +4,7 @@
 #define EILC_REPORT_RECORD_H
 
 #include "report/curve.h"
+#include "report/spectrum.h"
 
 #include <stdio.h>
 
@@ -13,12 +14,14 @@ typedef struct {
     const eilc_summary *summary; /* may be NULL */
     eilc_trial first, last;      /* once curve.trials > 0 */
     curve curve;
+    spectrum *spectrum;
 } record;
 
 void csv_write_trials_header(FILE *out, const record *r);
 void csv_write_last_trial(FILE *out, const record *r);
 void csv_write_signals(FILE *out, const record *r);
 
+/* Without trials, the page holds the summary's notice and the certificate. */
 void page_write(FILE *out, const record *r);
 
 /* The page's sections of charts, for a record with trials. */

@@ -1,13 +1,13 @@
 /* The folder of results. Those of an earlier run stay as they are until a trial has finished. */
 #include "base/error.h"
 #include "report/record.h"
+#include "store/disk.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <locale.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 struct eilc_results {
@@ -34,15 +34,7 @@ static eilc_status cannot_write(const eilc_results *r, const char *name, int cau
 
 static eilc_status open_folder(eilc_results *r, eilc_error *error)
 {
-    int cause = 0;
-    for (char *end = r->folder; *end != '\0';) {
-        end += strspn(end, "/");
-        end += strcspn(end, "/");
-        char kept = *end;
-        *end = '\0';
-        cause = mkdir(r->folder, 0777) == 0 || errno == EEXIST ? 0 : errno;
-        *end = kept;
-    }
+    int cause = disk_make_folder(r->folder, NULL) == EILC_OK ? 0 : errno;
     r->directory = open(r->folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     if (r->directory < 0 || faccessat(r->directory, ".", W_OK, AT_EACCESS) != 0) {
         cause = cause != 0 ? cause : errno;
@@ -68,7 +60,8 @@ eilc_status eilc_results_open(const char *folder, const char *title, const eilc_
     r->signals = calloc(2 * signal_values(task), sizeof *r->signals);
     r->record.title = r->title;
     r->record.task = task;
-    if (!r->folder || !r->title || !r->plain_locale || !r->signals) {
+    r->record.spectrum = spectrum_create(task->samples, task->sample_time);
+    if (!r->record.spectrum || !r->folder || !r->title || !r->plain_locale || !r->signals) {
         eilc_results_free(r);
         return OUT_OF_MEMORY(error);
     }
@@ -168,10 +161,13 @@ static eilc_status replace_file(const eilc_results *r, const char *name, writer 
 eilc_status eilc_results_write(eilc_results *results, const eilc_summary *summary,
                                eilc_error *error)
 {
-    if (results->record.curve.trials == 0) {
-        return EILC_OK;
-    }
     results->record.summary = summary;
+    if (results->record.curve.trials == 0) {
+        bool failed = summary != NULL && summary->notice != NULL;
+        bool earlier = faccessat(results->directory, "report.html", F_OK, 0) == 0;
+        return failed && !earlier ? replace_file(results, "report.html", page_write, error)
+                                  : EILC_OK;
+    }
     TRY(replace_file(results, "signals.csv", csv_write_signals, error));
     return replace_file(results, "report.html", page_write, error);
 }
@@ -190,6 +186,7 @@ void eilc_results_free(eilc_results *results)
     if (results->plain_locale != (locale_t)0) {
         freelocale(results->plain_locale);
     }
+    free(results->record.spectrum);
     free(results->signals);
     free(results->title);
     free(results->folder);

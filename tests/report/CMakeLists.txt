@@ -1,2 +1,3 @@
 eilc_test(axis)
 eilc_test(results)
+eilc_test(report_numbers)

@@ -26,7 +26,7 @@ static const eilc_trial run_trial = {1, 0.5, 2, 4, 0, 0.5, output, input, feedfo
 static const eilc_trial plant_trial = {7, 0.5, 2, 4, NAN, NAN, output, NULL, feedforward};
 
 static char folder[64];
-static char text[1 << 20];
+static char text[2000000];
 
 static int enter_folder(void **state)
 {
@@ -111,6 +111,77 @@ static void a_run_with_no_trial_keeps_earlier_results(void **state)
     assert_non_null(strstr(read_file("a/b/report.html"), "earlier"));
 }
 
+static void write_with_summary(const eilc_trial *trial, eilc_summary summary)
+{
+    eilc_results *results = NULL;
+    assert_int_equal(eilc_results_open("a/b", "run", &task, &results, NULL), EILC_OK);
+    if (trial != NULL) {
+        assert_int_equal(eilc_results_add(results, trial, NULL), EILC_OK);
+    }
+    assert_int_equal(eilc_results_write(results, &summary, NULL), EILC_OK);
+    eilc_results_free(results);
+}
+
+static void a_failure_or_the_guard_heads_the_page(void **state)
+{
+    (void)state;
+    write_with_summary(NULL, (eilc_summary){.notice = "u1 is <out> of range"});
+    assert_non_null(strstr(read_file("a/b/report.html"), "<body>\n<p class=\"banner\""));
+    assert_non_null(strstr(text, "</b>u1 is &#60;out&#62; of range</p>"));
+
+    write_with_summary(&plant_trial, (eilc_summary){.guard_trial = 7, .guard_best = 4});
+    assert_non_null(strstr(read_file("a/b/report.html"), "after trial 7 and went back"));
+    assert_non_null(strstr(text, ">learning stopped</text>"));
+
+    write_with_summary(&run_trial, (eilc_summary){0});
+    write_with_summary(NULL, (eilc_summary){.notice = "too late to spoil the earlier page"});
+    assert_null(strstr(read_file("a/b/report.html"), "role=\"alert\""));
+}
+
+static size_t count_of(const char *part)
+{
+    size_t count = 0;
+    for (const char *at = strstr(text, part); at != NULL; at = strstr(at + 1, part)) {
+        count++;
+    }
+    return count;
+}
+
+/* Noise fills every column of pixels, which makes the largest page. */
+static void expect_small_page(size_t samples, size_t axes)
+{
+    size_t count = samples * axes;
+    double *noise = calloc(count + 4, sizeof *noise);
+    assert_non_null(noise);
+    uint32_t seed = 1;
+    for (size_t i = 0; i < count + 4; i++) {
+        seed = seed * 1664525 + 1013904223;
+        noise[i] = seed >> 22;
+    }
+    const eilc_task noisy = {samples, axes, axes, 1e-4, true, noise, NULL, 1e-4};
+    eilc_results *results = NULL;
+    assert_int_equal(eilc_results_open("a/b", "noise", &noisy, &results, NULL), EILC_OK);
+    for (uint64_t n = 1; n <= 2; n++) {
+        const eilc_trial trial = {n, 1, 1, 1, NAN, NAN, noise + n, noise + 3, noise + 4};
+        assert_int_equal(eilc_results_add(results, &trial, NULL), EILC_OK);
+    }
+    assert_int_equal(eilc_results_write(results, NULL, NULL), EILC_OK);
+    eilc_results_free(results);
+    free(noise);
+    read_file("a/b/report.html"); /* which fails at 2 MB */
+    assert_int_equal(count_of("aria-label=\"Error"), 2 * axes);
+    assert_int_equal(count_of("aria-label=\"Spectrum"), axes);
+    assert_int_equal(count_of("</svg> trial 1<"), 3 * axes);
+}
+
+static void the_largest_pages_stay_under_2_mb(void **state)
+{
+    (void)state;
+    expect_small_page(100000, 6);
+    expect_small_page(2000, 15);
+    expect_small_page(2000, 64);
+}
+
 static void failures_name_the_place(void **state)
 {
     (void)state;
@@ -180,6 +251,8 @@ int main(void)
         IN_FOLDER(a_plant_leaves_out_what_it_cannot_know),
         IN_FOLDER(users_text_stays_text),
         IN_FOLDER(a_run_with_no_trial_keeps_earlier_results),
+        IN_FOLDER(a_failure_or_the_guard_heads_the_page),
+        IN_FOLDER(the_largest_pages_stay_under_2_mb),
         IN_FOLDER(failures_name_the_place),
         IN_FOLDER(a_long_trial_makes_a_small_page_that_keeps_its_spike),
         cmocka_unit_test(the_curve_keeps_the_extremes_of_a_million_trials),
