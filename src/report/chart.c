@@ -128,8 +128,10 @@ static void write_line(const canvas *v, const series *s)
         }
         const size_t picks[] = {lowest < highest ? lowest : highest,
                                 lowest < highest ? highest : lowest};
+        bool swings = picks[0] > start && picks[1] + 1 < end; /* upright strokes leave no gaps */
         for (size_t n = lowest == highest; n < 2 && lowest < c->points; n++) {
-            fprintf(v->out, "%c%.1f %.1f", joined ? 'L' : 'M', x_pixel(v, x_value(c, picks[n])),
+            fprintf(v->out, "%c%.1f %.1f", joined ? 'L' : 'M',
+                    x_pixel(v, x_value(c, swings ? (start + end) / 2 : picks[n])),
                     y_pixel(v, y_value(c, s, picks[n])));
             joined = true;
         }

@@ -121,7 +121,7 @@ static void write_error(FILE *out, const record *r, size_t i, const eilc_trial *
 static void write_spectrum(FILE *out, const record *r, size_t i)
 {
     size_t outputs = r->task->outputs;
-    caption title = channel_caption("Spectrum of error", i, outputs);
+    caption title = channel_caption("Error spectrum", i, outputs);
     chart c = {.title = title.text,
                .points = r->spectrum->bands,
                .stride = 1,
@@ -130,17 +130,20 @@ static void write_spectrum(FILE *out, const record *r, size_t i)
                .coarse = coarseness(r),
                .log_x = true,
                .log_y = true};
-    const eilc_trial *trials[] = {&r->first, &r->last};
-    caption labels[2];
-    double amplitudes[2][SPECTRUM_BANDS];
-    for (size_t n = r->curve.trials == 1; n < 2; n++) {
-        if (trials[n]->output != NULL) {
+    bool guarded = r->summary != NULL && r->summary->guard_trial != 0;
+    const eilc_trial *trials[CHART_MAX_SERIES] = {
+        r->curve.trials > 1 ? &r->first : NULL,
+        guarded && r->relapse.number != r->last.number ? &r->relapse : NULL, &r->last};
+    const char *styles[CHART_MAX_SERIES] = {"early", "relapse", "main"};
+    caption labels[CHART_MAX_SERIES];
+    double amplitudes[CHART_MAX_SERIES][SPECTRUM_BANDS];
+    for (size_t n = 0; n < CHART_MAX_SERIES; n++) {
+        if (trials[n] != NULL && trials[n]->output != NULL) {
             spectrum_of_error(r->spectrum, r->task->reference + i, trials[n]->output + i, outputs,
                               amplitudes[n]);
             labels[n] = trial_caption(trials[n]);
-            c.series[n] = (series){.label = labels[n].text,
-                                   .style = n == 0 ? "early" : "main",
-                                   .values = amplitudes[n]};
+            c.series[n] =
+                (series){.label = labels[n].text, .style = styles[n], .values = amplitudes[n]};
         }
     }
     chart_write(out, &c);

@@ -36,6 +36,7 @@ static const char style[] =
     "circle{fill:currentColor}\n"
     ".main{color:#0b6fb8;stroke-width:2.2}\n"
     ".early{color:#e69f00}\n"
+    ".relapse{color:#b3261e}\n"
     ".twin{color:#f08a24;stroke-dasharray:6 6}\n"
     "circle.twin{r:1.3px}\n"
     ".goal{color:#111;stroke-width:1.2;stroke-dasharray:4 4}\n"

@@ -13,6 +13,9 @@ typedef struct {
     const eilc_task *task;
     const eilc_summary *summary; /* may be NULL */
     eilc_trial first, last;      /* once curve.trials > 0 */
+    /* The trial whose error was furthest above the least before it; its number is 0 if none was.
+     * After the guard has gone back, it alone shows what diverged. */
+    eilc_trial relapse;
     curve curve;
     spectrum *spectrum;
 } record;

@@ -15,7 +15,8 @@ struct eilc_results {
     int directory;
     locale_t plain_locale; /* the program's own may write decimal commas */
     FILE *trials;          /* NULL before the first trial */
-    double *signals;       /* those of record.first, then those of record.last */
+    double *signals;       /* those of record.first, record.last and record.relapse */
+    double least_rms, relapse_ratio;
     record record;
 };
 
@@ -57,7 +58,7 @@ eilc_status eilc_results_open(const char *folder, const char *title, const eilc_
     r->folder = strdup(folder);
     r->title = strdup(title != NULL ? title : "eilc");
     r->plain_locale = newlocale(LC_ALL_MASK, "C", (locale_t)0);
-    r->signals = calloc(2 * signal_values(task), sizeof *r->signals);
+    r->signals = calloc(3 * signal_values(task), sizeof *r->signals);
     r->record.title = r->title;
     r->record.task = task;
     r->record.spectrum = spectrum_create(task->samples, task->sample_time);
@@ -113,6 +114,19 @@ static int write_with(const eilc_results *r, FILE *out, writer *write_part)
     return fflush(out) != 0 ? errno : ferror(out) ? EIO : 0;
 }
 
+static void note_relapse(eilc_results *r, const eilc_trial *trial)
+{
+    record *kept = &r->record;
+    if (kept->curve.trials == 0 || trial->rms_error < r->least_rms) {
+        r->least_rms = trial->rms_error;
+    }
+    double ratio = trial->rms_error / r->least_rms;
+    if (ratio > 1 && ratio > r->relapse_ratio) {
+        r->relapse_ratio = ratio;
+        kept->relapse = copy_trial(trial, kept->task, r->signals + 2 * signal_values(kept->task));
+    }
+}
+
 eilc_status eilc_results_add(eilc_results *results, const eilc_trial *trial, eilc_error *error)
 {
     record *kept = &results->record;
@@ -120,6 +134,7 @@ eilc_status eilc_results_add(eilc_results *results, const eilc_trial *trial, eil
         kept->first = copy_trial(trial, kept->task, results->signals);
     }
     kept->last = copy_trial(trial, kept->task, results->signals + signal_values(kept->task));
+    note_relapse(results, trial);
     curve_add(&kept->curve, trial);
 
     int cause = 0;

@@ -6,6 +6,9 @@
 
 #define TWO_PI 6.283185307179586
 
+/* Below this share of the highest peak, bands would only stretch the axis. */
+#define DEPTH 1e-8
+
 /* Harmonic h has h cycles in the trial. Each band has at least one, with half a harmonic to each
  * side, so the line does not dip into the zeros between them. */
 static void set_bands(spectrum *s, double sample_time)
@@ -90,6 +93,7 @@ void spectrum_of_error(spectrum *s, const double *reference, const double *outpu
         s->work[2 * k] = reference[k * stride] - output[k * stride] - mean;
     }
     transform(s);
+    double highest = 0;
     for (size_t b = 0; b < s->bands; b++) {
         double peak = 0;
         for (size_t bin = s->edge[b]; bin < s->edge[b + 1]; bin++) {
@@ -98,5 +102,9 @@ void spectrum_of_error(spectrum *s, const double *reference, const double *outpu
             peak = power <= peak ? peak : power; /* keeps NaN */
         }
         amplitudes[b] = 2 * sqrt(peak) / (double)s->samples;
+        highest = fmax(highest, amplitudes[b]);
+    }
+    for (size_t b = 0; b < s->bands; b++) {
+        amplitudes[b] = amplitudes[b] < DEPTH * highest ? DEPTH * highest : amplitudes[b];
     }
 }

@@ -138,6 +138,25 @@ static void a_failure_or_the_guard_heads_the_page(void **state)
     assert_null(strstr(read_file("a/b/report.html"), "role=\"alert\""));
 }
 
+static void a_guarded_run_shows_the_spectrum_of_its_worst_relapse(void **state)
+{
+    (void)state;
+    const double errors[] = {9, 1, 2, 5, 0.9, 1.1};
+    eilc_results *results = NULL;
+    assert_int_equal(eilc_results_open("a/b", "run", &task, &results, NULL), EILC_OK);
+    for (size_t n = 0; n < sizeof errors / sizeof *errors; n++) {
+        const eilc_trial trial = {n + 1, errors[n], 2, 4, NAN, NAN, output, NULL, feedforward};
+        assert_int_equal(eilc_results_add(results, &trial, NULL), EILC_OK);
+    }
+    assert_int_equal(eilc_results_write(results, NULL, NULL), EILC_OK);
+    assert_null(strstr(read_file("a/b/report.html"), "line relapse"));
+    const eilc_summary summary = {.guard_trial = 4, .guard_best = 2};
+    assert_int_equal(eilc_results_write(results, &summary, NULL), EILC_OK);
+    eilc_results_free(results);
+    assert_non_null(
+        strstr(read_file("a/b/report.html"), "relapse\" d=\"M0 4H22\"/></svg> trial 4<"));
+}
+
 static size_t count_of(const char *part)
 {
     size_t count = 0;
@@ -169,8 +188,8 @@ static void expect_small_page(size_t samples, size_t axes)
     eilc_results_free(results);
     free(noise);
     read_file("a/b/report.html"); /* which fails at 2 MB */
-    assert_int_equal(count_of("aria-label=\"Error"), 2 * axes);
-    assert_int_equal(count_of("aria-label=\"Spectrum"), axes);
+    assert_int_equal(count_of("aria-label=\"Error"), 3 * axes);
+    assert_int_equal(count_of("aria-label=\"Error spectrum"), axes);
     assert_int_equal(count_of("</svg> trial 1<"), 3 * axes);
 }
 
@@ -252,6 +271,7 @@ int main(void)
         IN_FOLDER(users_text_stays_text),
         IN_FOLDER(a_run_with_no_trial_keeps_earlier_results),
         IN_FOLDER(a_failure_or_the_guard_heads_the_page),
+        IN_FOLDER(a_guarded_run_shows_the_spectrum_of_its_worst_relapse),
         IN_FOLDER(the_largest_pages_stay_under_2_mb),
         IN_FOLDER(failures_name_the_place),
         IN_FOLDER(a_long_trial_makes_a_small_page_that_keeps_its_spike),
