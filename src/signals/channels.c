@@ -233,14 +233,14 @@ static void drop_surplus_axes(sorting *s)
     }
 }
 
-/* With just enough columns, the first may still be times or sample numbers, and a channel be
- * missing. A header vouches for a ramp that was planned, but no measurement is one. */
-static void check_first_channel(sorting *s)
+/* With just enough columns, one may still be times or sample numbers, and a channel be missing. A
+ * header vouches for a ramp that was planned, but no measurement is one. */
+static void check_channel(sorting *s, size_t at)
 {
-    track k = track_of(s, 0);
+    track k = track_of(s, at);
     extent channels = s->wanted.channels;
     bool numbers = (k.first[0] == 0 || k.first[0] == 1) && track_steps_by(k, 1);
-    bool times = track_steps_by(k, s->wanted.sample_time);
+    bool times = !numbers && track_is_even(k) && track_is_timed(k, 0, s->wanted.sample_time);
     if (s->t.file == NULL || k.count < 3 || (channels.count == 1 && !s->wanted.measured) ||
         !(numbers || times)) {
         return;
@@ -248,9 +248,10 @@ static void check_first_channel(sorting *s)
     const char *kind = times ? "times" : "sample numbers";
     if (s->wanted.measured || (!s->t.headed && (numbers || k.first[0] <= 0))) {
         arena_raise(s->a, EILC_INVALID,
-                    "%s has a first column that may be %s or the first %s, and %s; add the "
-                    "missing column, or %s",
-                    s->wanted.subject, kind, channels.each, channels.why,
+                    "%s has a %s column that may be %s or %s %s, and %s; add the missing column, "
+                    "or %s",
+                    s->wanted.subject, at == 0 ? "first" : "later", kind,
+                    at == 0 ? "the first" : "another", channels.each, channels.why,
                     s->wanted.measured ? "name the columns after the file's name and a colon"
                                        : "a header that names each one");
     }
@@ -306,7 +307,9 @@ static void take_the_rest(sorting *s)
     if (s->left != count) {
         fail_count(s, s->left);
     }
-    check_first_channel(s);
+    for (size_t at = 0; at < (s->wanted.measured ? count : 1); at++) {
+        check_channel(s, at);
+    }
 }
 
 /* A stated step with no unit may be in any of the usual ones. */

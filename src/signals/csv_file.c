@@ -10,6 +10,9 @@
 /* A row of MAX_SAMPLES numbers fits with room to spare, and so do a spreadsheet's empty rows. */
 enum { MAX_LINE_BYTES = 8 << 20, MAX_LINES = 1 << 22, PIECE_BYTES = 1 << 16 };
 
+/* Titles and settings that start with a digit are not rows. */
+enum { SPARE_ROWS = 10000 };
+
 size_t csv_path_length(const char *name)
 {
     for (const char *colon = strchr(name, ':'); colon != NULL; colon = strchr(colon + 1, ':')) {
@@ -39,6 +42,8 @@ static size_t path_length(arena *a, const char *name)
 }
 
 typedef struct {
+    size_t max_rows;
+    size_t rows; /* lines that start as a number does */
     size_t feeds, returns;
     size_t run; /* bytes since the last of either */
 } line_count;
@@ -49,6 +54,7 @@ static void count_lines(arena *a, line_count *n, span bytes, const char *context
         char c = bytes.start[i];
         n->feeds += c == '\n';
         n->returns += c == '\r';
+        n->rows += n->run == 0 && (c == '-' || (c >= '0' && c <= '9'));
         n->run = c == '\n' || c == '\r' ? 0 : n->run + 1;
         if (n->run > MAX_LINE_BYTES) {
             arena_raise(a, EILC_INVALID,
@@ -57,16 +63,16 @@ static void count_lines(arena *a, line_count *n, span bytes, const char *context
                         context, MAX_LINE_BYTES >> 20, MAX_SAMPLES);
         }
     }
-    if (n->feeds > MAX_LINES || n->returns > MAX_LINES) {
+    if (n->feeds > MAX_LINES || n->returns > MAX_LINES || n->rows > n->max_rows + SPARE_ROWS) {
         arena_raise(a, EILC_INVALID,
-                    "%s: the file has millions of rows, far past the limit of %d samples; shorten "
-                    "the trial or sample it more slowly",
-                    context, MAX_SAMPLES);
+                    "%s: the file passes the limit of %zu rows of numbers; shorten the trial or "
+                    "sample it more slowly",
+                    context, n->max_rows);
     }
 }
 
 /* Refuses a file that cannot be a table before it takes up memory. False for a pipe. */
-static bool look_ahead(arena *a, const char *path, const char *context)
+static bool look_ahead(arena *a, const char *path, line_count *n, const char *context)
 {
     struct stat facts;
     if (stat(path, &facts) != 0 || !S_ISREG(facts.st_mode)) {
@@ -76,13 +82,12 @@ static bool look_ahead(arena *a, const char *path, const char *context)
         arena_mark mark = arena_save(a);
         int file = file_open(a, path, context);
         char *piece = arena_alloc(a, PIECE_BYTES, 1);
-        line_count n = {0};
         ssize_t count = 0;
         for (off_t at = 0; (count = pread(file, piece, PIECE_BYTES, at)) > 0; at += count) {
             if (at == 0) {
                 text_refuse_other_formats(a, (span){piece, (size_t)count}, path);
             }
-            count_lines(a, &n, (span){piece, (size_t)count}, context);
+            count_lines(a, n, (span){piece, (size_t)count}, context);
         }
         arena_release(a, mark, NULL);
     }
@@ -94,11 +99,12 @@ table csv_read(arena *a, const char *name, const char *context, csv_options opti
     size_t length = path_length(a, name);
     const char *path = arena_printf(a, "%.*s", (int)length, name);
     context = *context == '\0' ? path : arena_printf(a, "%s: %s", context, path);
-    bool looked = look_ahead(a, path, context);
+    line_count n = {.max_rows = options.max_rows == 0 ? MAX_SAMPLES : options.max_rows};
+    bool looked = look_ahead(a, path, &n, context);
     arena_mark mark = arena_save(a);
     span bytes = file_read(a, path, MAX_TABLE_BYTES, context);
     if (!looked) {
-        count_lines(a, &(line_count){0}, bytes, context);
+        count_lines(a, &n, bytes, context);
     }
     span text = text_decode(a, bytes, path);
     arena_release(a, mark, text.start);

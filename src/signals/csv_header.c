@@ -149,37 +149,69 @@ static void read_comment_header(table *t, span line, csv_dialect dialect, size_t
     }
 }
 
-/* Headings are the last run of lines with words above every column. Settings may follow them. */
+typedef struct {
+    size_t rows;        /* of headings so far */
+    size_t blanks;      /* since the last line */
+    bool in_run;        /* that line held headings */
+    bool overtaken;     /* a setting came after the headings, so they were settings too */
+    span previous;      /* the last line that is no comment */
+    span comment;       /* one that follows it */
+    span last_headings; /* a line */
+    span name, names;   /* the last line that starts with "Name"; the same once a setting follows */
+} header_scan;
+
+static void scan_line(table *t, header_scan *h, span line, csv_dialect dialect, bool anew,
+                      bool last)
+{
+    read_settings_below(t, h->previous, line, dialect.delimiter);
+    csv_census n = csv_count(line, dialect);
+    bool words = is_heading_row(t, line, dialect, last);
+    bool added = words && add_headings(t, line, dialect.delimiter, anew, &h->rows);
+    if (added) {
+        h->last_headings = line;
+        h->name = span_is(csv_cell_at(line, dialect.delimiter, 0), "Name") ? line : h->name;
+        h->overtaken = false;
+    } else if (!words && n.cells > 1) {
+        h->names = h->name;
+        h->overtaken = true;
+    }
+    h->in_run = added && n.filled > 1;
+    h->previous = line;
+    h->comment.length = 0;
+    h->blanks = 0;
+}
+
+/* Headings are the last run of lines with words above every column. A PLC's scope has none, but
+ * names each channel in the first of its settings. */
 void csv_read_header(table *t, span above, csv_dialect dialect, size_t spacing)
 {
-    size_t rows = 0;
-    size_t blanks = 0;
-    bool in_run = false;
-    span previous = {"", 0};
-    span comment = {"", 0};
+    header_scan h = {.previous = {"", 0}};
     for (span rest = above; rest.length > 0;) {
         span line = csv_take_line(&rest);
         if (csv_is_blank(line)) {
-            blanks++;
+            h.blanks++;
             continue;
         }
         read_settings(t, line);
         if (csv_is_comment(line)) {
-            comment = line;
-            continue;
+            h.comment = line;
+        } else {
+            scan_line(t, &h, line, dialect, !h.in_run || h.blanks > spacing,
+                      span_trimmed(rest).length == 0);
         }
-        read_settings_below(t, previous, line, dialect.delimiter);
-        bool anew = !in_run || blanks > spacing;
-        bool last = span_trimmed(rest).length == 0;
-        in_run = is_heading_row(t, line, dialect, last) &&
-                 add_headings(t, line, dialect.delimiter, anew, &rows) &&
-                 csv_count(line, dialect).filled > 1;
-        previous = line;
-        comment.length = 0;
-        blanks = 0;
     }
-    if (rows == 0 && comment.length > 0 && t->values.cols > 1) {
-        read_comment_header(t, comment, dialect, &rows);
+    for (size_t col = 0; h.overtaken && col < t->values.cols; col++) {
+        memset(t->columns[col].headings, 0, sizeof t->columns[col].headings);
+        h.rows = 0;
     }
-    t->headed = rows > 0;
+    if (h.names.length > 0 && (h.overtaken || (h.blanks > spacing && h.rows == 1))) {
+        add_headings(t, h.names, dialect.delimiter, true, &h.rows);
+        if (!h.overtaken) {
+            add_headings(t, h.last_headings, dialect.delimiter, false, &h.rows);
+        }
+    }
+    if (h.rows == 0 && h.comment.length > 0 && t->values.cols > 1) {
+        read_comment_header(t, h.comment, dialect, &h.rows);
+    }
+    t->headed = h.rows > 0;
 }

@@ -110,3 +110,8 @@ def test_a_short_or_wrong_log_is_refused_with_the_cause(log, text, words):
     message = log(text, status=2)
     assert message.startswith("log.csv")
     assert words in message
+
+
+def test_times_do_not_pass_for_a_later_output(log):
+    message = log(rows("a,b", "{y},{ms}"), shape=(2, 1, 5, 0.01), status=2)
+    assert "may be times or another output" in message

@@ -153,6 +153,7 @@ def test_two_channels(read, text):
     [
         *[(rows(f"{h},x", "{k},{x}"), 2, "1 is missing") for h in ("", "k", "Sample No.", "idx")],
         (rows("", "{k},{x}"), 2, "may be sample numbers or the first output"),
+        (rows("Operator,Bob\nGain,3\n", "{ms},{x}"), 2, "may be times or the first output"),
         (rows("", "{s},{k},{x}"), 2, "may be sample numbers or the first output"),
         ("0,1\n0.5,100\n0.75,300\n", 2, "as pandas writes them"),
         ("0,1\n0.1,0.9\n0.2,0.8\n", 2, "as pandas writes them"),
@@ -172,6 +173,21 @@ def test_two_channels(read, text):
 def test_what_could_be_misread_is_refused(read, text, channels, words):
     read.save("r.csv", text)
     assert words in read.error(*settings("r.csv", channels))
+
+
+@pytest.mark.parametrize("end", ["", "Unit;mm;Unit;mm\n"])
+def test_a_plc_scope_names_its_channels_among_the_settings(read, end):
+    settings_rows = [
+        "Name;Project\n",
+        "Name;ActPos;Name;ActVelo",
+        "Data-Type;REAL64;Data-Type;REAL64",
+        "SampleTime[ms];10;SampleTime[ms];10",
+        "SymbolBased;True;SymbolBased;True",
+        f"Offset;0;Offset;0\n{end}",
+    ]
+    read.save("r.csv", rows("\n".join(settings_rows), "{ms};{y};{ms};{x}", mark=",") + "\nEOF\n")
+    assert_array_equal(read(*settings("r.csv:ActVelo,ActPos", 2))["reference"], TWO)
+    assert "2 columns beside its times" in read.error(*settings("r.csv", 1))
 
 
 def test_a_header_vouches_for_a_ramp_with_a_warning(read):
@@ -255,7 +271,7 @@ def test_binary_formats_are_named_with_the_line_that_converts_them(read, tmp_pat
         assert line in message
 
 
-@pytest.mark.parametrize(("piece", "words"), [(b"0.5,", "a row passes"), (b"1\n", "millions of")])
+@pytest.mark.parametrize(("piece", "words"), [(b"0.5,", "a row passes"), (b"1\n", "100000 rows")])
 def test_a_huge_file_is_refused_from_its_start(read, tmp_path, piece, words):
     """The rest of the 200 MB is a hole of zero bytes, which would be refused as no text."""
     with (tmp_path / "r.csv").open("wb") as file:
