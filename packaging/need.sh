@@ -18,7 +18,7 @@ runtime pkg-config             has pkg-config
 runtime libssl-dev             library openssl
 runtime libsqlite3-dev         library sqlite3
 build   libopenblas-dev        library openblas
-build   liblapacke-dev         library lapacke
+build   liblapacke-dev         library lapacke || header lapacke.h
 build   libyaml-dev            library yaml-0.1
 build   libmatio-dev           library matio
 build   zlib1g-dev             library zlib
@@ -41,7 +41,7 @@ cross   qemu-user              has qemu-aarch64
 
 missing=$(echo "$table" | while read -r group package probe; do
     case " $* " in
-    *" $group "*) eval "$probe" >/dev/null 2>&1 </dev/null || printf ' %s' "$package" ;;
+    *" $group "*) eval "{ $probe; }" >/dev/null 2>&1 </dev/null || printf ' %s' "$package" ;;
     esac
 done)
 [ -n "$missing" ] || exit 0
