@@ -135,8 +135,12 @@ static double time_external_product(void)
 static void update(void)
 {
     const size_t width = bench.shape.width;
-    for (size_t i = 0; i < SAMPLES && width > 1; i += width) {
-        rlwe_fold(bench.ev, &bench.folded[i / width], &bench.inputs[i], width);
+    for (size_t i = 0; i < SAMPLES && width > 1; i++) {
+        if (i % width == 0) {
+            bench.folded[i / width] = bench.inputs[i];
+        } else {
+            rlwe_add_shifted(bench.ev, &bench.folded[i / width], &bench.inputs[i], i % width);
+        }
     }
     gain_apply(bench.ev, bench.workspace, bench.gain, width > 1 ? bench.folded : bench.inputs,
                bench.increment);

@@ -87,12 +87,3 @@ void rlwe_subtract_shifted(evaluator *ev, rlwe *sum, const rlwe *in, size_t shif
 {
     add_shifted(ev, sum, in, shift, true);
 }
-
-void rlwe_fold(evaluator *ev, rlwe *out, const rlwe *in, size_t count)
-{
-    const modulus *q = &ev->ring->prime[PRIME_Q];
-    const uint64_t *words = (const uint64_t *)in;
-    const size_t distance = sizeof *in / sizeof *words;
-    subring_fold(q, out->b, words, distance, count);
-    subring_fold(q, out->a, words + RING_N, distance, count);
-}

@@ -47,10 +47,6 @@ eilc_status reply_add(evaluator *ev, uint8_t *sum, const uint8_t *more, size_t s
 void rlwe_add_shifted(evaluator *ev, rlwe *sum, const rlwe *in, size_t shift);
 void rlwe_subtract_shifted(evaluator *ev, rlwe *sum, const rlwe *in, size_t shift);
 
-/* out = Σ X^t · in[t], for t < count <= RING_N. For ciphertexts that have left the cache, this is
- * two or three times as quick as adding them one by one. */
-void rlwe_fold(evaluator *ev, rlwe *out, const rlwe *in, size_t count);
-
 /* The whole matrix times tiling_across() inputs, as tiling_down() replies end to end. Uses a second
  * core when the gain is large enough and the workspace allows it. */
 typedef struct gain_workspace gain_workspace;

@@ -105,6 +105,20 @@ void secret_write(const secret_key *key, uint8_t *out)
     memcpy(out, key->stored, SECRET_BYTES);
 }
 
+/* b[i·stride] += values[i]. Spoils `room`. */
+static void add_values(const modulus *q, uint64_t *b, const int64_t *values, size_t count,
+                       size_t stride, uint64_t *room)
+{
+    if (stride == 1 && count > 0) {
+        q->run->subtract(q, room, (const uint64_t *)values, POLY_ZERO, count);
+        q->run->add(q, b, b, room, count);
+        return;
+    }
+    for (size_t i = 0; i < count; i++) {
+        b[i * stride] = mod_add(b[i * stride], mod_signed((uint64_t)values[i], q->p), q->p);
+    }
+}
+
 eilc_status secret_encrypt(secret_key *key, const int64_t *values, size_t count, size_t stride,
                            uint8_t *out, eilc_error *error)
 {
@@ -120,32 +134,31 @@ eilc_status secret_encrypt(secret_key *key, const int64_t *values, size_t count,
     TRY(stream_start_secret(&key->noise, error));
     TRY(stream_words(&key->noise, words, RING_N, error));
     q->run->add_noise(q, b, b, words);
-    for (size_t i = 0; i < count; i++) {
-        b[i * stride] = mod_add(b[i * stride], mod_signed((uint64_t)values[i], q->p), q->p);
-    }
+    add_values(q, b, values, count, stride, words);
     q->run->pack(q, out + SEED_BYTES, b);
     return EILC_OK;
 }
 
 /* To the nearest multiple of the grain. Ties go to the even multiple: always rounding them up would
  * add a bias of 1/2, which an integrator would sum. */
-static int64_t coarsen(int64_t x)
+static int64_t coarsen(uint64_t bits)
 {
-    const uint64_t bits = (uint64_t)x;
     const uint64_t odd = bits / DECRYPT_GRAIN % 2;
     return (int64_t)((bits + DECRYPT_GRAIN / 2 - 1 + odd) & ~(uint64_t)(DECRYPT_GRAIN - 1));
 }
 
-/* values[i] = b[i·b_stride] − (a·s)[i·stride]. Spoils a. */
-static void decrypt(const secret_key *key, const uint64_t *b, size_t b_stride,
-                    uint64_t *a_transform, size_t count, size_t stride, int64_t *values)
+/* values[i] = b[i] − (a·s)[i·stride]. Spoils a. */
+static void decrypt(const secret_key *key, const uint64_t *b, uint64_t *a_transform, size_t count,
+                    size_t stride, int64_t *values)
 {
     const modulus *q = &key->ring->prime[PRIME_Q];
     uint64_t *mask = a_transform;
     q->run->multiply(q, mask, a_transform, key->transform[PRIME_Q]);
     subring_slots(q, mask, count, stride);
+    q->run->subtract(q, mask, b, mask, count);
+    q->run->centre(q, mask, (count + GROUP - 1) / GROUP * GROUP);
     for (size_t i = 0; i < count; i++) {
-        values[i] = coarsen(mod_centre(mod_subtract(b[i * b_stride], mask[i], q->p), q->p));
+        values[i] = coarsen(mask[i]);
     }
 }
 
@@ -153,7 +166,10 @@ eilc_status secret_decrypt_fresh(secret_key *key, const uint8_t *in, size_t coun
                                  int64_t *values, eilc_error *error)
 {
     TRY(wire_read_fresh(key->ring, &key->uniform, in, key->scratch[1], key->scratch[0], error));
-    decrypt(key, key->scratch[1], stride, key->scratch[0], count, stride, values);
+    for (size_t i = 1; i < count && stride > 1; i++) {
+        key->scratch[1][i] = key->scratch[1][i * stride];
+    }
+    decrypt(key, key->scratch[1], key->scratch[0], count, stride, values);
     return EILC_OK;
 }
 
@@ -161,6 +177,6 @@ eilc_status secret_decrypt_reply(secret_key *key, const uint8_t *in, size_t slot
                                  int64_t *values, eilc_error *error)
 {
     TRY(wire_read_reply(key->ring, in, slots, key->scratch[1], key->scratch[0], error));
-    decrypt(key, key->scratch[1], 1, key->scratch[0], slots, stride, values);
+    decrypt(key, key->scratch[1], key->scratch[0], slots, stride, values);
     return EILC_OK;
 }

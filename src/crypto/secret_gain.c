@@ -9,15 +9,17 @@
 /* Sets b = a·secret + e, for a secret given as its transforms. Spoils scratch[0] and scratch[1]. */
 static eilc_status encrypt_zero(secret_key *key, poly *secret, row out, eilc_error *error)
 {
-    uint64_t *words = key->scratch[0];
-    uint64_t *noise = key->scratch[1];
+    const modulus *q = &key->ring->prime[PRIME_Q];
+    const modulus *p = &key->ring->prime[PRIME_P];
     TRY(stream_start_public(&key->uniform, out.seed, error));
     TRY(row_expand(key->ring, &key->uniform, out, error));
     TRY(stream_start_secret(&key->noise, error));
-    TRY(stream_words(&key->noise, words, RING_N, error));
+    TRY(stream_words(&key->noise, key->scratch[PRIME_P], RING_N, error));
+    q->run->add_noise(q, key->scratch[PRIME_Q], POLY_ZERO, key->scratch[PRIME_P]);
+    p->run->lift(p, key->scratch[PRIME_P], key->scratch[PRIME_Q], q->p, RING_N);
     for (size_t i = 0; i < PRIME_COUNT; i++) {
         const modulus *m = &key->ring->prime[i];
-        m->run->add_noise(m, noise, POLY_ZERO, words);
+        uint64_t *noise = key->scratch[i];
         m->run->forward(m, noise, noise);
         m->run->multiply(m, out.part[i]->b, out.part[i]->a, secret[i]);
         m->run->add(m, out.part[i]->b, out.part[i]->b, noise, RING_N);
@@ -39,11 +41,12 @@ static void encode_tile(const tiling *t, const int64_t *matrix, size_t tile, uin
     const size_t top = tile / tiling_across(t) * t->height;
     const size_t left = tile % tiling_across(t) * t->width;
     memset(out, 0, sizeof(poly));
-    for (size_t i = 0; i < t->height && top + i < t->rows; i++) {
-        for (size_t k = 0; k < t->width && left + k < t->cols; k++) {
-            const uint64_t entry = (uint64_t)matrix[(top + i) * t->cols + left + k];
-            const bool wraps = k > i * t->stride;
-            out[(RING_N + i * t->stride - k) % RING_N] = mod_signed(wraps ? 0 - entry : entry, q);
+    const tiling s = *t; /* which the stores cannot touch */
+    for (size_t i = 0; i < s.height && top + i < s.rows; i++) {
+        for (size_t k = 0; k < s.width && left + k < s.cols; k++) {
+            const uint64_t entry = (uint64_t)matrix[(top + i) * s.cols + left + k];
+            const bool wraps = k > i * s.stride;
+            out[(RING_N + i * s.stride - k) % RING_N] = mod_signed(wraps ? 0 - entry : entry, q);
         }
     }
 }

@@ -33,8 +33,12 @@ void wire_write_reply(const ring *r, const uint64_t *b_slots, size_t slots,
     const size_t width = wire_slot_bytes(q->bits);
     q->run->pack(q, out, a_transform);
     out += packed_bytes(q->bits);
-    for (size_t i = 0; i < slots; i++) {
-        memcpy(out + i * width, &b_slots[i], width);
+    /* Whole words, each of which the next overwrites from its own start on. */
+    for (size_t i = 0; i + 1 < slots; i++) {
+        memcpy(out + i * width, &b_slots[i], sizeof *b_slots);
+    }
+    if (slots > 0) {
+        memcpy(out + (slots - 1) * width, &b_slots[slots - 1], width);
     }
 }
 
@@ -43,6 +47,7 @@ eilc_status wire_read_reply(const ring *r, const uint8_t *in, size_t slots, uint
 {
     const modulus *q = &r->prime[PRIME_Q];
     const size_t width = wire_slot_bytes(q->bits);
+    const uint64_t p = q->p;
     bool valid = q->run->unpack(q, a_transform, in);
     in += packed_bytes(q->bits);
     for (size_t i = 0; i < slots; i++) {
@@ -50,7 +55,7 @@ eilc_status wire_read_reply(const ring *r, const uint8_t *in, size_t slots, uint
         uint64_t word;
         memcpy(&word, in + (i + 1) * width - sizeof word, sizeof word);
         b_slots[i] = word >> (8 * (sizeof word - width));
-        valid &= b_slots[i] < q->p;
+        valid &= b_slots[i] < p;
     }
     return valid ? EILC_OK : damaged(error);
 }

@@ -1,9 +1,11 @@
 /* AVX2 with FMA, for the 50-bit primes. */
+enum { PRIME_BITS = 50 };
+
 #include "ring/vector/lanes_avx2.h"
 
 #include "ring/vector/arithmetic_double.h"
 
-#include "ring/vector/tail_transposed.h"
+#include "ring/vector/transform_by_four.h"
 
 #include "ring/vector/table.h"
 

@@ -1,9 +1,9 @@
-/* AVX2, for the paper's primes. */
+/* AVX2, for the paper's q. */
 #include "ring/vector/lanes_avx2.h"
 
 #include "ring/vector/arithmetic_wide.h"
 
-#include "ring/vector/tail_transposed.h"
+#include "ring/vector/transform_by_four.h"
 
 #include "ring/vector/table.h"
 

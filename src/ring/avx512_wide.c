@@ -3,7 +3,7 @@
 
 #include "ring/vector/arithmetic_wide.h"
 
-#include "ring/vector/tail_paired.h"
+#include "ring/vector/transform_by_eight.h"
 
 #include "ring/vector/table.h"
 

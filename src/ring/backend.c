@@ -22,13 +22,17 @@ static bool has_ifma(void)
 #endif
 
 static const ring_backend backends[] = {
-    {"portable", always, {&kernels_portable, &kernels_portable}},
+    {"portable",
+     always,
+     {{&kernels_portable, &kernels_portable}, {&kernels_portable, &kernels_portable}}},
 #if defined(__x86_64__)
-    {"avx2", has_avx2, {&kernels_avx2, &kernels_avx2_wide}},
-    {"avx512", has_ifma, {&kernels_avx512, &kernels_avx512_wide}},
+    {"avx2", has_avx2, {{&kernels_avx2, &kernels_avx2}, {&kernels_avx2_wide, &kernels_avx2_51}}},
+    {"avx512",
+     has_ifma,
+     {{&kernels_avx512, &kernels_avx512}, {&kernels_avx512_wide, &kernels_avx512_wide}}},
 #elif defined(__aarch64__)
     /* For the paper's primes, two lanes would need as many multiplications as the scalar code. */
-    {"neon", always, {&kernels_neon, &kernels_portable}},
+    {"neon", always, {{&kernels_neon, &kernels_neon}, {&kernels_portable, &kernels_portable}}},
 #endif
 };
 

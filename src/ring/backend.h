@@ -11,7 +11,7 @@ enum { PRIME_Q, PRIME_P, PRIME_COUNT };
 typedef struct {
     const char *name;
     bool (*usable)(void); /* by this processor and operating system */
-    const kernels *run[PARAMS_COUNT];
+    const kernels *run[PARAMS_COUNT][PRIME_COUNT];
 } ring_backend;
 
 enum { BACKEND_LIMIT = 3 };

@@ -20,9 +20,6 @@ typedef uint64_t poly[RING_N];
 /* The widest vector, in residues. */
 enum { GROUP = 8 };
 
-/* About as many streams of memory as a processor fetches ahead at once. */
-enum { ROWS_LIMIT = 10 };
-
 /* The subring is that of the polynomials in X^SUBRING_SPACING. */
 enum { SUBRING_SPACING = 8, SUBRING_N = RING_N / SUBRING_SPACING };
 
@@ -59,12 +56,13 @@ typedef struct {
 
     void (*add)(const modulus *m, uint64_t *out, const uint64_t *x, const uint64_t *y,
                 size_t count);
+
+    /* Also takes negative x, in two's complement, if x − y is at least −p. */
     void (*subtract)(const modulus *m, uint64_t *out, const uint64_t *x, const uint64_t *y,
                      size_t count);
 
-    /* sum[i] += Σ_t rows[t·distance + i], over at most ROWS_LIMIT rows that do not overlap it. */
-    void (*add_rows)(const modulus *m, uint64_t *sum, const uint64_t *rows, size_t distance,
-                     size_t terms, size_t count);
+    /* From [0, p) to (−p/2, p/2), in two's complement. The count is a multiple of GROUP. */
+    void (*centre)(const modulus *m, uint64_t *values, size_t count);
 
     /* Centres residues of the ring's other prime, `from`, and reduces them modulo p. The count is
      * a multiple of GROUP. */
@@ -88,7 +86,8 @@ typedef struct {
 extern const uint64_t NOISE_THRESHOLDS[NOISE_CUT];
 
 extern const kernels kernels_portable;
-extern const kernels kernels_avx2, kernels_avx2_wide, kernels_avx512, kernels_avx512_wide;
+extern const kernels kernels_avx2, kernels_avx2_51, kernels_avx2_wide;
+extern const kernels kernels_avx512, kernels_avx512_wide;
 extern const kernels kernels_neon;
 
 #endif

@@ -16,11 +16,11 @@ typedef struct {
 } factor;
 
 /* The twiddles of one direction, in the order that a vector transform reads them. `head` serves the
- * layers in which a whole vector shares one, and the tails the three shortest, for each run of
- * eight values. */
+ * layers in which a whole vector shares one, and the tails the shortest, with at most
+ * TAIL_WORDS_LIMIT words for eight values. */
 enum { TAIL_WORDS_LIMIT = 24 };
 typedef struct {
-    _Alignas(64) factor head[RING_N / 8];
+    _Alignas(64) factor head[RING_N / 4];
     uint64_t tail[RING_N / 8 * TAIL_WORDS_LIMIT], subring_tail[SUBRING_N / 8 * TAIL_WORDS_LIMIT];
 } vector_twiddles;
 

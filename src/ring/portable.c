@@ -123,17 +123,11 @@ static void subtract(const modulus *m, uint64_t *out, const uint64_t *x, const u
     }
 }
 
-static void add_rows(const modulus *m, uint64_t *sum, const uint64_t *rows, size_t distance,
-                     size_t terms, size_t count)
+static void centre(const modulus *m, uint64_t *values, size_t count)
 {
     const uint64_t p = m->p;
-    const factor one = m->roots[0];
     for (size_t i = 0; i < count; i++) {
-        uint64_t total = sum[i];
-        for (size_t t = 0; t < terms; t++) {
-            total += rows[t * distance + i];
-        }
-        sum[i] = mod_scale(total, one, p);
+        values[i] = (uint64_t)mod_centre(values[i], p);
     }
 }
 
@@ -228,7 +222,7 @@ const kernels kernels_portable = {
     .scale_difference = scale_difference,
     .add = add,
     .subtract = subtract,
-    .add_rows = add_rows,
+    .centre = centre,
     .lift = lift,
     .pack = pack,
     .unpack = unpack,

@@ -8,8 +8,8 @@ void ring_init(ring *r, params_id id, const ring_backend *b)
 {
     const params *set = params_get(id);
     modulus *q = &r->prime[PRIME_Q];
-    modulus_init(q, set->q, set->q_bits, b->run[id]);
-    modulus_init(&r->prime[PRIME_P], set->special, set->special_bits, b->run[id]);
+    modulus_init(q, set->q, set->q_bits, b->run[id][PRIME_Q]);
+    modulus_init(&r->prime[PRIME_P], set->special, set->special_bits, b->run[id][PRIME_P]);
     r->id = id;
     r->backend_name = b->name;
     r->special_inverse = modulus_factor(q, modulus_invert(q, set->special));

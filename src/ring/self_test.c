@@ -59,7 +59,7 @@ static void run_all(const kernels *run, const modulus *m, uint64_t other, const 
     run->scale_difference(m, out->scaled, x, y, y[GROUP], RING_N);
     run->add(m, out->sum, x, y, RING_N - 1);
     run->subtract(m, out->difference, x, y + 1, RING_N - 1);
-    run->add_rows(m, out->sum, x, 3, ROWS_LIMIT, RING_N / 2 + 1);
+    run->centre(m, out->sum, RING_N / 2);
     uint64_t state = other;
     fill(out->lifted, other, &state);
     run->lift(m, out->lifted, out->lifted, other, RING_N);

@@ -1,7 +1,5 @@
 #include "ring/subring.h"
 
-#include <string.h>
-
 size_t subring_spacing(size_t stride)
 {
     return stride % SUBRING_SPACING == 0 ? SUBRING_SPACING : 1;
@@ -41,21 +39,4 @@ void subring_add_shifted(const modulus *m, uint64_t *sum, const uint64_t *in, si
     const kernels *run = m->run;
     (subtract ? run->subtract : run->add)(m, sum + shift, sum + shift, in, RING_N - shift);
     (subtract ? run->add : run->subtract)(m, sum, sum, in + RING_N - shift, shift);
-}
-
-void subring_fold(const modulus *m, uint64_t *out, const uint64_t *in, size_t distance,
-                  size_t terms)
-{
-    memset(out, 0, sizeof(poly));
-    for (size_t first = 0; first < terms; first += ROWS_LIMIT) {
-        /* From `whole` on none of these terms has wrapped, so they are added together. */
-        const size_t end = first + ROWS_LIMIT < terms ? first + ROWS_LIMIT : terms;
-        const size_t whole = (end + GROUP - 1) / GROUP * GROUP;
-        m->run->add_rows(m, out + whole, in + first * distance + whole - first, distance - 1,
-                         end - first, RING_N - whole);
-        for (size_t t = first; t < end; t++) {
-            m->run->subtract(m, out, out, in + t * distance + RING_N - t, t);
-            m->run->add(m, out + t, out + t, in + t * distance, whole - t);
-        }
-    }
 }

@@ -20,8 +20,4 @@ void subring_automorphism(const modulus *m, uint64_t *out, const uint64_t *in, s
 void subring_add_shifted(const modulus *m, uint64_t *sum, const uint64_t *in, size_t shift,
                          bool subtract);
 
-/* out = Σ X^t·in_t for t < terms <= N, where in_t starts at in + t·distance. */
-void subring_fold(const modulus *m, uint64_t *out, const uint64_t *in, size_t distance,
-                  size_t terms);
-
 #endif

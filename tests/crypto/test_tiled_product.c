@@ -136,21 +136,19 @@ static void unpacked_slots_multiply_in_order(void **state)
     }
 }
 
-static void folding_at_once_equals_folding_in_turn(void **state)
+static void folding_puts_each_value_in_its_place(void **state)
 {
     fixture *f = *state;
     enum { MOST = 43 };
     rlwe *inputs = fixture_alloc(f, MOST, sizeof(rlwe));
-    rlwe *sums = fixture_alloc(f, 2, sizeof(rlwe));
+    rlwe *sum = fixture_alloc(f, 1, sizeof(rlwe));
     int64_t *x = fixture_random(f, MOST, SIGNAL_LIMIT);
     for (size_t t = 0; t < MOST; t++) {
         fixture_encrypt(f, &x[t], 1, 1, &inputs[t]);
-        rlwe_add_shifted(f->ev, &sums[0], &inputs[t], t);
-        rlwe_fold(f->ev, &sums[1], inputs, t + 1);
-        assert_memory_equal(&sums[0], &sums[1], sizeof(rlwe));
+        rlwe_add_shifted(f->ev, sum, &inputs[t], t);
     }
     int64_t got[MOST];
-    fixture_decrypt(f, sums, MOST, 1, got);
+    fixture_decrypt(f, sum, MOST, 1, got);
     for (size_t t = 0; t < MOST; t++) {
         assert_between((double)(got[t] - x[t]), -MOST * NOISE_CUT, MOST * NOISE_CUT);
     }
@@ -173,7 +171,7 @@ int main(void)
         FOR_BOTH_SETS(two_threads_multiply),
         FOR_BOTH_SETS(fresh_operands_match_expanded_ones),
         FOR_BOTH_SETS(unpacked_slots_multiply_in_order),
-        FOR_BOTH_SETS(folding_at_once_equals_folding_in_turn),
+        FOR_BOTH_SETS(folding_puts_each_value_in_its_place),
         FOR_BOTH_SETS(an_empty_sum_is_zero),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -57,7 +57,7 @@ static struct {
 
 typedef struct {
     poly forward, inverse, forward_in_place, inverse_in_place, embedded, extracted, product, scaled,
-        sum, difference, lifted, packed, unpacked, uniform, noisy, rows;
+        sum, difference, lifted, packed, unpacked, uniform, noisy, centred;
     poly_pair accumulated;
     uint64_t valid, damaged_valid, accepted, accepted_later;
 } results;
@@ -96,8 +96,9 @@ static void run_kernels(const modulus *m, results *out)
     run->add(m, out->sum, out->sum, y, in.shift % 19);
     run->subtract(m, out->difference + in.shift, x + in.shift, y, RING_N - in.shift);
     run->subtract(m, out->difference, out->difference, y, in.shift % 19);
-    memcpy(out->rows, x, sizeof(poly));
-    run->add_rows(m, out->rows, y, 7, 1 + in.shift % ROWS_LIMIT, RING_N - 64 - in.shift / 2);
+    memcpy(out->centred, x, sizeof(poly));
+    run->centre(m, out->centred, RING_N - groups);
+    run->subtract(m, out->centred, out->centred, POLY_ZERO, in.shift / 2);
     run->lift(m, out->lifted, in.foreign, in.other_prime, RING_N - groups);
     run->add_noise(m, out->noisy, x, in.words);
 

@@ -68,22 +68,28 @@ INLINE vec leave(const field *f, vec x)
 }
 
 /* low + high·2^52, for low < 2^55 and high < 2^50. */
-INLINE vec reduce_halves(const field *f, vec low, vec high)
+typedef struct {
+    vec low, high;
+} partial;
+
+INLINE vec finish_sum(const field *f, partial x)
 {
-    const vec overflow = add_high_product(splat(0), high, f->carry);
-    const vec word = add_low_product(add_low_product(low, high, f->carry), overflow, f->carry);
+    const vec overflow = add_high_product(splat(0), x.high, f->carry);
+    const vec word = add_low_product(add_low_product(x.low, x.high, f->carry), overflow, f->carry);
     return leave_scaled(f, add_low_product(word & f->words.mask, word >> 50, f->words.gap));
 }
 
 INLINE vec product(const field *f, vec x, vec y)
 {
-    return reduce_halves(f, add_low_product(splat(0), x, y), add_high_product(splat(0), x, y));
+    return finish_sum(f,
+                      (partial){add_low_product(splat(0), x, y), add_high_product(splat(0), x, y)});
 }
 
-INLINE vec two_products(const field *f, vec x, vec y, vec u, vec v, vec more)
+INLINE partial start_sum(const field *f, vec x, vec y, vec u, vec v, vec more)
 {
-    return reduce_halves(f, add_low_product(add_low_product(more, x, y), u, v),
-                         add_high_product(add_high_product(splat(0), x, y), u, v));
+    (void)f;
+    return (partial){add_low_product(add_low_product(more, x, y), u, v),
+                     add_high_product(add_high_product(splat(0), x, y), u, v)};
 }
 
 #endif

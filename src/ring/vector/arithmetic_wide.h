@@ -1,12 +1,15 @@
 /* Primes within 2^18 of a power of two from 2^51 to 2^56, from 32-bit multiplications. A lazy value
- * is a signed word below 64p in magnitude.
+ * is a signed word, and tame() and leave() take it from −64p to 128p.
  *
- * scale() gives at most 8.3p + |x|/64. So six forward layers may follow a residue (they reach 53p),
- * and so may a sum of four scaled values (36p). */
+ * scale() gives from −|x|/64 − p/32 to 8.3p + |x|/64. So six forward layers may follow a residue
+ * (they reach 53p). An inverse pass may sum eight scaled values, as the sum is at least −7p and at
+ * most 72p. */
 #ifndef EILC_RING_VECTOR_ARITHMETIC_WIDE_H
 #define EILC_RING_VECTOR_ARITHMETIC_WIDE_H
 
 #include "ring/vector/words.h"
+
+enum { ROOM = 128 };
 
 typedef struct {
     reducer words;
@@ -61,8 +64,13 @@ INLINE vec scale(const field *f, vec x, twiddle w)
 {
     const vec top = x >> 32;
     const vec low = multiply_unsigned(x, w.value) + multiply_signed(top, w.helper);
-    const vec high = multiply_unsigned(x, w.value >> 32) + multiply_signed(top, w.helper >> 32);
+    const vec high = multiply_unsigned(x, w.value_top) + multiply_signed(top, w.helper_top);
     return low + multiply_unsigned(high, f->radix) + multiply_signed(high >> 32, f->radix_carry);
+}
+
+INLINE vec scale_large(const field *f, vec x, twiddle w)
+{
+    return scale(f, x, w);
 }
 
 INLINE vec narrow(const field *f, vec x)
@@ -76,9 +84,19 @@ INLINE vec tame(const field *f, vec x)
     return fold_word(&f->words, x + f->bias);
 }
 
+INLINE vec add_bias(const field *f, vec x)
+{
+    return x + f->bias;
+}
+
+INLINE vec leave_biased(const field *f, vec x)
+{
+    return reduce_word(&f->words, x);
+}
+
 INLINE vec leave(const field *f, vec x)
 {
-    return reduce_word(&f->words, x + f->bias);
+    return leave_biased(f, add_bias(f, x));
 }
 
 INLINE vec leave_scaled(const field *f, vec x)
@@ -89,21 +107,21 @@ INLINE vec leave_scaled(const field *f, vec x)
 /* low + middle·2^half + high·2^(2·half) */
 typedef struct {
     vec low, middle, high;
-} columns;
+} partial;
 
-INLINE columns add_product(const field *f, columns sum, vec x, vec y)
+INLINE partial add_product(const field *f, partial sum, vec x, vec y)
 {
     const vec x0 = x & f->half_mask;
     const vec y0 = y & f->half_mask;
     const vec x1 = x >> f->half;
     const vec y1 = y >> f->half;
-    return (columns){sum.low + multiply_unsigned(x0, y0),
+    return (partial){sum.low + multiply_unsigned(x0, y0),
                      sum.middle + multiply_unsigned(x0, y1) + multiply_unsigned(x1, y0),
                      sum.high + multiply_unsigned(x1, y1)};
 }
 
 /* For at most two products, so that the upper part of `middle` fits 32 bits with its sign. */
-INLINE vec reduce_columns(const field *f, columns sum)
+INLINE vec finish_sum(const field *f, partial sum)
 {
     const vec middle = sum.middle + multiply_signed(sum.high >> f->half, f->square_carry);
     const vec carried = (sum.high & f->half_mask) + (middle >> f->half);
@@ -113,12 +131,12 @@ INLINE vec reduce_columns(const field *f, columns sum)
 
 INLINE vec product(const field *f, vec x, vec y)
 {
-    return reduce_columns(f, add_product(f, (columns){.low = splat(0)}, x, y));
+    return finish_sum(f, add_product(f, (partial){.low = splat(0)}, x, y));
 }
 
-INLINE vec two_products(const field *f, vec x, vec y, vec u, vec v, vec more)
+INLINE partial start_sum(const field *f, vec x, vec y, vec u, vec v, vec more)
 {
-    return reduce_columns(f, add_product(f, add_product(f, (columns){.low = more}, x, y), u, v));
+    return add_product(f, add_product(f, (partial){.low = more}, x, y), u, v);
 }
 
 #endif

@@ -1,13 +1,5 @@
-/* Three layers of a transform, on eight vectors that stay in registers.
- *
- * Between passes, values are lazy: congruent to the residue, in a form and range that the
- * arithmetic chooses. It supplies
- *
- *     enter, leave, leave_scaled   from a residue, and back; the last for a result of scale()
- *     lazy_sum, lazy_difference
- *     scale                        times a twiddle from encode_factor()
- *     narrow, tame                 reductions: one in every butterfly, the other now and then
- *     product, two_products        x·y and x·y + u·v + more, from residues to a residue */
+/* Three layers of a transform, on eight vectors that stay in registers. The arithmetic also
+ * supplies narrow(), a reduction for every butterfly, and leave(), from any lazy value. */
 #ifndef EILC_RING_VECTOR_BUTTERFLIES_H
 #define EILC_RING_VECTOR_BUTTERFLIES_H
 
@@ -27,20 +19,16 @@ INLINE void inverse_butterfly(const field *f, vec *x, vec *y, twiddle w, bool fr
     *y = scale(f, difference, w);
 }
 
-/* Where the seven twiddles of three layers lie: from a node of `head`, or lane by lane in `tail`.
- */
+/* Where the seven twiddles of three layers lie. */
 typedef struct {
     const factor *head;
-    const uint64_t *tail;
     size_t node;
-    bool by_lane;
 } twiddle_source;
 
 /* That of block `block` among the `width` (1, 2 or 4) of a layer. */
 INLINE twiddle twiddle_at(twiddle_source s, size_t width, size_t block)
 {
-    return s.by_lane ? load_twiddle(s.tail + (width + block - 1) * 2 * LANES)
-                     : splat_factor(s.head[s.node * width + block]);
+    return splat_factor(s.head[s.node * width + block]);
 }
 
 INLINE void forward_layer(const field *f, vec *x, twiddle_source s, size_t width, bool fresh)

@@ -1,9 +1,21 @@
 /* The vector kernels are written once and compiled for each instruction set. A source file includes
  *
- *     lanes_*.h        an instruction set: LANES, and the few operations that C has no operator for
- *     arithmetic_*.h   a way to multiply modulo p; butterflies.h says what it must supply
- *     tail_*.h         a way to run the layers of a transform that lie inside a vector
- *     table.h          the kernels, built on those three
+ *     lanes_*.h          an instruction set: LANES, and the few operations that C lacks
+ *     arithmetic_*.h     a way to multiply modulo p
+ *     transform_by_*.h   a way to order the layers of a transform
+ *     table.h            the kernels, built on those three
+ *
+ * Between passes, values are lazy: congruent to the residue, in a form and range that the
+ * arithmetic chooses. It supplies
+ *
+ *     enter, leave_scaled             from a residue, and back from a result of scale()
+ *     lazy_sum, lazy_difference
+ *     scale                           times a twiddle from encode_factor()
+ *     tame                            a reduction, for now and then
+ *     product                         x·y, from residues to a residue
+ *     start_sum, finish_sum           x·y + u·v + more, likewise, by way of a `partial`
+ *
+ * and what butterflies.h or quads.h asks for besides.
  *
  * This file is the part that all lanes_*.h share. */
 #ifndef EILC_RING_VECTOR_LANES_H
@@ -19,9 +31,10 @@ typedef int64_t signed_vec __attribute__((vector_size(8 * LANES)));
 typedef double real_vec __attribute__((vector_size(8 * LANES)));
 typedef uint64_t loose_vec __attribute__((vector_size(8 * LANES), aligned(1), may_alias));
 
-/* A `factor` in each lane. */
+/* A `factor` in each lane, and for multiply_unsigned() and its like, the upper halves of both. */
 typedef struct {
     vec value, helper;
+    vec value_top, helper_top;
 } twiddle;
 
 INLINE vec load(const void *from)
@@ -39,15 +52,20 @@ INLINE vec splat(uint64_t x)
     return (vec){0} + x;
 }
 
+INLINE twiddle twiddle_of(vec value, vec helper)
+{
+    return (twiddle){value, helper, value >> 32, helper >> 32};
+}
+
 INLINE twiddle splat_factor(factor w)
 {
-    return (twiddle){splat(w.value), splat(w.helper)};
+    return twiddle_of(splat(w.value), splat(w.helper));
 }
 
 /* From a vector of values, followed by one of helpers. */
 INLINE twiddle load_twiddle(const uint64_t *from)
 {
-    return (twiddle){load(from), load(from + LANES)};
+    return twiddle_of(load(from), load(from + LANES));
 }
 
 /* The products of the low 32 bits of each lane. */

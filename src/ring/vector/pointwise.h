@@ -2,10 +2,11 @@
 #ifndef EILC_RING_VECTOR_POINTWISE_H
 #define EILC_RING_VECTOR_POINTWISE_H
 
-/* Asks for the line a page beyond `at` in the second-level cache. It never faults. */
+/* Asks for a line beyond `at`, and never faults. On processors with AVX2 alone, a whole page ahead
+ * would crowd the set of the first-level cache that all of a tile's rows share. */
 INLINE void fetch_ahead(const uint64_t *at)
 {
-    __builtin_prefetch((const char *)at + 4096, 0, 2);
+    __builtin_prefetch((const char *)at + (LANES == 4 ? 512 : 4096), 0, LANES == 4 ? 3 : 2);
 }
 
 static void multiply(const modulus *m, uint64_t *out, const uint64_t *x, const uint64_t *y)
@@ -16,31 +17,55 @@ static void multiply(const modulus *m, uint64_t *out, const uint64_t *x, const u
     }
 }
 
-INLINE void accumulate_lanes(const field *f, poly_pair *sum, const poly_pair *x,
-                             const poly_square *tile, size_t i, bool keep)
+typedef struct {
+    partial b, a;
+} partial_pair;
+
+INLINE partial_pair start_pair(const field *f, const poly_pair *sum, const poly_pair *x,
+                               const poly_square *tile, size_t i, bool keep)
 {
     const vec b = load(x->b + i);
     const vec a = load(x->a + i);
-    const vec new_b = two_products(f, b, load(tile->by_b.b + i), a, load(tile->by_a.b + i),
-                                   keep ? load(sum->b + i) : splat(0));
-    const vec new_a = two_products(f, b, load(tile->by_b.a + i), a, load(tile->by_a.a + i),
-                                   keep ? load(sum->a + i) : splat(0));
-    store(sum->b + i, new_b);
-    store(sum->a + i, new_a);
+    return (partial_pair){start_sum(f, b, load(tile->by_b.b + i), a, load(tile->by_a.b + i),
+                                    keep ? load(sum->b + i) : splat(0)),
+                          start_sum(f, b, load(tile->by_b.a + i), a, load(tile->by_a.a + i),
+                                    keep ? load(sum->a + i) : splat(0))};
+}
+
+INLINE void finish_pair(const field *f, poly_pair *sum, size_t i, partial_pair started)
+{
+    store(sum->b + i, finish_sum(f, started.b));
+    store(sum->a + i, finish_sum(f, started.a));
+}
+
+/* A vector's sums are started before the last one's are finished, so that the processor has work to
+ * do while it waits for either. */
+INLINE void accumulate_all(const modulus *m, poly_pair *sum, const poly_pair *x,
+                           const poly_square *tile, bool keep)
+{
+    const field f = field_of(m);
+    partial_pair started = start_pair(&f, sum, x, tile, 0, keep);
+    for (size_t i = LANES; i < RING_N; i += LANES) {
+        if (i % GROUP == 0) {
+            fetch_ahead(tile->by_b.b + i);
+            fetch_ahead(tile->by_b.a + i);
+            fetch_ahead(tile->by_a.b + i);
+            fetch_ahead(tile->by_a.a + i);
+        }
+        const partial_pair next = start_pair(&f, sum, x, tile, i, keep);
+        finish_pair(&f, sum, i - LANES, started);
+        started = next;
+    }
+    finish_pair(&f, sum, RING_N - LANES, started);
 }
 
 static void accumulate(const modulus *m, poly_pair *sum, const poly_pair *x,
                        const poly_square *tile, bool keep)
 {
-    const field f = field_of(m);
-    for (size_t i = 0; i < RING_N; i += GROUP) {
-        fetch_ahead(tile->by_b.b + i);
-        fetch_ahead(tile->by_b.a + i);
-        fetch_ahead(tile->by_a.b + i);
-        fetch_ahead(tile->by_a.a + i);
-        for (size_t k = 0; k < GROUP; k += LANES) {
-            accumulate_lanes(&f, sum, x, tile, i + k, keep);
-        }
+    if (keep) {
+        accumulate_all(m, sum, x, tile, true);
+    } else {
+        accumulate_all(m, sum, x, tile, false);
     }
 }
 
@@ -64,9 +89,14 @@ INLINE void add_or_subtract(uint64_t p, uint64_t *out, const uint64_t *x, const 
     for (; i < count && (uintptr_t)(out + i) % sizeof(vec) != 0; i++) {
         out[i] = minus ? mod_subtract(x[i], y[i], p) : mod_add(x[i], y[i], p);
     }
-    for (; i + LANES <= count; i += LANES) {
-        const vec result = minus ? load(x + i) - load(y + i) : load(x + i) + load(y + i) - p;
-        store(out + i, wrap_negative(result, splat(p)));
+    for (; i + GROUP <= count; i += GROUP) {
+        __builtin_prefetch(y + i + 256); /* y often comes from beyond the second-level cache */
+        UNROLLED
+        for (size_t k = 0; k < GROUP; k += LANES) {
+            const vec more = load(y + i + k);
+            const vec result = minus ? load(x + i + k) - more : load(x + i + k) + more - p;
+            store(out + i + k, wrap_negative(result, splat(p)));
+        }
     }
     for (; i < count; i++) {
         out[i] = minus ? mod_subtract(x[i], y[i], p) : mod_add(x[i], y[i], p);
@@ -84,35 +114,13 @@ static void subtract(const modulus *m, uint64_t *out, const uint64_t *x, const u
     add_or_subtract(m->p, out, x, y, count, true);
 }
 
-static void add_rows(const modulus *m, uint64_t *sum, const uint64_t *rows, size_t distance,
-                     size_t terms, size_t count)
+static void centre(const modulus *m, uint64_t *values, size_t count)
 {
-    enum { AT_ONCE = 4 };
-    const size_t run = AT_ONCE * (size_t)LANES;
-    const reducer r = reducer_of(m);
-    size_t i = 0;
-    for (; i + run <= count; i += run) {
-        vec total[AT_ONCE];
-        UNROLLED
-        for (size_t k = 0; k < AT_ONCE; k++) {
-            total[k] = load(sum + i + k * LANES);
-        }
-        for (size_t t = 0; t < terms; t++) {
-            UNROLLED
-            for (size_t k = 0; k < AT_ONCE; k++) {
-                const uint64_t *at = rows + t * distance + i + k * LANES;
-                if (k * LANES % GROUP == 0) {
-                    fetch_ahead(at);
-                }
-                total[k] += load(at);
-            }
-        }
-        UNROLLED
-        for (size_t k = 0; k < AT_ONCE; k++) {
-            store(sum + i + k * LANES, reduce_word(&r, total[k]));
-        }
+    const vec minus_p = splat(0 - m->p);
+    const vec half = splat(m->p / 2);
+    for (size_t i = 0; i < count; i += LANES) {
+        store(values + i, add_where_greater(load(values + i), minus_p, load(values + i), half));
     }
-    kernels_portable.add_rows(m, sum + i, rows + i, distance, terms, count - i);
 }
 
 static void lift(const modulus *m, uint64_t *out, const uint64_t *in, uint64_t from, size_t count)

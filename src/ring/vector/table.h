@@ -10,9 +10,8 @@
     {                                                                                              \
         .prepare = prepare, .forward = forward, .inverse = inverse, .embed = embed,                \
         .extract = extract, .multiply = multiply, .accumulate = accumulate,                        \
-        .scale_difference = scale_difference, .add = add, .subtract = subtract,                    \
-        .add_rows = add_rows, .lift = lift, .pack = pack, .unpack = unpack, .accept = accept,      \
-        .add_noise = add_noise                                                                     \
+        .scale_difference = scale_difference, .add = add, .subtract = subtract, .centre = centre,  \
+        .lift = lift, .pack = pack, .unpack = unpack, .accept = accept, .add_noise = add_noise     \
     }
 
 #endif
