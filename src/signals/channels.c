@@ -165,8 +165,10 @@ static bool holds_times(const sorting *s, size_t at)
         return true;
     }
     bool numbers = sense.index && sense.unit == 0 && track_steps_by(k, 1);
-    return s->t.values.cols > 1 && !numbers &&
-           (sense.timely ? track_mostly_rises(k) : sense.unit != 0 && track_is_mostly_even(k));
+    /* Of several headings, the one that speaks of time may be a setting, as "Start time". */
+    bool sure = sense.timely && (sense.unit != 0 || c->headings[1].length == 0);
+    return s->t.values.cols > 1 && !numbers && (sense.timely || sense.unit != 0) &&
+           (sure ? track_mostly_rises(k) : track_is_mostly_even(k));
 }
 
 /* Once one column of times is right, another that is not may be a channel, unless it has the same
@@ -273,7 +275,7 @@ static _Noreturn void fail_count(const sorting *s, size_t count)
         size_t missing = channels.count - count;
         cure = arena_printf(s->a, "%s, for %zu %s missing", cure, missing,
                             missing == 1 ? "is" : "are");
-    } else if (s->t.headed) {
+    } else if (s->t.headed && s->left > 0) {
         cure = arena_printf(s->a, "%s, or name those to take, as in %s:%s", cure, s->t.file,
                             excerpt(s->a, column_at(s, 0)->headings[0]));
     }

@@ -139,6 +139,7 @@ def test_a_clock_may_tick_more_slowly_than_the_samples(read):
     [
         rows("Name;a;Name;b\nSampleTime[ms];10;SampleTime[ms];10\n", "{ms};{x};{ms};{y}"),
         rows("t_a,a,t_b,b", "{s},{x},{s},{y}"),
+        rows("Start time,noon\nx,y", "{x},{y}"),
         rows(",0,1", "{k},{x},{y}"),
         rows("Pulse (ms),speed_m_s", "{x},{y}"),
     ],
