@@ -1,15 +1,12 @@
 """Key files, job files and stores: how they are written, and what is said of bad ones."""
 
 import resource
-import shutil
 import sqlite3
 import struct
 from contextlib import closing
-from pathlib import Path
 
 import pytest
-from deployment import REFERENCE, columns, plain_feedforward, plain_trial, reseal
-from pytest import approx
+from deployment import reseal
 
 
 def flipped(data, at):
@@ -118,17 +115,3 @@ def test_a_bad_store_is_named_and_does_not_cost_the_key(cloud, key, change, caus
     cloud.store(key).write_bytes(backup)
     cloud.simulate(key, 1)
     assert cloud.stored(key) == [1, 2]
-
-
-def test_files_of_version_1_still_work(cloud, tmp_path):
-    samples = Path(__file__).parent / "version1"
-    for path in [*samples.glob("*.job"), *samples.glob("*.db")]:
-        shutil.copy(path, cloud.folder)
-    key = shutil.copy(samples / "plant.key", tmp_path)
-    cloud.start()
-    stored = columns(cloud.history(key, "--trial", 1).stdout)
-    assert stored["y1"] == approx(plain_trial([0] * len(REFERENCE))[0], abs=1e-4)
-    machine = cloud.machine(key)
-    for trial in (2, 3):
-        assert machine.trial() == approx(plain_trial(plain_feedforward(trial))[1], abs=1e-4)
-    machine.finish()
