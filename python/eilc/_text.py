@@ -14,38 +14,38 @@ from ._errors import InvalidError
 
 def _is_system(value: Any) -> bool:
     """Asks for attributes, so that python-control need not be installed."""
-    return hasattr(value, "dt") and (hasattr(value, "A") or hasattr(value, "den"))
+    return hasattr(value, "dt") and any(hasattr(value, name) for name in ("A", "den", "omega"))
 
 
 def _own_sample_time(system: Any) -> float | None:
     return None if system.dt is True or not system.dt else float(system.dt)
 
 
-def _plant_keys(system: Any, key: str) -> dict[str, Any]:
-    if system.dt is None:
+def _frequency_table(system: Any) -> Any:
+    """Hertz, then a real and an imaginary column for each output of each input."""
+    data = system.frdata if hasattr(system, "frdata") else system.fresp
+    responses = np.transpose(data).reshape(len(system.omega), -1)
+    parts = np.stack([responses.real, responses.imag], axis=-1).reshape(len(responses), -1)
+    return np.column_stack([system.omega / (2 * np.pi), parts])
+
+
+def _system_keys(system: Any, key: str) -> dict[str, Any]:
+    """As the controller, a system acts on the error r − y, and with no time base is discrete."""
+    if system.dt is None and key != "controller":
         raise InvalidError(f"{key} has no time base; give it dt=0 or its sample time")
-    keys: dict[str, Any] = {"continuous": not system.dt}
-    if hasattr(system, "A"):
-        if np.any(system.D):
-            keys["D"] = system.D
-        return {**keys, "A": system.A, "B": system.B, "C": system.C}
-    if not system.issiso():
-        raise InvalidError(f"{key} is a matrix of transfer functions; give it in state space")
-    return {**keys, "num": system.num[0][0], "den": system.den[0][0]}
-
-
-def _controller_keys(system: Any) -> dict[str, Any]:
-    """A system as the controller acts on the error r − y."""
-    if system.dt is not None and not system.dt:
-        raise InvalidError("controller is continuous; sample it first, with control.c2d()")
-    try:
-        system = system if hasattr(system, "A") else system.to_ss()
-    except (ValueError, NotImplementedError) as error:
-        raise InvalidError(f"controller has no state-space form: {error}") from None
-    keys = {"J": system.D, "D": -system.D}
+    keys: dict[str, Any] = {"continuous": system.dt is not None and not system.dt}
+    if hasattr(system, "omega"):
+        return {**keys, "frf": _frequency_table(system)}
+    if hasattr(system, "den"):
+        if system.issiso():
+            return {**keys, "num": system.num[0][0], "den": system.den[0][0]}
+        return {**keys, "num": system.num, "den": system.den}
+    if key != "controller":
+        keys.update(A=system.A, B=system.B, C=system.C)
+        return {**keys, "D": system.D} if np.any(system.D) else keys
     if system.A.size:
         keys.update(F=system.A, G=-system.B, W=system.B, H=system.C)
-    return keys
+    return {**keys, "J": system.D, "D": -system.D}
 
 
 def _number(value: float) -> str:
@@ -65,7 +65,7 @@ class Writer:
         if _is_system(value):
             if (sample_time := _own_sample_time(value)) is not None:
                 self.sample_times[key] = sample_time
-            value = _controller_keys(value) if key == "controller" else _plant_keys(value, key)
+            value = _system_keys(value, key)
         if isinstance(value, Mapping):
             pairs = (
                 f"{self.text(str(name), key)}: {self.text(item, f'{key}.{name}'.lstrip('.'))}"

@@ -5,7 +5,9 @@
 enum {
     MAX_SAMPLES = 100000,
     MAX_CHANNELS = 64,
-    MAX_STATES = 256,
+    MAX_STATES = 1024,
+    MAX_DELAY_SAMPLES = 2048, /* over all inputs */
+    MAX_RESPONSES = 64,       /* measured: inputs times outputs */
     MAX_TRIALS = 1000000000,
     MAX_PROBLEM_BYTES = 64 << 20,
     MAX_TABLE_BYTES = 256 << 20,

@@ -2,11 +2,14 @@
 #ifndef EILC_LEARNING_MACHINE_H
 #define EILC_LEARNING_MACHINE_H
 
+#include "base/apply.h"
 #include "problem/problem.h"
 
 typedef struct {
     simulation_settings settings;
+    banded A;
     double *x, *next, *input;
+    double *sensed; /* the last measurement's disturbance and noise */
     uint64_t random;
 } machine;
 

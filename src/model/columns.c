@@ -1,6 +1,7 @@
 #include "model/columns.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 mat column_filled(arena *a, size_t rows, double value)
 {
@@ -54,4 +55,22 @@ mat scaled_by(arena *a, mat rows, mat m, mat cols)
         mat_scale_cols(scaled, cols.v);
     }
     return scaled;
+}
+
+static int rising(const void *x, const void *y)
+{
+    const double first = *(const double *)x;
+    const double second = *(const double *)y;
+    return (first > second) - (first < second);
+}
+
+void column_sort(mat column)
+{
+    qsort(column.v, column.rows, column.cols * sizeof *column.v, rising);
+}
+
+double column_quantile(mat column, double share)
+{
+    column_sort(column);
+    return column.v[(size_t)(share * (double)(column.rows - 1) + 0.5)];
 }

@@ -1,5 +1,6 @@
 #include "model/controllers.h"
 
+#include "model/columns.h"
 #include "model/decompose.h"
 
 #include <float.h>
@@ -107,4 +108,28 @@ controller pid_controller(arena *a, pid_gains gains, double period)
     c.G = mat_scaled(a, c.W, -1);
     c.D = mat_scaled(a, c.J, -1);
     return c;
+}
+
+/* With z + shift as the state, the constants cancel if offset = −H·shift − (J + D)·y₀ and
+ * (I − F)·shift = (G + W)·y₀ + R·(u₀ − offset). An integrator makes I − F singular. */
+bool controller_make_absolute(arena *a, controller *c, operating_point point, mat *offset)
+{
+    const mat direct = mat_multiply(a, mat_add(a, c->J, c->D), point.output);
+    mat drive = mat_add(a, mat_multiply(a, mat_add(a, c->G, c->W), point.output),
+                        mat_multiply(a, c->R, mat_add(a, point.input, direct)));
+    *offset = mat_scaled(a, direct, -1);
+    if (mat_max_abs(drive) == 0) {
+        return true;
+    }
+    const mat own = mat_add(a, c->F, mat_multiply(a, c->R, c->H));
+    const mat scales = mat_balance(a, own);
+    const mat inverse = mat_reciprocals(a, scales);
+    const mat gap = mat_subtract(a, mat_identity(a, own.rows), scaled_by(a, inverse, own, scales));
+    drive = scaled_by(a, inverse, drive, UNSCALED);
+    const mat shift = mat_multiply(a, mat_pseudo_inverse(a, gap, RANK_CUTOFF), drive);
+    const double missed = mat_max_abs(mat_subtract(a, mat_multiply(a, gap, shift), drive));
+    mat_scale_rows(shift, scales.v);
+    c->z0 = mat_add(a, c->z0, shift);
+    *offset = mat_subtract(a, *offset, mat_multiply(a, c->H, shift));
+    return missed <= 1e-8 * mat_max_abs(drive);
 }

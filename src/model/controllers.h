@@ -18,4 +18,9 @@ typedef struct {
  * unused, since an idle integrator would count as an unstable pole. */
 controller pid_controller(arena *a, pid_gains gains, double period);
 
+/* Turns a controller of deviations from the point into one of absolute signals, by shifting its
+ * state. `offset` is then to be added to u, but not to the u that R sees. False if no shift does.
+ */
+bool controller_make_absolute(arena *a, controller *c, operating_point point, mat *offset);
+
 #endif

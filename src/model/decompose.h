@@ -38,4 +38,19 @@ bool mat_solve(arena *a, mat m, mat b, mat *x);
 /* A column d of powers of two such that diag(d)⁻¹·m·diag(d) has rows and columns of like size. */
 mat mat_balance(arena *a, mat m);
 
+/* The square R of mᵀ = Q·R, so m holds a column in each row. It has no more rows than columns, and
+ * is overwritten. */
+mat mat_triangular_factor(arena *a, mat m);
+
+/* m = basis·blocks·inverse, where `blocks` has two on its diagonal. The first is of `chosen` rows.
+ */
+typedef struct {
+    mat basis, blocks, inverse;
+    size_t chosen;
+} separation;
+
+/* Puts the eigenvalues that `choose` accepts in the first block. False if they are too close to the
+ * others. */
+bool mat_separate(arena *a, mat m, bool (*choose)(double real, double imaginary), separation *s);
+
 #endif

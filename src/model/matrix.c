@@ -1,17 +1,18 @@
 #include "model/matrix.h"
 
+#include "model/lapack.h"
 #include <assert.h>
-#include <cblas.h>
 
 static enum CBLAS_TRANSPOSE flip_if(bool flipped)
 {
     return flipped ? CblasTrans : CblasNoTrans;
 }
 
-static void apply(mat m, bool flipped, const double *in, double *out)
+static void apply(arena *a, mat m, bool flipped, const double *in, double *out)
 {
-    cblas_dgemv(CblasRowMajor, flip_if(flipped), (int)m.rows, (int)m.cols, 1, m.v, (int)m.cols, in,
-                1, 0, out, 1);
+    LAPACK(a, cblas_dgemv)
+    (CblasRowMajor, flip_if(flipped), (int)m.rows, (int)m.cols, 1, m.v, (int)m.cols, in, 1, 0, out,
+     1);
 }
 
 static mat product(arena *a, mat x, bool flip_x, mat y, bool flip_y)
@@ -23,12 +24,13 @@ static mat product(arena *a, mat x, bool flip_x, mat y, bool flip_y)
         return m; /* BLAS would print a complaint about the strides */
     }
     if (m.cols == 1) {
-        apply(x, flip_x, y.v, m.v);
+        apply(a, x, flip_x, y.v, m.v);
     } else if (m.rows == 1) {
-        apply(y, !flip_y, x.v, m.v);
+        apply(a, y, !flip_y, x.v, m.v);
     } else {
-        cblas_dgemm(CblasRowMajor, flip_if(flip_x), flip_if(flip_y), (int)m.rows, (int)m.cols,
-                    (int)inner, 1, x.v, (int)x.cols, y.v, (int)y.cols, 0, m.v, (int)m.cols);
+        LAPACK(a, cblas_dgemm)
+        (CblasRowMajor, flip_if(flip_x), flip_if(flip_y), (int)m.rows, (int)m.cols, (int)inner, 1,
+         x.v, (int)x.cols, y.v, (int)y.cols, 0, m.v, (int)m.cols);
     }
     return m;
 }

@@ -38,10 +38,10 @@ static bool stable_subspace(arena *a, mat M, mat N, mat *rows)
     mat vectors = mat_zeros(a, M.rows, M.rows);
     workspace work = lapack_workspace(a, 64.0 * size + 16);
     lapack_int stable = 0;
-    lapack_int info =
-        LAPACKE_dgges_work(COLUMNS, 'N', 'V', 'S', inside_circle, size, m, size, n, size, &stable,
-                           &AT(values, 0, 0), &AT(values, 1, 0), &AT(values, 2, 0), NULL, 1,
-                           vectors.v, size, work.v, work.size, lapack_integers(a, M.rows));
+    lapack_int info = LAPACK(a, LAPACKE_dgges_work)(
+        COLUMNS, 'N', 'V', 'S', inside_circle, size, m, size, n, size, &stable, &AT(values, 0, 0),
+        &AT(values, 1, 0), &AT(values, 2, 0), NULL, 1, vectors.v, size, work.v, work.size,
+        lapack_integers(a, M.rows));
     *rows = mat_block(a, vectors, 0, 0, M.rows / 2, M.rows);
     return info == 0 && 2 * stable == size && mat_finite(*rows);
 }

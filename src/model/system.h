@@ -15,6 +15,11 @@ typedef struct {
     mat F, G, W, R, H, J, D, z0;
 } controller;
 
+/* Where a model of deviations is at rest: m × 1 and p × 1. */
+typedef struct {
+    mat input, output;
+} operating_point;
+
 /* The same system in the state x / scales. */
 state_space system_rescaled(arena *a, state_space s, mat scales);
 

@@ -31,6 +31,12 @@ field field_child(field section, const char *key)
     return f;
 }
 
+field field_item(field list, size_t i)
+{
+    list.value = list.place = &list.value->items[i];
+    return list;
+}
+
 bool field_given(field f)
 {
     return f.value != NULL;

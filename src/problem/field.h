@@ -18,6 +18,7 @@ typedef struct {
 
 field field_root(arena *a, const node *root, const char *problem_path);
 field field_child(field section, const char *key);
+field field_item(field list, size_t i); /* under the list's name */
 bool field_given(field f);
 /* Given, and more than sections with nothing in them, as removing their keys leaves. */
 bool field_has_content(field section);

@@ -4,8 +4,8 @@
 #include "problem/keys.h"
 #include "problem/override.h"
 #include "problem/sections.h"
+#include "signals/number.h"
 
-#include <locale.h>
 #include <string.h>
 
 typedef struct {
@@ -71,9 +71,11 @@ static void read_problem(arena *a, void *context)
 
     p->sample_time = field_positive(
         field_required(field_child(root, "sample_time"), "give the seconds between samples"), 0);
-    p->plant =
-        read_plant(field_required(field_child(root, "plant"), "give A, B and C, or num and den"),
-                   p->sample_time);
+    const plant_section model =
+        read_plant(field_child(root, "plant"), field_child(root, "reference"), p);
+    p->plant = model.sampled;
+    p->point = model.point;
+    p->delay_states = model.delay_states;
     p->inputs = p->plant.B.cols;
     p->outputs = p->plant.C.rows;
     p->reference = read_signal(
@@ -84,13 +86,13 @@ static void read_problem(arena *a, void *context)
         problem_warn(a, p, p->reference_warning);
     }
     p->samples = p->reference.rows;
-    p->operating_input = mat_zeros(a, p->inputs, 1);
     read_controller(field_child(root, "controller"), p);
+    read_simulation(field_child(root, "simulation"), p);
+    frame_loop(root, p);
     read_learning(field_child(root, "learning"), p);
     read_encryption(field_child(root, "encryption"), p);
     read_guard(field_child(field_child(root, "learning"), "guard"), p);
     read_machine(field_child(root, "machine"), p);
-    read_simulation(field_child(root, "simulation"), p);
 }
 
 static problem_note *copied_notes(arena *a, const problem_note *notes, size_t count)
@@ -124,6 +126,13 @@ static void keep_problem(arena *a, void *context)
                              &p->plant.x0,
                              &p->reference,
                              &p->operating_input,
+                             &p->feedback_offset,
+                             &p->point.input,
+                             &p->point.output,
+                             &s->point.input,
+                             &s->point.output,
+                             &s->input_entry,
+                             &s->sensor_entry,
                              &c->F,
                              &c->G,
                              &c->W,
@@ -157,26 +166,12 @@ static void keep_problem(arena *a, void *context)
     job->result = p;
 }
 
-/* The program may have chosen a locale with a decimal comma. */
-static eilc_status read_in_c_locale(arena *scratch, loading *job, eilc_error *error)
-{
-    locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
-    if (plain == (locale_t)0) {
-        return OUT_OF_MEMORY(error);
-    }
-    locale_t before = uselocale(plain);
-    eilc_status status = arena_try(scratch, read_problem, job, error);
-    uselocale(before);
-    freelocale(plain);
-    return status;
-}
-
 static eilc_status load(loading *job, eilc_problem **problem, eilc_error *error)
 {
     job->draft.load_started = clock_seconds();
     arena *scratch = arena_create();
     arena *memory = arena_create();
-    eilc_status status = read_in_c_locale(scratch, job, error);
+    eilc_status status = arena_try_in_c_locale(scratch, read_problem, job, error);
     if (status == EILC_OK) {
         status = arena_try(memory, keep_problem, job, error);
     } else if (status == EILC_REFUSED && error != NULL &&

@@ -30,7 +30,8 @@ typedef struct {
     bool full_coordinates;
     double cutoff;
     bool cutoff_given;
-    bool guard; /* never with fixed scales */
+    bool inject_reference; /* the plant is then the drive's loop, and the controller u = r + v */
+    bool guard;            /* never with fixed scales */
 } learning_settings;
 
 typedef struct {
@@ -56,9 +57,13 @@ typedef struct {
 typedef struct {
     bool own_plant;        /* simulation.plant was given */
     state_space plant;     /* else the model */
+    operating_point point; /* of that plant */
     mat disturbance;       /* T × p; zeros by default */
-    mat input_disturbance; /* T × m; zeros by default */
-    mat noise;             /* p × 1; zeros by default */
+    mat input_disturbance; /* T × m, or a column for each of input_entry's; zeros by default */
+    /* Optional, for a plant that holds a loop: what the input disturbance, and the sensors'
+     * disturbance and noise, add to its next state. */
+    mat input_entry, sensor_entry;
+    mat noise; /* p × 1; zeros by default */
     uint64_t seed;
 } simulation_settings;
 
@@ -75,10 +80,13 @@ struct eilc_problem {
     double sample_time;
     size_t samples, inputs, outputs;
     state_space plant;
+    size_t delay_states;   /* how many of the plant's states are past inputs */
+    operating_point point; /* the plant is of deviations from it; zeros by default */
     mat operating_input; /* m × 1: the constant part of v, which is never filtered or forgotten */
     bool has_controller;
-    controller feedback;           /* with no states and zero gains if there is none */
-    mat reference;                 /* T × p */
+    controller feedback; /* with no states and zero gains if there is none */
+    mat feedback_offset; /* m × 1, for an operating point: u = u_fb + feedback_offset + v */
+    mat reference;       /* T × p */
     const char *reference_warning; /* a doubt about its file, for the certificate; or NULL */
     problem_note *notes, *warnings;
     size_t note_count, warning_count;

@@ -3,8 +3,9 @@
 #include "model/placement.h"
 #include "model/reachability.h"
 #include "model/riccati.h"
+#include "model/sampling.h"
 #include "problem/keys.h"
-#include "problem/sections.h"
+#include "problem/read_system.h"
 
 #include <math.h>
 
@@ -20,33 +21,28 @@ static double pole_size(mat poles, size_t i)
     return hypot(AT(poles, i, 0), AT(poles, i, 1));
 }
 
-static const char *pole_text(arena *a, double real, double imaginary)
-{
-    return imaginary == 0 ? arena_printf(a, "%.6g", real)
-                          : arena_printf(a, "%.6g%+.6gj", real, imaginary);
-}
-
 /* A mode that B cannot reach and whose size is in the range, as text; or NULL. */
 static const char *unreachable_mode(arena *a, mat A, mat B, double least, double most)
 {
     mat modes = unreachable_modes(a, A, B);
     for (size_t i = 0; i < modes.rows; i++) {
         if (pole_size(modes, i) >= least && pole_size(modes, i) <= most) {
-            return pole_text(a, AT(modes, i, 0), AT(modes, i, 1));
+            return root_text(a, AT(modes, i, 0), AT(modes, i, 1));
         }
     }
     return NULL;
 }
 
 /* The LQR gain or, for the dual plant, the transposed Kalman gain. `defect` and `cure` are for a
- * plant with an unstable mode that B cannot reach. */
-static mat optimal_gain(field section, mat A, mat B, extent channels, const char *defect,
-                        const char *cure)
+ * plant with an unstable mode that B cannot reach. Q weights the first `weighted` states. */
+static mat optimal_gain(field section, mat A, mat B, size_t weighted, extent channels,
+                        const char *defect, const char *cure)
 {
     arena *a = section.a;
     const char *both = "give both Q and R";
     field state_weight = field_required(field_child(section, "Q"), both);
-    mat Q = read_weight(state_weight, extent_of(a, "the plant", A.rows, "state"));
+    mat Q = mat_zeros(a, A.rows, A.rows);
+    mat_set_block(Q, 0, 0, read_weight(state_weight, extent_of(a, "the plant", weighted, "state")));
     mat R = read_weight(field_required(field_child(section, "R"), both), channels);
     riccati_solution solution;
     if (riccati_solve(a, A, B, Q, R, &solution)) {
@@ -70,24 +66,13 @@ static mat optimal_gain(field section, mat A, mat B, extent channels, const char
 
 static mat read_poles(field f, size_t states)
 {
-    table t = source_read(f, (source_options){.allow_complex = true});
-    size_t count = t.values.rows * t.values.cols;
-    if (count != states || (t.values.rows != 1 && t.values.cols != 1)) {
+    mat poles = read_roots(f);
+    size_t count = poles.rows;
+    if (count != states) {
         field_fail(f,
                    "has %zu value%s, but the plant has %zu state%s; give a list with one pole "
                    "for each",
                    count, plural(count), states, plural(states));
-    }
-    mat poles = mat_zeros(f.a, count, 2);
-    for (size_t i = 0; i < count; i++) {
-        AT(poles, i, 0) = t.values.v[i];
-        AT(poles, i, 1) = t.imaginary.rows == 0 ? 0 : t.imaginary.v[i];
-    }
-    size_t lone = unpaired_pole(f.a, poles);
-    if (lone < count) {
-        field_fail(f, "has %s without its conjugate; add %s",
-                   pole_text(f.a, AT(poles, lone, 0), AT(poles, lone, 1)),
-                   pole_text(f.a, AT(poles, lone, 0), -AT(poles, lone, 1)));
     }
     for (size_t i = 0; i < count; i++) {
         if (pole_size(poles, i) >= 1) {
@@ -95,7 +80,7 @@ static mat read_poles(field f, size_t states)
                          "has %s, which is not inside the unit circle, so the observer would be "
                          "unstable; the poles are discrete, so give exp(s·sample_time) for a "
                          "continuous pole s",
-                         pole_text(f.a, AT(poles, i, 0), AT(poles, i, 1)));
+                         root_text(f.a, AT(poles, i, 0), AT(poles, i, 1)));
         }
     }
     return poles;
@@ -119,19 +104,23 @@ static mat placed_gain(field f, mat A, mat B)
                     "nearer to the plant's own, or give the observer Q and R");
 }
 
-static mat observer_gain(field observer, const eilc_problem *problem)
+/* The past inputs need no correcting, so their rows are zero. */
+static mat observer_gain(field observer, const eilc_problem *problem, size_t n)
 {
     arena *a = observer.a;
-    mat A = mat_transpose(a, problem->plant.A);
-    mat B = mat_transpose(a, problem->plant.C);
+    mat A = mat_transpose(a, mat_block(a, problem->plant.A, 0, 0, n, n));
+    mat B = mat_transpose(a, mat_block(a, problem->plant.C, 0, 0, problem->outputs, n));
     field poles = field_child(observer, "poles");
+    mat dual;
     if (field_given(poles)) {
         field_forbid(observer, WORDS("Q", "R"),
                      "cannot stand beside poles; give poles, or Q and R");
-        return mat_transpose(a, placed_gain(poles, A, B));
+        dual = placed_gain(poles, A, B);
+    } else {
+        dual = optimal_gain(observer, A, B, n, output_extent(a, problem),
+                            "not detectable: no output shows", "check A and C");
     }
-    return mat_transpose(a, optimal_gain(observer, A, B, output_extent(a, problem),
-                                         "not detectable: no output shows", "check A and C"));
+    return mat_above(a, mat_transpose(a, dual), mat_zeros(a, problem->delay_states, dual.rows));
 }
 
 static controller read_observer_based(field section, const eilc_problem *problem)
@@ -144,11 +133,17 @@ static controller read_observer_based(field section, const eilc_problem *problem
     field observer = field_required(field_child(section, "observer"),
                                     "lqr needs one, with poles or with Q and R");
     state_space plant = problem->plant;
-    mat K = optimal_gain(lqr, plant.A, plant.B, input_extent(a, problem),
+    const size_t n = plant.A.rows - problem->delay_states;
+    if (n == 0) {
+        field_fail(lqr, "has no state to weight, for the plant is a pure delay; use pid");
+    }
+    require_at_most(observer, plant.A.rows, MAX_STATES, "states, with the samples of delay");
+    mat K = optimal_gain(lqr, plant.A, plant.B, n, input_extent(a, problem),
                          "not stabilisable: no input reaches", "check A and B");
-    controller c = observer_controller(a, plant, K, observer_gain(observer, problem));
-    c.z0 = read_matrix(field_child(section, "z0"), extent_of(a, "the plant", plant.A.rows, "state"),
-                       ONE_COLUMN);
+    controller c = observer_controller(a, plant, K, observer_gain(observer, problem, n));
+    mat_set_block(
+        c.z0, 0, 0,
+        read_matrix(field_child(section, "z0"), extent_of(a, "the plant", n, "state"), ONE_COLUMN));
     return c;
 }
 
@@ -186,10 +181,7 @@ static extent count_states(field section, extent inputs, extent outputs)
         mat m = read_matrix(f, sources[i].rows, sources[i].cols);
         count = sources[i].rows.count == 0 ? m.rows : m.cols;
     }
-    if (count > MAX_STATES) {
-        field_fail(f, "gives the controller %zu states, and the limit is %d; use a smaller one",
-                   count, MAX_STATES);
-    }
+    require_at_most(f, count, MAX_STATES, "states");
     return extent_of(section.a, f.name, count, "state");
 }
 
@@ -214,6 +206,58 @@ static controller read_general(field section, const eilc_problem *problem)
     return c;
 }
 
+static realisation by_tustin(field section, realisation r, double period)
+{
+    if (!sample_bilinear(section.a, r, period, &r)) {
+        field_refuse(section,
+                     "has a pole at s = 2/sample_time, where Tustin's rule fails; check its sign");
+    }
+    return r;
+}
+
+/* The general form, as a system with the inputs y and r. */
+static controller sample_general(field section, controller c, double period)
+{
+    arena *a = section.a;
+    field_forbid(section, WORDS("R", "z0"),
+                 "needs a discrete controller; sample it, or remove this key");
+    const size_t p = c.J.cols;
+    const realisation r = by_tustin(
+        section, (realisation){c.F, mat_beside(a, c.G, c.W), c.H, mat_beside(a, c.D, c.J)}, period);
+    c.F = r.A;
+    c.G = mat_block(a, r.B, 0, 0, r.B.rows, p);
+    c.W = mat_block(a, r.B, 0, p, r.B.rows, p);
+    c.H = r.C;
+    c.D = mat_block(a, r.D, 0, 0, r.D.rows, p);
+    c.J = mat_block(a, r.D, 0, p, r.D.rows, p);
+    return c;
+}
+
+/* It acts on r − y. */
+static controller read_transfer(const system_request *request, system_form form)
+{
+    field section = request->section;
+    const eilc_problem *problem = request->problem;
+    realisation r = read_system(request, form).core;
+    if (r.D.rows != problem->inputs || r.D.cols != problem->outputs) {
+        field_fail(section,
+                   "is %zu×%zu, but the plant has %zu input%s and %zu output%s; give num and den a "
+                   "row for each input, and in it a polynomial for each output",
+                   r.D.rows, r.D.cols, problem->inputs, plural(problem->inputs), problem->outputs,
+                   plural(problem->outputs));
+    }
+    r = request->continuous ? by_tustin(section, r, problem->sample_time)
+                            : realisation_balanced(section.a, r);
+    controller c = controller_zeros(section.a, r.A.rows, problem->inputs, problem->outputs);
+    c.F = r.A;
+    c.W = r.B;
+    c.G = mat_scaled(section.a, r.B, -1);
+    c.H = r.C;
+    c.J = r.D;
+    c.D = mat_scaled(section.a, r.D, -1);
+    return c;
+}
+
 void read_controller(field section, eilc_problem *problem)
 {
     field_check_keys(section, CONTROLLER_KEYS);
@@ -224,13 +268,27 @@ void read_controller(field section, eilc_problem *problem)
     field_check_keys(observer, WORDS("poles", "Q", "R"));
     field_check_keys(pid, WORDS("kp", "ki", "kd", "tf"));
 
+    field continuous = field_child(section, "continuous");
+    const system_request request = {
+        .section = section, .continuous = field_flag(continuous, false), .problem = problem};
+    const system_form form =
+        system_form_of(section, WORDS("lqr", "observer", "pid", MATRIX_KEYS, "z0"));
+    const bool observed = field_has_content(lqr) || field_has_content(observer);
+    if (request.continuous && (observed || field_has_content(pid))) {
+        field_fail(continuous, "does not apply to %s; remove it",
+                   observed ? "lqr, which is designed for the sampled plant"
+                            : "pid, whose gains are always those of continuous time");
+    }
     controller c;
-    if (field_has_content(lqr) || field_has_content(observer)) {
+    if (form != FORM_MATRICES) {
+        c = read_transfer(&request, form);
+    } else if (observed) {
         c = read_observer_based(section, problem);
     } else if (field_has_content(pid)) {
         c = read_pid(section, problem);
     } else {
         c = read_general(section, problem);
+        c = request.continuous ? sample_general(section, c, problem->sample_time) : c;
     }
     if (!mat_finite(c.F) || !mat_finite(c.W) || !mat_finite(c.H) || !mat_finite(c.J)) {
         field_refuse(section, "has gains too large for a double; check their units");

@@ -66,7 +66,14 @@ void read_encryption(field section, eilc_problem *problem)
     field feedback = field_child(section, "feedback");
     e->feedback =
         (feedback_choice)field_choice(feedback, WORDS("refresh", "integer", "local"), MODE_REFRESH);
-    if (!problem->has_controller) {
+    if (problem->learning.inject_reference) {
+        if (field_given(feedback) && e->feedback != MODE_LOCAL) {
+            field_fail(feedback,
+                       "puts the controller in the cloud, but with learning.inject: "
+                       "reference the drive closes its own loop; use local, or remove it");
+        }
+        e->feedback = MODE_LOCAL;
+    } else if (!problem->has_controller) {
         if (e->feedback == MODE_INTEGER) {
             field_fail(feedback, "is integer, but there is no controller; add one, or use local");
         }

@@ -1,9 +1,10 @@
 #include "base/capacity.h"
+#include "model/columns.h"
 #include "problem/keys.h"
 #include "problem/sections.h"
 #include "problem/spelling.h"
 
-enum { DEFAULT_TRIALS = 100, LEAST_SPLINES = 4 };
+enum { DEFAULT_TRIALS = 100 };
 
 #define DEFAULT_RELATIVE_WEIGHT 1e-3
 
@@ -77,11 +78,7 @@ static void forbid_other_laws(field section, learning_law law)
 static mat read_output_weights(field f, extent outputs)
 {
     if (!field_given(f)) {
-        mat ones = mat_zeros(f.a, outputs.count, 1);
-        for (size_t i = 0; i < ones.rows; i++) {
-            ones.v[i] = 1;
-        }
-        return ones;
+        return column_filled(f.a, outputs.count, 1);
     }
     mat weights = read_nonnegative_channels(f, outputs);
     if (mat_max_abs(weights) == 0) {
@@ -159,38 +156,13 @@ static void read_filters(field section, eilc_problem *problem)
     }
 }
 
-static void read_basis(field basis, eilc_problem *problem)
-{
-    learning_settings *l = &problem->learning;
-    if (field_given(basis) && basis.value->kind == NODE_MAP) {
-        field_check_keys(basis, WORDS("splines"));
-        field splines = field_child(basis, "splines");
-        if (field_given(splines) && problem->samples < LEAST_SPLINES) {
-            field_fail(splines, "needs a trial of at least %d samples; remove it", LEAST_SPLINES);
-        }
-        l->splines = field_whole(splines, LEAST_SPLINES, problem->samples, 0);
-    } else if (field_given(basis)) {
-        l->basis = read_matrix(
-            basis, extent_of(basis.a, "the reference", problem->samples, "sample"), (extent){0});
-        if (mat_max_abs(l->basis) == 0) {
-            field_fail(basis, "is all zero; give one column for each function");
-        }
-    }
-}
-
 void read_learning(field section, eilc_problem *problem)
 {
     learning_settings *l = &problem->learning;
     field_check_keys(section, LEARNING_KEYS);
     read_law(section, problem);
     read_filters(section, problem);
-    read_basis(field_child(section, "basis"), problem);
-    field initial = field_child(section, "initial");
-    if (field_given(initial)) {
-        l->initial =
-            read_signal(initial, (signal_shape){input_extent(section.a, problem), problem->samples,
-                                                problem->sample_time, 'v', NULL});
-    }
+    read_basis(section, problem);
     l->trials = field_whole(field_child(section, "trials"), 1, MAX_TRIALS, DEFAULT_TRIALS);
 
     field coordinates = field_child(section, "coordinates");

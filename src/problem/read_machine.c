@@ -1,3 +1,4 @@
+#include "model/columns.h"
 #include "problem/keys.h"
 #include "problem/sections.h"
 
@@ -25,17 +26,7 @@ static mat read_bound(field f, extent inputs, double fallback)
     if (field_given(f)) {
         return read_channels(f, inputs, UNBOUNDED);
     }
-    mat bound = mat_zeros(f.a, inputs.count, 1);
-    for (size_t i = 0; i < bound.rows; i++) {
-        bound.v[i] = fallback;
-    }
-    return bound;
-}
-
-static field item_of(field list, size_t i)
-{
-    list.value = list.place = &list.value->items[i];
-    return list;
+    return column_filled(f.a, inputs.count, fallback);
 }
 
 /* Whether each row is a lower and an upper limit, in that order. */
@@ -55,8 +46,8 @@ static mat read_pairs(field limits, extent inputs)
     const node *n = limits.value;
     if (n->kind == NODE_LIST && n->count == 2 &&
         (n->items[0].kind == NODE_LIST) != (n->items[1].kind == NODE_LIST)) {
-        mat lower = read_channels(item_of(limits, 0), inputs, UNBOUNDED);
-        return mat_beside(a, lower, read_channels(item_of(limits, 1), inputs, UNBOUNDED));
+        mat lower = read_channels(field_item(limits, 0), inputs, UNBOUNDED);
+        return mat_beside(a, lower, read_channels(field_item(limits, 1), inputs, UNBOUNDED));
     }
     mat m = source_read(limits, (source_options){.columns = 2, .allow_infinite = true}).values;
     if (m.rows * m.cols == 2) {

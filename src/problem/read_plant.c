@@ -1,98 +1,118 @@
 #include "base/capacity.h"
 #include "model/sampling.h"
-#include "model/transfer.h"
 #include "problem/keys.h"
-#include "problem/sections.h"
+#include "problem/read_system.h"
 
-static const char FEEDTHROUGH_CURE[] =
-    "eilc measures y before it computes u, so add the sensor's lag or one sample of delay to the "
-    "model";
+static const char FORMS[] = "give A, B and C; num and den; zeros, poles and gain; impulse; or frf";
 
-static void check_size(field f, size_t count, size_t limit, const char *what)
+static realisation read_matrices(field plant)
 {
-    if (count > limit) {
-        field_fail(f, "gives the plant %zu %s, and the limit is %zu; use a smaller model", count,
-                   what, limit);
-    }
-}
-
-static state_space read_matrices(field plant)
-{
-    const char *cure = "give A, B and C, or num and den";
-    field A = field_required(field_child(plant, "A"), cure);
-    field B = field_required(field_child(plant, "B"), cure);
-    field C = field_required(field_child(plant, "C"), cure);
-    state_space s = {.A = read_square(A)};
-    size_t n = s.A.rows;
-    check_size(A, n, MAX_STATES, "states");
+    field A = field_required(field_child(plant, "A"), FORMS);
+    field B = field_required(field_child(plant, "B"), FORMS);
+    field C = field_required(field_child(plant, "C"), FORMS);
+    realisation r = {.A = read_square(A)};
+    size_t n = r.A.rows;
+    require_at_most(A, n, MAX_STATES, "states");
     extent states = {n, "state", arena_printf(plant.a, "%s is %zu×%zu", A.name, n, n)};
     extent any = {0};
-    s.B = read_matrix(B, states, any);
-    check_size(B, s.B.cols, MAX_CHANNELS, "inputs");
-    s.C = read_matrix(C, any, states);
-    check_size(C, s.C.rows, MAX_CHANNELS, "outputs");
-    s.x0 = read_matrix(field_child(plant, "x0"), states, (extent){1, "plant", "it is a vector"});
+    r.B = read_matrix(B, states, any);
+    require_at_most(B, r.B.cols, MAX_CHANNELS, "inputs");
+    r.C = read_matrix(C, any, states);
+    require_at_most(C, r.C.rows, MAX_CHANNELS, "outputs");
 
     field D = field_child(plant, "D");
-    if (field_given(D) &&
-        mat_max_abs(source_read(D, (source_options){.columns = s.B.cols}).values) != 0) {
-        field_fail(D, "is not zero, so the plant has direct feedthrough; %s", FEEDTHROUGH_CURE);
-    }
-    return s;
+    bool direct = field_given(D) &&
+                  mat_max_abs(source_read(D, (source_options){.columns = r.B.cols}).values) != 0;
+    r.D = direct ? read_matrix(D, extent_of(plant.a, "the plant", r.C.rows, "output"),
+                               extent_of(plant.a, "the plant", r.B.cols, "input"))
+                 : mat_zeros(plant.a, r.C.rows, r.B.cols);
+    return r;
 }
 
-static mat read_polynomial(field f)
+static void forbid_feedthrough(field plant, system_form form, const delayed_system *system)
 {
-    mat p = polynomial_trimmed(read_vector(field_required(f, "give both num and den")));
-    if (p.rows == 0) {
-        field_fail(f, "is zero; give its coefficients, from the highest power down");
+    static const struct {
+        const char *key, *cause;
+    } forms[] = {{"D", "is not zero"},
+                 {"num", "has the degree of den"},
+                 {"zeros", "are as many as the poles"},
+                 {"impulse", "is not zero at sample 0"},
+                 {"frf", "does not lag"}};
+    const mat D = system->core.D;
+    for (size_t i = 0; i < D.rows * D.cols; i++) {
+        if (D.v[i] != 0 && system->taps[i % D.cols].delay == 0) {
+            field_fail(field_child(plant, forms[form].key),
+                       "%s, so the plant has direct feedthrough; %s", forms[form].cause,
+                       FEEDTHROUGH_CURE);
+        }
     }
-    return p;
 }
 
-static state_space read_transfer_function(field plant)
+static operating_point read_point(field section, size_t inputs, size_t outputs)
 {
-    field_forbid(plant, WORDS("A", "B", "C", "D"),
-                 "cannot stand beside num and den; give the plant in one form");
-    field_forbid(plant, WORDS("x0"),
-                 "has no meaning for a transfer function, which starts at rest; give A, B and C");
-    field numerator = field_child(plant, "num");
-    field denominator = field_child(plant, "den");
-    mat num = read_polynomial(numerator);
-    mat den = read_polynomial(denominator);
-    check_size(denominator, den.rows - 1, MAX_STATES, "states");
-    if (num.rows > den.rows) {
-        field_fail(numerator, "has a higher degree than den, so the plant is improper; give both "
-                              "from the highest power down, and pad den with zeros for a delay");
+    arena *a = section.a;
+    field_check_keys(section, WORDS("input", "output"));
+    field input = field_child(section, "input");
+    field output = field_child(section, "output");
+    operating_point point = {mat_zeros(a, inputs, 1), mat_zeros(a, outputs, 1)};
+    if (field_given(input)) {
+        point.input =
+            read_channels(input, extent_of(a, "the plant", inputs, "input"), (source_options){0});
     }
-    if (num.rows == den.rows) {
-        field_fail(numerator, "has the degree of den, so the plant has direct feedthrough; %s",
-                   FEEDTHROUGH_CURE);
+    if (field_given(output)) {
+        point.output = read_channels(output, extent_of(a, "the plant", outputs, "output"),
+                                     (source_options){0});
     }
-    state_space s;
-    if (!transfer_realise(plant.a, num, den, &s)) {
-        field_fail(denominator, "starts with a coefficient too small to divide by; remove it");
-    }
-    return s;
+    return point;
 }
 
-state_space read_plant(field plant, double sample_time)
+plant_section read_plant(field plant, field reference, eilc_problem *problem)
 {
+    arena *a = plant.a;
+    field_required(plant, FORMS);
     if (source_names_mat_file(plant)) {
         field_fail(plant,
                    "cannot be a whole file or an ss object; save A, B and C as plain "
                    "matrices, with [A, B, C] = ssdata(sys), and write A: model.mat:A and so on");
     }
     field_check_keys(plant, PLANT_KEYS);
-    bool transfer =
-        field_given(field_child(plant, "num")) || field_given(field_child(plant, "den"));
-    state_space s = transfer ? read_transfer_function(plant) : read_matrices(plant);
-    if (field_flag(field_child(plant, "continuous"), false) &&
-        !zero_order_hold(plant.a, s, sample_time, &s)) {
+    const system_request request = {
+        plant, true, field_flag(field_child(plant, "continuous"), false), problem, reference};
+    const system_form form = system_form_of(plant, WORDS("A", "B", "C", "D"));
+    delayed_system system;
+    if (form == FORM_MATRICES) {
+        system = realisation_undelayed(a, read_matrices(plant), request.continuous);
+        read_input_delays(&request, &system);
+    } else {
+        field_forbid(
+            plant, WORDS("x0"),
+            "has no meaning for a transfer function, which starts at rest; give A, B and C");
+        system = read_system(&request, form);
+    }
+    forbid_feedthrough(plant, form, &system);
+    const size_t n = system.core.A.rows;
+    plant_section result = {.delay_states = delay_states(&system)};
+    if (result.delay_states > MAX_DELAY_SAMPLES) {
+        field_fail(field_child(plant, "delay"),
+                   "comes to %zu samples over all inputs, and the limit is %d; sample more slowly",
+                   result.delay_states, MAX_DELAY_SAMPLES);
+    }
+    if (n + result.delay_states == 0) {
+        field_fail(plant, "is zero; give a model whose inputs reach its outputs");
+    }
+    if (!sample_with_delays(a, &system, problem->sample_time, &result.sampled)) {
         field_refuse(plant,
                      "grows beyond any number within one sample of %g s; check the signs in "
                      "the model and the unit of sample_time",
-                     sample_time);
+                     problem->sample_time);
     }
-    return s;
+    field x0 = field_child(plant, "x0");
+    if (field_given(x0)) {
+        extent states = {n, "state", arena_printf(a, "%s.A is %zu×%zu", plant.name, n, n)};
+        mat_set_block(result.sampled.x0, 0, 0,
+                      read_matrix(x0, states, (extent){1, "plant", "it is a vector"}));
+    }
+    result.point =
+        read_point(field_child(plant, "operating_point"), system.inputs, system.core.D.rows);
+    return result;
 }

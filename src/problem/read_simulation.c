@@ -7,7 +7,13 @@ void read_simulation(field section, eilc_problem *problem)
     field_check_keys(section, SIMULATION_KEYS);
     field plant = field_child(section, "plant");
     s->own_plant = field_given(plant);
-    s->plant = s->own_plant ? read_plant(plant, problem->sample_time) : problem->plant;
+    s->plant = problem->plant;
+    s->point = problem->point;
+    if (s->own_plant) {
+        const plant_section own = read_plant(plant, (field){0}, problem);
+        s->plant = own.sampled;
+        s->point = field_has_content(field_child(plant, "operating_point")) ? own.point : s->point;
+    }
     size_t m = s->plant.B.cols;
     size_t p = s->plant.C.rows;
     if (m != problem->inputs || p != problem->outputs) {

@@ -10,15 +10,24 @@
 void problem_state(arena *a, eilc_problem *problem, const char *topic, const char *statement);
 void problem_warn(arena *a, eilc_problem *problem, const char *statement);
 
-/* The model, or the simulated machine. */
-state_space read_plant(field plant, double sample_time);
+typedef struct {
+    state_space sampled;
+    size_t delay_states; /* the last ones */
+    operating_point point;
+} plant_section;
+
+/* The model, or the simulated machine. Of the problem it only adds to the notes. */
+plant_section read_plant(field plant, field reference, eilc_problem *problem);
 
 void read_controller(field section, eilc_problem *problem);
+void read_simulation(field section, eilc_problem *problem);
+void frame_loop(field root,
+                eilc_problem *problem); /* for the operating point, and learning.inject */
 void read_learning(field section, eilc_problem *problem);
+void read_basis(field learning, eilc_problem *problem); /* with initial and coefficients */
 void read_encryption(field section, eilc_problem *problem);
 void read_guard(field guard, eilc_problem *problem);
 void read_machine(field section, eilc_problem *problem);
-void read_simulation(field section, eilc_problem *problem);
 
 /* If overrides changed the law, or the kind of its weight, the document without the keys that the
  * file gave to its own. */

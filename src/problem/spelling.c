@@ -1,5 +1,7 @@
 #include "problem/spelling.h"
 
+#include "base/helpers.h"
+
 #include <ctype.h>
 #include <string.h>
 #include <strings.h>
@@ -12,11 +14,6 @@ bool spelling_has(const char *const *words, const char *word)
         words++;
     }
     return *words != NULL;
-}
-
-static size_t smaller(size_t x, size_t y)
-{
-    return x < y ? x : y;
 }
 
 static bool alike(char x, char y)

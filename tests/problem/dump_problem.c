@@ -49,6 +49,8 @@ static void print_problem(const eilc_problem *p)
     WHOLE(learning.trials);
     WHOLE(learning.full_coordinates);
     WHOLE(learning.guard);
+    WHOLE(learning.basis_per_input);
+    WHOLE(delay_states);
     WHOLE(machine.repeat_without_cloud);
     WHOLE(machine.late_replies);
     WHOLE(encryption.feedback);
@@ -62,6 +64,8 @@ static void print_problem(const eilc_problem *p)
     MATRIX(plant.C);
     MATRIX(plant.x0);
     MATRIX(reference);
+    MATRIX(operating_input);
+    MATRIX(feedback_offset);
     MATRIX(feedback.F);
     MATRIX(feedback.G);
     MATRIX(feedback.W);
@@ -89,7 +93,11 @@ static void print_problem(const eilc_problem *p)
     MATRIX(simulation.disturbance);
     MATRIX(simulation.input_disturbance);
     MATRIX(simulation.noise);
-    printf("\"samples\": %zu}\n", p->samples);
+    printf("\"notes\": \"");
+    for (size_t i = 0; i < p->note_count; i++) {
+        printf("%s: %s\\n", p->notes[i].topic, p->notes[i].statement);
+    }
+    printf("\",\n\"samples\": %zu}\n", p->samples);
 }
 
 int main(int argc, char **argv)

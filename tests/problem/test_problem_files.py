@@ -274,7 +274,7 @@ def test_a_message_gives_the_line(read, old, new, message):
         ("plant.A='[1]*2'", "'*2' after its closing bracket"),
         ("plant.A='[1/3]'", "arithmetic"),
         ("plant.A='[Inf]'", "infinity in row 1"),
-        ("plant.A=1+2j", "only observer poles"),
+        ("plant.A=1+2j", "only poles and zeros"),
         ("plant.D=0.1", "direct feedthrough"),
         ("plant={num: [1, 1], den: [2, 1]}", "direct feedthrough"),
         ("plant={num: [1, 1, 1], den: [0, 2, 1]}", "improper"),
@@ -374,10 +374,10 @@ OVERSIZED = {
     "100001 samples, and the limit is 100000": lambda: BASE.replace("[0,", "[" + "0," * 99_996),
     "65 inputs, and the limit is 64": lambda: BASE.replace("B: 1", f"B: {[1] * 65}"),
     "65 outputs, and the limit is 64": lambda: BASE.replace("C: 1", f"C: {[1] * 65}"),
-    "257 states, and the limit is 256": lambda: BASE.replace(
-        "A: 0.5, B: 1, C: 1", f"num: 1, den: {[1] * 258}"
+    "1025 states, and the limit is 1024": lambda: BASE.replace(
+        "A: 0.5, B: 1, C: 1", f"num: 1, den: {[1] * 1026}"
     ),
-    "controller 257 states": lambda: BASE + f"controller: {{G: {[1] * 257}}}",
+    "controller 1025 states": lambda: BASE + f"controller: {{G: {[1] * 1025}}}",
 }
 
 
@@ -398,6 +398,10 @@ def test_files_past_their_limits_are_refused(read, tmp_path):
 def test_input_at_the_limits_is_read(read):
     read.save("r.csv", "0.5\n" * 100_000)
     assert read("reference=r.csv")["samples"] == 100_000
-    plant = {"A": np.eye(256), "B": np.ones((256, 64)), "C": np.ones((64, 256))}
+    plant = {"A": np.eye(2), "B": np.ones((2, 64)), "C": np.ones((64, 2))}
     problem = read(problem={"sample_time": 1, "plant": plant, "reference": np.ones((2, 64))})
-    assert problem["plant.B"].shape == (256, 64)
+    assert problem["plant.B"].shape == (2, 64)
+    assert read(f"plant={{num: 1, den: {[1] + [0] * 1024}, delay: 0.1}}")["plant.B"].shape == (
+        1026,
+        1,
+    )

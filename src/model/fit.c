@@ -1,0 +1,412 @@
+/* Adds poles for as long as the data pay for them, by the Bayesian information criterion. */
+#include "model/fit.h"
+
+#include "base/helpers.h"
+#include "model/columns.h"
+#include "model/fit_poles.h"
+#include "model/minimal.h"
+
+#include <math.h>
+
+/* The search uses this many points of a single response, and the last refinement that many. */
+enum { SEARCH_POINTS = 1000, FINAL_POINTS = 20000, LEAST_POINTS = 150 };
+
+/* Up to this order, every order is tried, from several starts. Above it pairs are added. The search
+ * ends so many poles after the last that helped. */
+enum { THOROUGH_ORDER = 10, PATIENCE = 4 };
+
+/* What a parameter must pay, as a multiple of the criterion's usual price. */
+#define PRICE 1.5
+
+/* A stable or a smaller model is taken if it costs at most this many times as much. */
+#define NEARLY_AS_GOOD 1.2
+
+static double floored(const fit_data *d, double cost)
+{
+    return fmax(cost, d->exact_cost);
+}
+
+static double score(const fit_data *d, const pole_set *poles)
+{
+    const double count = (double)(d->values.rows * d->used_count);
+    const double parameters = (double)(poles->order * (d->values.rows + 1));
+    return count * log(floored(d, poles->cost)) + PRICE * parameters * log(count);
+}
+
+static void keep_better(pole_set *best, const pole_set *other)
+{
+    if (other->cost < best->cost) {
+        *best = *other;
+    }
+}
+
+/* A lightly damped pair at this angle, or a real pole with this corner. */
+static mat roots_at(arena *a, const fit_data *d, double angle, size_t count)
+{
+    const mat roots = mat_zeros(a, count, 2);
+    const double decay = count == 2 ? -angle / 50 : -angle;
+    for (size_t i = 0; i < count; i++) {
+        const double turn = count == 2 ? (i == 0 ? angle : -angle) : 0;
+        AT(roots, i, 0) = d->form.continuous ? decay : exp(decay) * cos(turn) - 1;
+        AT(roots, i, 1) = d->form.continuous ? turn : exp(decay) * sin(turn);
+    }
+    return roots;
+}
+
+static mat spread_roots(arena *a, const fit_data *d, size_t order)
+{
+    const size_t pairs = order / 2;
+    mat roots = roots_at(a, d, sqrt(d->slowest * d->fastest), order % 2);
+    for (size_t i = 0; i < pairs; i++) {
+        const double angle =
+            d->slowest * pow(d->fastest / d->slowest, ((double)i + 0.7) / (double)pairs);
+        roots = mat_above(a, roots, roots_at(a, d, angle, 2));
+    }
+    return roots;
+}
+
+/* Where the model is worst: over a few points, or for an impulse response in the spectrum of its
+ * first samples. */
+static double worst_angle(arena *a, const fit_data *d, pole_set poles)
+{
+    enum { REACH = 2, ANGLES = 400, SAMPLES = 2000 };
+    mat deviations;
+    poles_numerators(a, d, &poles, &deviations);
+    const size_t count = d->timed ? ANGLES : d->length / 2;
+    const size_t samples = d->length < SAMPLES ? d->length : SAMPLES;
+    double worst = -1;
+    double found = d->slowest;
+    for (size_t k = 0; k < count; k++) {
+        const double angle = d->timed ? 3 * pow(((double)k + 1) / ANGLES, 2) : d->form.angles.v[k];
+        const double twice_cosine = 2 * cos(angle);
+        double power = 0;
+        for (size_t c = 0; c < deviations.rows; c++) {
+            double sums[2] = {0, 0};
+            for (size_t i = 0; d->timed && i < samples; i++) { /* Goertzel's recursion */
+                const double next =
+                    AT(deviations, c, i) * AT(d->weights, c, i) + twice_cosine * sums[0] - sums[1];
+                sums[1] = sums[0];
+                sums[0] = next;
+            }
+            power += sums[0] * sums[0] + sums[1] * sums[1] - twice_cosine * sums[0] * sums[1];
+            for (size_t i = k > REACH ? 2 * (k - REACH) : 0;
+                 !d->timed && i < 2 * (k + REACH + 1) && i < d->length; i++) {
+                power += pow(AT(deviations, c, i) * AT(d->weights, c, i), 2);
+            }
+        }
+        found = power > worst ? angle : found;
+        worst = fmax(worst, power);
+    }
+    return found;
+}
+
+/* A sampled model's delays are whole, so they move freely only on the way. */
+static void converge(arena *a, fit_rules rules, pole_set *poles)
+{
+    const fit_data *d = rules.data;
+    rules.free_delays = !d->timed && d->form.most_delay > d->form.least_delay;
+    poles_relocate(a, &rules, poles);
+    poles_refine(a, &rules, poles);
+    if (rules.free_delays && !d->form.continuous) {
+        for (size_t j = 0; j < d->form.inputs; j++) {
+            poles->delays[j] = round(poles->delays[j]);
+        }
+        rules.free_delays = false;
+        poles_refine(a, &rules, poles);
+    }
+}
+
+/* Tries each input's delay longer and shorter, in steps that grow for as long as they help. */
+static void walk_delays(arena *a, const fit_rules *rules, pole_set *poles)
+{
+    const fit_data *d = rules->data;
+    const double unit = d->form.continuous ? 1 / d->fastest : fmax(floor(1 / d->fastest), 1);
+    for (size_t i = 0; i < 2 * d->form.inputs && poles->cost > d->exact_cost; i++) {
+        double stride = 1;
+        while (stride >= 1) {
+            pole_set other = *poles;
+            other.delays[i / 2] += (i % 2 == 0 ? -unit : unit) * stride;
+            other.cost = INFINITY;
+            if (other.delays[i / 2] >= d->form.least_delay &&
+                other.delays[i / 2] <= d->form.most_delay) {
+                poles_relocate(a, rules, &other);
+                poles_refine(a, rules, &other);
+            }
+            const bool helped = other.cost < (1 - 1e-4) * poles->cost;
+            stride = helped ? 2 * stride : floor(stride / 4);
+            *poles = helped ? other : *poles;
+        }
+    }
+}
+
+static void try_start(arena *a, const fit_rules *rules, pole_set start, mat roots, pole_set *best)
+{
+    if (best->cost > rules->data->exact_cost) {
+        poles_assign(a, rules, roots, &start);
+        converge(a, *rules, &start);
+        keep_better(best, &start);
+    }
+}
+
+/* `found` holds the best of each lower order that was tried; the first has the guessed delays. */
+static pole_set best_of_order(arena *a, const fit_rules *rules, const pole_set *found, size_t order)
+{
+    const fit_data *d = rules->data;
+    const arena_mark mark = arena_save(a);
+    pole_set best = found[0];
+    best.cost = INFINITY;
+    if (order >= 2) {
+        const pole_set *fewer = &found[order - 2];
+        const mat pair = roots_at(a, d, worst_angle(a, d, *fewer), 2);
+        try_start(a, rules, *fewer, mat_above(a, poles_roots(a, fewer), pair), &best);
+    }
+    if (order <= THOROUGH_ORDER || order % 4 == 0) {
+        try_start(a, rules, found[order <= THOROUGH_ORDER ? 0 : order - 2],
+                  spread_roots(a, d, order), &best);
+    }
+    if (order >= 1 && order <= THOROUGH_ORDER) {
+        const pole_set *fewer = &found[order - 1];
+        const mat lag = roots_at(a, d, d->fastest / 4, 1);
+        try_start(a, rules, *fewer, mat_above(a, poles_roots(a, fewer), lag), &best);
+    }
+    if (order >= 1 && order <= THOROUGH_ORDER && d->form.inputs <= 2) {
+        walk_delays(a, rules, &best);
+    }
+    arena_release(a, mark, NULL);
+    return best;
+}
+
+/* Takes away single poles and pairs for as long as that pays. */
+static void prune(arena *a, const fit_rules *rules, pole_set *poles)
+{
+    const fit_data *d = rules->data;
+    const arena_mark mark = arena_save(a);
+    for (bool paying = true; paying;) {
+        const mat roots = poles_roots(a, poles);
+        pole_set best = {.cost = INFINITY};
+        for (size_t i = 0, count = 1; i < roots.rows; i += count) {
+            count = AT(roots, i, 1) == 0 ? 1 : 2;
+            pole_set fewer = *poles;
+            poles_assign(a, rules,
+                         mat_above(a, (mat){i, 2, roots.v},
+                                   (mat){roots.rows - i - count, 2, &AT(roots, i + count, 0)}),
+                         &fewer);
+            poles_assess(a, d, &fewer);
+            keep_better(&best, &fewer);
+        }
+        paying = isfinite(best.cost) && (best.order > 0 || d->form.direct);
+        if (paying) {
+            converge(a, *rules, &best);
+            paying = score(d, &best) < score(d, poles);
+        }
+        *poles = paying ? best : *poles;
+        arena_release(a, mark, NULL);
+    }
+}
+
+static pole_set search(arena *a, const fit_rules *rules, const pole_set *guess)
+{
+    const fit_data *d = rules->data;
+    const size_t most = smaller(FIT_MOST_POLES, d->used_count / 3);
+    const arena_mark mark = arena_save(a);
+    pole_set *found = arena_alloc(a, most + 1, sizeof *found);
+    found[0] = *guess;
+    poles_assess(a, d, &found[0]);
+    pole_set best = found[0];
+    best.cost = d->form.direct ? best.cost : INFINITY;
+    for (size_t order = 1; order <= most && best.cost > d->exact_cost &&
+                           (order <= THOROUGH_ORDER / 2 + 1 || order <= best.order + PATIENCE);
+         order += order < THOROUGH_ORDER ? 1 : 2) {
+        found[order] = best_of_order(a, rules, found, order);
+        best = score(d, &found[order]) < score(d, &best) ? found[order] : best;
+    }
+    arena_release(a, mark, NULL);
+    walk_delays(a, rules, &best);
+    prune(a, rules, &best);
+    return best;
+}
+
+/* Moves unstable poles that are too slow to resolve to the edge of stability. Of a real pair the
+ * sum is kept, which the data do tell. Gives whether all poles are then stable. */
+static bool settle_slow_poles(arena *a, const fit_data *d, pole_set *poles)
+{
+    bool stable = true;
+    for (size_t i = 0; i < poles->count; i++) {
+        factor *f = &poles->factors[i];
+        const double real = f->centre + sqrt(fmax(-f->spread, 0));
+        const double imaginary = sqrt(fmax(f->spread, 0));
+        if (root_growth(d, real, imaginary) > 0 && hypot(real, imaginary) <= d->slowest) {
+            f->centre = fmin(f->centre, d->form.continuous ? 0 : -fmax(f->spread, 0));
+            f->spread = f->degree == 2 ? fmax(f->spread, -f->centre * f->centre) : 0;
+        }
+    }
+    const mat roots = poles_roots(a, poles);
+    for (size_t i = 0; i < roots.rows; i++) {
+        stable = stable && root_growth(d, AT(roots, i, 0), AT(roots, i, 1)) <= 1e-12;
+    }
+    poles_assess(a, d, poles);
+    return stable;
+}
+
+static bool nearly_as_good(const fit_data *d, double cost, double other)
+{
+    return cost <= NEARLY_AS_GOOD * floored(d, other);
+}
+
+/* Gives whether the poles are stable. */
+static bool choose_poles(arena *a, const fit_data *few, const fit_data *many, pole_set *poles)
+{
+    const measured_response *form = &few->form;
+    pole_set guess = {.cost = INFINITY};
+    for (size_t j = 0; j < form->inputs; j++) {
+        const double delay = fit_data_delay(a, few, j);
+        guess.delays[j] = fmax(form->least_delay,
+                               fmin(form->most_delay, form->continuous ? delay : round(delay)));
+    }
+    fit_rules rules = {.data = few};
+    *poles = search(a, &rules, &guess);
+    pole_set settled = *poles;
+    if (!settle_slow_poles(a, few, &settled)) {
+        rules.stable = true;
+        const pole_set stable = search(a, &rules, &guess);
+        /* Enough stable poles mimic anything over a band. */
+        rules.stable = nearly_as_good(few, stable.cost, poles->cost) &&
+                       (poles->cost > few->exact_cost || stable.order <= poles->order);
+        *poles = rules.stable ? stable : *poles;
+    } else {
+        rules.stable = true;
+    }
+    rules.data = many;
+    rules.free_delays = form->continuous && form->most_delay > form->least_delay;
+    poles_refine(a, &rules, poles);
+    settled = *poles;
+    const bool stable = settle_slow_poles(a, many, &settled);
+    if (nearly_as_good(many, settled.cost, poles->cost)) {
+        *poles = settled;
+        return stable;
+    }
+    return false;
+}
+
+/* One factor's terms in all responses, with its states once for each input or for each output,
+ * whichever are fewer. Its coefficients start at column `first`. */
+static realisation factor_system(arena *a, const fit_data *d, factor f, mat numerators,
+                                 size_t first)
+{
+    const size_t p = d->form.outputs;
+    const size_t m = d->form.inputs;
+    const bool turned = p < m;
+    const size_t copies = turned ? p : m;
+    const realisation r = realisation_zeros(a, copies * f.degree, copies, turned ? m : p);
+    for (size_t j = 0; j < copies; j++) {
+        const size_t at = j * f.degree;
+        const size_t last = at + f.degree - 1;
+        AT(r.A, at, last) = 1;
+        AT(r.A, last, at) = -f.spread;
+        AT(r.A, at, at) = AT(r.A, last, last) = f.centre;
+        AT(r.B, last, j) = 1;
+        for (size_t i = 0; i < r.C.rows; i++) {
+            mat_set_block(
+                r.C, i, at,
+                (mat){1, f.degree, &AT(numerators, turned ? i * p + j : j * p + i, first)});
+        }
+    }
+    return turned ? (realisation){mat_transpose(a, r.A), mat_transpose(a, r.C),
+                                  mat_transpose(a, r.B), mat_transpose(a, r.D)}
+                  : r;
+}
+
+/* Weights of the outputs and inputs whose products match how well the data tell each response's
+ * term of this factor. */
+static void channel_weights(arena *a, const fit_data *d, factor f, mat outputs, mat inputs)
+{
+    const mat signals = mat_zeros(a, 3, d->length);
+    signal_of_delay(d, 0, signals.v);
+    signal_filtered(d, f, signals.v, &AT(signals, 1, 0));
+    for (size_t c = 0; c < d->values.rows; c++) {
+        const mat term = mat_block(a, signals, 1, 0, 1, d->length);
+        mat_scale_cols(term, &AT(d->weights, c, 0));
+        const double size = mat_frobenius(term);
+        outputs.v[c % outputs.rows] *= pow(size, 1 / (double)inputs.rows);
+        inputs.v[c / outputs.rows] *= pow(size, 1 / (double)outputs.rows);
+    }
+}
+
+/* A mode is seldom there once for each input. This keeps the fewest copies that fit nearly as well,
+ * and brings the deviations up to date. */
+static realisation fewest_copies(arena *a, const fit_data *d, factor f, realisation r,
+                                 const double *delays, mat deviations)
+{
+    const arena_mark mark = arena_save(a);
+    const mat outputs = column_filled(a, r.D.rows, 1);
+    const mat inputs = column_filled(a, r.D.cols, 1);
+    channel_weights(a, d, f, outputs, inputs);
+    const state_ranking ranking = ranking_create(
+        a, r, f.centre, fmax(sqrt(fabs(f.spread)), d->slowest), f.degree, outputs, inputs);
+    const double cost = fit_cost(d, deviations);
+    const mat without = mat_add(a, deviations, signals_of_system(a, d, r, delays));
+    const size_t step = f.spread > d->slowest * d->slowest ? 2 : 1;
+    for (size_t states = step; states < r.A.rows; states += step) {
+        const realisation fewer = ranking_truncated(a, &ranking, states);
+        if (realisation_finite(fewer)) {
+            const mat left = mat_subtract(a, without, signals_of_system(a, d, fewer, delays));
+            if (nearly_as_good(d, fit_cost(d, left), cost)) {
+                mat_set_block(deviations, 0, 0, left);
+                return realisation_keep(a, mark, fewer);
+            }
+        }
+    }
+    arena_release(a, mark, NULL);
+    return r;
+}
+
+static realisation realise(arena *a, const fit_data *few, const fit_data *many, pole_set *poles)
+{
+    const size_t p = few->form.outputs;
+    const size_t m = few->form.inputs;
+    mat deviations;
+    const mat numerators = poles_numerators(a, many, poles, &deviations);
+    poles_numerators(a, few, poles, &deviations);
+    realisation r = realisation_zeros(a, 0, m, p);
+    for (size_t c = 0; c < m * p; c++) {
+        AT(r.D, c % p, c / p) = AT(numerators, c, poles->order);
+    }
+    for (size_t i = 0, first = 0; i < poles->count; first += poles->factors[i++].degree) {
+        const factor f = poles->factors[i];
+        realisation part = factor_system(a, few, f, numerators, first);
+        if (m > 1 && p > 1) {
+            part = fewest_copies(a, few, f, part, poles->delays, deviations);
+        }
+        r = realisation_sum(a, r, part);
+    }
+    return realisation_balanced(a, r);
+}
+
+static double misfit_of(arena *a, const fit_data *d, realisation r, const double *delays)
+{
+    const mat model = signals_of_system(a, d, r, delays);
+    double sum = 0;
+    for (size_t i = 0; i < model.rows * model.cols; i++) {
+        sum += pow((d->values.v[i] - model.v[i]) / d->sizes.v[i], 2);
+    }
+    return sqrt(sum / (double)(model.rows * model.cols));
+}
+
+fitted_model fit_response(arena *a, const measured_response *measured)
+{
+    const double responses = (double)(measured->inputs * measured->outputs);
+    const fit_data all = fit_data_create(a, measured);
+    const fit_data few =
+        fit_data_thinned(a, &all, (size_t)fmax(SEARCH_POINTS / sqrt(responses), LEAST_POINTS));
+    const fit_data many = fit_data_thinned(a, &all, (size_t)(FINAL_POINTS / responses));
+    pole_set poles;
+    fitted_model fit = {.stable = choose_poles(a, &few, &many, &poles)};
+    const realisation r = realise(a, &few, &many, &poles);
+    fit.misfit = misfit_of(a, &few, r, poles.delays);
+    fit.system = realisation_undelayed(a, realisation_shifted(a, r, measured->continuous ? 0 : 1),
+                                       measured->continuous);
+    for (size_t j = 0; j < measured->inputs; j++) {
+        fit.system.taps[j].delay = poles.delays[j];
+    }
+    return fit;
+}

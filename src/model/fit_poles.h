@@ -1,0 +1,43 @@
+/* Fitting with a given number of poles, which all responses share. */
+#ifndef EILC_MODEL_FIT_POLES_H
+#define EILC_MODEL_FIT_POLES_H
+
+#include "model/fit_data.h"
+
+enum { FIT_MOST_POLES = 64, FIT_MOST_INPUTS = 64 };
+
+/* All that enters the model other than linearly. It is a plain value. */
+typedef struct {
+    factor factors[FIT_MOST_POLES / 2 + 1];
+    size_t count, order;
+    double delays[FIT_MOST_INPUTS];
+    double cost; /* the weighted mean square of the deviations; infinite if it is not known */
+} pole_set;
+
+typedef struct {
+    const fit_data *data;
+    bool stable;      /* poles that the data can resolve stay stable */
+    bool free_delays; /* they move with the poles, by any fraction */
+} fit_rules;
+
+mat poles_roots(arena *a, const pole_set *poles);
+void poles_assign(arena *a, const fit_rules *rules, mat roots, pole_set *poles);
+
+/* The growth in each sample: above 0 for an unstable root. */
+double root_growth(const fit_data *d, double real, double imaginary);
+
+/* The best numerators for these poles, whose cost it sets. Each response gets a row: a coefficient
+ * for each signal of signal_filtered(), factor by factor, and then the feedthrough. `deviations`
+ * gets the data less the model. */
+mat poles_numerators(arena *a, const fit_data *d, pole_set *poles, mat *deviations);
+void poles_assess(arena *a, const fit_data *d, pole_set *poles);
+
+double fit_cost(const fit_data *d, mat deviations);
+
+/* Vector fitting, which finds the neighbourhood of the poles from far away. */
+void poles_relocate(arena *a, const fit_rules *rules, pole_set *poles);
+
+/* Damped Gauss–Newton steps to the least cost nearby. */
+void poles_refine(arena *a, const fit_rules *rules, pole_set *poles);
+
+#endif
