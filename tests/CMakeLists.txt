@@ -25,6 +25,6 @@ function(eilc_fuzzer name)
     target_compile_definitions(fuzz_${name} PRIVATE SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 endfunction()
 
-foreach(folder ring crypto model problem loop report deploy)
+foreach(folder ring crypto model problem loop step report deploy)
     add_subdirectory(${folder})
 endforeach()

@@ -65,7 +65,7 @@ static eilc_status ask_patiently(remote *r, frame_kind kind, const uint8_t *byte
                                  size_t limit, const uint8_t **answer, size_t *answer_size,
                                  eilc_error *error)
 {
-    client_request request = {kind, bytes, size, limit, r->patience, true};
+    client_request request = {kind, bytes, size, limit, r->patience, true, false};
     return client_ask(r->client, &request, answer, answer_size, error);
 }
 
@@ -83,8 +83,12 @@ static eilc_status exchange(channel *self, const uint8_t *message, size_t size, 
     remote *r = (remote *)self;
     const shape *s = &r->shape;
     if (timeout > 0) {
+        /* A program may fork between beginning a trial and its first sample. */
+        if (client_inherited(r->client) && load_u32(message + 4) == 0) {
+            TRY(claim(r, error));
+        }
         client_request step = {FRAME_MESSAGE, message, size, message_bytes(s, MESSAGE_OUTPUT),
-                               timeout,       false};
+                               timeout,       false,   false};
         return client_ask(r->client, &step, reply, reply_size, error);
     }
     /* With local feedback a LEARN holds its whole trial, so a connection that broke meanwhile need

@@ -1,12 +1,17 @@
 #include "net/client.h"
 
 #include "base/clock.h"
+#include "base/process.h"
 #include "net/socket.h"
 
+#include <errno.h>
 #include <math.h>
 #include <poll.h>
+#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
+#include <sys/eventfd.h>
 #include <unistd.h>
 
 static const double CONNECT_SECONDS = 5;
@@ -19,6 +24,15 @@ struct client {
     tls_link *link;
     uint8_t *answer;
     size_t capacity;
+
+    atomic_bool interrupted;
+    atomic_int alarm;             /* an eventfd, which a fork must not leave shared */
+    _Atomic uint64_t alarm_epoch; /* of the process that made it */
+
+    /* The answer that is on its way. */
+    bool owed;
+    uint8_t header[FRAME_HEADER_BYTES];
+    size_t header_read, body_read;
 };
 
 static eilc_status reserve(client *c, size_t size, eilc_error *error)
@@ -43,7 +57,7 @@ eilc_status client_create(const char *address, const credential *c, size_t capac
     if (made == NULL) {
         return OUT_OF_MEMORY(error);
     }
-    *made = (client){.credential = *c, .fd = -1};
+    *made = (client){.credential = *c, .fd = -1, .alarm = -1};
     snprintf(made->address, sizeof made->address, "%s", address);
     eilc_status status = reserve(made, capacity + FRAME_REFUSAL_LIMIT, error);
     if (status == EILC_OK) {
@@ -63,6 +77,9 @@ void client_free(client *c)
         client_disconnect(c);
         tls_context_free(c->context);
         credential_wipe(&c->credential);
+        if (c->alarm >= 0) {
+            close(c->alarm);
+        }
         free(c->answer);
         free(c);
     }
@@ -72,15 +89,50 @@ void client_disconnect(client *c)
 {
     tls_free(c->link);
     c->link = NULL;
+    c->owed = false;
     if (c->fd >= 0) {
         close(c->fd);
         c->fd = -1;
     }
 }
 
+void client_interrupt(client *c)
+{
+    c->interrupted = true;
+    if (c->alarm_epoch == process_epoch()) {
+        eventfd_write(c->alarm, 1);
+    }
+}
+
+static eilc_status arm(client *c, eilc_error *error)
+{
+    if (c->alarm_epoch != process_epoch()) {
+        if (c->alarm >= 0) {
+            close(c->alarm);
+        }
+        c->alarm = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+        if (c->alarm < 0) {
+            return FAIL(error, EILC_DISCONNECTED, "%s", strerror(errno));
+        }
+        c->alarm_epoch = process_epoch();
+    }
+    return c->interrupted ? FAIL(error, EILC_DISCONNECTED, "the client is closing") : EILC_OK;
+}
+
 bool client_connected(const client *c)
 {
-    return c->link != NULL && !socket_wait(c->fd, POLLIN, 0); /* a server never speaks first */
+    /* A server never speaks first. */
+    return c->link != NULL && !tls_inherited(c->link) && !c->owed && !socket_wait(c->fd, POLLIN, 0);
+}
+
+bool client_inherited(const client *c)
+{
+    return c->link != NULL && tls_inherited(c->link);
+}
+
+bool client_owed(const client *c)
+{
+    return c->owed;
 }
 
 eilc_status client_connect(client *c, eilc_error *error)
@@ -88,10 +140,15 @@ eilc_status client_connect(client *c, eilc_error *error)
     client_disconnect(c);
     double deadline = clock_seconds() + CONNECT_SECONDS;
     eilc_error cause;
-    eilc_status status = socket_connect(c->address, deadline, &c->fd, &cause);
+    eilc_status status = arm(c, &cause);
+    socket_set_alarm(c->alarm);
+    if (status == EILC_OK) {
+        status = socket_connect(c->address, deadline, &c->fd, &cause);
+    }
     if (status == EILC_OK) {
         status = tls_connect(c->context, c->fd, &c->credential, deadline, &c->link, &cause);
     }
+    socket_set_alarm(-1);
     if (status == EILC_OK) {
         return EILC_OK;
     }
@@ -109,45 +166,67 @@ eilc_status client_connect(client *c, eilc_error *error)
                 c->address, cause.message);
 }
 
-static eilc_status exchange(client *c, const client_request *request, frame *reply,
-                            eilc_error *error)
+static eilc_status send_request(client *c, const client_request *request, double deadline,
+                                eilc_error *error)
 {
+    if (c->owed) {
+        client_disconnect(c);
+    }
     if (c->link == NULL) {
         return FAIL(error, EILC_DISCONNECTED, "the connection was closed");
     }
-    double seconds = request->seconds;
-    double deadline = request->patient ? INFINITY : clock_seconds() + seconds;
-    tls_set_limits(c->link, deadline, seconds);
+    tls_set_limits(c->link, deadline, request->seconds);
     TRY(frame_send(c->link, request->kind, request->bytes, request->size, error));
+    c->owed = true;
+    c->header_read = c->body_read = 0;
+    return EILC_OK;
+}
 
+static eilc_status read_answer(client *c, const client_request *request, double deadline,
+                               frame *reply, eilc_error *error)
+{
+    if (!c->owed) {
+        return FAIL(error, EILC_DISCONNECTED, "the connection was closed");
+    }
+    double seconds = request->seconds;
     tls_set_limits(c->link, fmin(deadline, clock_seconds() + seconds), seconds);
-    uint8_t header[FRAME_HEADER_BYTES];
-    TRY(tls_read(c->link, header, sizeof header, error));
-    TRY(frame_parse_reply(header, request->answer_limit, reply, error));
+    TRY(tls_read_on(c->link, c->header, sizeof c->header, &c->header_read, error));
+    TRY(frame_parse_reply(c->header, request->answer_limit, reply, error));
     TRY(reserve(c, reply->size, error));
 
     tls_set_limits(c->link, deadline, seconds);
-    TRY(tls_read(c->link, c->answer, reply->size, error));
+    TRY(tls_read_on(c->link, c->answer, reply->size, &c->body_read, error));
+    c->owed = false;
     if (reply->kind == FRAME_REFUSAL) {
         return frame_parse_refusal(c->answer, reply->size, error);
     }
-    return clock_seconds() <= deadline ? EILC_OK : FAIL(error, EILC_DISCONNECTED, "timed out");
+    return request->lenient || clock_seconds() <= deadline
+               ? EILC_OK
+               : FAIL(error, EILC_DISCONNECTED, "timed out");
 }
 
-eilc_status client_ask(client *c, const client_request *request, const uint8_t **answer,
-                       size_t *size, eilc_error *error)
+static eilc_status exchange(client *c, const client_request *request, bool sent,
+                            const uint8_t **answer, size_t *size, eilc_error *error)
 {
     double start = clock_seconds();
+    double deadline = request->patient ? INFINITY : start + request->seconds;
     frame reply = {0};
     eilc_error cause;
-    eilc_status status = exchange(c, request, &reply, &cause);
+    socket_set_alarm(c->alarm);
+    eilc_status status = sent ? EILC_OK : send_request(c, request, deadline, &cause);
+    if (status == EILC_OK) {
+        status = read_answer(c, request, deadline, &reply, &cause);
+    }
+    socket_set_alarm(-1);
     if (status == EILC_OK) {
         *answer = c->answer;
         *size = reply.size;
         return EILC_OK;
     }
     bool late = status == EILC_DISCONNECTED && clock_seconds() - start >= request->seconds;
-    client_disconnect(c);
+    if (!(request->lenient && c->owed && tls_timed_out(c->link))) {
+        client_disconnect(c);
+    }
     if (late && !request->patient) {
         return FAIL(error, status,
                     "the cloud at %s was late: no reply within the deadline of %g s; use a nearer "
@@ -155,4 +234,16 @@ eilc_status client_ask(client *c, const client_request *request, const uint8_t *
                     c->address, request->seconds);
     }
     return FAIL(error, status, "the cloud at %s: %s", c->address, cause.message);
+}
+
+eilc_status client_ask(client *c, const client_request *request, const uint8_t **answer,
+                       size_t *size, eilc_error *error)
+{
+    return exchange(c, request, false, answer, size, error);
+}
+
+eilc_status client_resume(client *c, const client_request *request, const uint8_t **answer,
+                          size_t *size, eilc_error *error)
+{
+    return exchange(c, request, true, answer, size, error);
 }

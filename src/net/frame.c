@@ -67,11 +67,19 @@ eilc_status frame_parse_refusal(const uint8_t *bytes, size_t size, eilc_error *e
 eilc_status frame_send(tls_link *link, frame_kind kind, const uint8_t *bytes, size_t size,
                        eilc_error *error)
 {
-    uint8_t header[FRAME_HEADER_BYTES];
-    store_u32(header, FRAME_VERSION | (uint32_t)kind << 16);
-    store_u32(header + 4, (uint32_t)size);
-    TRY(tls_write(link, header, sizeof header, error));
-    TRY(tls_write(link, bytes, size, error));
+    /* A record costs more than a copy, so a short frame takes just one. */
+    enum { SHORT_BYTES = 2048 };
+    uint8_t start[FRAME_HEADER_BYTES + SHORT_BYTES];
+    const size_t joined = size <= SHORT_BYTES ? size : 0;
+    store_u32(start, FRAME_VERSION | (uint32_t)kind << 16);
+    store_u32(start + 4, (uint32_t)size);
+    if (joined > 0) {
+        memcpy(start + FRAME_HEADER_BYTES, bytes, joined);
+    }
+    TRY(tls_write(link, start, FRAME_HEADER_BYTES + joined, error));
+    if (joined < size) {
+        TRY(tls_write(link, bytes, size, error));
+    }
     return tls_flush(link, error);
 }
 

@@ -6,7 +6,7 @@
 
 #include "net/tls.h"
 
-enum { FRAME_VERSION = 1, FRAME_HEADER_BYTES = 8, FRAME_TOKEN_BYTES = 16 };
+enum { FRAME_VERSION = 1, FRAME_HEADER_BYTES = 8, FRAME_TOKEN_BYTES = 16, FRAME_AHEAD_BYTES = 48 };
 enum { FRAME_LIMIT = 512 << 20, FRAME_REFUSAL_LIMIT = 512 };
 
 typedef enum {
@@ -16,7 +16,8 @@ typedef enum {
     FRAME_MESSAGE = 3, /* after a CLAIM: a message of protocol/message.h → its reply */
     FRAME_LIST = 4,    /* nothing → a u64 number and a u64 time for each stored trial */
     FRAME_RECORD = 5,  /* a u64 number → that trial's RECORD */
-    FRAME_STATE = 6    /* nothing → the STATE of the next trial */
+    FRAME_STATE = 6,   /* nothing → the STATE of the next trial */
+    FRAME_AHEAD = 7    /* with no CLAIM: an AHEAD message → its reply */
 } frame_kind;
 
 typedef struct {

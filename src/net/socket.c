@@ -2,6 +2,7 @@
 #include "net/socket.h"
 
 #include "base/clock.h"
+#include "base/helpers.h"
 
 #include <errno.h>
 #include <math.h>
@@ -13,27 +14,19 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { HOST_SIZE = 256, PORT_SIZE = 6, FLAGS = SOCK_NONBLOCK | SOCK_CLOEXEC };
+enum { FLAGS = SOCK_NONBLOCK | SOCK_CLOEXEC };
 
 /* A peer that vanishes, as in a power cut, is noticed within SILENT_MILLISECONDS. */
 enum { PROBE_SECONDS = 5, SILENT_MILLISECONDS = 15000 };
 
 static eilc_status split(const char *address, char *host, const char **port, eilc_error *error)
 {
-    const char *colon = strrchr(address, ':');
-    size_t length = colon == NULL ? 0 : (size_t)(colon - address);
-    bool bracketed = length > 2 && address[0] == '[' && colon[-1] == ']';
-    *port = colon == NULL ? "" : colon + 1;
-    size_t digits = strspn(*port, "0123456789");
-    if (length == 0 || length >= HOST_SIZE || (!bracketed && strcspn(address, ":") != length) ||
-        digits == 0 || digits >= PORT_SIZE || (*port)[digits] != '\0' ||
-        strtol(*port, NULL, 10) > UINT16_MAX) {
+    if (!split_address(address, host, port) || (address[0] != '[' && strchr(host, ':') != NULL)) {
         return FAIL(error, EILC_INVALID,
                     "\"%.300s\" is not an address; write HOST:PORT, as in 127.0.0.1:7341 or "
                     "[::1]:7341",
                     address);
     }
-    snprintf(host, HOST_SIZE, "%.*s", (int)(bracketed ? length - 2 : length), address + bracketed);
     return EILC_OK;
 }
 
@@ -165,14 +158,21 @@ void socket_linger(int fd, double deadline)
     }
 }
 
+static _Thread_local int alarm_fd = -1; /* poll ignores a negative one */
+
+void socket_set_alarm(int fd)
+{
+    alarm_fd = fd;
+}
+
 bool socket_wait(int fd, short event, double deadline)
 {
-    struct pollfd wanted = {.fd = fd, .events = event};
+    struct pollfd wanted[] = {{.fd = fd, .events = event}, {.fd = alarm_fd, .events = POLLIN}};
     for (;;) {
         double left = fmin(fmax(deadline - clock_seconds(), 0), 3600);
         struct timespec span = {(time_t)left, (long)((left - floor(left)) * 1e9)};
-        if (ppoll(&wanted, 1, &span, NULL) > 0) {
-            return true;
+        if (ppoll(wanted, 2, &span, NULL) > 0) {
+            return wanted[1].revents == 0;
         }
         if (left == 0) {
             return false;

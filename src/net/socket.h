@@ -24,4 +24,8 @@ void socket_linger(int fd, double deadline);
 /* Waits for POLLIN or POLLOUT, or for the connection's end. False if the deadline came first. */
 bool socket_wait(int fd, short event, double deadline);
 
+/* While `fd` is readable, every wait of the calling thread ends as if its deadline had come, so
+ * that another thread can stop this one. -1 for none. */
+void socket_set_alarm(int fd);
+
 #endif

@@ -1,6 +1,7 @@
 #include "net/tls.h"
 
 #include "base/clock.h"
+#include "base/process.h"
 #include "net/socket.h"
 
 #include <errno.h>
@@ -30,7 +31,9 @@ struct tls_link {
     int fd;
     double deadline, stall;
     credential credential;
-    bool unknown_setup;
+    bool unknown_setup, timed_out;
+    uint64_t epoch;
+    size_t records; /* at least as many as have passed under the present keys */
 };
 
 static SSL_SESSION *make_session(SSL *ssl, const credential *c)
@@ -122,15 +125,22 @@ void tls_context_free(tls_context *context)
     }
 }
 
-static eilc_status wait_for(const tls_link *link, short event, double stall, eilc_error *error)
+static eilc_status time_out(tls_link *link, eilc_error *error)
+{
+    link->timed_out = true;
+    return FAIL(error, EILC_DISCONNECTED, "timed out");
+}
+
+static eilc_status wait_for(tls_link *link, short event, double stall, eilc_error *error)
 {
     double limit = fmin(link->deadline, clock_seconds() + stall);
     if (socket_wait(link->fd, event, limit)) {
         return EILC_OK;
     }
-    return limit < link->deadline
-               ? FAIL(error, EILC_DISCONNECTED, "stalled for %g s in mid-message", stall)
-               : FAIL(error, EILC_DISCONNECTED, "timed out");
+    if (limit < link->deadline) {
+        return FAIL(error, EILC_DISCONNECTED, "stalled for %g s in mid-message", stall);
+    }
+    return time_out(link, error);
 }
 
 static eilc_status lost(int cause, eilc_error *error)
@@ -140,9 +150,17 @@ static eilc_status lost(int cause, eilc_error *error)
                : FAIL(error, EILC_DISCONNECTED, "the connection was lost: %s", strerror(cause));
 }
 
+static eilc_status require_own(const tls_link *link, eilc_error *error)
+{
+    return tls_inherited(link)
+               ? FAIL(error, EILC_DISCONNECTED, "the connection stayed with the parent process")
+               : EILC_OK;
+}
+
 eilc_status tls_flush(tls_link *link, eilc_error *error)
 {
     char *bytes = NULL;
+    TRY(require_own(link, error));
     while (BIO_ctrl_pending(link->wire) > 0) {
         int size = BIO_nread0(link->wire, &bytes);
         ssize_t sent = send(link->fd, bytes, (size_t)size, MSG_NOSIGNAL);
@@ -161,6 +179,7 @@ static eilc_status receive(tls_link *link, double stall, eilc_error *error)
 {
     char *room = NULL;
     int size = BIO_nwrite0(link->wire, &room);
+    TRY(require_own(link, error));
     TRY(wait_for(link, POLLIN, stall, error));
     ssize_t got = recv(link->fd, room, (size_t)size, 0);
     if (got > 0) {
@@ -202,7 +221,7 @@ static eilc_status advance(tls_link *link, int result, eilc_error *error)
         return tls_failure(link, error);
     }
     if (clock_seconds() > link->deadline) {
-        return FAIL(error, EILC_DISCONNECTED, "timed out");
+        return time_out(link, error);
     }
     TRY(tls_flush(link, error));
     return need == SSL_ERROR_WANT_READ ? receive(link, link->stall, error) : EILC_OK;
@@ -235,8 +254,12 @@ eilc_status tls_connect(tls_context *context, int fd, const credential *c, doubl
     if (link == NULL) {
         return OUT_OF_MEMORY(error);
     }
-    *link = (tls_link){
-        .context = context, .fd = fd, .deadline = deadline, .stall = INFINITY, .credential = *c};
+    *link = (tls_link){.context = context,
+                       .fd = fd,
+                       .deadline = deadline,
+                       .stall = INFINITY,
+                       .credential = *c,
+                       .epoch = process_epoch()};
     eilc_status status = shake_hands(link, error);
     if (status != EILC_OK) {
         tls_free(link);
@@ -266,31 +289,66 @@ const credential *tls_credential(const tls_link *link)
     return &link->credential;
 }
 
+bool tls_inherited(const tls_link *link)
+{
+    return link->epoch != process_epoch();
+}
+
+bool tls_timed_out(const tls_link *link)
+{
+    return link->timed_out;
+}
+
 void tls_set_limits(tls_link *link, double deadline, double stall)
 {
+    link->timed_out = false;
     link->deadline = deadline;
     link->stall = stall;
+}
+
+/* The request goes out in front of the next record, and the peer answers in front of its own next
+ * one. So neither side speaks out of turn, and a peer that keeps no count changes its key too. */
+static eilc_status renew_keys(tls_link *link, eilc_error *error)
+{
+    if (link->records < TLS_RECORDS_PER_KEY) {
+        return EILC_OK;
+    }
+    link->records = 0;
+    return SSL_key_update(link->ssl, SSL_KEY_UPDATE_REQUESTED) == 1 ? EILC_OK
+                                                                    : tls_failure(link, error);
 }
 
 eilc_status tls_write(tls_link *link, const uint8_t *bytes, size_t size, eilc_error *error)
 {
     size_t written = 0;
+    TRY(require_own(link, error));
     ERR_clear_error();
+    TRY(renew_keys(link, error));
+    link->records += size / SSL3_RT_MAX_PLAIN_LENGTH + 1;
     while (size > 0 && SSL_write_ex(link->ssl, bytes, size, &written) != 1) {
         TRY(advance(link, 0, error));
     }
     return EILC_OK;
 }
 
-eilc_status tls_read(tls_link *link, uint8_t *bytes, size_t size, eilc_error *error)
+eilc_status tls_read_on(tls_link *link, uint8_t *bytes, size_t size, size_t *done,
+                        eilc_error *error)
 {
+    TRY(require_own(link, error));
     ERR_clear_error();
-    for (size_t done = 0, got = 0; done < size; done += got) {
-        while (SSL_read_ex(link->ssl, bytes + done, size - done, &got) != 1) {
+    for (size_t got = 0; *done < size; *done += got) {
+        while (SSL_read_ex(link->ssl, bytes + *done, size - *done, &got) != 1) {
             TRY(advance(link, 0, error));
         }
+        link->records++; /* one call never reads from two */
     }
     return EILC_OK;
+}
+
+eilc_status tls_read(tls_link *link, uint8_t *bytes, size_t size, eilc_error *error)
+{
+    size_t done = 0;
+    return tls_read_on(link, bytes, size, &done, error);
 }
 
 eilc_status tls_await(tls_link *link, eilc_error *error)

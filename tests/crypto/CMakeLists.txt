@@ -4,8 +4,9 @@ eilc_test(crypto_forms fixture.c)
 
 # Valgrind cannot run a sanitized program.
 find_program(VALGRIND valgrind)
-find_path(VALGRIND_HEADERS valgrind/memcheck.h)
-if(VALGRIND AND VALGRIND_HEADERS AND NOT EILC_SANITIZE AND NOT EILC_FUZZ)
+include(CheckIncludeFile)
+check_include_file(valgrind/memcheck.h EILC_HAS_MEMCHECK)
+if(VALGRIND AND EILC_HAS_MEMCHECK AND NOT EILC_SANITIZE AND NOT EILC_FUZZ)
     add_executable(test_constant_time test_constant_time.c fixture.c)
     target_link_libraries(test_constant_time PRIVATE eilc_internal PkgConfig::Cmocka)
     target_include_directories(test_constant_time PRIVATE ${PROJECT_SOURCE_DIR}/tests)

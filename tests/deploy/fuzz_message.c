@@ -13,7 +13,7 @@ static void read_frame(const uint8_t *data, size_t size)
     frame f;
     eilc_error error;
     if (frame_parse_request(data, LIMIT, &f, &error) == EILC_OK) {
-        REQUIRE(f.size <= (f.kind == FRAME_MESSAGE ? LIMIT : FRAME_TOKEN_BYTES));
+        REQUIRE(f.size <= (f.kind == FRAME_MESSAGE ? LIMIT : FRAME_AHEAD_BYTES));
     }
     if (frame_parse_reply(data, LIMIT, &f, &error) != EILC_OK) {
         return;

@@ -1,0 +1,75 @@
+#define _GNU_SOURCE /* MADV_WIPEONFORK */
+#include "base/process.h"
+
+#include <signal.h>
+#include <stdatomic.h>
+#include <sys/mman.h>
+#include <time.h>
+#include <unistd.h>
+
+/* A page that the kernel zeroes in a child, however that was forked. Unlike a process id it needs
+ * no system call, and cannot come round again. NULL before Linux 4.14. */
+static _Atomic uint64_t *stamp;
+static _Atomic uint64_t issued;
+
+/* For emulators that accept the advice and ignore it. */
+static void wipe_stamp(void)
+{
+    atomic_store(stamp, 0);
+}
+
+static void map_stamp(void)
+{
+    void *page =
+        mmap(NULL, sizeof *stamp, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (page == MAP_FAILED) {
+        return;
+    }
+    stamp = page;
+    if (madvise(page, sizeof *stamp, MADV_WIPEONFORK) != 0 ||
+        pthread_atfork(NULL, NULL, wipe_stamp) != 0) {
+        stamp = NULL;
+        munmap(page, sizeof *stamp);
+    }
+}
+
+uint64_t process_epoch(void)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, map_stamp);
+    if (stamp == NULL) {
+        return (uint64_t)getpid();
+    }
+    uint64_t epoch = atomic_load(stamp);
+    if (epoch == 0) {
+        atomic_compare_exchange_strong(stamp, &epoch, atomic_fetch_add(&issued, 1) + 1);
+        epoch = atomic_load(stamp);
+    }
+    return epoch;
+}
+
+bool process_start_background(pthread_t *thread, void *(*work)(void *), void *context)
+{
+    sigset_t all;
+    sigset_t before;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &before);
+    const bool started = pthread_create(thread, NULL, work, context) == 0;
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    if (started) { /* a batch thread does not push another aside when it wakes */
+        pthread_setschedparam(*thread, SCHED_BATCH, &(struct sched_param){0});
+    }
+    return started;
+}
+
+bool process_init_condition(pthread_cond_t *condition)
+{
+    pthread_condattr_t steady;
+    if (pthread_condattr_init(&steady) != 0) {
+        return false;
+    }
+    const bool made = pthread_condattr_setclock(&steady, CLOCK_MONOTONIC) == 0 &&
+                      pthread_cond_init(condition, &steady) == 0;
+    pthread_condattr_destroy(&steady);
+    return made;
+}

@@ -1,0 +1,19 @@
+/* Telling the child of a fork from its parent, and starting threads inside somebody's program. */
+#ifndef EILC_BASE_PROCESS_H
+#define EILC_BASE_PROCESS_H
+
+#include <pthread.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+/* A number that is never 0, and that differs from what any ancestor of this process got before it
+ * forked. Whatever must not be used twice is stamped with it. Takes a few nanoseconds. */
+uint64_t process_epoch(void);
+
+/* The thread takes no signal and has no real-time priority, whatever its maker has. */
+bool process_start_background(pthread_t *thread, void *(*work)(void *), void *context);
+
+/* A condition whose timed waits run on the clock of clock_seconds(). */
+bool process_init_condition(pthread_cond_t *condition);
+
+#endif

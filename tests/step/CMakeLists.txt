@@ -1,0 +1,2 @@
+eilc_test(link)
+target_link_options(test_link PRIVATE "LINKER:--wrap=SSL_new,--wrap=SSL_key_update")
