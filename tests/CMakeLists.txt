@@ -1,6 +1,6 @@
 pkg_check_modules(Cmocka REQUIRED IMPORTED_TARGET cmocka)
 # cmocka 2 deprecates assert_in_range(), for a name that cmocka 1 lacks.
-target_compile_definitions(PkgConfig::Cmocka INTERFACE CMOCKA_DISABLE_DEPRECATION_WARNINGS)
+target_compile_options(PkgConfig::Cmocka INTERFACE -Wno-deprecated-declarations)
 
 # eilc_test(NAME [more sources]) builds test_NAME.c of the calling folder as a cmocka program.
 function(eilc_test name)
