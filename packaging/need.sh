@@ -20,7 +20,7 @@ runtime libsqlite3-dev         library sqlite3
 build   libopenblas-dev        library openblas
 build   liblapacke-dev         library lapacke || header lapacke.h
 build   libyaml-dev            library yaml-0.1
-build   libmatio-dev           library matio
+build   libmatio-dev           library matio || header matio.h
 build   zlib1g-dev             library zlib
 build   libkissfft-dev         library kissfft-float
 test    libcmocka-dev          library cmocka
