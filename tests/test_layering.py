@@ -58,4 +58,5 @@ def test_the_cloud_reaches_no_secret_and_no_design():
 
 @pytest.mark.parametrize("name", ["cli", "examples"])
 def test_programs_use_the_public_header_alone(name):
-    assert not [path for path in reached_from(ROOT / name) if SRC in path.parents]
+    inside = {path for path in reached_from(ROOT / name) if SRC in path.parents}
+    assert inside <= {SRC / "base" / "helpers.h"}  # inline, and on the C library alone

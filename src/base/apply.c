@@ -111,3 +111,12 @@ void banded_apply(const banded *b, const double *x, double *out)
         out[i] = vector_dot(&AT(b->m, i, b->first[i]), x + b->first[i], b->count[i]);
     }
 }
+
+size_t banded_entries(const banded *b)
+{
+    size_t entries = 0;
+    for (size_t i = 0; i < b->m.rows; i++) {
+        entries += b->count[i];
+    }
+    return entries;
+}

@@ -25,4 +25,6 @@ void banded_apply(const banded *b, const double *x, double *out); /* out = m·x 
 double vector_norm(const double *x, size_t n);
 void vector_add_scaled(double *out, double factor, const double *x, size_t n); /* out += factor·x */
 
+size_t banded_entries(const banded *b); /* that a product multiplies */
+
 #endif

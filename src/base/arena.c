@@ -154,3 +154,17 @@ void arena_release(arena *a, arena_mark mark, const void *keep)
         free(b);
     }
 }
+
+void arena_move(arena *from, arena *to, const void *inside)
+{
+    for (block **link = &from->newest; *link != NULL; link = &(*link)->older) {
+        block *b = *link;
+        if ((uintptr_t)inside - (uintptr_t)bytes_of(b) <= b->size) {
+            *link = b->older;
+            b->older = to->newest;
+            b->serial = ++to->serial;
+            to->newest = b;
+            return;
+        }
+    }
+}

@@ -32,6 +32,10 @@ char *arena_printf(arena *a, const char *format, ...) PRINTF_LIKE(2, 3);
 /* Hands a foreign resource to the arena, which calls release(resource) when it lets go of it. */
 void arena_defer(arena *a, void (*release)(void *), void *resource);
 
+/* Gives the block that `inside` points into to another arena. Does nothing if `from` has no such.
+ */
+void arena_move(arena *from, arena *to, const void *inside);
+
 /* arena_release() lets go of all that came after the mark, except the block `keep`, if not NULL. */
 arena_mark arena_save(const arena *a);
 void arena_release(arena *a, arena_mark mark, const void *keep);

@@ -20,6 +20,11 @@ static inline size_t smaller(size_t x, size_t y)
     return x < y ? x : y;
 }
 
+static inline size_t divide_up(size_t x, size_t y)
+{
+    return (x + y - 1) / y;
+}
+
 /* "s" unless the count is 1. */
 static inline const char *plural(uint64_t count)
 {

@@ -1,12 +1,14 @@
 #include "certificate/bound.h"
 
 #include "model/lifted.h"
+#include "scaling/check_limits.h"
 #include "scaling/exposure.h"
 
 #include <math.h>
 
-/* The share of a range that stands for the rounding of doubles, in a run and in this analysis. */
-static const double FLOATING_POINT = 0x1p-40;
+/* The rounding of doubles: in a run, as a share of a range, and in this analysis, of its results.
+ */
+static const double FLOATING_POINT = 0x1p-40, ANALYSIS_MARGIN = 1 + 0x1p-10;
 
 bool feedback_holds(double radius, size_t samples)
 {
@@ -14,9 +16,10 @@ bool feedback_holds(double radius, size_t samples)
     return radius <= 1 + 1e-4 && pow(radius, (double)samples) <= 1.01;
 }
 
-/* One kind of error: what it does to the output at once, and its size ω in the update. */
+/* One kind of error: what it does to the output at once, and its size ω in the update. Of that,
+ * `own` shrinks with the tracking error, and `forcing` does not. */
 typedef struct {
-    double direct, forcing;
+    double direct, forcing, own;
 } cause;
 
 typedef struct {
@@ -28,77 +31,142 @@ static causes find_causes(const draft *d, const scaled_learning *learning, const
     const shape *s = &d->plan.shape;
     const gain_noise *noise = &learning->noise;
     const bool stored_reference = s->feedback == FEEDBACK_INTEGER;
-    const double gain = noise->norm * learning->gain.codec.boost; /* from errors in their units */
-    const double steps = (stored_reference ? 1 : 0.5) * sqrt((double)d->learning.gain.cols);
+    const double gain = noise->norm * learning->codec.boost; /* from errors in their units */
+    const double errors = sqrt((double)(s->samples * s->outputs));
     /* Without a carry the grain is no part of Θ, which is the same as adding and then removing it.
      */
     const double grain = noise->grain * sqrt((double)s->coordinates) * (s->carry ? 1 : 2);
+    if (plan_rescales(&d->plan)) {
+        /* Errors are rounded by chance, which is noise of at most 1/2 and a bias of 2^−17. */
+        return (causes){.fresh = {e->fresh.output, gain * e->fresh.trial,
+                                  hypot(hypot(noise->input, noise->product), gain / 2)},
+                        .persistent = {e->persistent.output, gain * e->persistent.trial, 0},
+                        .rounding = {e->rounding.output, gain * e->rounding.trial,
+                                     gain * errors * 0x1p-17 + grain},
+                        .misfit = {e->misfit.output, gain * e->misfit.trial, learning->misfit}};
+    }
+    const double steps = (stored_reference ? 1 : 0.5) * errors;
     return (causes){
-        .fresh = {e->fresh.output, hypot(noise->input + gain * e->fresh.trial, noise->product)},
+        .fresh = {e->fresh.output, hypot(noise->input + gain * e->fresh.trial, noise->product), 0},
         .persistent = {e->persistent.output,
-                       (stored_reference ? noise->input : 0) + gain * e->persistent.trial},
-        .rounding = {e->rounding.output, gain * (steps + e->rounding.trial) + grain},
-        .misfit = {e->misfit.output, learning->misfit + gain * e->misfit.trial}};
+                       (stored_reference ? noise->input : 0) + gain * e->persistent.trial, 0},
+        .rounding = {e->rounding.output, gain * (steps + e->rounding.trial) + grain, 0},
+        .misfit = {e->misfit.output, learning->misfit + gain * e->misfit.trial, 0}};
 }
 
-static double through(cause c, double gain)
+double bound_update_noise(const draft *d, const scaled_learning *learning)
 {
-    return c.direct + (c.forcing == 0 ? 0 : gain * c.forcing);
+    const gain_noise *noise = &learning->noise;
+    const size_t count = d->plan.shape.coordinates;
+    const double signals = d->plan.shape.feedback == FEEDBACK_INTEGER ? 2 : 1;
+    return check_noise_norm(count, hypot(sqrt(signals) * noise->input, noise->product)) +
+           (noise->grain + learning->slack) * sqrt((double)count);
+}
+
+static double times(double gain, double size)
+{
+    return size == 0 ? 0 : gain * size;
+}
+
+static double through(cause c, double gain, double own_gain)
+{
+    return c.direct + times(gain, c.forcing) + times(own_gain, c.own);
 }
 
 static double or_infinite(double x)
 {
-    return isnan(x) ? INFINITY : x;
+    return isnan(x) ? INFINITY : ANALYSIS_MARGIN * x;
 }
 
 typedef struct {
     double noise;  /* one standard deviation */
     double rest;   /* the bound on all but the rounding of gains */
-    double misfit; /* and on that, for any signals in range */
+    double misfit; /* and on that */
 } terms;
 
-static terms terms_of(const draft *d, const causes *c, gains g)
+static terms terms_of(const draft *d, const causes *c, gains g, gains own)
 {
     /* 2^−41 for a trial's pT samples, both ways; the other half is for the gains' own noise. */
-    const double tail = sqrt(2 * log(2 * (double)d->learning.gain.cols * 0x1p41));
+    const double count = (double)(d->problem->samples * d->problem->outputs);
+    const double tail = sqrt(2 * log(2 * count * 0x1p41));
     /* What acts at once is this trial's fresh noise, and what acts through Θ is earlier trials'. */
-    const double fresh = hypot(c->fresh.direct, g.rms * c->fresh.forcing);
-    const double noise = hypot(fresh, through(c->persistent, g.peak));
+    const double fresh =
+        hypot(c->fresh.direct, hypot(times(g.rms, c->fresh.forcing), times(own.rms, c->fresh.own)));
+    const double noise = hypot(fresh, through(c->persistent, g.peak, own.peak));
     const double least = FLOATING_POINT * mat_max_abs(d->plan.output_range);
     return (terms){.noise = or_infinite(noise),
-                   .rest = or_infinite(tail * noise + through(c->rounding, g.peak) + least),
-                   .misfit = or_infinite(through(c->misfit, g.peak))};
+                   .rest =
+                       or_infinite(tail * noise + through(c->rounding, g.peak, own.peak) + least),
+                   .misfit = or_infinite(through(c->misfit, g.peak, own.peak))};
+}
+
+/* The scale of a trial follows the encrypted loop's error, which is the rounded loop's but for the
+ * deviation that is being bounded. `full` is the bound with every error at the end of its range. */
+static terms terms_following(const draft *d, const causes *c, const iteration *it,
+                             const error_envelope *errors, terms full, bool last_only)
+{
+    double narrowest = INFINITY;
+    for (size_t i = 0; i < d->problem->outputs; i++) {
+        narrowest = fmin(narrowest, d->plan.error_range.v[i]);
+    }
+    if (!plan_rescales(&d->plan) || !(full.rest < narrowest / 2)) {
+        return full;
+    }
+    const double first = error_envelope_at(errors, 1);
+    const gains own = blocks_follow(it->energy, errors, d->problem->learning.trials, last_only);
+    terms t = terms_of(d, c, it->limited,
+                       (gains){own.rms + first * it->spill.rms, own.peak + first * it->spill.peak});
+    t.rest = fmin(t.rest / (1 - full.rest / narrowest), full.rest);
+    return t;
+}
+
+static iteration iterate(arena *a, const draft *d, const scaled_learning *learning,
+                         const closed_loop *loop)
+{
+    const mat units = learning->codec.output_unit;
+    if (learning->rounded.law != NULL) {
+        return iteration_by_frequency(a, d, learning->rounded.rounded, units, loop);
+    }
+    return iteration_analyse(a, d, learning->rounded.matrix, units,
+                             lifted_apply(a, loop, d->learning.basis));
 }
 
 analysis bound_analyse(arena *a, const draft *d, const scaled_feedback *feedback,
                        const scaled_learning *learning, const simulation_settings *simulated)
 {
     const arena_mark mark = arena_save(a);
-    const quantised *q = &learning->gain;
     const size_t samples = d->plan.shape.samples;
     const closed_loop loop = close_loop(a, &simulated->plant, &feedback->law);
-    analysis result = {.feedback_radius = loop_radius(a, &loop), .iteration.radius = NAN};
+    analysis result = {.feedback_radius = loop_radius(a, &loop), .iteration = ITERATION_UNKNOWN};
+    iteration *it = &result.iteration;
+    it->radius = NAN;
     result.feedback_stable = feedback_holds(result.feedback_radius, samples);
-    terms limited = {INFINITY, INFINITY, INFINITY};
-    terms unlimited = limited;
+    terms full = {INFINITY, INFINITY, INFINITY};
+    terms unlimited = full;
+    causes c = {0};
     if (result.feedback_stable) {
-        result.iteration = iteration_analyse(a, d, q->rounded, q->codec.output_unit,
-                                             lifted_apply(a, &loop, d->learning.basis));
-        const exposure e = exposure_of(a, exposure_response(a, &loop, samples), &feedback->errors,
-                                       q->codec.input_unit, true);
-        const causes c = find_causes(d, learning, &e);
-        limited = terms_of(d, &c, result.iteration.limited);
-        unlimited = terms_of(d, &c, result.iteration.unlimited);
+        *it = iterate(a, d, learning, &loop);
+        const exposure e = d->plan.shape.feedback == FEEDBACK_LOCAL
+                               ? (exposure){0}
+                               : exposure_of(a, exposure_response(a, &loop, samples),
+                                             &feedback->errors, learning->codec.input_unit, true);
+        c = find_causes(d, learning, &e);
+        full = terms_of(d, &c, it->limited, it->limited);
+        unlimited = terms_of(d, &c, it->unlimited, it->unlimited);
     }
 
     const double allowed = d->problem->encryption.tolerance * d->scale;
-    const bool decisive = limited.rest < allowed && limited.rest + limited.misfit > allowed;
-    const drift found = drift_simulate(a, d, &feedback->law, q->rounded, simulated, decisive);
+    const bool decisive = full.rest < allowed && full.rest + full.misfit > allowed;
+    const drift found =
+        drift_simulate(a, d, &feedback->law, learning->rounded, simulated, decisive, it->stable);
+    const terms any = terms_following(d, &c, it, &found.errors, full, false);
+    const terms last = terms_following(d, &c, it, &found.errors, full, true);
     result.twin = found.twin;
-    result.limited =
-        (found.complete ? found.size : fmax(found.size, limited.misfit)) + limited.rest;
+    result.limited = (found.complete ? found.size : fmax(found.size, any.misfit)) + any.rest;
+    result.last = found.last + last.rest;
     result.unlimited = fmax(unlimited.misfit + unlimited.rest, result.limited);
-    result.likely = found.size + 3 * limited.noise;
+    result.likely = found.size + 3 * any.noise;
+    it->energy = (mat){0};
     arena_release(a, mark, NULL);
     return result;
 }

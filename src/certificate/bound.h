@@ -5,20 +5,14 @@
 #include "certificate/drift.h"
 #include "certificate/iteration.h"
 #include "scaling/feedback_scales.h"
-#include "scaling/gain_noise.h"
-
-/* The learning gain as integers, with what its products do wrong. */
-typedef struct {
-    quantised gain;
-    gain_noise noise;
-    double misfit; /* the most that its rounding adds in one update, as a 2-norm in output units */
-} scaled_learning;
+#include "scaling/scaled_learning.h"
 
 typedef struct {
     double feedback_radius;
     bool feedback_stable;
     iteration iteration;
     double limited, unlimited; /* the bounds */
+    double last;               /* that of the last trial alone */
     double likely;             /* an estimate of what a run will measure */
     conduct twin;
 } analysis;
@@ -27,6 +21,7 @@ typedef struct {
     analysis model;
     analysis machine;          /* the problem's simulation; the model's again if it has none */
     double limited, unlimited; /* the worse of the two */
+    bool simulated;            /* the problem has a simulation that differs from the model */
 } assessment;
 
 /* Whether a feedback loop with this spectral radius stays put for one trial. */
@@ -34,5 +29,9 @@ bool feedback_holds(double radius, size_t samples);
 
 analysis bound_analyse(arena *a, const draft *d, const scaled_feedback *feedback,
                        const scaled_learning *learning, const simulation_settings *simulated);
+
+/* Likewise a bound on the 2-norm of an honest update's error, in output units, but for a chance of
+ * 2^−41. */
+double bound_update_noise(const draft *d, const scaled_learning *learning);
 
 #endif

@@ -1,24 +1,12 @@
 #include "certificate/describe.h"
 
+#include "base/helpers.h"
+#include "certificate/outlook.h"
+#include "plant/feedforward.h"
+
 #include <inttypes.h>
 #include <math.h>
 #include <string.h>
-
-static const char *plural(uint64_t count)
-{
-    return count == 1 ? "" : "s";
-}
-
-static const char *bytes_text(arena *a, uint64_t bytes)
-{
-    static const char *const units[] = {"bytes", "kB", "MB", "GB"};
-    double value = (double)bytes;
-    size_t unit = 0;
-    for (; value >= 999.5 && unit < 3; unit++) {
-        value /= 1000;
-    }
-    return arena_printf(a, "%.3g %s", value, units[unit]);
-}
 
 static const char *radius_text(arena *a, double radius)
 {
@@ -41,6 +29,9 @@ void describe_task(findings *f, const eilc_problem *problem)
     findings_line(f, "Task", "%zu sample%s of %g s, with %zu input%s and %zu output%s",
                   problem->samples, plural(problem->samples), problem->sample_time, problem->inputs,
                   plural(problem->inputs), problem->outputs, plural(problem->outputs));
+    for (size_t i = 0; i < problem->note_count; i++) {
+        findings_line(f, problem->notes[i].topic, "%s", problem->notes[i].statement);
+    }
 }
 
 static void describe_feedback(arena *a, findings *f, const draft *d, const analysis *model)
@@ -48,7 +39,7 @@ static void describe_feedback(arena *a, findings *f, const draft *d, const analy
     const shape *s = &d->plan.shape;
     const char *mode = "closed by the machine itself";
     if (s->feedback == FEEDBACK_REFRESH) {
-        mode = "encrypted, with the state refreshed by the plant at each sample";
+        mode = "encrypted, with the state refreshed by the client at each sample";
     } else if (s->feedback == FEEDBACK_INTEGER) {
         mode = arena_printf(a, "encrypted, with %zu state%s kept in the cloud, in integer form %s",
                             s->states, plural(s->states),
@@ -69,13 +60,18 @@ static void describe_learning(arena *a, findings *f, const draft *d, const asses
     const learning_settings *l = &d->problem->learning;
     const iteration *model = &s->model.iteration;
     const iteration *machine = &s->machine.iteration;
-    findings_line(f, "Learning",
-                  "%s law in %zu %s coordinate%s, with rank %zu and λmax %.5g; %s, with a spectral "
-                  "radius of %s at the rounded gains",
-                  laws[l->law], d->theta.rows, l->full_coordinates ? "full" : "reduced",
-                  plural(d->theta.rows), c->rank, c->lambda_max,
-                  model->stable ? "converges" : "does not converge",
-                  isnan(model->radius) ? "unknown size" : radius_text(a, model->radius));
+    const size_t count = shape_convolves(&d->plan.shape) ? c->rank : d->theta.rows;
+    const char *tuning =
+        l->law == LAW_NORM_OPTIMAL
+            ? arena_printf(a, ", at a weight of %.3g", learning_weight(l, c->lambda_max))
+            : "";
+    findings_line(
+        f, "Learning",
+        "%s law in %zu %s coordinate%s, with rank %zu and λmax %.5g%s; %s, with a spectral "
+        "radius of %s at the rounded gains",
+        laws[l->law], count, l->full_coordinates ? "full" : "reduced", plural(count), c->rank,
+        c->lambda_max, tuning, model->stable ? "converges" : "does not converge",
+        isnan(model->radius) ? "unknown size" : radius_text(a, model->radius));
     if (d->problem->simulation.own_plant && !s->machine.feedback_stable) {
         findings_line(f, "Machine", "the feedback loop is unstable on the simulated machine");
     } else if (d->problem->simulation.own_plant) {
@@ -88,16 +84,51 @@ static void describe_learning(arena *a, findings *f, const draft *d, const asses
                       machine->stable ? "converges" : "does not converge",
                       radius_text(a, machine->radius), growth);
     }
+}
 
-    const double left = modes_residual(a, &d->modes, d->first_error, false);
-    const double beyond = modes_residual(a, &d->modes, d->first_error, true);
-    const mat first = {d->learning.gain.cols, 1, d->first_error};
+static void describe_floor(findings *f, const draft *d, double first, error_floor floor)
+{
+    if (isnan(floor.beyond)) {
+        findings_line(
+            f, "Error floor",
+            "of the first trial's RMS error of %.3g, %.2g cannot be learned: it is out of "
+            "the reach of any input, or lies below the cutoff",
+            first, floor.left);
+        return;
+    }
     findings_line(f, "Error floor",
                   "of the first trial's RMS error of %.3g, %.2g cannot be learned: %.2g is out of "
                   "the reach of %s, and %.2g lies below the cutoff",
-                  mat_frobenius(first) / sqrt((double)first.rows), left, beyond,
-                  d->modes.restricted ? "the basis" : "any input",
-                  sqrt(fmax(left * left - beyond * beyond, 0)));
+                  first, floor.left, floor.beyond, d->modes.restricted ? "the basis" : "any input",
+                  sqrt(fmax(floor.left * floor.left - floor.beyond * floor.beyond, 0)));
+}
+
+static void describe_safety(arena *a, findings *f, const draft *d, const eilc_certificate *c)
+{
+    const plan *p = &d->plan;
+    if (!feedforward_has_limits(p)) {
+        findings_line(f, "Limits",
+                      "machine.limits is not given. The ranges only make room for the arithmetic, "
+                      "and are no safety limits; give the limits that the machine can bear");
+    }
+    findings_line(f, "Guard", "%s",
+                  p->guard.on ? "on: if learning diverges, the best trial's feedforward comes back"
+                              : "off: diverging learning is not stopped");
+    if (!p->shape.carry) {
+        findings_line(f, "Checks", "none at fixed scales: the cloud is trusted to compute rightly");
+        return;
+    }
+    const char *steps =
+        p->shape.feedback == FEEDBACK_LOCAL ? ""
+        : isfinite(c->unseen_input)
+            ? arena_printf(a, "; in a step, it can change u by %.2g", c->unseen_input)
+            : "; the steps cannot be checked";
+    findings_line(
+        f, "Checks",
+        "unseen, a cheating cloud can change the feedforward by at most %.2g, as a 2-norm, "
+        "in the model's first update%s%s. More passes with a probability of at most 2^-40",
+        c->unseen_feedforward,
+        plan_rescales(p) ? ", and in later ones in proportion to the largest error" : "", steps);
 }
 
 static const char *bound_text(arena *a, const draft *d, double bound)
@@ -116,24 +147,35 @@ static void describe_costs(arena *a, findings *f, const draft *d, const eilc_cer
     findings_line(f, "Security", "%u bits, with N = %d and moduli of %.0f and %.0f bits. %s",
                   set->security_bits, RING_N, log2((double)set->q), log2((double)set->special),
                   set->security_note);
-    findings_line(
-        f, "Memory", "%s of encrypted gains; the learning gain is %zu tile%s of %zu×%zu, %s",
-        bytes_text(a, c->gain_bytes), tiling_count(t), plural(tiling_count(t)), t->height, t->width,
-        d->problem->encryption.fixed_scales
-            ? "at fixed scales"
-            : arena_printf(a, "in %u limb%s of %u bits", scales->limbs, plural(scales->limbs),
-                           scales->limb_bits));
+    const char *form =
+        shape_convolves(s)
+            ? arena_printf(a, "a convolution of %zu taps, with %zu correction%s at the ends",
+                           s->filter.taps, d->plan.convolution.shapes.rows,
+                           plural(d->plan.convolution.shapes.rows))
+            : arena_printf(a, "%zu tile%s of %zu×%zu", tiling_count(t), plural(tiling_count(t)),
+                           t->height, t->width);
+    findings_line(f, "Memory", "%s of encrypted gains; the learning gain is %s, %s",
+                  bytes_amount(c->gain_bytes).text, form,
+                  d->problem->encryption.fixed_scales
+                      ? "at fixed scales"
+                      : arena_printf(a, "in %u limb%s of %u bits", scales->limbs,
+                                     plural(scales->limbs), scales->limb_bits));
     findings_line(f, "Traffic", "%s for a sample and %s for a trial, both ways together",
-                  c->step_bytes > 0 ? bytes_text(a, c->step_bytes) : "none",
-                  bytes_text(a, c->trial_bytes));
+                  c->step_bytes > 0 ? bytes_amount(c->step_bytes).text : "none",
+                  bytes_amount(c->trial_bytes).text);
 }
 
 void describe_design(arena *a, findings *f, const draft *d, const assessment *s,
                      const eilc_certificate *c)
 {
     const plan *p = &d->plan;
+    const error_floor floor = outlook_floor(a, d);
+    outlook_describe(f, d, s, floor);
+    outlook_on_machine(a, f, d, c);
+    describe_task(f, d->problem);
     describe_feedback(a, f, d, &s->model);
     describe_learning(a, f, d, s, c);
+    describe_floor(f, d, s->model.twin.first_rms, floor);
     findings_line(f, "Deviation",
                   "from plaintext, %s over %" PRIu64 " trial%s, and %s over unlimited trials; each "
                   "fails with a probability of at most 2^-40 in a trial",
@@ -143,6 +185,7 @@ void describe_design(arena *a, findings *f, const draft *d, const assessment *s,
                   ranges_text(a, p->error_range), ranges_text(a, p->input_range),
                   p->state_range.rows > 0 ? "; controller state " : "",
                   ranges_text(a, p->state_range));
+    describe_safety(a, f, d, c);
     describe_costs(a, f, d, c);
 }
 

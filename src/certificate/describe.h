@@ -7,7 +7,7 @@
 
 void describe_task(findings *f, const eilc_problem *problem);
 
-/* For a draft whose plan is complete. */
+/* For a draft whose plan is complete. It describes the task too. */
 void describe_design(arena *a, findings *f, const draft *d, const assessment *s,
                      const eilc_certificate *c);
 

@@ -1,63 +1,18 @@
-/* Trials are taken in blocks that double: block 0 is j = 0, and block b is 2^(b−1) <= j < 2^b.
- * Each method finds Σ‖g_j‖² over every block, for every sample. */
 #include "certificate/iteration.h"
 
 #include "model/columns.h"
 #include "model/decompose.h"
 #include "plant/feedforward.h"
 
+#include <float.h>
 #include <math.h>
-
-enum { MOST_BLOCKS = 120 };
-
-static const gains UNKNOWN = {INFINITY, INFINITY};
 
 /* Multiplications that the dense method may spend beyond the problem's own trials. */
 static const double DENSE_BUDGET = 3e11;
 
-static double block_start(size_t block)
-{
-    return block == 0 ? 0 : ldexp(1, (int)block - 1);
-}
-
-static double block_length(size_t block)
-{
-    return fmax(block_start(block), 1);
-}
-
-static size_t blocks_within(uint64_t trials)
-{
-    size_t blocks = 1;
-    while (block_start(blocks) < (double)trials) {
-        blocks++;
-    }
-    return blocks;
-}
-
-/* `energy` has a row for each sample and a column for each block. The peak follows by Cauchy and
- * Schwarz within each block. */
-static gains add_up(mat energy, size_t blocks)
-{
-    gains g = {0};
-    for (size_t k = 0; k < energy.rows; k++) {
-        double squares = 0;
-        double sum = 0;
-        for (size_t b = 0; b < blocks; b++) {
-            squares += fabs(AT(energy, k, b));
-            sum += sqrt(block_length(b) * fabs(AT(energy, k, b)));
-        }
-        if (!isfinite(sum)) {
-            return UNKNOWN;
-        }
-        g = (gains){fmax(g.rms, sqrt(squares)), fmax(g.peak, sum)};
-    }
-    return g;
-}
-
 /* ---- Nearly decoupled modes ---- */
 
-/* ln|f·(1 − λ)|, exact even for a rate below the rounding of 1. */
-static double log_pole(double f, double rate)
+double iteration_log_pole(double f, double rate)
 {
     return fmax(log(f) + (rate < 1 ? log1p(-rate) : log(rate - 1)), -700);
 }
@@ -70,7 +25,8 @@ static double sensitivity(mat rates, double f)
     for (size_t b = 0; b < MOST_BLOCKS; b++) {
         double largest = 0;
         for (size_t i = 0; i < rates.rows; i++) {
-            largest = fmax(largest, rates.v[i] * exp(block_start(b) * log_pole(f, rates.v[i])));
+            largest =
+                fmax(largest, rates.v[i] * exp(block_start(b) * iteration_log_pole(f, rates.v[i])));
         }
         sum += f * largest * block_length(b);
     }
@@ -91,6 +47,11 @@ static double coupling(arena *a, const draft *d, mat loop, double enough)
     return rough < enough || !isfinite(rough) ? rough : mat_norm2(a, N);
 }
 
+static gains sum_of(gains x, gains y)
+{
+    return (gains){x.rms + y.rms, x.peak + y.peak};
+}
+
 static bool analyse_modes(arena *a, const draft *d, mat loop, mat units, mat response,
                           iteration *result)
 {
@@ -99,7 +60,7 @@ static bool analyse_modes(arena *a, const draft *d, mat loop, mat units, mat res
     const double f = d->plan.forgetting;
     double slowest = -INFINITY;
     for (size_t i = 0; i < rates.rows; i++) {
-        slowest = fmax(slowest, log_pole(f, rates.v[i]));
+        slowest = fmax(slowest, iteration_log_pole(f, rates.v[i]));
     }
     if (rates.rows == 0 || !(slowest * block_start(MOST_BLOCKS) < -1e4)) {
         return false;
@@ -110,20 +71,17 @@ static bool analyse_modes(arena *a, const draft *d, mat loop, mat units, mat res
         return false;
     }
 
-    /* Ψ = Σ·units/Λ weighs the modes. Coupling adds at most `spill` to every weight, and
-     * (x + y)² <= 1.1·x² + 11·y². */
+    /* Ψ = Σ·units/Λ weighs the modes. Coupling adds at most `spill` times the unweighted gains. */
     const mat psi =
         scaled_by(a, mat_reciprocals(a, rates), scaled_by(a, sigma, units, UNSCALED), UNSCALED);
     const double spill = mat_max_abs(psi) * mu * norm / (1 - mu * norm);
     const mat by_mode = mat_zeros(a, rates.rows, MOST_BLOCKS);
     double margin = 1;
     for (size_t i = 0; i < rates.rows; i++) {
-        const double pole = log_pole(f, rates.v[i]);
+        const double pole = iteration_log_pole(f, rates.v[i]);
         const double entry = f * rates.v[i] / sigma.v[i];
-        const double weight = (1.1 * psi.v[i] * psi.v[i] + 11 * spill * spill) * entry * entry;
-        for (size_t b = 0; b < MOST_BLOCKS && block_start(b) * pole > -200; b++) {
-            AT(by_mode, i, b) = weight * exp(2 * block_start(b) * pole) *
-                                expm1(2 * block_length(b) * pole) / expm1(2 * pole);
+        for (size_t b = 0; b < MOST_BLOCKS; b++) {
+            AT(by_mode, i, b) = entry * entry * block_geometric(b, pole);
         }
         margin = fmin(margin, -expm1(pole) - f * rates.v[i] * norm); /* Bauer and Fike */
     }
@@ -131,11 +89,16 @@ static bool analyse_modes(arena *a, const draft *d, mat loop, mat units, mat res
     for (size_t i = 0; i < squares.rows * squares.cols; i++) {
         squares.v[i] *= squares.v[i];
     }
-    const mat energy = mat_multiply(a, squares, by_mode);
+    const size_t needed = blocks_within(d->problem->learning.trials);
+    const mat spilled = mat_scaled(a, mat_multiply(a, squares, by_mode), spill * spill);
+    mat_scale_rows(by_mode, scaled_by(a, psi, psi, UNSCALED).v);
     *result = (iteration){.radius = fmin(1 - margin, nextafter(1, 0)),
                           .stable = true,
-                          .limited = add_up(energy, blocks_within(d->problem->learning.trials)),
-                          .unlimited = add_up(energy, MOST_BLOCKS)};
+                          .energy = mat_multiply(a, squares, by_mode),
+                          .spill = blocks_add_up(spilled, needed, NULL)};
+    result->limited = sum_of(blocks_add_up(result->energy, needed, NULL), result->spill);
+    result->unlimited = sum_of(blocks_add_up(result->energy, MOST_BLOCKS, NULL),
+                               blocks_add_up(spilled, MOST_BLOCKS, NULL));
     return true;
 }
 
@@ -144,20 +107,27 @@ static bool analyse_modes(arena *a, const draft *d, mat loop, mat units, mat res
 static mat filter_matrix(arena *a, const draft *d)
 {
     const mat columns = mat_identity(a, d->theta.rows);
-    double *scratch = mat_zeros(a, d->learning.basis.rows, 1).v;
+    feedforward_work work = feedforward_work_create(a, &d->plan);
     for (size_t i = 0; i < columns.rows; i++) {
-        feedforward_filter(&d->plan, &AT(columns, i, 0), scratch);
+        feedforward_filter(&work, &AT(columns, i, 0));
     }
     return mat_transpose(a, columns);
 }
 
+/* An energy is a sum whose terms may cancel, so it gets the most that rounding can have taken from
+ * it, in this product and in the doublings before. */
 static void note_block(arena *a, mat response, mat covariance, mat energy, size_t block)
 {
     const mat half = mat_multiply(a, response, covariance);
+    const mat deviations = mat_zeros(a, covariance.rows, 1);
+    for (size_t i = 0; i < covariance.rows; i++) {
+        deviations.v[i] = sqrt(fabs(AT(covariance, i, i)));
+    }
+    const mat sizes = column_reach(a, response, deviations);
+    const double rounding = 4 * DBL_EPSILON * (double)(covariance.rows * (block + 1));
     for (size_t k = 0; k < response.rows; k++) {
-        for (size_t i = 0; i < response.cols; i++) {
-            AT(energy, k, block) += AT(half, k, i) * AT(response, k, i);
-        }
+        const double sum = vector_dot(&AT(half, k, 0), &AT(response, k, 0), response.cols);
+        AT(energy, k, block) = sum + rounding * sizes.v[k] * sizes.v[k];
     }
 }
 
@@ -177,7 +147,7 @@ static iteration analyse_dense(arena *a, const draft *d, mat loop, mat units, ma
     const size_t n = loop.rows;
     const mat filter = filter_matrix(a, d);
     const mat power = mat_multiply(a, filter, mat_subtract(a, mat_identity(a, n), loop));
-    iteration result = {.radius = mat_spectral_radius(a, power), .unlimited = UNKNOWN};
+    iteration result = {.radius = mat_spectral_radius(a, power), .unlimited = GAINS_UNKNOWN};
     result.stable = result.radius < 1 - 1e-13;
 
     mat_scale_cols(filter, units.v);
@@ -198,9 +168,10 @@ static iteration analyse_dense(arena *a, const draft *d, mat loop, mat units, ma
         settled = mat_frobenius(power) < 1e-25;
         arena_release(a, mark, NULL);
     }
-    result.limited = add_up(energy, needed);
+    result.energy = energy;
+    result.limited = blocks_add_up(energy, needed, NULL);
     if (settled) {
-        result.unlimited = add_up(energy, MOST_BLOCKS);
+        result.unlimited = blocks_add_up(energy, MOST_BLOCKS, NULL);
     }
     return result;
 }
@@ -209,10 +180,10 @@ iteration iteration_analyse(arena *a, const draft *d, mat rounded_gain, mat unit
 {
     const arena_mark mark = arena_save(a);
     const mat loop = mat_multiply(a, rounded_gain, response);
-    iteration result = {.radius = INFINITY, .limited = UNKNOWN, .unlimited = UNKNOWN};
+    iteration result = ITERATION_UNKNOWN;
     if (mat_max_abs(loop) < 1e100 && !analyse_modes(a, d, loop, units, response, &result)) {
         result = analyse_dense(a, d, loop, units, response);
     }
-    arena_release(a, mark, NULL);
+    arena_release(a, mark, result.energy.v);
     return result;
 }

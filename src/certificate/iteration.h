@@ -6,21 +6,34 @@
 #ifndef EILC_CERTIFICATE_ITERATION_H
 #define EILC_CERTIFICATE_ITERATION_H
 
+#include "certificate/blocks.h"
 #include "learning/draft.h"
-
-/* Upper bounds for every sample; infinite where none is known. */
-typedef struct {
-    double rms;  /* √Σ‖g_j‖²: for ω that is independent from trial to trial */
-    double peak; /* Σ‖g_j‖: for any ω */
-} gains;
 
 typedef struct {
     double radius;
     bool stable;
     gains limited, unlimited; /* over the problem's trials, and over any number */
+
+    /* `limited` is the sum of this energy's and of `spill`, which rounding spreads over all trials.
+     */
+    mat energy;
+    gains spill;
 } iteration;
 
-/* `response` is 𝒢̃S. */
+#define ITERATION_UNKNOWN                                                                          \
+    ((iteration){.radius = INFINITY,                                                               \
+                 .limited = GAINS_UNKNOWN,                                                         \
+                 .unlimited = GAINS_UNKNOWN,                                                       \
+                 .spill = GAINS_UNKNOWN})
+
+/* For a matrix. `response` is 𝒢̃S. */
 iteration iteration_analyse(arena *a, const draft *d, mat rounded_gain, mat units, mat response);
+
+/* For a convolution, frequency by frequency, in spectrum.c. `units` has a row for each input. */
+iteration iteration_by_frequency(arena *a, const draft *d, const rounded_filter *rounded, mat units,
+                                 const closed_loop *machine);
+
+/* ln|f·(1 − rate)|, exact even for a rate below the rounding of 1. */
+double iteration_log_pole(double f, double rate);
 
 #endif

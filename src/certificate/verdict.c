@@ -34,21 +34,21 @@ bool verdict_on_form(findings *f, const draft *d)
 
 bool verdict_on_modes(findings *f, const draft *d)
 {
-    if (d->modes.sigma.rows == 0) {
+    if (!(d->lambda_max > 0)) {
         findings_reason(
             f,
             "the feedforward never reaches a weighted output within the trial, so there "
             "is nothing to learn; check plant.B, plant.C%s and the reference's length",
             d->modes.restricted ? ", learning.basis" : "");
     }
-    return d->modes.sigma.rows > 0;
+    return d->lambda_max > 0;
 }
 
 bool verdict_on_ranges(findings *f, const draft *d)
 {
     const plan *p = &d->plan;
     const double largest = mat_max_abs(p->output_range) + mat_max_abs(p->input_range) +
-                           mat_max_abs(d->state_range) + mat_max_abs(d->learning.gain);
+                           mat_max_abs(d->state_range) + mat_max_abs(d->learning.gain.matrix);
     if (!(largest < 1e100) || d->scale < 1e-100) {
         findings_reason(f, "the model's signals or gains lie outside 1e-100 to 1e100; choose "
                            "units that bring them nearer to 1");
@@ -68,16 +68,16 @@ bool verdict_on_ranges(findings *f, const draft *d)
     return true;
 }
 
-bool verdict_on_tiles(findings *f, const tiling *tiles)
+bool verdict_on_tiles(findings *f, tiling tiles)
 {
-    if (tiling_count(tiles) > SHAPE_MAX_TILES) {
+    if (tiling_count(&tiles) > SHAPE_MAX_TILES) {
         findings_reason(
             f,
             "the learning gain needs %zu tiles and %.3g GB of memory, over the limit of "
             "%d tiles; use encryption.packing: block",
-            tiling_count(tiles), (double)gain_memory_bytes(tiles) / 1e9, SHAPE_MAX_TILES);
+            tiling_count(&tiles), (double)gain_memory_bytes(&tiles) / 1e9, SHAPE_MAX_TILES);
     }
-    return tiling_count(tiles) <= SHAPE_MAX_TILES;
+    return tiling_count(&tiles) <= SHAPE_MAX_TILES;
 }
 
 bool verdict_on_load(findings *f, const draft *d, gain_role role, double load)
@@ -120,6 +120,9 @@ static const char *finer(const draft *d)
         return "this law magnifies errors; lower its gain, or add learning.forgetting or "
                "learning.lowpass";
     }
+    if (e->packing == PACKING_CONVOLUTION) {
+        return "use a slower law, with a larger weight, or narrow machine.ranges";
+    }
     return e->packing == PACKING_NONE ? "use encryption.packing: block, which allows more limbs"
                                       : "narrow machine.ranges, or raise learning.cutoff";
 }
@@ -134,7 +137,7 @@ static size_t blind_directions(const draft *d)
 static void on_learning(findings *f, const draft *d, const iteration *it)
 {
     const learning_settings *l = &d->problem->learning;
-    const double lambda = d->modes.sigma.v[0] * d->modes.sigma.v[0];
+    const double lambda = d->lambda_max;
     const bool too_long = l->law == LAW_GRADIENT && l->step * lambda >= 2;
     if (blind_directions(d) > 0) {
         findings_reason(f,
@@ -239,10 +242,12 @@ bool verdict_on_analysis(findings *f, const draft *d, const assessment *s)
         return study;
     }
     on_machine(f, d, &s->machine);
-    if (isinf(s->model.unlimited)) {
+    /* A convolution has modes as slow as the cutoff allows, and seldom a useful bound for ever. */
+    const bool for_ever = problem->encryption.packing != PACKING_CONVOLUTION;
+    if (for_ever && isinf(s->model.unlimited)) {
         findings_warning(f, "the design is too large for a bound over unlimited trials; set "
                             "learning.trials to all that you will run, or use learning.basis");
-    } else if (s->model.unlimited > allowed) {
+    } else if (for_ever && s->model.unlimited > allowed) {
         findings_warning(f,
                          "over unlimited trials, and for the worst disturbance in range, the bound "
                          "is %.3g, above encryption.tolerance; set learning.trials to all that you "
@@ -253,11 +258,12 @@ bool verdict_on_analysis(findings *f, const draft *d, const assessment *s)
                                  ? s->machine.twin.watched
                                  : s->model.twin.watched;
     if (watched < problem->learning.trials && s->machine.twin.leaves_at == 0) {
-        findings_warning(f,
-                         "only the first %" PRIu64
-                         " trials were simulated; for the rest, the bound assumes that the loop "
-                         "stays inside its ranges and limits",
-                         watched);
+        findings_warning(
+            f,
+            "only the first %" PRIu64
+            " trials were simulated; for the rest, the bound assumes that the loop "
+            "stays inside its ranges and limits, and that its error does not grow again",
+            watched);
     }
     if (s->model.twin.at_limits || s->machine.twin.at_limits) {
         findings_warning(f,

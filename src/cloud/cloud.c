@@ -26,10 +26,8 @@ static eilc_status prepare(cloud *c, bool threads, eilc_error *error)
     c->memory = arena_create();
 
     TRY(evaluator_create(s->parameters, &c->evaluator, error));
-    TRY(gain_workspace_create(s->parameters, &s->gains[GAIN_LEARNING], threads, &c->workspace,
-                              error));
     TRY(arena_try(c->memory, allocate, c, error));
-    return s->feedback == FEEDBACK_INTEGER ? learning_fold_reference(c, error) : EILC_OK;
+    return learning_open(c, threads, error);
 }
 
 eilc_status cloud_create(const job *j, bool threads, cloud **out, eilc_error *error)
@@ -53,7 +51,7 @@ eilc_status cloud_create(const job *j, bool threads, cloud **out, eilc_error *er
 void cloud_free(cloud *c)
 {
     if (c != NULL) {
-        gain_workspace_free(c->workspace);
+        learning_close(c);
         evaluator_free(c->evaluator);
         arena_free(c->memory);
         free(c);
@@ -84,14 +82,18 @@ static eilc_status step(cloud *c, size_t sample, size_t expected, const uint8_t 
     uint8_t *reply = c->output + MESSAGE_HEADER_BYTES;
     TRY(c->shape->feedback == FEEDBACK_REFRESH ? refresh_evaluate(c, body, reply, error)
                                                : integer_evaluate(c, sample, body, reply, error));
-    message_write_header(c->output, (message_header){MESSAGE_OUTPUT, (uint32_t)sample, c->trial});
+    message_write_header(c->shape, c->output,
+                         (message_header){MESSAGE_OUTPUT, (uint32_t)sample, c->trial});
     c->next_sample = sample + 1;
     return EILC_OK;
 }
 
 static eilc_status learn(cloud *c, size_t samples_seen, const uint8_t *body, eilc_error *error)
 {
-    if (c->shape->feedback != FEEDBACK_LOCAL && samples_seen != c->shape->samples) {
+    const feedback_mode mode = c->shape->feedback;
+    const bool needs_steps =
+        mode == FEEDBACK_INTEGER || (mode == FEEDBACK_REFRESH && c->shape->version == 1);
+    if (needs_steps && samples_seen != c->shape->samples) {
         return FAIL(error, EILC_OUT_OF_TURN,
                     "the trial ended after %zu of its %zu samples; start it again", samples_seen,
                     c->shape->samples);
@@ -110,7 +112,7 @@ eilc_status cloud_handle(cloud *c, const uint8_t *request, size_t size, const ui
     message_header header;
     if (!message_read_header(c->shape, request, size, &header) ||
         (header.type != MESSAGE_FETCH && header.type != MESSAGE_STEP &&
-         header.type != MESSAGE_LEARN)) {
+         header.type != MESSAGE_LEARN && header.type != MESSAGE_RESTATE)) {
         return FAIL(error, EILC_INVALID,
                     "a message of %zu bytes is no request of this job; use the key that was set "
                     "up with it",
@@ -131,6 +133,8 @@ eilc_status cloud_handle(cloud *c, const uint8_t *request, size_t size, const ui
     }
     if (header.type == MESSAGE_LEARN) {
         TRY(learn(c, expected, body, error));
+    } else if (header.type == MESSAGE_RESTATE) {
+        learning_restate(c, body);
     }
     *reply = c->state;
     *reply_size = message_bytes(c->shape, MESSAGE_STATE);
@@ -149,5 +153,5 @@ double cloud_learning_seconds(const cloud *c)
 
 uint64_t cloud_products(const cloud *c)
 {
-    return c->update_products;
+    return c->learning.products;
 }

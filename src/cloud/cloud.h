@@ -13,7 +13,7 @@ void cloud_free(cloud *c);
 /* Goes on from a STATE message that an earlier LEARN gave, which is all that a cloud must keep. */
 eilc_status cloud_restore(cloud *c, const uint8_t *state, size_t size, eilc_error *error);
 
-/* Answers FETCH, STEP or LEARN, without allocating. The reply stays valid until the next call.
+/* Answers a request, without allocating. The reply stays valid until the next call.
  * A malformed message gets EILC_INVALID and one out of order EILC_OUT_OF_TURN; both end the trial
  * under way and leave Θ as it was. */
 eilc_status cloud_handle(cloud *c, const uint8_t *request, size_t size, const uint8_t **reply,

@@ -3,6 +3,7 @@
 
 #include "base/arena.h"
 #include "cloud/cloud.h"
+#include "cloud/learning.h"
 
 struct cloud {
     arena *memory;
@@ -16,11 +17,8 @@ struct cloud {
     uint8_t *state, *next_state, *output, *record;
 
     /* Learning. */
-    gain_workspace *workspace;
-    rlwe *errors;    /* the gain's inputs */
-    rlwe *reference; /* integer feedback: R, folded like them */
+    learning_work learning;
     double learning_seconds;
-    uint64_t update_products;
 
     /* Feedback. */
     operand *operands;
@@ -29,12 +27,6 @@ struct cloud {
 };
 
 /* Each takes and gives the bodies of messages. Those that take an arena raise on failure. */
-
-void learning_allocate(arena *a, cloud *c);
-eilc_status learning_fold_reference(cloud *c, eilc_error *error);
-/* Stores output number `index` of the trial, and subtracts it from the reference. */
-void learning_take_output(cloud *c, size_t index, const uint8_t *fresh, const rlwe *expanded);
-eilc_status learning_update(cloud *c, const uint8_t *request, eilc_error *error);
 
 void refresh_allocate(arena *a, cloud *c);
 eilc_status refresh_evaluate(cloud *c, const uint8_t *request, uint8_t *reply, eilc_error *error);

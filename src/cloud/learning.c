@@ -7,38 +7,58 @@
 
 void learning_allocate(arena *a, cloud *c)
 {
-    const size_t across = tiling_across(&c->shape->gains[GAIN_LEARNING]);
-    c->next_state = arena_alloc(a, message_bytes(c->shape, MESSAGE_STATE), 1);
-    c->record = arena_alloc(a, message_bytes(c->shape, MESSAGE_RECORD), 1);
-    c->errors = arena_alloc(a, across, sizeof(rlwe));
-    if (c->shape->feedback == FEEDBACK_INTEGER) {
-        c->reference = arena_alloc(a, across, sizeof(rlwe));
+    const shape *s = c->shape;
+    const size_t across = shape_convolves(s) ? 0 : tiling_across(&s->gains[GAIN_LEARNING]);
+    c->next_state = arena_alloc(a, message_bytes(s, MESSAGE_STATE), 1);
+    c->record = arena_alloc(a, message_bytes(s, MESSAGE_RECORD), 1);
+    c->learning.errors = arena_alloc(a, across, sizeof(rlwe));
+    if (s->feedback == FEEDBACK_INTEGER) {
+        c->learning.reference = arena_alloc(a, across, sizeof(rlwe));
     }
 }
 
-eilc_status learning_fold_reference(cloud *c, eilc_error *error)
+static eilc_status fold_reference(cloud *c, eilc_error *error)
 {
     const tiling *t = &c->shape->gains[GAIN_LEARNING];
     for (size_t i = 0; i < t->cols; i++) {
         TRY(rlwe_read_fresh(c->evaluator, c->job->constants + (1 + i) * c->fresh, c->scratch,
                             error));
-        rlwe_add_shifted(c->evaluator, &c->reference[i / t->width], c->scratch, i % t->width);
+        rlwe_add_shifted(c->evaluator, &c->learning.reference[i / t->width], c->scratch,
+                         i % t->width);
     }
     return EILC_OK;
 }
 
+eilc_status learning_open(cloud *c, bool threads, eilc_error *error)
+{
+    const shape *s = c->shape;
+    if (shape_convolves(s)) {
+        return filter_engine_create(s->parameters, &s->filter, c->job->gains[GAIN_LEARNING],
+                                    threads, &c->learning.filter, error);
+    }
+    TRY(gain_workspace_create(s->parameters, &s->gains[GAIN_LEARNING], threads,
+                              &c->learning.workspace, error));
+    return s->feedback == FEEDBACK_INTEGER ? fold_reference(c, error) : EILC_OK;
+}
+
+void learning_close(cloud *c)
+{
+    gain_workspace_free(c->learning.workspace);
+    filter_engine_free(c->learning.filter);
+}
+
 static size_t after_high(const cloud *c)
 {
-    return MESSAGE_HEADER_BYTES + message_high_bytes(c->shape);
+    return MESSAGE_HEADER_BYTES + update_high_bytes(c->shape);
 }
 
 void learning_take_output(cloud *c, size_t index, const uint8_t *fresh, const rlwe *expanded)
 {
     const double started = clock_seconds();
     const size_t width = c->shape->gains[GAIN_LEARNING].width;
-    rlwe *error = &c->errors[index / width];
+    rlwe *error = &c->learning.errors[index / width];
     if (index % width == 0) {
-        *error = c->reference[index / width];
+        *error = c->learning.reference[index / width];
     }
     rlwe_subtract_shifted(c->evaluator, error, expanded, index % width);
     memcpy(c->record + after_high(c) + index * c->fresh, fresh, c->fresh);
@@ -58,29 +78,57 @@ static eilc_status accumulate(cloud *c, uint8_t *low, eilc_error *error)
     return EILC_OK;
 }
 
+static eilc_status multiply(cloud *c, const uint8_t *errors, uint8_t *low, eilc_error *error)
+{
+    const shape *s = c->shape;
+    learning_work *w = &c->learning;
+    if (s->feedback != FEEDBACK_INTEGER) {
+        for (size_t i = 0; i < tiling_across(&s->gains[GAIN_LEARNING]); i++) {
+            TRY(rlwe_read_fresh(c->evaluator, errors + i * c->fresh, &w->errors[i], error));
+        }
+    }
+    const uint64_t before = evaluator_products(c->evaluator);
+    gain_apply(c->evaluator, w->workspace, c->job->gains[GAIN_LEARNING], w->errors, low);
+    w->products = evaluator_products(c->evaluator) - before;
+    return s->carry ? EILC_OK : accumulate(c, low, error);
+}
+
+static eilc_status convolve(cloud *c, const uint8_t *errors, uint8_t *low, eilc_error *error)
+{
+    const shape *s = c->shape;
+    filter_engine *filter = c->learning.filter;
+    const uint64_t before = filter_products(filter);
+    TRY(filter_read(filter, errors, error));
+    uint8_t *replies = low + update_replies_bytes(s, GAIN_LEARNING);
+    for (gain_role role = GAIN_NEAR; role <= GAIN_FAR; role++) {
+        if (shape_has_gain(s, role)) {
+            filter_apply_ends(filter, c->job->gains[role], s->reach[role - GAIN_NEAR], replies);
+            replies += update_replies_bytes(s, role);
+        }
+    }
+    filter_apply(filter, low);
+    c->learning.products = filter_products(filter) - before;
+    return EILC_OK;
+}
+
+void learning_restate(cloud *c, const uint8_t *request)
+{
+    memcpy(c->state + MESSAGE_HEADER_BYTES, request, update_high_bytes(c->shape));
+    memset(c->state + after_high(c), 0, update_low_bytes(c->shape));
+}
+
 eilc_status learning_update(cloud *c, const uint8_t *request, eilc_error *error)
 {
     const shape *s = c->shape;
-    const size_t high = message_high_bytes(s);
-    if (s->feedback != FEEDBACK_INTEGER) {
-        for (size_t i = 0; i < tiling_across(&s->gains[GAIN_LEARNING]); i++) {
-            TRY(rlwe_read_fresh(c->evaluator, request + high + i * c->fresh, &c->errors[i], error));
-        }
-    }
+    const size_t high = update_high_bytes(s);
     uint8_t *next = c->next_state;
-    const uint64_t products = evaluator_products(c->evaluator);
-    gain_apply(c->evaluator, c->workspace, c->job->gains[GAIN_LEARNING], c->errors,
-               next + after_high(c));
-    c->update_products = evaluator_products(c->evaluator) - products;
-    if (!s->carry) {
-        TRY(accumulate(c, next + after_high(c), error));
-    }
+    TRY((shape_convolves(s) ? convolve : multiply)(c, request + high, next + after_high(c), error));
 
-    message_write_header(c->record, (message_header){MESSAGE_RECORD, 0, c->trial});
+    message_write_header(s, c->record, (message_header){MESSAGE_RECORD, 0, c->trial});
     memcpy(c->record + MESSAGE_HEADER_BYTES, request,
            message_bytes(s, MESSAGE_LEARN) - MESSAGE_HEADER_BYTES);
     c->trial++;
-    message_write_header(next, (message_header){MESSAGE_STATE, 0, c->trial});
+    message_write_header(s, next, (message_header){MESSAGE_STATE, 0, c->trial});
     memcpy(next + MESSAGE_HEADER_BYTES, request, high);
     c->next_state = c->state;
     c->state = next;

@@ -15,7 +15,8 @@ typedef struct {
     feedback_law cloud; /* the controller as the cloud runs it, before any rounding */
     mat state_range;    /* for the states of `cloud` */
 
-    modes modes;
+    modes modes; /* empty for a convolution */
+    double lambda_max;
     learning_gain learning;
     mat theta; /* of trial 1 */
 

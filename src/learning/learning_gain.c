@@ -5,14 +5,25 @@
 
 #include <stdlib.h>
 
+double learning_step(const learning_settings *l, double lambda_max)
+{
+    return l->step > 0 ? l->step : 1 / lambda_max;
+}
+
+double learning_weight(const learning_settings *l, double lambda_max)
+{
+    return l->weight > 0 ? l->weight : l->relative_weight * lambda_max;
+}
+
 /* The diagonal between S and UᵀW^½. */
 static mat modal_gains(arena *a, const learning_settings *l, mat sigma)
 {
-    const double step = l->step > 0 ? l->step : 1 / (sigma.v[0] * sigma.v[0]);
+    const double step = learning_step(l, sigma.v[0] * sigma.v[0]);
+    const double weight = learning_weight(l, sigma.v[0] * sigma.v[0]);
     const mat gains = mat_zeros(a, sigma.rows, 1);
     for (size_t i = 0; i < sigma.rows; i++) {
         const double s = sigma.v[i];
-        gains.v[i] = l->law == LAW_GRADIENT ? step * s : s / (s * s + l->weight);
+        gains.v[i] = l->law == LAW_GRADIENT ? step * s : s / (s * s + weight);
     }
     return gains;
 }
@@ -79,16 +90,16 @@ learning_gain learning_gain_design(arena *a, const eilc_problem *problem, const 
     }
 
     if (l->law == LAW_PD) {
-        result.gain = pd_gain(a, problem, result.basis);
+        result.gain.matrix = pd_gain(a, problem, result.basis);
     } else if (l->law == LAW_MATRIX) {
-        result.gain = mat_multiply_tn(a, result.basis, l->gain);
+        result.gain.matrix = mat_multiply_tn(a, result.basis, l->gain);
     } else {
         const mat gains = modal_gains(a, l, m->sigma);
-        result.gain = mat_transpose(a, m->u);
-        mat_scale_rows(result.gain, gains.v);
-        mat_scale_cols(result.gain, m->root_weights.v);
+        result.gain.matrix = mat_transpose(a, m->u);
+        mat_scale_rows(result.gain.matrix, gains.v);
+        mat_scale_cols(result.gain.matrix, m->root_weights.v);
         if (rotation.rows > 0) {
-            result.gain = mat_multiply_tn(a, rotation, result.gain);
+            result.gain.matrix = mat_multiply_tn(a, rotation, result.gain.matrix);
         } else if (l->lowpass == 0) {
             result.rates = scaled_by(a, gains, m->sigma, UNSCALED);
         }

@@ -1,5 +1,6 @@
 #include "learning/modes.h"
 
+#include "model/basis.h"
 #include "model/columns.h"
 #include "model/decompose.h"
 #include "model/lifted.h"
@@ -10,9 +11,11 @@
 static const double NEGLIGIBLE = 1e-13;
 
 /* Of each input; 0 if the feedforward is not restricted. */
-static size_t basis_functions(const learning_settings *l)
+static size_t basis_functions(const eilc_problem *problem)
 {
-    return l->basis.rows > 0 ? l->basis.cols : l->splines;
+    const learning_settings *l = &problem->learning;
+    return l->basis.rows == 0 ? l->splines
+                              : l->basis.cols / (l->basis_per_input ? problem->inputs : 1);
 }
 
 void modes_require_size(arena *a, const eilc_problem *problem)
@@ -20,7 +23,7 @@ void modes_require_size(arena *a, const eilc_problem *problem)
     const double samples = (double)problem->samples;
     const double m = (double)problem->inputs;
     const double p = (double)problem->outputs;
-    const double functions = (double)basis_functions(&problem->learning);
+    const double functions = (double)basis_functions(problem);
     if (functions > 0) {
         const double each = samples * m * fmax(m, p);
         if (each * functions > MODES_MAX_ENTRIES) {
@@ -37,32 +40,12 @@ void modes_require_size(arena *a, const eilc_problem *problem)
     if (each * samples * samples > MODES_MAX_ENTRIES) {
         arena_raise(a, EILC_REFUSED,
                     "%s: a trial of %.0f samples is too long for a dense learning gain; the limit "
-                    "for this plant is %.0f samples (%d entries in one matrix). Shorten the "
-                    "reference, or restrict the feedforward with learning.basis: {splines: k}",
+                    "for this plant is %.0f samples (%d entries in one matrix). Use "
+                    "encryption.packing: convolution, without the keys that only a matrix serves; "
+                    "or restrict the feedforward with learning.basis: {splines: k}",
                     problem->name, samples, floor(sqrt(MODES_MAX_ENTRIES / each)),
                     MODES_MAX_ENTRIES);
     }
-}
-
-/* The cubic B-spline with knots at the whole numbers from −2 to 2. */
-static double cubic_spline(double x)
-{
-    const double outer = fmax(2 - fabs(x), 0);
-    const double inner = fmax(1 - fabs(x), 0);
-    return (outer * outer * outer - 4 * inner * inner * inner) / 6;
-}
-
-/* Evenly spaced knots, with count − 3 intervals from the first sample to the last. */
-static mat splines(arena *a, size_t samples, size_t count)
-{
-    const mat functions = mat_zeros(a, samples, count);
-    for (size_t k = 0; k < samples; k++) {
-        const double place = (double)k / (double)(samples - 1) * (double)(count - 3);
-        for (size_t i = 0; i < count; i++) {
-            AT(functions, k, i) = cubic_spline(place + 1 - (double)i);
-        }
-    }
-    return functions;
 }
 
 static size_t count_above(mat sigma, double share)
@@ -74,33 +57,51 @@ static size_t count_above(mat sigma, double share)
     return count;
 }
 
+mat modes_functions(arena *a, const eilc_problem *problem, size_t input)
+{
+    const learning_settings *l = &problem->learning;
+    const size_t count = basis_functions(problem);
+    return l->basis.rows == 0 ? basis_splines(a, problem->samples, count)
+                              : mat_block(a, l->basis, 0, l->basis_per_input ? input * count : 0,
+                                          l->basis.rows, count);
+}
+
+mat modes_normalise(arena *a, mat functions)
+{
+    const mat factors = mat_reciprocals(
+        a, column_reach(a, mat_transpose(a, functions), column_filled(a, functions.rows, 1)));
+    mat_scale_cols(functions, factors.v);
+    return factors;
+}
+
 /* Orthonormal columns that span learning.basis on each input. */
 static mat restriction(arena *a, const eilc_problem *problem)
 {
-    const learning_settings *l = &problem->learning;
     const size_t m = problem->inputs;
     const arena_mark mark = arena_save(a);
-    const mat functions =
-        l->basis.rows > 0 ? mat_copy(a, l->basis) : splines(a, problem->samples, l->splines);
-    const mat sizes =
-        column_reach(a, mat_transpose(a, functions), column_filled(a, functions.rows, 1));
-    mat_scale_cols(functions, mat_reciprocals(a, sizes).v);
-    const svd span = mat_svd(a, functions);
-    const size_t count = count_above(span.sigma, NEGLIGIBLE);
-    const mat all = mat_zeros(a, problem->samples * m, count * m);
-    for (size_t row = 0; row < all.rows; row++) {
-        for (size_t i = 0; i < count; i++) {
-            AT(all, row, i * m + row % m) = AT(span.u, row / m, i);
+    const mat all = mat_zeros(a, problem->samples * m, basis_functions(problem) * m);
+    size_t used = 0;
+    svd span = {0};
+    for (size_t input = 0; input < m; input++) {
+        if (input == 0 || problem->learning.basis_per_input) {
+            const mat functions = modes_functions(a, problem, input);
+            modes_normalise(a, functions);
+            span = mat_svd(a, functions);
         }
+        const size_t count = count_above(span.sigma, NEGLIGIBLE);
+        for (size_t k = 0; k < problem->samples; k++) {
+            mat_set_block(all, k * m + input, used, (mat){1, count, &AT(span.u, k, 0)});
+        }
+        used += count;
     }
-    return mat_keep(a, mark, all);
+    return mat_keep(a, mark, mat_block(a, all, 0, 0, all.rows, used));
 }
 
 modes modes_find(arena *a, const eilc_problem *problem, const closed_loop *loop)
 {
     modes m = {.root_weights =
                    column_repeated(a, problem->learning.output_weights, problem->samples),
-               .restricted = basis_functions(&problem->learning) > 0};
+               .restricted = basis_functions(problem) > 0};
     for (size_t i = 0; i < m.root_weights.rows; i++) {
         m.root_weights.v[i] = sqrt(m.root_weights.v[i]);
     }

@@ -19,6 +19,12 @@ typedef struct {
 /* Raises EILC_REFUSED, with the limit, if the trial is too long for dense matrices. */
 void modes_require_size(arena *a, const eilc_problem *problem);
 
+/* One input's functions of learning.basis, as columns. */
+mat modes_functions(arena *a, const eilc_problem *problem, size_t input);
+
+/* Brings columns to a like size, and gives the factors. */
+mat modes_normalise(arena *a, mat functions);
+
 modes modes_find(arena *a, const eilc_problem *problem, const closed_loop *loop);
 
 /* The RMS of what is left of a trial's errors once all modes are learned, with or without the weak

@@ -1,25 +1,26 @@
 #include "learning/plain.h"
 
 #include "base/apply.h"
-#include "plant/feedforward.h"
 
 #include <math.h>
 
 plain_loop plain_create(arena *a, const plan *p, const simulation_settings *simulated,
-                        const feedback_law *law, mat gain, mat theta)
+                        const feedback_law *law, gain_map gain, mat theta)
 {
     const shape *s = &p->shape;
     return (plain_loop){.plan = p,
-                        .gain = gain,
+                        .gain = gain_run_create(a, gain),
+                        .work = feedforward_work_create(a, p),
                         .machine = machine_create(a, simulated),
                         .regulator = regulator_create(a, law),
                         .theta = mat_copy(a, theta).v,
                         .input = mat_zeros(a, s->inputs, 1).v,
                         .feedforward = mat_zeros(a, s->samples, s->inputs).v,
                         .clipped = mat_zeros(a, s->samples, s->inputs).v,
-                        .scratch = mat_zeros(a, s->samples, s->inputs).v,
+                        .change = mat_zeros(a, theta.rows, 1).v,
                         .output = mat_zeros(a, s->samples, s->outputs).v,
                         .error = mat_zeros(a, s->samples, s->outputs).v,
+                        .applied = mat_zeros(a, s->inputs, 1),
                         .peak = {.output = mat_zeros(a, s->outputs, 1),
                                  .error = mat_zeros(a, s->outputs, 1),
                                  .input = mat_zeros(a, s->inputs, 1),
@@ -83,9 +84,16 @@ static void step(plain_loop *loop, size_t k)
     if (!local) {
         note(loop->peak.input, control);
         note(loop->peak.input, u);
+    }
+    for (size_t i = 0; i < loop->plan->feedback_offset.rows; i++) {
+        u[i] += loop->plan->feedback_offset.v[i];
+    }
+    if (!local) {
+        note(loop->peak.input, u);
         note(loop->peak.state, loop->regulator.in);
         clip(loop, k, u, u);
     }
+    note(loop->applied, u);
     machine_drive(&loop->machine, k, u);
 }
 
@@ -102,11 +110,11 @@ void plain_trial(plain_loop *loop)
 
 void plain_learn(plain_loop *loop)
 {
+    gain_run_apply(&loop->gain, loop->error, loop->change);
     if (loop->plan->shape.carry) {
-        feedforward_unwind(loop->plan, loop->clipped, loop->theta);
+        feedforward_unwind(loop->plan, loop->clipped, loop->change);
     }
-    apply_add(loop->gain, loop->error, loop->theta);
-    feedforward_filter(loop->plan, loop->theta, loop->scratch);
+    feedforward_advance(&loop->work, loop->theta, loop->change);
 }
 
 uint64_t plain_affordable(const plain_loop *loop, double multiplications)
@@ -115,8 +123,11 @@ uint64_t plain_affordable(const plain_loop *loop, double multiplications)
     const mat A = loop->machine.settings.plant.A;
     const mat law = loop->regulator.law.gain;
     const mat basis = loop->plan->basis;
-    const size_t sample = OVERHEAD + A.rows * A.cols + law.rows * law.cols;
-    const size_t trial = loop->plan->shape.samples * sample + loop->gain.rows * loop->gain.cols +
+    size_t sample = OVERHEAD + law.rows * law.cols;
+    for (size_t i = 0; i < A.rows * A.cols; i++) {
+        sample += A.v[i] != 0;
+    }
+    const size_t trial = loop->plan->shape.samples * sample +
                          basis.rows * basis.cols * (loop->plan->lowpass > 0 ? 3 : 1);
-    return (uint64_t)fmax(multiplications / (double)trial, 1);
+    return (uint64_t)fmax(multiplications / ((double)trial + gain_run_cost(&loop->gain)), 1);
 }

@@ -2,9 +2,10 @@
 #ifndef EILC_LEARNING_PLAIN_H
 #define EILC_LEARNING_PLAIN_H
 
+#include "learning/gain_map.h"
 #include "learning/machine.h"
 #include "model/feedback_law.h"
-#include "plant/plan.h"
+#include "plant/feedforward.h"
 
 /* The largest size of each signal, as columns. `input` covers u_fb, v and their sum. */
 typedef struct {
@@ -16,20 +17,22 @@ bool peaks_within(mat peak, mat range);
 
 typedef struct {
     const plan *plan; /* its ranges and scales are not used */
-    mat gain;         /* K, n_Θ × pT */
+    gain_run gain;
+    feedforward_work work;
     machine machine;
     regulator regulator;
     uint64_t trials; /* so far */
-    double *theta;
-    double *input;                           /* m */
-    double *feedforward, *clipped, *scratch; /* mT */
-    double *output, *error;                  /* pT */
-    peaks peak;                              /* over all trials */
-    bool limited;                            /* a limit has acted */
+    double *theta, *change;
+    double *input;                 /* m */
+    double *feedforward, *clipped; /* mT */
+    double *output, *error;        /* pT */
+    peaks peak;                    /* over all trials */
+    mat applied;                   /* m × 1: likewise, of what the machine got */
+    bool limited;                  /* a limit has acted */
 } plain_loop;
 
 plain_loop plain_create(arena *a, const plan *p, const simulation_settings *simulated,
-                        const feedback_law *law, mat gain, mat theta);
+                        const feedback_law *law, gain_map gain, mat theta);
 
 /* Neither allocates. */
 void plain_trial(plain_loop *loop);

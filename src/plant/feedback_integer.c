@@ -8,18 +8,18 @@ eilc_status integer_step(eilc_plant *plant, const double *y, eilc_error *error)
     const shape *s = &p->shape;
     size_t count = 0;
     for (size_t i = 0; i < s->outputs; i++, count++) {
-        plant->values[count] = codec_encode(&p->step, count, y[i]);
+        plant->stepper.values[count] = codec_encode(&p->step, count, y[i]);
     }
     for (size_t i = 0; (p->fed_back & FED_BACK_CONTROL) && i < s->inputs; i++, count++) {
-        plant->values[count] = codec_encode(&p->step, count, plant->control[i]);
+        plant->stepper.values[count] = codec_encode(&p->step, count, plant->stepper.control[i]);
     }
     for (size_t i = 0; (p->fed_back & FED_BACK_TOTAL) && i < s->inputs; i++, count++) {
-        plant->values[count] = codec_encode(&p->step, count, plant->total[i]);
+        plant->stepper.values[count] = codec_encode(&p->step, count, plant->stepper.total[i]);
     }
     uint8_t *body = plant->request + MESSAGE_HEADER_BYTES;
-    TRY(seal_values(&plant->sealer, plant->values, s->outputs, 1, body, error));
-    TRY(seal_values(&plant->sealer, plant->values + s->outputs, count - s->outputs,
+    TRY(seal_values(&plant->sealer, plant->stepper.values, s->outputs, 1, body, error));
+    TRY(seal_values(&plant->sealer, plant->stepper.values + s->outputs, count - s->outputs,
                     s->gains[GAIN_FED_BACK].width, body + s->outputs * fresh_bytes(s->parameters),
                     error));
-    return plant_exchange_step(plant, error);
+    return step_exchange(plant, error);
 }

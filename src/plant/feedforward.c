@@ -10,6 +10,37 @@ static size_t lifted_size(const plan *p)
     return p->shape.samples * p->shape.inputs;
 }
 
+feedforward_work feedforward_work_create(arena *a, const plan *p)
+{
+    feedforward_work w = {.plan = p, .scratch = mat_zeros(a, lifted_size(p), 1).v};
+    if (p->convolution.window > 0) {
+        w.projection = smoother_create(a, &p->convolution.projection, p->convolution.window);
+    }
+    return w;
+}
+
+void feedforward_project(feedforward_work *w, double *v)
+{
+    const shape *s = &w->plan->shape;
+    const size_t window = w->plan->convolution.window;
+    if (window > 0) {
+        double *last = v + (s->samples - window) * s->inputs;
+        smoother_run(&w->projection, window, last, NULL, last);
+    }
+}
+
+void feedforward_null_part(feedforward_work *w, double *v)
+{
+    /* One pass leaves (cutoff/σ)² of a mode that the outputs see. */
+    enum { PASSES = 2 };
+    const size_t count = lifted_size(w->plan);
+    for (size_t pass = 0; pass < PASSES; pass++) {
+        memcpy(w->scratch, v, count * sizeof *v);
+        feedforward_project(w, w->scratch);
+        vector_add_scaled(v, -1, w->scratch, count);
+    }
+}
+
 static void from_coordinates(const plan *p, const double *theta, double *v)
 {
     if (p->basis.rows == 0) {
@@ -59,8 +90,10 @@ static void butterworth(double corner, double *x, size_t count, ptrdiff_t step)
     }
 }
 
-void feedforward_filter(const plan *p, double *theta, double *scratch)
+void feedforward_filter(feedforward_work *w, double *theta)
 {
+    const plan *p = w->plan;
+    double *scratch = w->scratch;
     const shape *s = &p->shape;
     if (p->lowpass > 0) {
         from_coordinates(p, theta, scratch);
@@ -69,12 +102,20 @@ void feedforward_filter(const plan *p, double *theta, double *scratch)
             butterworth(p->lowpass, scratch + i, s->samples, (ptrdiff_t)s->inputs);
             butterworth(p->lowpass, last, s->samples, -(ptrdiff_t)s->inputs);
         }
+        feedforward_project(w, scratch);
         memset(theta, 0, s->coordinates * sizeof *theta);
         add_to_coordinates(p, scratch, theta);
     }
     for (size_t i = 0; i < s->coordinates; i++) {
         theta[i] *= p->forgetting;
     }
+}
+
+void feedforward_advance(feedforward_work *w, double *theta, double *change)
+{
+    feedforward_project(w, change);
+    vector_add_scaled(theta, 1, change, w->plan->shape.coordinates);
+    feedforward_filter(w, theta);
 }
 
 bool feedforward_has_limits(const plan *p)
@@ -86,11 +127,11 @@ bool feedforward_has_limits(const plan *p)
     return limited;
 }
 
-void feedforward_unwind(const plan *p, const double *clipped, double *theta)
+void feedforward_unwind(const plan *p, const double *clipped, double *change)
 {
     /* Whether or not a limit was reached, which the cloud could otherwise tell by the delay. */
     if (feedforward_has_limits(p)) {
-        add_to_coordinates(p, clipped, theta);
+        add_to_coordinates(p, clipped, change);
     }
 }
 

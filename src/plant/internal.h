@@ -1,8 +1,9 @@
 #ifndef EILC_PLANT_INTERNAL_H
 #define EILC_PLANT_INTERNAL_H
 
+#include "plant/learner.h"
 #include "plant/plant.h"
-#include "plant/sealing.h"
+#include "plant/step.h"
 #include "plant/timings.h"
 
 struct eilc_plant {
@@ -10,19 +11,19 @@ struct eilc_plant {
     arena *plan_memory, *memory;
     channel *cloud;
     sealer sealer;
+    learner learner;
+    stepper stepper;
 
-    bool synchronised; /* `number` and `theta` are the cloud's */
+    bool synchronised; /* `number` and the learner's lesson are the cloud's */
     bool running;      /* a trial has begun, and was neither ended nor abandoned */
     bool distrusted;   /* for good */
     uint64_t number;   /* of the trial under way, or the next */
     size_t sample;     /* the next one */
 
-    double *theta, *theta_scratch;                   /* n_Θ */
-    double *feedforward, *input, *clipped, *scratch; /* mT */
-    double *output;                                  /* pT */
-    double *state;                                   /* refresh: z */
-    double *control, *total, *held;                  /* m: u_fb, u_fb + v, the last input applied */
-    int64_t *values;                                 /* any gain's inputs, or its rows */
+    double *feedforward, *input, *clipped; /* mT */
+    double *output;                        /* pT */
+    double *held;                          /* m: the last input applied */
+    double use; /* the largest share of its range that u_fb, u or z has taken in this trial */
     uint8_t *request;
 
     eilc_task task;
@@ -47,13 +48,6 @@ eilc_status plant_check(const eilc_plant *plant, const double *values, mat range
 
 /* Fills in plant->trial from the stored signals. */
 void plant_describe_trial(eilc_plant *plant, uint64_t number);
-
-/* Sends a STEP, and decrypts the answer into plant->values and plant->control. */
-eilc_status plant_exchange_step(eilc_plant *plant, eilc_error *error);
-
-/* One sample's feedback, with y in range. */
-eilc_status refresh_step(eilc_plant *plant, const double *y, eilc_error *error);
-eilc_status integer_step(eilc_plant *plant, const double *y, eilc_error *error);
 
 /* Asks the cloud for the next trial's number and Θ. */
 eilc_status learning_fetch(eilc_plant *plant, eilc_error *error);

@@ -1,5 +1,8 @@
 #include "plant/plan.h"
 
+#include "base/helpers.h"
+#include "plant/state.h"
+
 #include <math.h>
 
 static bool sized(mat m, size_t rows, size_t cols)
@@ -16,14 +19,12 @@ static bool positive(mat m, size_t rows)
     return good;
 }
 
-static bool codec_valid(const plan *p, const codec *c, gain_role role, size_t inputs,
-                        size_t outputs)
+static bool codec_valid(const plan *p, const codec *c, size_t rows, size_t inputs, size_t outputs)
 {
     return positive(c->input_unit, inputs) && sized(c->output_unit, outputs, 1) && c->boost >= 1 &&
            c->boost < half_modulus(p->shape.parameters) && c->boost == floor(c->boost) &&
-           c->limb_bits < 63 && c->limbs * outputs == p->shape.gains[role].rows &&
-           c->spare_limit > 0 && c->output_limit > 0 &&
-           c->output_limit <= half_modulus(p->shape.parameters);
+           c->limb_bits < 63 && c->limbs * outputs == rows && c->spare_limit > 0 &&
+           c->output_limit > 0 && c->output_limit <= half_modulus(p->shape.parameters);
 }
 
 /* Whether every value in range is encoded inside the modulus. */
@@ -52,7 +53,8 @@ static bool refresh_valid(const plan *p)
     const codec *c = &p->step;
     return p->fed_back == 0 && positive(p->state_range, s->states) && sized(p->z0, s->states, 1) &&
            inside(p->z0.v, s->states, p->state_range) &&
-           codec_valid(p, c, GAIN_STEP, s->gains[GAIN_STEP].cols, s->inputs + s->states) &&
+           codec_valid(p, c, s->gains[GAIN_STEP].rows, s->gains[GAIN_STEP].cols,
+                       s->inputs + s->states) &&
            encodable(p, c, 0, p->state_range) && encodable(p, c, s->states, p->output_range) &&
            encodable(p, c, s->states + s->outputs, p->output_range) &&
            encodable(p, c, s->states + 2 * s->outputs, p->input_range);
@@ -64,7 +66,8 @@ static bool integer_valid(const plan *p)
     const size_t kinds = (p->fed_back & 1) + (p->fed_back >> 1);
     bool good = p->fed_back <= (FED_BACK_CONTROL | FED_BACK_TOTAL) &&
                 s->gains[GAIN_FED_BACK].cols == kinds * s->inputs &&
-                codec_valid(p, &p->step, GAIN_STEP, s->outputs + kinds * s->inputs, s->inputs) &&
+                codec_valid(p, &p->step, s->gains[GAIN_STEP].rows, s->outputs + kinds * s->inputs,
+                            s->inputs) &&
                 encodable(p, &p->step, 0, p->output_range);
     for (size_t kind = 0; good && kind < kinds; kind++) {
         good = encodable(p, &p->step, s->outputs + kind * s->inputs, p->input_range);
@@ -87,6 +90,48 @@ static bool limits_valid(const plan *p)
     return good;
 }
 
+bool plan_rescales(const plan *p)
+{
+    return p->shape.version > 1 && p->shape.carry && p->shape.feedback != FEEDBACK_INTEGER;
+}
+
+end_samples plan_end_samples(const shape *s)
+{
+    const size_t reach = s->reach[0] > s->reach[1] ? s->reach[0] : s->reach[1];
+    const size_t skipped = filter_blocks(&s->filter) - filter_end_blocks(&s->filter, reach);
+    const size_t head = smaller(reach * s->filter.block, s->samples);
+    return (end_samples){head, reach == 0 ? 0 : s->samples - head - skipped * s->filter.block};
+}
+
+static bool convolution_valid(const plan *p)
+{
+    const shape *s = &p->shape;
+    const convolution_plan *c = &p->convolution;
+    size_t count = 0;
+    bool good = codec_valid(p, &p->learning, s->filter.outputs, s->outputs, s->inputs);
+    for (size_t i = 0; good && i < END_GAINS; i++) {
+        const size_t results = c->ends[i].output_unit.rows;
+        good = shape_has_gain(s, GAIN_NEAR + i)
+                   ? codec_valid(p, &c->ends[i], s->gains[GAIN_NEAR + i].rows, 0, results)
+                   : results == 0;
+        count += results;
+    }
+    const end_samples ends = plan_end_samples(s);
+    return good && p->basis.rows == 0 &&
+           sized(c->shapes, count, (ends.head + ends.tail) * s->inputs) && c->window >= 1 &&
+           c->window <= s->samples && smoother_valid(&c->projection, s->inputs, s->outputs);
+}
+
+static bool additions_valid(const plan *p)
+{
+    const shape *s = &p->shape;
+    return s->sealed_bytes == state_sealed_bytes(p) &&
+           (s->carry || (!p->guard.on && !p->guard.holds)) && p->guard.rise >= 1 &&
+           sized(p->coefficients, p->coefficients.rows, s->coordinates + 1) &&
+           (p->feedback_offset.rows == 0 || sized(p->feedback_offset, s->inputs, 1)) &&
+           (!p->repeat || s->feedback == FEEDBACK_LOCAL);
+}
+
 static bool learning_valid(const plan *p)
 {
     const shape *s = &p->shape;
@@ -95,11 +140,14 @@ static bool learning_valid(const plan *p)
                                : sized(p->basis, lifted, s->coordinates)) &&
            sized(p->offset, lifted, 1) && p->forgetting > 0 && p->forgetting <= 1 &&
            p->lowpass >= 0 && p->lowpass < 0.5 &&
-           codec_valid(p, &p->learning, GAIN_LEARNING, s->outputs, s->coordinates) &&
-           encodable(p, &p->learning, 0, p->error_range);
+           (shape_convolves(s) ? convolution_valid(p)
+                               : p->convolution.window == 0 &&
+                                     codec_valid(p, &p->learning, s->gains[GAIN_LEARNING].rows,
+                                                 s->outputs, s->coordinates)) &&
+           (s->version == 1 || additions_valid(p)) && encodable(p, &p->learning, 0, p->error_range);
 }
 
-bool plan_valid(const plan *p)
+bool plan_sound(const plan *p)
 {
     const shape *s = &p->shape;
     if (!shape_valid(s) || !(p->sample_time > 0 && isfinite(p->sample_time) && p->deadline > 0) ||
@@ -112,4 +160,13 @@ bool plan_valid(const plan *p)
     }
     return s->feedback == FEEDBACK_LOCAL ||
            (s->feedback == FEEDBACK_REFRESH ? refresh_valid(p) : integer_valid(p));
+}
+
+bool plan_valid(const plan *p)
+{
+    const shape *s = &p->shape;
+    return plan_sound(p) && step_plan_valid(p) &&
+           (s->version > 1 && s->carry
+                ? checksum_valid(&p->update_check, s->coordinates, s->samples * s->outputs)
+                : p->update_check.probes.rows == 0);
 }

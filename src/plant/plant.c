@@ -18,22 +18,13 @@ static void allocate(arena *a, void *context)
 {
     eilc_plant *plant = context;
     const shape *s = &plant->plan.shape;
-    plant->theta = doubles(a, s->coordinates);
-    plant->theta_scratch = doubles(a, s->coordinates);
+    plant->learner = learner_create(a, &plant->plan, &plant->sealer);
+    step_allocate(a, plant);
     plant->feedforward = doubles(a, s->samples * s->inputs);
     plant->input = doubles(a, s->samples * s->inputs);
     plant->clipped = doubles(a, s->samples * s->inputs);
-    plant->scratch = doubles(a, s->samples * s->inputs);
     plant->output = doubles(a, s->samples * s->outputs);
-    plant->state = doubles(a, s->states);
-    plant->control = doubles(a, s->inputs);
-    plant->total = doubles(a, s->inputs);
     plant->held = doubles(a, s->inputs);
-    size_t values = 0;
-    for (size_t role = 0; role < GAIN_COUNT; role++) {
-        values += s->gains[role].rows + s->gains[role].cols;
-    }
-    plant->values = arena_alloc(a, values, sizeof(int64_t));
     plant->request = arena_alloc(a, message_request_limit(s), 1);
 }
 
@@ -46,6 +37,7 @@ static eilc_status prepare(eilc_plant *plant, eilc_error *error)
     TRY(arena_try(plant->memory, allocate, plant, error));
     TRY(eilc_backend(&plant->summary.backend, error));
     plant->sealer.shape = s;
+    TRY(box_key_derive(plant->sealer.key, &plant->sealer.box, error));
     for (size_t i = 0; i < s->inputs; i++) {
         plant->held[i] = feedforward_clip(p, i, 0);
     }
@@ -99,11 +91,17 @@ void eilc_plant_free(eilc_plant *plant)
     if (plant != NULL) {
         plant->cloud->close(plant->cloud);
         secret_free(plant->sealer.key);
+        box_key_free(plant->sealer.box);
         arena_free(plant->memory);
         arena_free(plant->plan_memory);
         OPENSSL_cleanse(plant, sizeof *plant);
         free(plant);
     }
+}
+
+const learner *plant_learner(const eilc_plant *plant)
+{
+    return &plant->learner;
 }
 
 const eilc_task *eilc_plant_task(const eilc_plant *plant)
@@ -114,6 +112,7 @@ const eilc_task *eilc_plant_task(const eilc_plant *plant)
 const eilc_summary *eilc_plant_summary(eilc_plant *plant)
 {
     timings_summarise(&plant->timings, &plant->summary);
+    learner_summarise(&plant->learner, &plant->summary);
     return &plant->summary;
 }
 
@@ -123,7 +122,7 @@ eilc_status plant_ask(eilc_plant *plant, message_type type, const uint8_t **body
     const shape *s = &plant->plan.shape;
     const bool step = type == MESSAGE_STEP;
     const message_header sent = {type, step ? (uint32_t)plant->sample : 0, plant->number};
-    message_write_header(plant->request, sent);
+    message_write_header(s, plant->request, sent);
 
     const uint8_t *reply = NULL;
     size_t size = 0;
@@ -137,7 +136,7 @@ eilc_status plant_ask(eilc_plant *plant, message_type type, const uint8_t **body
     message_header got;
     if (!message_read_header(s, reply, size, &got) || got.sample != sent.sample || got.trial == 0 ||
         got.type != (step ? MESSAGE_OUTPUT : MESSAGE_STATE) ||
-        (type != MESSAGE_FETCH && got.trial != sent.trial + (step ? 0 : 1))) {
+        (type != MESSAGE_FETCH && got.trial != sent.trial + (type == MESSAGE_LEARN))) {
         return FAIL(error, EILC_BAD_REPLY, "it is not the answer to what was asked");
     }
     *body = reply + MESSAGE_HEADER_BYTES;
@@ -184,23 +183,4 @@ eilc_status plant_check(const eilc_plant *plant, const double *values, mat range
                     plant->number, sample, what, i + 1, values[i], ranges.v[i], key);
     }
     return EILC_OK;
-}
-
-eilc_status plant_exchange_step(eilc_plant *plant, eilc_error *error)
-{
-    const plan *p = &plant->plan;
-    const uint8_t *reply = NULL;
-    uint64_t trial = 0;
-    TRY(plant_ask(plant, MESSAGE_STEP, &reply, &trial, error));
-    TRY(unseal_rows(&plant->sealer, GAIN_STEP, reply, p->step.spare_limit, plant->values, error));
-    for (size_t i = 0; i < p->shape.gains[GAIN_STEP].rows; i++) {
-        if (fabs((double)plant->values[i]) > p->step.output_limit) {
-            return FAIL(error, EILC_BAD_REPLY, "it holds a value that the controller cannot give");
-        }
-    }
-    for (size_t i = 0; i < p->shape.inputs; i++) {
-        plant->control[i] = codec_decode(&p->step, i, plant->values);
-    }
-    return plant_check(plant, plant->control, p->input_range, plant->sample,
-                       "the controller's output u", "input", error);
 }

@@ -3,7 +3,7 @@
 #define EILC_PLANT_PLANT_H
 
 #include "crypto/secret.h"
-#include "plant/plan.h"
+#include "plant/learner.h"
 #include "protocol/channel.h"
 
 /* Takes over the key, the channel and `memory` (NULL, or the arena that holds the plan's matrices),
@@ -13,6 +13,8 @@ eilc_status plant_create(const plan *p, arena *memory, secret_key *key, channel 
 
 /* Counts the time since `started`, a reading of clock_seconds(), as set-up. */
 void plant_count_setup(eilc_plant *plant, double started);
+
+const learner *plant_learner(const eilc_plant *plant);
 
 /* Decrypts a RECORD of this trial number: outputs and feedforward, but no input. EILC_BAD_REPLY if
  * it is not one. Abandons any trial under way. */

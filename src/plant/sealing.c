@@ -1,5 +1,7 @@
 #include "plant/sealing.h"
 
+#include "base/helpers.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -7,11 +9,6 @@
 /* A coefficient of `high` holds 32 bits, centred, above 17 that take the noise. */
 enum { WORD_SHIFT = 17, WORD_NOISE = NOISE_CUT + DECRYPT_GRAIN / 2, WORDS_EACH = RING_N / 2 };
 static const int64_t WORD_CENTRE = (int64_t)1 << 31;
-
-static size_t smaller(size_t x, size_t y)
-{
-    return x < y ? x : y;
-}
 
 static eilc_status not_a_ciphertext(eilc_error *error)
 {
@@ -52,15 +49,21 @@ eilc_status unseal_values(sealer *s, const uint8_t *in, size_t count, size_t wid
     return EILC_OK;
 }
 
+eilc_status unseal_reply(sealer *s, const uint8_t *in, size_t slots, size_t stride,
+                         eilc_error *error)
+{
+    return secret_decrypt_reply(s->key, in, slots, stride, s->scratch, NULL) == EILC_OK
+               ? EILC_OK
+               : not_a_ciphertext(error);
+}
+
 eilc_status unseal_rows(sealer *s, gain_role role, const uint8_t *in, double spare_limit,
                         int64_t *rows, eilc_error *error)
 {
     const tiling *t = &s->shape->gains[role];
     const size_t slots = tiling_slots(t);
     for (size_t done = 0; done < t->rows; done += t->height) {
-        if (secret_decrypt_reply(s->key, in, slots, t->stride, s->scratch, NULL) != EILC_OK) {
-            return not_a_ciphertext(error);
-        }
+        TRY(unseal_reply(s, in, slots, t->stride, error));
         const size_t held = smaller(t->height, t->rows - done);
         for (size_t i = held; i < slots; i++) {
             if (fabs((double)s->scratch[i]) > spare_limit) {

@@ -25,16 +25,14 @@ static eilc_status begin(eilc_plant *plant, eilc_error *error)
     if (!plant->synchronised) {
         TRY(learning_fetch(plant, error));
     }
-    feedforward_expand(p, plant->theta, plant->feedforward);
+    memcpy(plant->feedforward, plant->learner.now.feedforward,
+           p->shape.samples * p->shape.inputs * sizeof *plant->feedforward);
     for (size_t k = 0; k < p->shape.samples; k++) {
         TRY(plant_check(plant, plant->feedforward + k * p->shape.inputs, p->input_range, k,
                         "the learned feedforward v", "input", error));
     }
-    for (size_t i = 0; p->shape.feedback == FEEDBACK_REFRESH && i < p->shape.states; i++) {
-        plant->state[i] = p->z0.v[i];
-    }
-    memset(plant->control, 0, p->shape.inputs * sizeof *plant->control);
-    memset(plant->total, 0, p->shape.inputs * sizeof *plant->total);
+    TRY(step_begin(plant, error));
+    plant->use = 0;
     plant->sample = 0;
     plant->trial_learning = 0;
     plant->running = true;
@@ -80,20 +78,12 @@ static eilc_status step(eilc_plant *plant, const double *y, eilc_error *error)
                                    : "no trial is under way; begin one");
     }
     TRY(take_output(plant, y, error));
-    if (s->feedback == FEEDBACK_REFRESH) {
-        TRY(refresh_step(plant, plant->output + k * s->outputs, error));
-    } else if (s->feedback == FEEDBACK_INTEGER) {
-        TRY(integer_step(plant, plant->output + k * s->outputs, error));
-    }
-    const size_t at = k * s->inputs;
+    double input[SHAPE_MAX_CHANNELS];
+    TRY(step_feedback(plant, plant->output + k * s->outputs, input, error));
     for (size_t i = 0; i < s->inputs; i++) {
-        plant->total[i] = plant->control[i] + plant->feedforward[at + i];
-    }
-    TRY(plant_check(plant, plant->total, p->input_range, k, "the input u", "input", error));
-    for (size_t i = 0; i < s->inputs; i++) {
-        plant->held[i] = feedforward_clip(p, i, plant->total[i]);
-        plant->input[at + i] = plant->held[i];
-        plant->clipped[at + i] = plant->held[i] - plant->total[i];
+        plant->held[i] = feedforward_clip(p, i, input[i]);
+        plant->input[k * s->inputs + i] = plant->held[i];
+        plant->clipped[k * s->inputs + i] = plant->held[i] - input[i];
     }
     plant->sample++;
     return EILC_OK;
@@ -110,6 +100,9 @@ eilc_status eilc_plant_step(eilc_plant *plant, const double *y, double *u, eilc_
     const double started = clock_seconds();
     const double learning = plant->cloud->learning_seconds;
     const eilc_status status = plant_judge(plant, step(plant, y, error), error);
+    if (status == EILC_OUT_OF_RANGE) {
+        learner_note_overrun(&plant->learner, plant->number);
+    }
     if (status != EILC_OK) {
         eilc_plant_abandon(plant, u);
         return status;

@@ -2,9 +2,9 @@
 
 #include "base/bytes.h"
 
-void message_write_header(uint8_t *out, message_header header)
+void message_write_header(const shape *s, uint8_t *out, message_header header)
 {
-    store_u32(out, MESSAGE_VERSION | (uint32_t)header.type << 16);
+    store_u32(out, s->version | (uint32_t)header.type << 16);
     store_u32(out + 4, header.sample);
     store_u64(out + 8, header.trial);
 }
@@ -16,27 +16,11 @@ bool message_read_header(const shape *s, const uint8_t *in, size_t size, message
     }
     const uint32_t version = load_u32(in) & 0xffff;
     const uint32_t type = load_u32(in) >> 16;
-    if (version != MESSAGE_VERSION || type < MESSAGE_FETCH || type > MESSAGE_RECORD) {
+    if (version != s->version || type < MESSAGE_FETCH || type > MESSAGE_RESTATE) {
         return false;
     }
     *header = (message_header){(message_type)type, load_u32(in + 4), load_u64(in + 8)};
     return size == message_bytes(s, header->type);
-}
-
-size_t message_high_count(const shape *s)
-{
-    return (2 * (s->coordinates + 1) + RING_N - 1) / RING_N;
-}
-
-size_t message_high_bytes(const shape *s)
-{
-    return message_high_count(s) * fresh_bytes(s->parameters);
-}
-
-size_t message_replies_bytes(const shape *s, gain_role role)
-{
-    const tiling *t = &s->gains[role];
-    return tiling_down(t) * reply_bytes(s->parameters, tiling_slots(t));
 }
 
 static size_t inputs_bytes(const shape *s, gain_role role)
@@ -57,17 +41,19 @@ size_t message_bytes(const shape *s, message_type type)
     case MESSAGE_FETCH:
         return head;
     case MESSAGE_STATE:
-        return head + message_high_bytes(s) + message_replies_bytes(s, GAIN_LEARNING);
+        return head + update_high_bytes(s) + update_low_bytes(s);
     case MESSAGE_STEP:
         return head +
                (integer ? sample + inputs_bytes(s, GAIN_FED_BACK) : inputs_bytes(s, GAIN_STEP));
     case MESSAGE_OUTPUT:
-        return head + message_replies_bytes(s, GAIN_STEP);
+        return head + update_replies_bytes(s, GAIN_STEP);
     case MESSAGE_LEARN:
-        return head + message_high_bytes(s) + (integer ? 0 : inputs_bytes(s, GAIN_LEARNING));
+        return head + update_high_bytes(s) + (integer ? 0 : update_errors_bytes(s));
     case MESSAGE_RECORD:
-        return head + message_high_bytes(s) +
-               (integer ? s->samples * sample : inputs_bytes(s, GAIN_LEARNING));
+        return head + update_high_bytes(s) +
+               (integer ? s->samples * sample : update_errors_bytes(s));
+    case MESSAGE_RESTATE:
+        return s->version > 1 && s->carry ? head + update_high_bytes(s) : 0;
     }
     return 0;
 }

@@ -4,16 +4,18 @@
  *     FETCH                             → STATE   high, low
  *     STEP    the sample's ciphertexts  → OUTPUT  replies
  *     LEARN   high, errors              → STATE   for the next trial
+ *     RESTATE high                      → STATE   for the same trial, with no update; from version
+ * 2
  *
- * Θ = high + low. `high` is fresh ciphertexts of the Θ that a trial ran with, and `low` the replies
- * of the learning gain. A RECORD, which the cloud stores, is high and then the trial's errors or,
- * with integer feedback, its outputs. STEP at sample 0 starts the trial afresh. */
+ * protocol/update.h describes high and low. A RECORD, which the cloud stores, is high and then the
+ * trial's errors or, with integer feedback, its outputs. STEP at sample 0 starts the trial afresh.
+ * A message has the version of its set-up. */
 #ifndef EILC_PROTOCOL_MESSAGE_H
 #define EILC_PROTOCOL_MESSAGE_H
 
-#include "protocol/shape.h"
+#include "protocol/update.h"
 
-enum { MESSAGE_VERSION = 1, MESSAGE_HEADER_BYTES = 16 };
+enum { MESSAGE_HEADER_BYTES = 16 };
 
 typedef enum {
     MESSAGE_FETCH = 1,
@@ -21,7 +23,8 @@ typedef enum {
     MESSAGE_STEP = 3,
     MESSAGE_OUTPUT = 4,
     MESSAGE_LEARN = 5,
-    MESSAGE_RECORD = 6
+    MESSAGE_RECORD = 6,
+    MESSAGE_RESTATE = 7
 } message_type;
 
 typedef struct {
@@ -30,7 +33,7 @@ typedef struct {
     uint64_t trial;
 } message_header;
 
-void message_write_header(uint8_t *out, message_header header);
+void message_write_header(const shape *s, uint8_t *out, message_header header);
 
 /* False unless the version, the type and the size are right for this shape. */
 bool message_read_header(const shape *s, const uint8_t *in, size_t size, message_header *header);
@@ -40,12 +43,5 @@ size_t message_bytes(const shape *s, message_type type);
 
 /* The larger of STEP and LEARN. */
 size_t message_request_limit(const shape *s);
-
-/* Ciphertexts in `high`: each number of Θ, and the trial's, takes two coefficients. */
-size_t message_high_count(const shape *s);
-size_t message_high_bytes(const shape *s);
-
-/* The replies of one gain, end to end. */
-size_t message_replies_bytes(const shape *s, gain_role role);
 
 #endif

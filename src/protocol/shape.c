@@ -1,5 +1,7 @@
 #include "protocol/shape.h"
 
+#include <string.h>
+
 static bool within(size_t value, size_t low, size_t high)
 {
     return value >= low && value <= high;
@@ -59,14 +61,50 @@ static bool feedback_gains_valid(const shape *s)
     return false;
 }
 
-bool shape_valid(const shape *s)
+static bool end_valid(const shape *s, size_t index)
+{
+    const tiling *t = &s->gains[GAIN_NEAR + index];
+    const filter_layout *f = &s->filter;
+    if (absent(t)) {
+        return s->reach[index] == 0;
+    }
+    return shape_convolves(s) && sound(t) && t->width == f->block &&
+           within(s->reach[index], 1, filter_blocks(f)) &&
+           t->cols == filter_end_blocks(f, s->reach[index]) * f->channels * f->block;
+}
+
+static bool learning_gain_valid(const shape *s)
 {
     const tiling *learning = &s->gains[GAIN_LEARNING];
-    return (unsigned)s->parameters < PARAMS_COUNT && within(s->samples, 1, SHAPE_MAX_SAMPLES) &&
+    const filter_layout *f = &s->filter;
+    if (!shape_convolves(s)) {
+        return decryptable(learning, s->coordinates) && learning->cols == s->samples * s->outputs;
+    }
+    if (!filter_valid(f)) {
+        return false;
+    }
+    const tiling taps = filter_tiling(f);
+    return s->carry && s->feedback != FEEDBACK_INTEGER && f->samples == s->samples &&
+           f->channels == s->outputs && f->outputs % s->inputs == 0 &&
+           f->outputs / s->inputs <= SHAPE_MAX_LIMBS && s->coordinates == s->samples * s->inputs &&
+           (f->block == s->samples || 16 * f->block >= RING_N) && sound(learning) &&
+           memcmp(learning, &taps, sizeof taps) == 0;
+}
+
+bool shape_valid(const shape *s)
+{
+    const bool sealed = s->version == 1 ? s->sealed_bytes == 0 && !shape_convolves(s)
+                                        : within(s->sealed_bytes, 8, SHAPE_MAX_SEALED);
+    return within(s->version, 1, SHAPE_VERSION) && sealed &&
+           (unsigned)s->parameters < PARAMS_COUNT && within(s->samples, 1, SHAPE_MAX_SAMPLES) &&
            within(s->inputs, 1, SHAPE_MAX_CHANNELS) && within(s->outputs, 1, SHAPE_MAX_CHANNELS) &&
            s->states <= SHAPE_MAX_STATES && within(s->coordinates, 1, s->samples * s->inputs) &&
-           decryptable(learning, s->coordinates) && learning->cols == s->samples * s->outputs &&
-           feedback_gains_valid(s);
+           learning_gain_valid(s) && end_valid(s, 0) && end_valid(s, 1) && feedback_gains_valid(s);
+}
+
+bool shape_convolves(const shape *s)
+{
+    return s->filter.block > 0;
 }
 
 bool shape_has_gain(const shape *s, gain_role role)
@@ -84,4 +122,9 @@ size_t shape_state_slots(const shape *s)
         slots *= 2;
     }
     return slots;
+}
+
+bool shape_role_learns(gain_role role)
+{
+    return role == GAIN_LEARNING || role == GAIN_NEAR || role == GAIN_FAR;
 }

@@ -78,13 +78,23 @@ static double bounded_spread(arena *a, const quantised *q, double recombined)
     return norm * sqrt(ways * (double)t->height * weight_sum(&q->codec, 2));
 }
 
+/* A slot's noise at one frequency is the mean of k = 2·tiles·stride values of the gain's own noise
+ * spectrum, each exponentially distributed. Such a mean passes 1 + √(2x/k) + x/k with probability
+ * e^−x at most, and there are N/2 frequencies. Strides that are no power of two get 2 at least. */
+double product_correlation(const tiling *t)
+{
+    const double share = log(RING_N * 0x1p64) / (2 * (double)(tiling_across(t) * t->stride));
+    return fmax(1 + sqrt(2 * share) + share, 2);
+}
+
 gain_noise gain_noise_of(arena *a, const gain_request *request, const quantised *q, bool exact)
 {
     const double norm = recombined_norm(a, q);
     const double size = exact ? exact_spread(a, q) : bounded_spread(a, q, norm);
     const double products = product_variance(request->parameters, tiling_across(&q->tiles));
-    return (gain_noise){.norm = norm,
-                        .input = NOISE_SIGMA * size * sqrt(quantise_terms(request)),
-                        .product = sqrt(PRODUCT_CORRELATION * products * weight_sum(&q->codec, 2)),
-                        .grain = DECRYPT_GRAIN / 2.0 * weight_sum(&q->codec, 1)};
+    return (gain_noise){
+        .norm = norm,
+        .input = NOISE_SIGMA * size * sqrt(quantise_terms(request)),
+        .product = sqrt(product_correlation(&q->tiles) * products * weight_sum(&q->codec, 2)),
+        .grain = DECRYPT_GRAIN / 2.0 * weight_sum(&q->codec, 1)};
 }

@@ -4,8 +4,9 @@
 
 #include "scaling/quantise.h"
 
-/* Heuristic: how much the products' noise in one direction may exceed its mean variance. */
-enum { PRODUCT_CORRELATION = 2 };
+/* How much the products' noise in one direction may exceed its mean variance, in a sum along a row
+ * of these tiles. */
+double product_correlation(const tiling *t);
 
 typedef struct {
     double norm;           /* the 2-norm of the gain on encoded inputs, its limbs recombined */

@@ -114,6 +114,12 @@ typedef struct {
     double fresh, persistent;
 } variances;
 
+static double products_variance(const shape *s, size_t products)
+{
+    const tiling row = {.cols = products, .width = 1, .stride = RING_N / shape_state_slots(s)};
+    return product_correlation(&row) * product_variance(s->parameters, products);
+}
+
 /* Bounds on the covariance of some rows' noise, in their units. */
 static variances noise_of(const draft *d, mat entries, const layout *l, size_t top, size_t rows)
 {
@@ -125,9 +131,9 @@ static variances noise_of(const draft *d, mat entries, const layout *l, size_t t
      * their products repeats too. Unpacking is counted both ways, since z0's is the first. */
     return (variances){
         .fresh = unpacked + encrypted * column_squares(entries, top, rows, l->y, l->end) +
-                 PRODUCT_CORRELATION * product_variance(id, l->end),
+                 products_variance(&d->plan.shape, l->end),
         .persistent = unpacked + encrypted * (column_squares(entries, top, rows, l->r, l->y) + 1) +
-                      PRODUCT_CORRELATION * product_variance(id, l->y)};
+                      products_variance(&d->plan.shape, l->y)};
 }
 
 /* The noises of u_fb and z⁺ have common causes; stacking them at most doubles a covariance bound.

@@ -120,7 +120,8 @@ static integer_units choose(arena *a, const draft *d)
     search s = {.draft = d,
                 .control_units = mat_zeros(a, reach.rows, 1),
                 .response = exposure_response(a, &loop, p->shape.samples),
-                .most = {log2(half / (double)d->learning.gain.cols) - LEARNING_BITS - 1,
+                .most = {log2(half / (double)(d->problem->samples * d->problem->outputs)) -
+                             LEARNING_BITS - 1,
                          log2(half) - 2, log2(half) - 2},
                 .least = INFINITY};
     for (size_t i = 0; i < reach.rows; i++) {

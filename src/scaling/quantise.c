@@ -53,8 +53,7 @@ static void find_limits(arena *a, const gain_request *request, quantised *q)
     arena_release(a, mark, NULL);
 }
 
-/* Splits each row of `scaled` into limbs, and leaves in it what they add up to. */
-static mat split(arena *a, mat scaled, unsigned limbs, unsigned bits)
+mat quantise_split(arena *a, mat scaled, unsigned limbs, unsigned bits)
 {
     const mat entries = mat_zeros(a, scaled.rows * limbs, scaled.cols);
     const double radix = ldexp(1, (int)bits);
@@ -122,7 +121,7 @@ quantised quantise_automatic(arena *a, const gain_request *request, unsigned bit
         row_unit.v[i] = row_unit.v[i] < 1e-250 ? 0 : row_unit.v[i];
     }
     mat_scale_rows(q.rounded, mat_reciprocals(a, row_unit).v);
-    q.entries = split(a, q.rounded, request->limbs, bits);
+    q.entries = quantise_split(a, q.rounded, request->limbs, bits);
     mat_scale_rows(q.rounded, row_unit.v);
     mat_scale_cols(q.rounded, mat_reciprocals(a, columns).v);
     q.codec.spare_limit = noise_limit(request, q.entries);
@@ -148,7 +147,7 @@ quantised quantise_fixed(arena *a, const gain_request *request, double r, double
                              .output_unit = column_filled(a, request->gain.rows, r * s / boost),
                              .boost = boost,
                              .limbs = 1},
-                   .entries = split(a, mat_scaled(a, request->gain, 1 / s), 1, 0)};
+                   .entries = quantise_split(a, mat_scaled(a, request->gain, 1 / s), 1, 0)};
     q.rounded = mat_scaled(a, q.entries, s);
     q.codec.spare_limit = noise_limit(request, q.entries);
     find_limits(a, request, &q);

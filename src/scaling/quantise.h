@@ -43,4 +43,7 @@ quantised quantise_fixed(arena *a, const gain_request *request, double r, double
 /* Fresh ciphertexts in each coefficient of a tile's input, from one signal. */
 double quantise_terms(const gain_request *request);
 
+/* Splits each row of `scaled` into limbs, and leaves in it what they add up to. */
+mat quantise_split(arena *a, mat scaled, unsigned limbs, unsigned bits);
+
 #endif

@@ -172,25 +172,38 @@ static void obey_user(arena *a, draft *d, mat reference)
         widening = fmax(widening, given->input_range.v[i] / p->input_range.v[i]);
         p->input_range.v[i] = given->input_range.v[i];
     }
+    for (size_t i = 0; i < given->error_range.rows; i++) {
+        p->error_range.v[i] = given->error_range.v[i];
+        if (given->output_range.rows == 0) {
+            const double range = fmax(p->output_range.v[i], p->error_range.v[i] + reference.v[i]);
+            widening = fmax(widening, range / p->output_range.v[i]);
+            p->output_range.v[i] = range;
+        }
+    }
     d->state_range = mat_scaled(a, d->state_range, widening);
 }
 
 void ranges_predict(arena *a, draft *d)
 {
     plan *p = &d->plan;
+    const arena_mark mark = arena_save(a);
     plain_loop first = start(a, d, &d->model);
     plain_trial(&first);
     d->first_error = first.error;
+    arena_release(a, mark, first.error);
 
     const mat reference = reference_peaks(a, p->reference);
     const peaks seen = learn(a, d, &d->model);
     const mat sizes = output_sizes(a, reference, seen.error);
     const machine_settings *given = &d->problem->machine;
     d->outgrown = !peaks_within(seen.output, given->output_range) ? "output"
+                  : !peaks_within(seen.error, given->error_range) ? "error"
                   : !peaks_within(seen.input, given->input_range) ? "input"
                                                                   : NULL;
     d->scale = mat_max_abs(mat_max_abs(reference) > 0 ? reference : sizes);
+    const arena_mark probing = arena_save(a);
     probe(a, d, sizes, seen);
+    arena_release(a, probing, NULL);
     raise_to(sizes, seen.error, 1);
 
     p->error_range = mat_scaled(a, sizes, ERROR_MARGIN);

@@ -1,5 +1,7 @@
 #include "scaling/tiles.h"
 
+#include "base/helpers.h"
+
 #include <math.h>
 
 /* Rows of zeros, which catch a garbled reply. */
@@ -8,16 +10,6 @@ enum { SPARE_WANTED = 3, SPARE_MOST = 4 };
 /* Rough times, in like units: an input is encrypted and transformed, an output is transformed back
  * and decrypted, and a tile is read from memory. */
 static const double INPUT_COST = 7, OUTPUT_COST = 6, TILE_COST = 1.3;
-
-static size_t smaller(size_t x, size_t y)
-{
-    return x < y ? x : y;
-}
-
-static size_t divide_up(size_t x, size_t y)
-{
-    return (x + y - 1) / y;
-}
 
 static size_t power_of_two_within(size_t x)
 {

@@ -4,8 +4,12 @@
 #include "certificate/describe.h"
 #include "certificate/verdict.h"
 #include "learning/machine.h"
+#include "plant/state.h"
 #include "protocol/message.h"
+#include "scaling/check_limits.h"
 #include "scaling/ranges.h"
+#include "setup/coordinates.h"
+#include "setup/keep.h"
 #include "setup/learning_scales.h"
 
 #include <math.h>
@@ -27,20 +31,28 @@ static feedback_mode mode_of(feedback_choice choice)
 
 static plan outline(const eilc_problem *problem)
 {
-    return (plan){.shape = {.parameters = problem->encryption.parameters,
-                            .feedback = mode_of(problem->encryption.feedback),
-                            .carry = !problem->encryption.fixed_scales,
-                            .samples = problem->samples,
-                            .inputs = problem->inputs,
-                            .outputs = problem->outputs},
-                  .sample_time = problem->sample_time,
-                  .reference = problem->reference,
-                  .forgetting = problem->learning.forgetting,
-                  .lowpass = problem->learning.lowpass * problem->sample_time,
-                  .lower = problem->machine.lower,
-                  .upper = problem->machine.upper,
-                  .safe_input = problem->machine.safe_input,
-                  .deadline = problem->machine.deadline};
+    return (plan){
+        .shape = {.version = SHAPE_VERSION,
+                  .parameters = problem->encryption.parameters,
+                  .feedback = mode_of(problem->encryption.feedback),
+                  .carry = !problem->encryption.fixed_scales,
+                  .samples = problem->samples,
+                  .inputs = problem->inputs,
+                  .outputs = problem->outputs},
+        .sample_time = problem->sample_time,
+        .reference = problem->reference,
+        .forgetting = problem->learning.forgetting,
+        .lowpass = problem->learning.lowpass * problem->sample_time,
+        .lower = problem->machine.lower,
+        .upper = problem->machine.upper,
+        .safe_input = problem->machine.safe_input,
+        .deadline = problem->machine.deadline,
+        .guard = {.on = problem->learning.guard,
+                  .holds = !problem->encryption.fixed_scales && !problem->learning.full_coordinates,
+                  .rise = 1},
+        .feedback_offset = problem->feedback_offset,
+        .repeat = problem->machine.repeat_without_cloud,
+        .stepping.late_replies = problem->machine.late_replies};
 }
 
 static bool choose_controller(arena *a, workshop *w)
@@ -59,19 +71,29 @@ static bool choose_controller(arena *a, workshop *w)
     return true;
 }
 
-/* Splits the initial feedforward into S·Θ and a rest, which learning never touches. */
-static void choose_coordinates(arena *a, draft *d)
+static void design_matrix(arena *a, workshop *w, const closed_loop *loop)
 {
-    const learning_settings *l = &d->problem->learning;
-    const mat basis = d->learning.basis;
-    const mat initial =
-        l->initial.rows > 0 ? (mat){basis.rows, 1, l->initial.v} : mat_zeros(a, basis.rows, 1);
-    d->theta = mat_multiply_tn(a, basis, initial);
-    d->plan.shape.coordinates = basis.cols;
-    d->plan.basis = l->full_coordinates ? (mat){0} : basis;
-    d->plan.offset = mat_subtract(a, initial, mat_multiply(a, basis, d->theta));
-    d->plan.null_offset =
-        l->full_coordinates || d->modes.restricted ? NAN : mat_frobenius(d->plan.offset);
+    draft *d = &w->draft;
+    d->modes = modes_find(a, d->problem, loop);
+    w->design->certificate.rank = d->modes.sigma.rows;
+    if (d->modes.sigma.rows > 0) {
+        d->lambda_max = d->modes.sigma.v[0] * d->modes.sigma.v[0];
+        d->learning = learning_gain_design(a, d->problem, &d->modes);
+    }
+}
+
+static void design_convolution(arena *a, workshop *w, const closed_loop *loop)
+{
+    draft *d = &w->draft;
+    const filter_law law = filter_law_design(a, d->problem, loop);
+    d->lambda_max = law.lambda_max;
+    if (law.lambda_max > 0) {
+        const filter_kernel kernel = filter_law_kernel(a, &law);
+        d->learning.gain.law = arena_copy(a, &law, 1, sizeof law);
+        d->plan.convolution.projection = kernel.smoother;
+        d->plan.convolution.window = kernel.window;
+        w->design->certificate.rank = kernel.rank;
+    }
 }
 
 /* Everything in floating point. */
@@ -80,7 +102,10 @@ static bool design_exactly(arena *a, workshop *w)
     draft *d = &w->draft;
     const eilc_problem *problem = d->problem;
     eilc_certificate *c = &w->design->certificate;
-    modes_require_size(a, problem);
+    const bool convolves = problem->encryption.packing == PACKING_CONVOLUTION;
+    if (!convolves) {
+        modes_require_size(a, problem);
+    }
     d->plan = outline(problem);
     d->model = machine_ideal(a, problem);
     d->law = law_direct(w->design->memory, &problem->feedback);
@@ -89,24 +114,26 @@ static bool design_exactly(arena *a, workshop *w)
     if (!verdict_on_loop(&w->findings, problem, c->feedback_radius)) {
         return false;
     }
-    d->modes = modes_find(a, problem, &loop);
-    c->rank = d->modes.sigma.rows;
-    c->lambda_max = c->rank > 0 ? d->modes.sigma.v[0] * d->modes.sigma.v[0] : 0;
+    (convolves ? design_convolution : design_matrix)(a, w, &loop);
+    c->lambda_max = d->lambda_max;
     if (!verdict_on_modes(&w->findings, d) || !choose_controller(a, w)) {
         return false;
     }
-    d->learning = learning_gain_design(a, problem, &d->modes);
-    choose_coordinates(a, d);
+    coordinates_choose(a, d);
     ranges_predict(a, d);
-    const tiling fewest = learning_tiles(d, 1);
-    return verdict_on_ranges(&w->findings, d) && verdict_on_tiles(&w->findings, &fewest);
+    if (!verdict_on_ranges(&w->findings, d)) {
+        return false;
+    }
+    return convolves || verdict_on_tiles(&w->findings, learning_tiles(d, 1));
 }
 
-static void complete_plan(draft *d, const scaled_feedback *feedback, const quantised *learning)
+static void complete_plan(draft *d, const scaled_feedback *feedback,
+                          const scaled_learning *learning, const analysis *model)
 {
     plan *p = &d->plan;
-    for (size_t role = 0; role < GAIN_COUNT; role++) {
-        p->shape.gains[role] = role == GAIN_LEARNING ? learning->tiles : feedback->tiles[role];
+    for (gain_role role = 0; role < GAIN_COUNT; role++) {
+        p->shape.gains[role] =
+            shape_role_learns(role) ? learning->tiles[role] : feedback->tiles[role];
     }
     p->learning = learning->codec;
     p->step = feedback->codec;
@@ -115,53 +142,43 @@ static void complete_plan(draft *d, const scaled_feedback *feedback, const quant
         p->state_range = d->state_range;
         p->z0 = d->law.z0;
     }
+    p->shape.filter = learning->filter;
+    for (size_t i = 0; learning->rounded.rounded != NULL && i < END_GAINS; i++) {
+        p->shape.reach[i] = learning->reach[i];
+        p->convolution.ends[i] = learning->ends[i];
+        p->convolution.shapes = learning->rounded.rounded->shapes;
+    }
+    p->guard.rise = model->iteration.stable ? model->twin.rise : 1;
+    p->shape.sealed_bytes = state_sealed_bytes(p);
 }
 
-static void count_costs(const shape *s, eilc_certificate *c)
+/* More rows let less through, and are taken where they cost next to nothing. */
+static void plan_check(workshop *w, const scaled_learning *learning, const analysis *model)
 {
+    plan *p = &w->draft.plan;
+    const size_t values = p->shape.coordinates + p->shape.samples * p->shape.outputs;
+    if (!p->shape.carry) {
+        return;
+    }
+    w->design->check_rows = values <= 2000 ? CHECKSUM_MOST : values <= 8000 ? 16 : 8;
+    const check_limits limits =
+        check_limits_of(w->design->check_rows, bound_update_noise(&w->draft, learning));
+    p->update_check.limit = limits.limit;
+    w->design->certificate.unseen_feedforward = limits.unseen *
+                                                mat_max_abs(p->learning.output_unit) *
+                                                (plan_rescales(p) ? model->twin.first_share : 1);
+}
+
+static void count_costs(const plan *p, eilc_certificate *c)
+{
+    const shape *s = &p->shape;
     for (gain_role role = 0; role < GAIN_COUNT; role++) {
         c->gain_bytes += shape_has_gain(s, role) ? gain_memory_bytes(&s->gains[role]) : 0;
     }
     c->step_bytes = message_bytes(s, MESSAGE_STEP) + message_bytes(s, MESSAGE_OUTPUT);
     c->trial_bytes = s->samples * c->step_bytes + message_bytes(s, MESSAGE_LEARN) +
                      message_bytes(s, MESSAGE_STATE);
-}
-
-/* Moves what outlasts the workshop into the design's own memory. */
-static void keep(eilc_design *design, const draft *d, const scaled_feedback *feedback,
-                 const quantised *learning)
-{
-    plan *p = &design->plan;
-    *p = d->plan;
-    for (size_t role = 0; role < GAIN_COUNT; role++) {
-        design->entries[role] = role == GAIN_LEARNING ? learning->entries : feedback->entries[role];
-        design->entries[role] = mat_copy(design->memory, design->entries[role]);
-    }
-    design->first_state = feedback->first_state;
-    design->theta = d->theta;
-    design->law = d->law;
-    design->gain = d->learning.gain;
-    design->range_basis = p->basis.rows == 0 ? d->modes.basis : (mat){0};
-    mat *const all[] = {&p->basis,
-                        &p->offset,
-                        &p->output_range,
-                        &p->error_range,
-                        &p->input_range,
-                        &p->state_range,
-                        &p->learning.input_unit,
-                        &p->learning.output_unit,
-                        &p->step.input_unit,
-                        &p->step.output_unit,
-                        &design->first_state,
-                        &design->theta,
-                        &design->gain,
-                        &design->range_basis};
-    for (size_t i = 0; i < sizeof all / sizeof all[0]; i++) {
-        *all[i] = mat_copy(design->memory, *all[i]);
-    }
-    if (p->basis.rows > 0 && !d->modes.restricted) {
-        design->range_basis = p->basis;
-    }
+    c->megabits_per_second = 8e-6 * (double)c->step_bytes / p->sample_time;
 }
 
 static scaled_feedback scale_feedback(arena *a, draft *d)
@@ -184,12 +201,16 @@ static void design_scales(arena *a, workshop *w)
         return;
     }
     assessment s = {0};
-    const quantised learning = learning_scales(a, d, &feedback, &s);
+    const scaled_learning learning = learning_scales(a, d, &feedback, &s);
     if (!verdict_on_load(f, d, GAIN_LEARNING, learning.load)) {
         return;
     }
-    complete_plan(d, &feedback, &learning);
-    count_costs(&d->plan.shape, c);
+    complete_plan(d, &feedback, &learning, &s.model);
+    plan_check(w, &learning, &s.model);
+    count_costs(&d->plan, c);
+    c->first_rms_error = s.model.twin.first_rms;
+    c->last_rms_error = s.model.twin.last_rms;
+    c->unseen_input = d->plan.shape.feedback == FEEDBACK_LOCAL ? 0 : INFINITY;
     c->feedback_radius = s.model.feedback_radius;
     c->spectral_radius = s.model.iteration.radius;
     c->deviation_bound = s.limited;
@@ -197,7 +218,7 @@ static void design_scales(arena *a, workshop *w)
     c->runnable = verdict_on_analysis(f, d, &s);
     describe_design(a, f, d, &s, c);
     if (c->runnable) {
-        keep(w->design, d, &feedback, &learning);
+        keep_design(a, w->design, d, &feedback, &learning);
     }
 }
 
@@ -209,28 +230,35 @@ static void work(arena *a, void *context)
     eilc_certificate *c = &design->certificate;
     w->draft.problem = problem;
     w->findings = findings_create(design->memory, problem->name);
-    if (problem->reference_warning != NULL) {
-        findings_warning(&w->findings, "%s", problem->reference_warning);
+    for (size_t i = 0; i < problem->warning_count; i++) {
+        findings_warning(&w->findings, "%s", problem->warnings[i].statement);
     }
     *c = (eilc_certificate){.reasons = w->findings.reasons,
                             .warnings = w->findings.warnings,
                             .trials = problem->learning.trials,
                             .lambda_max = NAN,
                             .spectral_radius = NAN,
+                            .first_rms_error = NAN,
+                            .last_rms_error = NAN,
+                            .megabits_per_second = NAN,
+                            .unseen_input = INFINITY,
+                            .unseen_feedforward = INFINITY,
                             .amplitude = mat_max_abs(problem->reference),
                             .deviation_bound = INFINITY,
                             .deviation_bound_unlimited = INFINITY,
                             .security_bits =
                                 params_get(problem->encryption.parameters)->security_bits};
-    describe_task(&w->findings, problem);
     if (design_exactly(a, w)) {
         design_scales(a, w);
+    }
+    if (w->findings.text[0] == '\0') {
+        describe_task(&w->findings, problem);
     }
     c->ok = w->findings.reason_count == 0;
     describe_verdict(&w->findings, c);
     c->text = w->findings.text;
     design->plan.certificate = c->text;
-    if (c->runnable && !plan_valid(&design->plan)) {
+    if (c->runnable && !plan_sound(&design->plan)) {
         arena_raise(a, EILC_REFUSED,
                     "%s: no scales hold this problem's signals; check machine.ranges and "
                     "encryption.scales against the model's units",

@@ -2,6 +2,7 @@
 #ifndef EILC_SETUP_DESIGN_H
 #define EILC_SETUP_DESIGN_H
 
+#include "learning/gain_map.h"
 #include "model/feedback_law.h"
 #include "plant/plan.h"
 #include "problem/problem.h"
@@ -12,15 +13,19 @@ struct eilc_design {
     const eilc_problem *problem;
     eilc_certificate certificate;
 
-    plan plan;
+    plan plan;               /* without what each key draws for itself */
     mat entries[GAIN_COUNT]; /* whole numbers, to encrypt */
     mat first_state;         /* integer feedback: z0, encoded */
     mat theta;               /* of trial 1 */
 
+    /* For the check of updates. */
+    gain_map rounded;
+    size_t check_rows;
+
     /* For the plaintext twin. */
     feedback_law law;
-    mat gain;
-    mat range_basis; /* spans the complement of ker 𝒢; no rows where that is not known */
+    gain_map gain;
+    mat range_basis; /* spans the complement of ker 𝒢; no rows for a convolution, or a basis */
 };
 
 #endif

@@ -52,13 +52,11 @@ static eilc_status stage(eilc_status encoded, envelope *e, staged_file *f, eilc_
 static eilc_status stage_both(const eilc_design *design, const char *folder, staged_file *key_out,
                               staged_file *job_out, eilc_error *error)
 {
-    const plan *p = NULL;
-    secret_key *key = NULL;
-    job j;
-    TRY(provision(design, &p, &key, &j, error));
+    provisions made;
+    TRY(provision(design, &made, error));
     credential c;
     envelope e = {0};
-    eilc_status status = check_message_sizes(&j.shape, error);
+    eilc_status status = check_message_sizes(&made.job.shape, error);
     if (status == EILC_OK) {
         status = disk_make_folder(folder, error);
     }
@@ -66,14 +64,13 @@ static eilc_status stage_both(const eilc_design *design, const char *folder, sta
         status = credential_generate(&c, error);
     }
     if (status == EILC_OK) {
-        status = stage(key_file_encode(p, key, &c, &e, error), &e, key_out, error);
+        status = stage(key_file_encode(&made.plan, made.key, &c, &e, error), &e, key_out, error);
     }
     if (status == EILC_OK) {
-        status = stage(job_file_encode(&j, &c, &e, error), &e, job_out, error);
+        status = stage(job_file_encode(&made.job, &c, &e, error), &e, job_out, error);
     }
     credential_wipe(&c);
-    secret_free(key);
-    job_clear(&j);
+    provisions_clear(&made);
     return status;
 }
 

@@ -2,11 +2,12 @@
 
 #include "model/columns.h"
 #include "model/decompose.h"
+#include "scaling/filter_scales.h"
 #include "scaling/tiles.h"
 
 #include <math.h>
 
-enum { MOST_LIMBS = 3 };
+enum { MOST_LIMBS = 3, MOST_FILTER_LIMBS = 5 };
 
 /* The likely deviation, as a share of the amplitude, at which another limb is not worth its cost.
  */
@@ -18,8 +19,8 @@ static const double WORTHWHILE = 0.7;
 tiling learning_tiles(const draft *d, unsigned limbs)
 {
     const encryption_settings *e = &d->problem->encryption;
-    const size_t rows = d->learning.gain.rows * limbs;
-    const size_t cols = d->learning.gain.cols;
+    const size_t rows = d->learning.gain.matrix.rows * limbs;
+    const size_t cols = d->learning.gain.matrix.cols;
     if (e->packing != PACKING_BLOCK) {
         return tiles_narrow(rows, cols, e->packing == PACKING_COLUMN ? rows : 1);
     }
@@ -29,7 +30,7 @@ tiling learning_tiles(const draft *d, unsigned limbs)
 static gain_request request_for(const draft *d, unsigned limbs)
 {
     return (gain_request){.parameters = d->problem->encryption.parameters,
-                          .gain = d->learning.gain,
+                          .gain = d->learning.gain.matrix,
                           .ranges = d->plan.error_range,
                           .tiles = learning_tiles(d, limbs),
                           .limbs = limbs,
@@ -54,7 +55,7 @@ static quantised quantise(arena *a, const draft *d, const scaled_feedback *feedb
 static double misfit(arena *a, const draft *d, const quantised *q)
 {
     const arena_mark mark = arena_save(a);
-    const mat error = mat_subtract(a, q->rounded, d->learning.gain);
+    const mat error = mat_subtract(a, q->rounded, d->learning.gain.matrix);
     mat_scale_rows(error, mat_reciprocals(a, q->codec.output_unit).v);
     mat_scale_cols(error, column_repeated(a, d->plan.error_range, d->problem->samples).v);
     const double size = mat_norm2(a, error) * sqrt((double)error.cols);
@@ -68,14 +69,24 @@ static bool differs_from_model(const simulation_settings *s)
            mat_max_abs(s->input_disturbance) > 0 || mat_max_abs(s->noise) > 0;
 }
 
+/* `parts` is NULL for a matrix. */
 static scaled_learning scale(arena *a, const draft *d, const scaled_feedback *feedback,
-                             unsigned limbs)
+                             const filter_parts *parts, unsigned limbs)
 {
+    if (parts != NULL) {
+        return filter_scales(a, d, parts, limbs);
+    }
     const gain_request request = request_for(d, limbs);
-    scaled_learning learning = {.gain = quantise(a, d, feedback, &request)};
-    if (learning.gain.load <= 1) {
-        learning.noise = gain_noise_of(a, &request, &learning.gain, false);
-        learning.misfit = misfit(a, d, &learning.gain);
+    const quantised q = quantise(a, d, feedback, &request);
+    scaled_learning learning = {.tiles[GAIN_LEARNING] = q.tiles,
+                                .entries[GAIN_LEARNING] = q.entries,
+                                .codec = q.codec,
+                                .load = q.load,
+                                .rounded.matrix = q.rounded,
+                                .slack = 1e-13 * q.codec.output_limit};
+    if (q.load <= 1) {
+        learning.noise = gain_noise_of(a, &request, &q, false);
+        learning.misfit = misfit(a, d, &q);
     }
     return learning;
 }
@@ -85,42 +96,50 @@ static bool acceptable(const draft *d, const analysis *s)
     return s->iteration.stable && s->limited <= d->problem->encryption.tolerance * d->scale;
 }
 
-/* On the model alone, so that the simulated machine has no say in the design. */
+/* On the model alone, so that the simulated machine has no say in the design. A convolution starts
+ * from an estimate, since each analysis simulates every long trial. */
 static scaled_learning choose(arena *a, const draft *d, const scaled_feedback *feedback,
-                              analysis *best)
+                              const filter_parts *parts, analysis *best)
 {
     const encryption_settings *e = &d->problem->encryption;
-    const unsigned most = e->fixed_scales || e->packing == PACKING_NONE ? 1 : MOST_LIMBS;
+    const unsigned most = parts != NULL                                   ? MOST_FILTER_LIMBS
+                          : e->fixed_scales || e->packing == PACKING_NONE ? 1
+                                                                          : MOST_LIMBS;
+    const unsigned fewest = parts != NULL ? filter_scales_limbs(a, d, parts, most) : 1;
     const arena_mark mark = arena_save(a);
-    for (unsigned limbs = 1;; limbs++) {
-        const scaled_learning learning = scale(a, d, feedback, limbs);
-        if (!(learning.gain.load <= 1)) {
+    for (unsigned limbs = fewest;; limbs++) {
+        const scaled_learning learning = scale(a, d, feedback, parts, limbs);
+        if (!(learning.load <= 1)) {
             return learning;
         }
         const analysis s = bound_analyse(a, d, feedback, &learning, &d->model);
-        const bool worth_it = limbs == 1 || (acceptable(d, &s) && !acceptable(d, best)) ||
+        const bool worth_it = limbs == fewest || (acceptable(d, &s) && !acceptable(d, best)) ||
                               s.likely < WORTHWHILE * best->likely;
         if (!worth_it) {
             arena_release(a, mark, NULL);
-            return scale(a, d, feedback, limbs - 1);
+            return scale(a, d, feedback, parts, limbs - 1);
         }
         *best = s;
-        if (limbs == most || (acceptable(d, &s) && s.likely <= GOOD_ENOUGH * d->scale)) {
+        if (limbs == most ||
+            (acceptable(d, &s) && (parts != NULL || s.likely <= GOOD_ENOUGH * d->scale))) {
             return learning;
         }
         arena_release(a, mark, NULL);
     }
 }
 
-quantised learning_scales(arena *a, const draft *d, const scaled_feedback *feedback,
-                          assessment *out)
+scaled_learning learning_scales(arena *a, const draft *d, const scaled_feedback *feedback,
+                                assessment *out)
 {
     const simulation_settings *simulated = &d->problem->simulation;
-    const scaled_learning learning = choose(a, d, feedback, &out->model);
-    out->machine = learning.gain.load <= 1 && differs_from_model(simulated)
+    const bool convolves = d->learning.gain.law != NULL;
+    const filter_parts parts = convolves ? filter_parts_find(a, d) : (filter_parts){0};
+    const scaled_learning learning = choose(a, d, feedback, convolves ? &parts : NULL, &out->model);
+    out->simulated = differs_from_model(simulated);
+    out->machine = learning.load <= 1 && out->simulated
                        ? bound_analyse(a, d, feedback, &learning, simulated)
                        : out->model;
     out->limited = fmax(out->model.limited, out->machine.limited);
     out->unlimited = fmax(out->model.unlimited, out->machine.unlimited);
-    return learning.gain;
+    return learning;
 }

@@ -1,8 +1,12 @@
 #include "setup/provision.h"
 
 #include "base/memory.h"
-#include "plant/sealing.h"
+#include "crypto/filter.h"
+#include "model/columns.h"
+#include "plant/state.h"
+#include "scaling/check_limits.h"
 #include "setup/design.h"
+#include "setup/step_provision.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -11,6 +15,7 @@ typedef struct {
     const eilc_design *design;
     secret_key *key;
     job *job;
+    provisions *out;
 } order;
 
 static void require(arena *a, eilc_status status, const eilc_error *error)
@@ -22,7 +27,7 @@ static void require(arena *a, eilc_status status, const eilc_error *error)
 
 static uint8_t *job_part(arena *a, size_t bytes)
 {
-    uint8_t *part = malloc(bytes);
+    uint8_t *part = calloc(bytes, 1);
     eilc_error error;
     require(a, part == NULL ? OUT_OF_MEMORY(&error) : EILC_OK, &error);
     return part;
@@ -82,14 +87,14 @@ static void free_evaluator(void *ev)
     evaluator_free(ev);
 }
 
-/* With a carry, all of Θ starts in `high`, and `low` is zero. Without one, `low` holds it. */
+/* Without a carry, `low` holds all of Θ. */
 static void encrypt_low(arena *a, const order *o, uint8_t *out)
 {
     const plan *p = &o->design->plan;
     const params_id id = p->shape.parameters;
     const tiling *t = &p->shape.gains[GAIN_LEARNING];
     int64_t *values = arena_alloc(a, tiling_down(t) * t->height, sizeof *values);
-    for (size_t i = 0; !p->shape.carry && i < t->rows; i++) {
+    for (size_t i = 0; i < t->rows; i++) {
         values[i] = llrint(o->design->theta.v[i] / p->learning.output_unit.v[i]);
     }
     uint8_t *fresh = arena_alloc(a, fresh_bytes(id), 1);
@@ -108,10 +113,56 @@ static void encrypt_low(arena *a, const order *o, uint8_t *out)
     }
 }
 
+/* R is scaled so that the residual is in output units, and R·K so that it takes encoded errors. */
+static void draw_check(arena *a, const eilc_design *design, checksum *check)
+{
+    const plan *p = &design->plan;
+    const shape *s = &p->shape;
+    const mat units = p->learning.output_unit;
+    check->probes = check_draw_probes(a, design->check_rows, s->coordinates);
+    check->images = mat_zeros(a, design->check_rows, s->samples * s->outputs);
+    const arena_mark mark = arena_save(a);
+    mat_scale_cols(
+        (mat){design->check_rows * s->coordinates / units.rows, units.rows, check->probes.v},
+        mat_reciprocals(a, units).v);
+    gain_run rounded = gain_run_create(a, design->rounded);
+    for (size_t i = 0; i < design->check_rows; i++) {
+        gain_run_transpose(&rounded, &AT(check->probes, i, 0), &AT(check->images, i, 0));
+    }
+    mat_scale_cols((mat){design->check_rows * s->samples, s->outputs, check->images.v},
+                   p->learning.input_unit.v);
+    arena_release(a, mark, NULL);
+}
+
+static void free_box(void *box)
+{
+    box_key_free(box);
+}
+
+static void encrypt_first_state(arena *a, const order *o, sealer *seal)
+{
+    const plan *p = &o->design->plan;
+    const shape *s = &p->shape;
+    eilc_error error;
+    require(a, box_key_derive(o->key, &seal->box, &error), &error);
+    arena_defer(a, free_box, seal->box);
+    o->job->first_state = job_part(a, message_bytes(s, MESSAGE_STATE));
+    message_write_header(s, o->job->first_state, (message_header){MESSAGE_STATE, 0, 1});
+    uint8_t *body = o->job->first_state + MESSAGE_HEADER_BYTES;
+    sealed_state first = state_create(a, p);
+    first.theta = first.best = o->design->theta.v;
+    first.journal = (journal){.updated = !s->carry, .scale = 1};
+    require(a, state_seal(seal, p, &first, 0, body, &error), &error);
+    if (!s->carry) {
+        encrypt_low(a, o, body + update_high_bytes(s));
+    }
+}
+
 static void encrypt_all(arena *a, void *context)
 {
     const order *o = context;
     const shape *s = &o->job->shape;
+    const arena_mark mark = arena_save(a);
     sealer *seal = arena_alloc(a, 1, sizeof *seal);
     seal->key = o->key;
     seal->shape = s;
@@ -119,57 +170,61 @@ static void encrypt_all(arena *a, void *context)
     if (s->feedback == FEEDBACK_INTEGER) {
         encrypt_constants(a, o, seal);
     }
-    o->job->first_state = job_part(a, message_bytes(s, MESSAGE_STATE));
-    message_write_header(o->job->first_state, (message_header){MESSAGE_STATE, 0, 1});
-    uint8_t *body = o->job->first_state + MESSAGE_HEADER_BYTES;
-    eilc_error error;
-    require(a, seal_high(seal, o->design->theta.v, 0, body, &error), &error);
-    encrypt_low(a, o, body + message_high_bytes(s));
+    encrypt_first_state(a, o, seal);
+    arena_release(a, mark, NULL);
+    if (s->carry) {
+        draw_check(a, o->design, &o->out->plan.update_check);
+    }
+    step_provision(a, o->design, o->out);
 }
 
 static eilc_status require_memory(const eilc_design *design, eilc_error *error)
 {
-    /* Besides its gains, a cloud keeps the trial's record, and two expanded inputs for each tile
-     * across. */
+    /* Besides its gains, a cloud keeps the trial's record, two states, and its inputs expanded. */
     const shape *s = &design->plan.shape;
-    const double inputs = (double)tiling_across(&s->gains[GAIN_LEARNING]);
+    const size_t inputs = shape_convolves(s) ? filter_engine_bytes(&s->filter)
+                                             : tiling_across(&s->gains[GAIN_LEARNING]) *
+                                                   (2 * sizeof(rlwe) + sizeof(operand));
     const double needed = (double)design->certificate.gain_bytes + (double)job_constants_bytes(s) +
                           (double)message_bytes(s, MESSAGE_RECORD) +
-                          inputs * (double)(2 * sizeof(rlwe) + sizeof(operand));
+                          2 * (double)message_bytes(s, MESSAGE_STATE) + (double)inputs;
+    const gain_packing packing = design->problem->encryption.packing;
     const double available = memory_available();
     if (needed > available) {
         return FAIL(error, EILC_REFUSED,
                     "%s: the encrypted gains and their workspace need %.3g GB of memory, but only "
                     "%.3g GB is available; use %sa shorter trial or learning.basis",
                     design->problem->name, needed / 1e9, available / 1e9,
-                    design->problem->encryption.packing == PACKING_BLOCK
+                    packing == PACKING_BLOCK || packing == PACKING_CONVOLUTION
                         ? ""
                         : "encryption.packing: block, ");
     }
     return EILC_OK;
 }
 
-eilc_status provision(const eilc_design *design, const plan **p, secret_key **key, job *j,
-                      eilc_error *error)
+eilc_status provision(const eilc_design *design, provisions *out, eilc_error *error)
 {
-    *p = &design->plan;
-    *key = NULL;
-    *j = (job){0};
+    *out = (provisions){0};
     if (!design->certificate.runnable) {
         return FAIL(error, EILC_REFUSED, "%s", design->certificate.reasons[0]);
     }
     TRY(require_memory(design, error));
-    order o = {.design = design, .job = j};
-    TRY(secret_generate(design->plan.shape.parameters, &o.key, error));
-    j->shape = design->plan.shape;
-    arena *scratch = arena_create();
-    const eilc_status status = arena_try(scratch, encrypt_all, &o, error);
-    arena_free(scratch);
+    TRY(secret_generate(design->plan.shape.parameters, &out->key, error));
+    out->plan = design->plan;
+    out->job.shape = design->plan.shape;
+    out->memory = arena_create();
+    order o = {design, out->key, &out->job, out};
+    const eilc_status status = arena_try(out->memory, encrypt_all, &o, error);
     if (status != EILC_OK) {
-        job_clear(j);
-        secret_free(o.key);
-        return status;
+        provisions_clear(out);
     }
-    *key = o.key;
-    return EILC_OK;
+    return status;
+}
+
+void provisions_clear(provisions *p)
+{
+    job_clear(&p->job);
+    secret_free(p->key);
+    arena_free(p->memory);
+    *p = (provisions){0};
 }

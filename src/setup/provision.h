@@ -6,9 +6,16 @@
 #include "plant/plan.h"
 #include "protocol/job.h"
 
-/* EILC_REFUSED if the design is not runnable or the machine lacks the memory. The plan stays the
- * design's. On failure there is nothing to free. */
-eilc_status provision(const eilc_design *design, const plan **p, secret_key **key, job *j,
-                      eilc_error *error);
+typedef struct {
+    plan plan; /* the design's, which it shares, with this key's checks, which `memory` holds */
+    arena *memory;
+    secret_key *key;
+    job job;
+} provisions;
+
+/* EILC_REFUSED if the design is not runnable or the machine lacks the memory. On failure there is
+ * nothing to clear. */
+eilc_status provision(const eilc_design *design, provisions *out, eilc_error *error);
+void provisions_clear(provisions *p);
 
 #endif

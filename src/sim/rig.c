@@ -8,18 +8,16 @@
 eilc_status rig_plant_create(const eilc_design *design, eilc_plant **plant, const channel **line,
                              eilc_error *error)
 {
-    const plan *p = NULL;
-    secret_key *key = NULL;
+    provisions made;
     channel *opened = NULL;
-    job j;
     *plant = NULL;
-    TRY(provision(design, &p, &key, &j, error));
-    const eilc_status status = memory_channel_open(&j, &opened, error);
+    TRY(provision(design, &made, error));
+    const eilc_status status = memory_channel_open(&made.job, &opened, error);
     if (status != EILC_OK) {
-        secret_free(key);
+        provisions_clear(&made);
         return status;
     }
-    TRY(plant_create(p, NULL, key, opened, plant, error));
+    TRY(plant_create(&made.plan, made.memory, made.key, opened, plant, error));
     plant_count_setup(*plant, design->problem->load_started);
     *line = opened;
     return EILC_OK;

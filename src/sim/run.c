@@ -1,6 +1,7 @@
 /* A run: the encrypted loop and its plaintext twin, trial by trial. */
 #include "base/apply.h"
 #include "learning/plain.h"
+#include "plant/plant.h"
 #include "setup/design.h"
 #include "sim/memory_channel.h"
 #include "sim/rig.h"
@@ -17,6 +18,7 @@ struct eilc_run {
     rig rig;
     plain_loop twin;
     double *coordinates, *rest; /* of V in the range basis, and outside it */
+    double *last, *best;        /* the twin's Θ in the last trial, and in the best */
     double deviation;
     eilc_trial trial;
     eilc_summary summary;
@@ -29,7 +31,9 @@ static void allocate(arena *a, void *context)
     run->rig = rig_create(a, d->problem);
     run->twin = plain_create(a, &d->plan, &d->problem->simulation, &d->law, d->gain, d->theta);
     run->coordinates = mat_zeros(a, d->range_basis.cols, 1).v;
-    run->rest = mat_zeros(a, d->range_basis.rows, 1).v;
+    run->rest = mat_zeros(a, d->plan.offset.rows, 1).v;
+    run->last = mat_copy(a, d->theta).v;
+    run->best = mat_copy(a, d->theta).v;
 }
 
 static eilc_status prepare(eilc_run *run, eilc_error *error)
@@ -54,16 +58,44 @@ eilc_status eilc_run_create(const eilc_design *design, eilc_run **run, eilc_erro
     return status;
 }
 
+/* The operating point's input is no part of what is learned. */
 static double null_part(eilc_run *run, const double *feedforward)
 {
-    const mat basis = run->design->range_basis;
-    if (basis.rows == 0) {
+    const eilc_design *d = run->design;
+    const mat basis = d->range_basis;
+    const mat constant = d->problem->operating_input;
+    const size_t count = d->plan.offset.rows;
+    if (basis.rows == 0 && d->gain.law == NULL) {
         return NAN;
     }
-    memset(run->coordinates, 0, basis.cols * sizeof *run->coordinates);
-    apply_transpose_add(basis, feedforward, run->coordinates);
-    apply(basis, run->coordinates, run->rest);
-    return vector_rms_difference(feedforward, run->rest, basis.rows) * sqrt((double)basis.rows);
+    for (size_t i = 0; i < count; i++) {
+        run->rest[i] = constant.v[i % constant.rows] - feedforward[i];
+    }
+    if (d->gain.law != NULL) {
+        feedforward_null_part(&run->twin.work, run->rest);
+    } else {
+        memset(run->coordinates, 0, basis.cols * sizeof *run->coordinates);
+        apply_transpose_add(basis, run->rest, run->coordinates);
+        for (size_t i = 0; i < count; i++) {
+            run->rest[i] -= vector_dot(&AT(basis, i, 0), run->coordinates, basis.cols);
+        }
+    }
+    return vector_norm(run->rest, count);
+}
+
+/* The twin learns by itself, but does as the guard has decided for the encrypted loop. */
+static void teach_twin(eilc_run *run)
+{
+    const lesson *next = &plant_learner(run->plant)->now;
+    const size_t bytes = run->design->theta.rows * sizeof(double);
+    memcpy(run->last, run->twin.theta, bytes);
+    if (next->state.journal.guard.best == run->twin.trials) {
+        memcpy(run->best, run->last, bytes);
+    }
+    plain_learn(&run->twin);
+    if (next->verdict != GUARD_ADOPT) {
+        memcpy(run->twin.theta, next->verdict == GUARD_HOLD ? run->last : run->best, bytes);
+    }
 }
 
 eilc_status eilc_run_trial(eilc_run *run, const eilc_trial **trial, eilc_error *error)
@@ -83,7 +115,7 @@ eilc_status eilc_run_trial(eilc_run *run, const eilc_trial **trial, eilc_error *
     run->trial.input = run->rig.input;
     run->trial.null_feedforward = null_part(run, encrypted->feedforward);
     run->trial.plain_rms_error = vector_rms_difference(reference.v, run->twin.output, count);
-    plain_learn(&run->twin);
+    teach_twin(run);
     if (trial != NULL) {
         *trial = &run->trial;
     }

@@ -48,27 +48,63 @@ size_t cursor_number(cursor *c, size_t value, size_t limit)
     return (size_t)load_u64(field);
 }
 
-static void cursor_size(cursor *c, size_t *value)
+void cursor_size(cursor *c, size_t *value)
 {
     *value = cursor_number(c, *value, UINT32_MAX);
 }
 
-void cursor_shape(cursor *c, shape *s)
+void cursor_flag(cursor *c, bool *value)
 {
-    s->parameters = (params_id)cursor_number(c, s->parameters, PARAMS_COUNT - 1);
-    s->feedback = (feedback_mode)cursor_number(c, s->feedback, FEEDBACK_LOCAL);
-    s->carry = cursor_number(c, s->carry, 1) == 1;
-    cursor_size(c, &s->samples);
-    cursor_size(c, &s->inputs);
-    cursor_size(c, &s->outputs);
-    cursor_size(c, &s->states);
-    cursor_size(c, &s->coordinates);
-    for (tiling *t = s->gains; t < s->gains + GAIN_COUNT; t++) {
-        cursor_size(c, &t->rows);
-        cursor_size(c, &t->cols);
-        cursor_size(c, &t->height);
-        cursor_size(c, &t->width);
-        cursor_size(c, &t->stride);
-        cursor_size(c, &t->spare);
+    *value = cursor_number(c, *value, 1) == 1;
+}
+
+void cursor_matrix(cursor *c, mat *m)
+{
+    m->rows = cursor_number(c, m->rows, INT32_MAX);
+    m->cols = cursor_number(c, m->cols, INT32_MAX);
+    if (c->in != NULL) {
+        if (!cursor_holds(c, m->rows, m->cols * sizeof(double))) {
+            m->rows = m->cols = 0;
+        }
+        m->v = arena_alloc(c->memory, m->rows * m->cols, sizeof(double));
+    }
+    for (size_t i = 0; i < m->rows * m->cols; i++) {
+        cursor_double(c, &m->v[i]);
+    }
+}
+
+static void read_section(cursor *c, const section *sections, size_t count, void *object)
+{
+    const uint64_t tag = cursor_number(c, 0, SIZE_MAX);
+    const size_t size = cursor_number(c, 0, SIZE_MAX);
+    if (!cursor_holds(c, size, 1)) {
+        return;
+    }
+    cursor inside = {.in = c->in + c->at, .size = size, .memory = c->memory};
+    c->at += size;
+    for (size_t i = 0; i < count; i++) {
+        if (sections[i].tag == tag) {
+            sections[i].walk(&inside, object);
+            c->failed = inside.failed || inside.at != size;
+            return;
+        }
+    }
+    c->failed = c->newer = tag < SECTION_OPTIONAL;
+}
+
+void cursor_sections(cursor *c, const section *sections, size_t count, void *object)
+{
+    enum { MOST_SECTIONS = 1024 };
+    const size_t present = cursor_number(c, count, MOST_SECTIONS);
+    for (size_t i = 0; i < present && !c->failed; i++) {
+        if (c->in != NULL) {
+            read_section(c, sections, count, object);
+            continue;
+        }
+        cursor measure = {0};
+        sections[i].walk(&measure, object);
+        cursor_number(c, sections[i].tag, SIZE_MAX);
+        cursor_number(c, measure.at, SIZE_MAX);
+        sections[i].walk(c, object);
     }
 }

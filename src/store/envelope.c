@@ -174,7 +174,7 @@ eilc_status envelope_open(const envelope *e, const char *path, file_kind kind, c
     if (memcmp(digest, e->bytes + covered, sizeof digest) != 0) {
         return changed(path, kind, error);
     }
-    uint32_t version = load_u32(e->bytes + AT_VERSION);
+    uint32_t version = envelope_version(e);
     if (version > FILE_VERSION) {
         return FAIL(error, EILC_INVALID,
                     "%s: the %s file is of a newer version, %" PRIu32
@@ -182,15 +182,26 @@ eilc_status envelope_open(const envelope *e, const char *path, file_kind kind, c
                     path, kinds[kind].noun, version, FILE_VERSION);
     }
     if (version == 0) {
-        return envelope_malformed(path, kind, error);
+        return envelope_malformed(path, kind, &(cursor){0}, error);
     }
     credential_set_id(c, e->bytes + AT_ID);
     *body = (cursor){.in = e->bytes + ENVELOPE_HEADER_BYTES, .size = e->size - OVERHEAD};
     return EILC_OK;
 }
 
-eilc_status envelope_malformed(const char *path, file_kind kind, eilc_error *error)
+uint32_t envelope_version(const envelope *e)
 {
+    return load_u32(e->bytes + AT_VERSION);
+}
+
+eilc_status envelope_malformed(const char *path, file_kind kind, const cursor *body,
+                               eilc_error *error)
+{
+    if (body->newer) {
+        return FAIL(error, EILC_INVALID,
+                    "%s: the %s file uses a feature of a newer version; upgrade eilc", path,
+                    kinds[kind].noun);
+    }
     return damaged(path, kind, "has been changed, for its fields do not fit together", error);
 }
 

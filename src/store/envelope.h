@@ -9,7 +9,7 @@
 #include "store/credential.h"
 #include "store/cursor.h"
 
-enum { FILE_VERSION = 1, ENVELOPE_HEADER_BYTES = 40, ENVELOPE_DIGEST_BYTES = 32 };
+enum { FILE_VERSION = 2, ENVELOPE_HEADER_BYTES = 40, ENVELOPE_DIGEST_BYTES = 32 };
 
 typedef enum { FILE_KEY, FILE_JOB } file_kind;
 
@@ -33,8 +33,12 @@ eilc_status envelope_load(const char *path, file_kind kind, envelope *e, eilc_er
 eilc_status envelope_open(const envelope *e, const char *path, file_kind kind, credential *c,
                           cursor *body, eilc_error *error);
 
-/* The failure for a body that has the right checksum and makes no sense. */
-eilc_status envelope_malformed(const char *path, file_kind kind, eilc_error *error);
+/* Of a file that has been opened. */
+uint32_t envelope_version(const envelope *e);
+
+/* The failure for a body that has the right checksum, and makes no sense to this release. */
+eilc_status envelope_malformed(const char *path, file_kind kind, const cursor *body,
+                               eilc_error *error);
 
 /* Wipes and frees. */
 void envelope_clear(envelope *e);

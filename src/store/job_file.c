@@ -1,5 +1,7 @@
 #include "store/job_file.h"
 
+#include "store/shape_fields.h"
+
 #include <stdlib.h>
 
 static size_t gain_bytes(const shape *s, gain_role role)
@@ -13,16 +15,21 @@ static size_t unpack_bytes(const shape *s)
     return slots == 0 ? 0 : unpack_key_file_bytes(s->parameters, slots);
 }
 
+static size_t ciphertext_bytes(const shape *s)
+{
+    size_t size = 0;
+    for (gain_role role = 0; role < GAIN_COUNT; role++) {
+        size += gain_bytes(s, role);
+    }
+    return size + unpack_bytes(s) + job_constants_bytes(s) + message_bytes(s, MESSAGE_STATE);
+}
+
 size_t job_file_body_bytes(const shape *s)
 {
     cursor measure = {0};
     shape copy = *s;
     cursor_shape(&measure, &copy);
-    size_t size = PSK_BYTES + measure.at;
-    for (gain_role role = 0; role < GAIN_COUNT; role++) {
-        size += gain_bytes(s, role);
-    }
-    return size + unpack_bytes(s) + job_constants_bytes(s) + message_bytes(s, MESSAGE_STATE);
+    return PSK_BYTES + measure.at + ciphertext_bytes(s);
 }
 
 eilc_status job_file_encode(const job *j, const credential *c, envelope *e, eilc_error *error)
@@ -44,7 +51,7 @@ eilc_status job_file_encode(const job *j, const credential *c, envelope *e, eilc
         cursor_bytes(&body, j->constants, job_constants_bytes(&s));
     }
     cursor_bytes(&body, j->first_state, message_bytes(&s, MESSAGE_STATE));
-    return envelope_seal(e, FILE_JOB, FILE_VERSION, c, error);
+    return envelope_seal(e, FILE_JOB, s.version, c, error);
 }
 
 static eilc_status read_copy(cursor *body, size_t size, uint8_t **copy, eilc_error *error)
@@ -89,15 +96,16 @@ eilc_status job_file_decode(const envelope *e, const char *path, job *j, credent
     cursor body;
     TRY(envelope_open(e, path, FILE_JOB, c, &body, error));
     cursor_bytes(&body, c->psk, PSK_BYTES);
+    j->shape.version = envelope_version(e);
     cursor_shape(&body, &j->shape);
-    bool fits =
-        !body.failed && shape_valid(&j->shape) && job_file_body_bytes(&j->shape) == body.size;
+    bool fits = !body.failed && shape_valid(&j->shape) &&
+                ciphertext_bytes(&j->shape) == body.size - body.at;
     eilc_status status = fits ? read_ciphertexts(&body, j, error) : EILC_INVALID;
     if (status != EILC_OK) {
         job_clear(j);
         credential_wipe(c);
     }
-    return status == EILC_INVALID ? envelope_malformed(path, FILE_JOB, error) : status;
+    return status == EILC_INVALID ? envelope_malformed(path, FILE_JOB, &body, error) : status;
 }
 
 eilc_status job_file_load(const char *path, job *j, credential *c, eilc_error *error)

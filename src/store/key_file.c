@@ -1,38 +1,24 @@
 #include "store/key_file.h"
 
+#include "store/shape_fields.h"
+#include "store/step_section.h"
+
 #include <string.h>
 
-/* The walks below need their arena only when they read. */
-
-static void walk_matrix(cursor *c, arena *a, mat *m)
-{
-    m->rows = cursor_number(c, m->rows, INT32_MAX);
-    m->cols = cursor_number(c, m->cols, INT32_MAX);
-    if (c->in != NULL) {
-        if (!cursor_holds(c, m->rows, m->cols * sizeof(double))) {
-            m->rows = m->cols = 0;
-        }
-        m->v = arena_alloc(a, m->rows * m->cols, sizeof(double));
-    }
-    for (size_t i = 0; i < m->rows * m->cols; i++) {
-        cursor_double(c, &m->v[i]);
-    }
-}
-
-static void walk_text(cursor *c, arena *a, const char **text)
+static void walk_text(cursor *c, const char **text)
 {
     size_t length = cursor_number(c, c->in != NULL ? 0 : strlen(*text), c->size);
     if (c->in != NULL) {
-        *text = arena_alloc(a, length + 1, 1);
+        *text = arena_alloc(c->memory, length + 1, 1);
     }
     cursor_bytes(c, (char *)*text, length);
     c->failed |= strlen(*text) != length;
 }
 
-static void walk_codec(cursor *c, arena *a, codec *k)
+static void walk_codec(cursor *c, codec *k)
 {
-    walk_matrix(c, a, &k->input_unit);
-    walk_matrix(c, a, &k->output_unit);
+    cursor_matrix(c, &k->input_unit);
+    cursor_matrix(c, &k->output_unit);
     cursor_double(c, &k->boost);
     k->limbs = (unsigned)cursor_number(c, k->limbs, UINT16_MAX);
     k->limb_bits = (unsigned)cursor_number(c, k->limb_bits, UINT16_MAX);
@@ -40,29 +26,74 @@ static void walk_codec(cursor *c, arena *a, codec *k)
     cursor_double(c, &k->output_limit);
 }
 
-static void walk_plan(cursor *c, arena *a, plan *p)
+static void walk_convolution(cursor *c, void *object)
+{
+    convolution_plan *k = &((plan *)object)->convolution;
+    for (size_t i = 0; i < END_GAINS; i++) {
+        walk_codec(c, &k->ends[i]);
+    }
+    cursor_matrix(c, &k->shapes);
+    cursor_matrix(c, &k->projection.A);
+    cursor_matrix(c, &k->projection.B);
+    cursor_matrix(c, &k->projection.C);
+    cursor_matrix(c, &k->projection.gains);
+    cursor_size(c, &k->window);
+}
+
+static void walk_check(cursor *c, void *object)
+{
+    checksum *k = &((plan *)object)->update_check;
+    cursor_matrix(c, &k->probes);
+    cursor_matrix(c, &k->images);
+    cursor_double(c, &k->limit);
+}
+
+static void walk_machine(cursor *c, void *object)
+{
+    plan *p = object;
+    cursor_flag(c, &p->guard.on);
+    cursor_flag(c, &p->guard.holds);
+    cursor_double(c, &p->guard.rise);
+    cursor_flag(c, &p->repeat);
+    cursor_matrix(c, &p->feedback_offset);
+}
+
+static void walk_coefficients(cursor *c, void *object)
+{
+    cursor_matrix(c, &((plan *)object)->coefficients);
+}
+
+static void walk_plan(cursor *c, plan *p)
 {
     cursor_shape(c, &p->shape);
     cursor_double(c, &p->sample_time);
-    walk_matrix(c, a, &p->reference);
-    walk_matrix(c, a, &p->basis);
-    walk_matrix(c, a, &p->offset);
+    cursor_matrix(c, &p->reference);
+    cursor_matrix(c, &p->basis);
+    cursor_matrix(c, &p->offset);
     cursor_double(c, &p->null_offset);
     cursor_double(c, &p->forgetting);
     cursor_double(c, &p->lowpass);
-    walk_matrix(c, a, &p->output_range);
-    walk_matrix(c, a, &p->error_range);
-    walk_matrix(c, a, &p->input_range);
-    walk_matrix(c, a, &p->state_range);
-    walk_matrix(c, a, &p->z0);
-    walk_codec(c, a, &p->learning);
-    walk_codec(c, a, &p->step);
+    cursor_matrix(c, &p->output_range);
+    cursor_matrix(c, &p->error_range);
+    cursor_matrix(c, &p->input_range);
+    cursor_matrix(c, &p->state_range);
+    cursor_matrix(c, &p->z0);
+    walk_codec(c, &p->learning);
+    walk_codec(c, &p->step);
     p->fed_back = (unsigned)cursor_number(c, p->fed_back, UINT16_MAX);
-    walk_matrix(c, a, &p->lower);
-    walk_matrix(c, a, &p->upper);
-    walk_matrix(c, a, &p->safe_input);
+    cursor_matrix(c, &p->lower);
+    cursor_matrix(c, &p->upper);
+    cursor_matrix(c, &p->safe_input);
     cursor_double(c, &p->deadline);
-    walk_text(c, a, &p->certificate);
+    walk_text(c, &p->certificate);
+    static const section sections[] = {{1, walk_convolution},
+                                       {2, walk_check},
+                                       {3, walk_machine},
+                                       {4, walk_coefficients},
+                                       {5, step_plan_walk}};
+    if (p->shape.version > 1) {
+        cursor_sections(c, sections, sizeof sections / sizeof sections[0], p);
+    }
 }
 
 eilc_status key_file_encode(const plan *p, const secret_key *key, const credential *c, envelope *e,
@@ -70,36 +101,39 @@ eilc_status key_file_encode(const plan *p, const secret_key *key, const credenti
 {
     plan copy = *p;
     cursor body = {0};
-    walk_plan(&body, NULL, &copy);
+    walk_plan(&body, &copy);
     TRY(envelope_create(PSK_BYTES + body.at + SECRET_BYTES, e, &body, error));
     cursor_bytes(&body, (void *)c->psk, PSK_BYTES);
-    walk_plan(&body, NULL, &copy);
+    walk_plan(&body, &copy);
     secret_write(key, body.out + body.at);
-    return envelope_seal(e, FILE_KEY, FILE_VERSION, c, error);
+    return envelope_seal(e, FILE_KEY, p->shape.version, c, error);
 }
 
 typedef struct {
-    cursor body;
+    cursor *body;
+    uint32_t version;
     key_file *file;
 } reading;
 
 static void read_plan(arena *a, void *context)
 {
-    reading *r = context;
+    const reading *r = context;
     r->file->plan = arena_alloc(a, 1, sizeof(plan));
-    walk_plan(&r->body, a, r->file->plan);
+    r->file->plan->shape.version = r->version;
+    r->body->memory = a;
+    walk_plan(r->body, r->file->plan);
 }
 
-static eilc_status read_body(cursor body, key_file *k, eilc_error *error)
+static eilc_status read_body(cursor *body, uint32_t version, key_file *k, eilc_error *error)
 {
     k->memory = arena_create();
-    reading r = {body, k};
-    cursor_bytes(&r.body, k->credential.psk, PSK_BYTES);
+    reading r = {body, version, k};
+    cursor_bytes(body, k->credential.psk, PSK_BYTES);
     TRY(arena_try(k->memory, read_plan, &r, error));
-    if (r.body.failed || r.body.size - r.body.at != SECRET_BYTES || !plan_valid(k->plan)) {
+    if (body->failed || body->size - body->at != SECRET_BYTES || !plan_valid(k->plan)) {
         return EILC_INVALID;
     }
-    return secret_read(k->plan->shape.parameters, r.body.in + r.body.at, &k->key, error);
+    return secret_read(k->plan->shape.parameters, body->in + body->at, &k->key, error);
 }
 
 eilc_status key_file_decode(const envelope *e, const char *path, key_file *k, eilc_error *error)
@@ -107,11 +141,11 @@ eilc_status key_file_decode(const envelope *e, const char *path, key_file *k, ei
     *k = (key_file){0};
     cursor body;
     TRY(envelope_open(e, path, FILE_KEY, &k->credential, &body, error));
-    eilc_status status = read_body(body, k, error);
+    eilc_status status = read_body(&body, envelope_version(e), k, error);
     if (status != EILC_OK) {
         key_file_clear(k);
     }
-    return status == EILC_INVALID ? envelope_malformed(path, FILE_KEY, error) : status;
+    return status == EILC_INVALID ? envelope_malformed(path, FILE_KEY, &body, error) : status;
 }
 
 eilc_status key_file_load(const char *path, key_file *k, eilc_error *error)

@@ -1,6 +1,8 @@
 /* Whatever job file is accepted must be safe to serve a trial with. */
 #include "deploy/fuzzing.h"
 
+#include "store/shape_fields.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -15,14 +17,14 @@ static void refit(envelope *e, const credential *c)
         return;
     }
     cursor fields = {.in = e->bytes + start, .size = e->size - start};
-    shape s = {0};
+    shape s = {.version = FILE_VERSION};
     cursor_shape(&fields, &s);
     if (fields.failed || !shape_valid(&s) || job_file_body_bytes(&s) > LARGEST_BODY) {
         return;
     }
     size_t end = ENVELOPE_HEADER_BYTES + job_file_body_bytes(&s);
     envelope fitted = resized_copy(e->bytes, start + fields.at, end + ENVELOPE_DIGEST_BYTES);
-    message_write_header(fitted.bytes + end - message_bytes(&s, MESSAGE_STATE),
+    message_write_header(&s, fitted.bytes + end - message_bytes(&s, MESSAGE_STATE),
                          (message_header){MESSAGE_STATE, 0, 1});
     REQUIRE(envelope_seal(&fitted, FILE_JOB, FILE_VERSION, c, NULL) == EILC_OK);
     envelope_clear(e);
@@ -34,7 +36,7 @@ static void send_zeros(cloud *c, const shape *s, message_type type, size_t sampl
     size_t size = message_bytes(s, type);
     uint8_t *request = calloc(size, 1);
     REQUIRE(request != NULL);
-    message_write_header(request, (message_header){type, (uint32_t)sample, 1});
+    message_write_header(s, request, (message_header){type, (uint32_t)sample, 1});
     const uint8_t *reply = NULL;
     size_t reply_size = 0;
     message_header header;

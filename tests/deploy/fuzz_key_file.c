@@ -29,7 +29,7 @@ static eilc_status exchange(channel *self, const uint8_t *request, size_t size, 
     *reply = c->reply = calloc(*reply_size, 1);
     double *theta = calloc(s->coordinates, sizeof *theta);
     REQUIRE(c->reply != NULL && theta != NULL);
-    message_write_header(c->reply, header);
+    message_write_header(s, c->reply, header);
     eilc_status status = EILC_OK;
     if (header.type == MESSAGE_STATE) {
         status =

@@ -74,18 +74,20 @@ static void make_specimen(const char *const *overrides, specimen *out)
 {
     eilc_problem *problem = NULL;
     eilc_design *design = NULL;
-    const plan *p = NULL;
-    secret_key *key = NULL;
+    provisions parts = {0};
     eilc_error error;
     bool made =
         eilc_problem_parse(problem_text, "specimen", overrides, &problem, &error) == EILC_OK &&
         eilc_design_create(problem, &design, &error) == EILC_OK &&
-        provision(design, &p, &key, &out->job, &error) == EILC_OK &&
+        provision(design, &parts, &error) == EILC_OK &&
         credential_generate(&out->credential, &error) == EILC_OK &&
-        key_file_encode(p, key, &out->credential, &out->key_bytes, &error) == EILC_OK &&
-        job_file_encode(&out->job, &out->credential, &out->job_bytes, &error) == EILC_OK;
+        key_file_encode(&parts.plan, parts.key, &out->credential, &out->key_bytes, &error) ==
+            EILC_OK &&
+        job_file_encode(&parts.job, &out->credential, &out->job_bytes, &error) == EILC_OK;
     fuzz_require(made, error.message);
-    secret_free(key);
+    out->job = parts.job;
+    parts.job = (job){0};
+    provisions_clear(&parts);
     eilc_design_free(design);
     eilc_problem_free(problem);
 }

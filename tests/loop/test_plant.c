@@ -146,16 +146,15 @@ static bench *set_up(const char *mode, bool right_key)
     const char *settings[] = {mode, NULL};
     assert_int_equal(eilc_problem_parse(PROBLEM, "p.yaml", settings, &b->problem, NULL), EILC_OK);
     assert_int_equal(eilc_design_create(b->problem, &b->design, NULL), EILC_OK);
-    const plan *p = NULL;
-    secret_key *key = NULL;
-    job j;
-    assert_int_equal(provision(b->design, &p, &key, &j, NULL), EILC_OK);
+    provisions made;
+    assert_int_equal(provision(b->design, &made, NULL), EILC_OK);
     if (!right_key) {
-        secret_free(key);
-        assert_int_equal(secret_generate(PARAMS_DEFAULT, &key, NULL), EILC_OK);
+        secret_free(made.key);
+        assert_int_equal(secret_generate(PARAMS_DEFAULT, &made.key, NULL), EILC_OK);
     }
-    assert_int_equal(memory_channel_open(&j, &b->honest, NULL), EILC_OK);
-    assert_int_equal(plant_create(p, NULL, key, &b->channel, &b->plant, NULL), EILC_OK);
+    assert_int_equal(memory_channel_open(&made.job, &b->honest, NULL), EILC_OK);
+    assert_int_equal(plant_create(&made.plan, made.memory, made.key, &b->channel, &b->plant, NULL),
+                     EILC_OK);
     return b;
 }
 
@@ -261,7 +260,7 @@ static void a_spoiled_state_stops_the_plant_for_good(void **state)
         begin(b);
         steps(b, SAMPLES);
         b->fault = GARBLED;
-        b->garbled_from = i < ALL_MODES ? 0 : message_high_bytes(&b->design->plan.shape);
+        b->garbled_from = i < ALL_MODES ? 0 : update_high_bytes(&b->design->plan.shape);
         assert_int_equal(eilc_plant_end(b->plant, NULL, NULL), EILC_BAD_REPLY);
         assert_stopped_for_good(b);
         tear_down(b);

@@ -1,0 +1,108 @@
+#include "certificate/outlook.h"
+
+#include "model/decompose.h"
+
+#include <inttypes.h>
+#include <math.h>
+
+/* A design learns next to nothing if it removes less than this of the error that can be learned. */
+static const double LITTLE = 0.1;
+
+static const double USUAL_RELATIVE_WEIGHT = 1e-3;
+static const double BUSY_LINK = 100; /* Mbit/s */
+
+error_floor outlook_floor(arena *a, const draft *d)
+{
+    if (d->learning.gain.law != NULL) {
+        const double left = filter_law_residual(a, d->learning.gain.law, d->first_error);
+        return (error_floor){left, NAN};
+    }
+    return (error_floor){modes_residual(a, &d->modes, d->first_error, false),
+                         modes_residual(a, &d->modes, d->first_error, true)};
+}
+
+static void describe_course(findings *f, const char *topic, const conduct *twin)
+{
+    findings_line(f, topic,
+                  "the RMS error goes from %.3g in trial 1 to %.3g in trial %" PRIu64
+                  ", with a peak input of %.3g",
+                  twin->first_rms, twin->last_rms, twin->watched, twin->peak_input);
+}
+
+static void warn_of_idleness(findings *f, const draft *d, const conduct *twin, double floor)
+{
+    const learning_settings *l = &d->problem->learning;
+    const double learnable = twin->first_rms - floor;
+    if (twin->watched < 2 || !(learnable > 1e-9 * d->scale) ||
+        twin->last_rms > 2 * twin->first_rms ||
+        twin->first_rms - twin->last_rms > LITTLE * learnable) {
+        return;
+    }
+    const char *cure = "raise its gain";
+    if (l->law == LAW_NORM_OPTIMAL) {
+        const double share =
+            USUAL_RELATIVE_WEIGHT * fmin(learning_weight(l, d->lambda_max) / d->lambda_max, 1);
+        cure = arena_printf(
+            f->memory, "lower learning.weight to %.2g, which is learning.relative_weight: %.2g",
+            share * d->lambda_max, share);
+    } else if (l->law == LAW_GRADIENT) {
+        cure =
+            arena_printf(f->memory,
+                         "raise learning.step towards 1/λmax = %.2g, or use the norm-optimal law "
+                         "with a weight of %.2g",
+                         1 / d->lambda_max, USUAL_RELATIVE_WEIGHT * d->lambda_max);
+    }
+    findings_warning(f,
+                     "in %" PRIu64
+                     " trials the error goes from %.3g to %.3g, so this design learns "
+                     "next to nothing; %s%s",
+                     twin->watched, twin->first_rms, twin->last_rms, cure,
+                     l->forgetting < 1 || l->lowpass > 0 ? ", or filter and forget less" : "");
+}
+
+void outlook_describe(findings *f, const draft *d, const assessment *s, error_floor floor)
+{
+    describe_course(f, "On the model", &s->model.twin);
+    if (s->simulated) {
+        describe_course(f, "On the simulated machine", &s->machine.twin);
+    }
+    warn_of_idleness(f, d, &s->model.twin, floor.left);
+
+    /* Below this share of the amplitude, both are the rounding of doubles. */
+    const double least = 1e-10 * d->scale;
+    const double expected = s->machine.twin.last_rms;
+    if (s->machine.iteration.stable && s->machine.last > fmax(expected, least)) {
+        findings_warning(f,
+                         "the bound on encryption's effect in trial %" PRIu64
+                         ", %.2g, is larger than the RMS "
+                         "error of %.2g that is expected, so the error may stop falling sooner; if "
+                         "that matters, "
+                         "%s",
+                         s->machine.twin.watched, s->machine.last, expected,
+                         d->problem->encryption.fixed_scales        ? "leave encryption.scales out"
+                         : d->plan.shape.feedback == FEEDBACK_LOCAL ? "use a slower law"
+                         : d->plan.shape.feedback == FEEDBACK_INTEGER
+                             ? "use encryption.feedback: refresh or local"
+                             : "narrow machine.ranges, or use encryption.feedback: local");
+    }
+}
+
+void outlook_on_machine(arena *a, findings *f, const draft *d, const eilc_certificate *c)
+{
+    const plan *p = &d->plan;
+    const double radius = mat_spectral_radius(a, d->problem->plant.A);
+    if (p->shape.feedback != FEEDBACK_LOCAL && p->safe_input.rows == 0 &&
+        !feedback_holds(radius, p->shape.samples)) {
+        findings_warning(f,
+                         "the model is unstable without feedback, and after a failure the client "
+                         "holds the last input, so the machine would run away; give "
+                         "machine.safe_input a value that brings it to rest, and let "
+                         "machine.late_replies bridge short delays");
+    }
+    if (c->megabits_per_second > BUSY_LINK) {
+        findings_warning(f,
+                         "at this sample rate the feedback needs %.0f Mbit/s, both ways together; "
+                         "see that the network carries that, or use encryption.feedback: local",
+                         c->megabits_per_second);
+    }
+}

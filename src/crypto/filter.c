@@ -1,0 +1,172 @@
+#include "crypto/filter.h"
+
+#include "base/memory.h"
+#include "crypto/internal.h"
+
+#include <stdlib.h>
+
+/* One thread's share of the work. */
+typedef struct {
+    product sum;
+    filter_engine *engine;
+    evaluator *ev;
+    size_t thread;
+    eilc_status status;
+    eilc_error error;
+} share;
+
+struct filter_engine {
+    share shares[2];
+    size_t threads;
+    filter_layout layout;
+    const gain *taps;
+
+    /* The arguments of the call under way. */
+    const uint8_t *fresh;
+    const gain *ends;
+    size_t reach;
+    uint8_t *replies;
+
+    operand inputs[];
+};
+
+static size_t input_count(const filter_layout *f)
+{
+    return filter_blocks(f) * f->channels;
+}
+
+size_t filter_engine_bytes(const filter_layout *f)
+{
+    return sizeof(filter_engine) + input_count(f) * sizeof(operand);
+}
+
+eilc_status filter_engine_create(params_id id, const filter_layout *f, const gain *g, bool threads,
+                                 filter_engine **out, eilc_error *error)
+{
+    enum { PARALLEL_MIN_INPUTS = 8 };
+    *out = NULL;
+    filter_engine *e = memory_allocate(filter_engine_bytes(f));
+    if (e == NULL) {
+        return OUT_OF_MEMORY(error);
+    }
+    e->threads = threads && input_count(f) >= PARALLEL_MIN_INPUTS ? 2 : 1;
+    e->layout = *f;
+    e->taps = g;
+    eilc_status status = EILC_OK;
+    for (size_t i = 0; i < 2; i++) {
+        share *s = &e->shares[i];
+        s->engine = e;
+        s->ev = NULL;
+        s->thread = i;
+        product_clear(&s->sum);
+        if (i < e->threads && status == EILC_OK) {
+            status = evaluator_create(id, &s->ev, error);
+        }
+    }
+    if (status != EILC_OK) {
+        filter_engine_free(e);
+        return status;
+    }
+    *out = e;
+    return EILC_OK;
+}
+
+void filter_engine_free(filter_engine *e)
+{
+    if (e != NULL) {
+        evaluator_free(e->shares[0].ev);
+        evaluator_free(e->shares[1].ev);
+        free(e);
+    }
+}
+
+static void run_shares(filter_engine *e, void (*work)(void *))
+{
+    if (e->threads == 2) {
+        run_both(work, &e->shares[0], &e->shares[1]);
+    } else {
+        work(&e->shares[0]);
+    }
+}
+
+static void read_inputs(void *context)
+{
+    share *s = context;
+    filter_engine *e = s->engine;
+    const size_t bytes = fresh_bytes(s->ev->ring->id);
+    s->status = EILC_OK;
+    for (size_t i = s->thread; i < input_count(&e->layout) && s->status == EILC_OK;
+         i += e->threads) {
+        s->status =
+            operand_read_fresh(s->ev, e->fresh + i * bytes, 1, NULL, &e->inputs[i], &s->error);
+    }
+}
+
+eilc_status filter_read(filter_engine *e, const uint8_t *fresh, eilc_error *error)
+{
+    e->fresh = fresh;
+    run_shares(e, read_inputs);
+    const share *worse = &e->shares[e->shares[0].status == EILC_OK ? e->threads - 1 : 0];
+    return worse->status == EILC_OK ? EILC_OK
+                                    : FAIL(error, worse->status, "%s", worse->error.message);
+}
+
+static void multiply_ends(void *context)
+{
+    share *s = context;
+    const filter_engine *e = s->engine;
+    const tiling *t = &e->ends->shape;
+    const size_t channels = e->layout.channels;
+    const size_t across = tiling_across(t);
+    for (size_t i = s->thread; i < tiling_down(t); i += e->threads) {
+        for (size_t column = 0; column < across; column++) {
+            const size_t block = filter_end_block(&e->layout, e->reach, column / channels);
+            product_add(s->ev, &s->sum, e->ends, i * across + column,
+                        &e->inputs[block * channels + column % channels]);
+        }
+        product_finish_reply(s->ev, &s->sum, tiling_slots(t), t->stride,
+                             e->replies + i * reply_bytes(s->ev->ring->id, tiling_slots(t)));
+    }
+}
+
+void filter_apply_ends(filter_engine *e, const gain *g, size_t reach, uint8_t *replies)
+{
+    e->ends = g;
+    e->reach = reach;
+    e->replies = replies;
+    run_shares(e, multiply_ends);
+}
+
+static void convolve(void *context)
+{
+    share *s = context;
+    const filter_engine *e = s->engine;
+    const filter_layout *f = &e->layout;
+    const filter_span span = filter_replies(f);
+    const size_t pieces = tiling_down(&e->taps->shape);
+    const size_t bytes = reply_bytes(s->ev->ring->id, filter_slots(f));
+    for (size_t i = s->thread; i < span.count * f->outputs; i += e->threads) {
+        const size_t output = i / span.count;
+        const size_t place = span.first + i % span.count;
+        for (size_t block = place < pieces ? 0 : place + 1 - pieces;
+             block <= place && block < filter_blocks(f); block++) {
+            const size_t tile = ((place - block) * f->outputs + output) * f->channels;
+            for (size_t channel = 0; channel < f->channels; channel++) {
+                product_add(s->ev, &s->sum, e->taps, tile + channel,
+                            &e->inputs[block * f->channels + channel]);
+            }
+        }
+        product_finish_reply(s->ev, &s->sum, filter_slots(f), 1, e->replies + i * bytes);
+    }
+}
+
+void filter_apply(filter_engine *e, uint8_t *replies)
+{
+    e->replies = replies;
+    run_shares(e, convolve);
+}
+
+uint64_t filter_products(const filter_engine *e)
+{
+    return e->shares[0].ev->products + (e->threads == 2 ? e->shares[1].ev->products : 0);
+}

@@ -1,0 +1,181 @@
+#include "learning/filter_law.h"
+
+#include "learning/learning_gain.h"
+#include "learning/response.h"
+#include "learning/room.h"
+#include "learning/top_mode.h"
+#include "model/columns.h"
+#include "model/decompose.h"
+
+#include <math.h>
+#include <string.h>
+
+/* The copies of a trial's signals, and of the taps, that a design holds at its peak. */
+enum { SIGNAL_COPIES = 24, TAP_COPIES = 6 };
+
+filter_law filter_law_design(arena *a, const eilc_problem *problem, const closed_loop *loop)
+{
+    const learning_settings *l = &problem->learning;
+    const size_t m = problem->inputs;
+    const size_t p = problem->outputs;
+    const size_t each = SIGNAL_COPIES * (m + p) + TAP_COPIES * m * p + 2 * p * (p + loop->A.rows);
+    room_require(a, problem->name, (double)(problem->samples * each * sizeof(double)));
+    filter_law law = {.settings = l,
+                      .samples = problem->samples,
+                      .inputs = m,
+                      .outputs = p,
+                      .root_weights = mat_copy(a, l->output_weights)};
+    for (size_t i = 0; i < p; i++) {
+        law.root_weights.v[i] = sqrt(law.root_weights.v[i]);
+    }
+    const smoother_model model = {.A = mat_copy(a, loop->A),
+                                  .B = mat_copy(a, loop->B),
+                                  .C = scaled_by(a, law.root_weights, loop->C, UNSCALED)};
+    law.finite = law.steady = model;
+    law.lambda_max = top_mode_find(a, model, law.samples);
+    if (law.lambda_max > 0 && l->law == LAW_GRADIENT) {
+        law.step = learning_step(l, law.lambda_max);
+        law.finite = law.steady = innovations_none(a, model, law.step);
+    } else if (law.lambda_max > 0 && l->law == LAW_NORM_OPTIMAL) {
+        law.weight = learning_weight(l, law.lambda_max);
+        law.finite = innovations_finite(a, model, law.weight, law.samples);
+        law.steady = innovations_steady(a, model, law.weight, law.samples);
+    }
+    return law;
+}
+
+static double cutoff_weight(const filter_law *law)
+{
+    return law->settings->cutoff * law->settings->cutoff * law->lambda_max;
+}
+
+double filter_law_residual(arena *a, const filter_law *law, const double *errors)
+{
+    const arena_mark mark = arena_save(a);
+    const size_t p = law->outputs;
+    const size_t count = law->samples * p;
+    const smoother_model model =
+        innovations_finite(a, law->finite, cutoff_weight(law), law->samples);
+    smoother s = smoother_create(a, &model, law->samples);
+    const mat left = {law->samples, p, arena_copy(a, errors, count, sizeof *errors)};
+    mat_scale_cols(left, law->root_weights.v);
+    smoother_run(&s, law->samples, NULL, left.v, mat_zeros(a, law->samples, law->inputs).v);
+    for (size_t i = 0; i < count; i++) {
+        const double root = law->root_weights.v[i % p];
+        left.v[i] = root > 0 ? cutoff_weight(law) * s.lambda[i] / root : errors[i];
+    }
+    const double rms = mat_frobenius(left) / sqrt((double)count);
+    arena_release(a, mark, NULL);
+    return rms;
+}
+
+/* The kernel's directions that a trial of 2·half samples has at its end: all of them, less those
+ * that come in proportion to its length. */
+static double end_nullity(mat ranks, size_t half)
+{
+    return ranks.v[2 * half - 1] - 2 * ranks.v[half - 1];
+}
+
+filter_kernel filter_law_kernel(arena *a, const filter_law *law)
+{
+    enum { SHORTEST_WINDOW = 2048 };
+    const size_t samples = law->samples;
+    const arena_mark mark = arena_save(a);
+    const mat ranks = innovations_ranks(a, law->finite, cutoff_weight(law), samples);
+    const double rank = fmax(rint(ranks.v[samples - 1]), 1);
+    filter_kernel kernel = {.window = samples, .rank = (size_t)rank};
+
+    /* Unless an input is idle throughout, the kernel is that of delays and unstable zeros, which
+     * dies away from the end. */
+    const bool narrow = rank > (double)samples * ((double)law->inputs - 0.5);
+    for (size_t half = samples / 4;
+         narrow && half >= SHORTEST_WINDOW / 2 + 2 * law->finite.A.rows &&
+         fabs(end_nullity(ranks, half) - end_nullity(ranks, samples / 2)) < 0.25;
+         half /= 2) {
+        kernel.window = 2 * half;
+    }
+    arena_release(a, mark, NULL);
+    kernel.smoother = innovations_finite(a, law->finite, cutoff_weight(law), kernel.window);
+    return kernel;
+}
+
+mat filter_law_solve(arena *a, mat g, double weight)
+{
+    const mat gram = mat_add_scaled(a, mat_multiply_nt(a, g, g), weight, mat_identity(a, g.rows));
+    mat solved = {0};
+    return mat_solve(a, gram, g, &solved) ? solved : (mat){0};
+}
+
+mat filter_law_response(arena *a, const filter_law *law, mat g, double omega)
+{
+    const learning_settings *l = law->settings;
+    if (l->law == LAW_PD) {
+        const mat now = mat_add(a, l->kp, l->kd);
+        const double lead = omega * (double)l->lead;
+        return response_complex(
+            a, mat_add_scaled(a, mat_scaled(a, now, cos(lead)), -cos(lead - omega), l->kd),
+            mat_add_scaled(a, mat_scaled(a, now, sin(lead)), -sin(lead - omega), l->kd));
+    }
+    const mat roots = column_repeated(a, law->root_weights, 2);
+    const mat weighted = scaled_by(a, roots, g, UNSCALED);
+    const mat adjoint = l->law == LAW_GRADIENT ? mat_scaled(a, weighted, law->step)
+                                               : filter_law_solve(a, weighted, law->weight);
+    return adjoint.rows == 0 ? adjoint : mat_transpose(a, scaled_by(a, roots, adjoint, UNSCALED));
+}
+
+filter_run filter_run_create(arena *a, const filter_law *law, bool steady)
+{
+    return (filter_run){.law = law,
+                        .steady = steady,
+                        .smoother =
+                            smoother_create(a, steady ? &law->steady : &law->finite, law->samples),
+                        .errors = mat_zeros(a, law->samples, law->outputs).v,
+                        .spare = mat_zeros(a, law->samples, law->inputs).v};
+}
+
+/* Adds K·e to v or, if `transposed`, Kᵀ·v to e. Where e(k + lead) lies past the end, the law learns
+ * nothing, but its steady part still sees e(k + lead − 1). */
+static void run_pd(const filter_run *run, size_t samples, const double *in, double *out,
+                   bool transposed)
+{
+    const learning_settings *l = run->law->settings;
+    const size_t m = run->law->inputs;
+    const size_t p = run->law->outputs;
+    memset(out, 0, samples * (transposed ? p : m) * sizeof *out);
+    for (size_t k = 0; k < samples && k + l->lead < samples + run->steady; k++) {
+        for (size_t back = k + l->lead == samples; back < 2 && back <= k + l->lead; back++) {
+            for (size_t i = 0; i < m * p; i++) {
+                const double gain = back == 0 ? l->kp.v[i] + l->kd.v[i] : -l->kd.v[i];
+                const size_t v = k * m + i / p;
+                const size_t e = (k + l->lead - back) * p + i % p;
+                out[transposed ? e : v] += gain * in[transposed ? v : e];
+            }
+        }
+    }
+}
+
+static void weigh(const filter_law *law, size_t samples, const double *in, double *out)
+{
+    memcpy(out, in, samples * law->outputs * sizeof *out);
+    mat_scale_cols((mat){samples, law->outputs, out}, law->root_weights.v);
+}
+
+void filter_run_apply(filter_run *run, size_t samples, const double *e, double *v)
+{
+    if (run->law->settings->law == LAW_PD) {
+        run_pd(run, samples, e, v, false);
+        return;
+    }
+    weigh(run->law, samples, e, run->errors);
+    smoother_run(&run->smoother, samples, NULL, run->errors, v);
+}
+
+void filter_run_transpose(filter_run *run, size_t samples, const double *v, double *e)
+{
+    if (run->law->settings->law == LAW_PD) {
+        run_pd(run, samples, v, e, true);
+        return;
+    }
+    smoother_run(&run->smoother, samples, v, NULL, run->spare);
+    weigh(run->law, samples, run->smoother.lambda, e);
+}

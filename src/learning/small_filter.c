@@ -1,0 +1,165 @@
+#include "learning/small_filter.h"
+
+#include "learning/response.h"
+
+#include <kiss_fftr.h>
+#include <math.h>
+
+struct small_filter_run {
+    const small_filter *filter;
+    kiss_fftr_cfg forward, backward;
+    float *signal;
+    kiss_fft_cpx *channels, *sum;
+    double *peaks;
+};
+
+static size_t bins(const small_filter *f)
+{
+    return f->length / 2 + 1;
+}
+
+static kiss_fft_cpx *spectrum(const small_filter *f, size_t input, size_t output)
+{
+    return (kiss_fft_cpx *)f->spectra + (input * f->outputs + output) * bins(f);
+}
+
+/* Lengths with the factors 2, 3 and 5 alone need no memory but this. */
+static kiss_fftr_cfg transform_create(arena *a, size_t length, bool inverse)
+{
+    size_t bytes = 0;
+    kiss_fftr_alloc((int)length, inverse, NULL, &bytes);
+    return kiss_fftr_alloc((int)length, inverse, arena_alloc(a, bytes, 1), &bytes);
+}
+
+/* Puts `count` values, `step` apart, at the start of the signal, and gives what it divided them by.
+ */
+static double load(float *signal, size_t length, const double *values, size_t count, size_t step)
+{
+    double peak = 1e-300;
+    for (size_t k = 0; k < count; k++) {
+        peak = fabs(values[k * step]) > peak ? fabs(values[k * step]) : peak;
+    }
+    for (size_t k = 0; k < length; k++) {
+        const double share = k < count ? values[k * step] / peak : 0;
+        signal[k] = fabs(share) < 1e-15 ? 0 : (float)share;
+    }
+    return peak;
+}
+
+small_filter small_filter_create(arena *a, mat taps, size_t outputs)
+{
+    enum { SHORTEST = 512 };
+    const size_t lags = taps.cols / outputs;
+    const size_t samples = (lags + 1) / 2;
+    small_filter f = {
+        .samples = samples,
+        .inputs = taps.rows,
+        .outputs = outputs,
+        .length = 2 * (size_t)kiss_fft_next_fast_size(samples > SHORTEST ? (int)samples : SHORTEST),
+        .sizes = mat_zeros(a, taps.rows, outputs)};
+    f.spectra = arena_alloc(a, taps.rows * outputs * bins(&f), sizeof(kiss_fft_cpx));
+    const arena_mark mark = arena_save(a);
+    kiss_fftr_cfg forward = transform_create(a, f.length, false);
+    float *signal = arena_alloc(a, 2 * f.length, sizeof *signal);
+    for (size_t i = 0; i < f.inputs * outputs; i++) {
+        f.sizes.v[i] = load(signal, f.length, &AT(taps, i / outputs, i % outputs), lags, outputs);
+        for (size_t k = 0; k + 1 < samples; k++) { /* negative lags go round to the end */
+            signal[f.length + k] = signal[k];
+        }
+        kiss_fftr(forward, signal + samples - 1, spectrum(&f, i / outputs, i % outputs));
+    }
+    arena_release(a, mark, NULL);
+    return f;
+}
+
+mat small_filter_response(arena *a, const small_filter *f, size_t bin)
+{
+    const mat real = mat_copy(a, f->sizes);
+    const mat imaginary = mat_copy(a, f->sizes);
+    for (size_t i = 0; i < f->inputs * f->outputs; i++) {
+        const kiss_fft_cpx value = spectrum(f, i / f->outputs, i % f->outputs)[bin];
+        real.v[i] *= value.r;
+        imaginary.v[i] *= value.i;
+    }
+    return response_complex(a, real, imaginary);
+}
+
+/* A trial's convolution is part of the circulant with these eigenvalues. */
+double small_filter_norm(arena *a, const small_filter *f, mat rows, mat cols)
+{
+    const arena_mark mark = arena_save(a);
+    const mat squares = mat_zeros(a, bins(f), 1);
+    for (size_t i = 0; i < f->inputs; i++) {
+        for (size_t j = 0; j < f->outputs; j++) {
+            const double size = rows.v[i] * AT(f->sizes, i, j) * cols.v[j];
+            const kiss_fft_cpx *values = spectrum(f, i, j);
+            for (size_t bin = 0; bin < bins(f); bin++) {
+                squares.v[bin] +=
+                    size * size * (values[bin].r * values[bin].r + values[bin].i * values[bin].i);
+            }
+        }
+    }
+    const double norm = 1.001 * sqrt(mat_max_abs(squares));
+    arena_release(a, mark, NULL);
+    return norm;
+}
+
+small_filter_run *small_filter_run_create(arena *a, const small_filter *f)
+{
+    const size_t most = f->inputs > f->outputs ? f->inputs : f->outputs;
+    const small_filter_run run = {.filter = f,
+                                  .forward = transform_create(a, f->length, false),
+                                  .backward = transform_create(a, f->length, true),
+                                  .signal = arena_alloc(a, f->length, sizeof(float)),
+                                  .channels = arena_alloc(a, most * bins(f), sizeof(kiss_fft_cpx)),
+                                  .sum = arena_alloc(a, bins(f), sizeof(kiss_fft_cpx)),
+                                  .peaks = mat_zeros(a, most, 1).v};
+    return arena_copy(a, &run, 1, sizeof run);
+}
+
+/* Leaves one channel's spectrum in run->sum, and gives what it is to be multiplied by. */
+static double mix(small_filter_run *run, bool transposed, size_t channel)
+{
+    const small_filter *f = run->filter;
+    const size_t sources = transposed ? f->inputs : f->outputs;
+    double largest = 1e-300;
+    for (size_t j = 0; j < sources; j++) {
+        largest = fmax(largest, run->peaks[j] * (transposed ? AT(f->sizes, j, channel)
+                                                            : AT(f->sizes, channel, j)));
+    }
+    for (size_t bin = 0; bin < bins(f); bin++) {
+        run->sum[bin] = (kiss_fft_cpx){0, 0};
+    }
+    for (size_t j = 0; j < sources; j++) {
+        const size_t input = transposed ? j : channel;
+        const size_t output = transposed ? channel : j;
+        const double share = run->peaks[j] * AT(f->sizes, input, output) / largest;
+        const float real = share < 1e-15 ? 0 : (float)share;
+        const float imaginary = transposed ? -real : real;
+        const kiss_fft_cpx *h = spectrum(f, input, output);
+        const kiss_fft_cpx *x = run->channels + j * bins(f);
+        for (size_t bin = 0; bin < bins(f); bin++) {
+            run->sum[bin].r += real * h[bin].r * x[bin].r - imaginary * h[bin].i * x[bin].i;
+            run->sum[bin].i += real * h[bin].r * x[bin].i + imaginary * h[bin].i * x[bin].r;
+        }
+    }
+    return largest / (double)f->length;
+}
+
+void small_filter_add(small_filter_run *run, bool transposed, const double *in, double *out)
+{
+    const small_filter *f = run->filter;
+    const size_t sources = transposed ? f->inputs : f->outputs;
+    const size_t targets = transposed ? f->outputs : f->inputs;
+    for (size_t j = 0; j < sources; j++) {
+        run->peaks[j] = load(run->signal, f->length, in + j, f->samples, sources);
+        kiss_fftr(run->forward, run->signal, run->channels + j * bins(f));
+    }
+    for (size_t i = 0; i < targets; i++) {
+        const double factor = mix(run, transposed, i);
+        kiss_fftri(run->backward, run->sum, run->signal);
+        for (size_t k = 0; k < f->samples; k++) {
+            out[k * targets + i] += factor * run->signal[k];
+        }
+    }
+}

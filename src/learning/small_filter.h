@@ -1,0 +1,31 @@
+/* A convolution with what rounding did to a filter's taps, by FFT. Those changes are so small that
+ * single precision holds them to 1e-14 of the filter. */
+#ifndef EILC_LEARNING_SMALL_FILTER_H
+#define EILC_LEARNING_SMALL_FILTER_H
+
+#include "base/matrix.h"
+
+/* Taps have a row for each input channel i, and column t·p + j takes output j at the lag t − (T −
+ * 1). */
+typedef struct {
+    size_t samples, inputs, outputs;
+    size_t length;  /* of the transforms */
+    mat sizes;      /* m × p: what each spectrum was divided by */
+    float *spectra; /* for each pair, length/2 + 1 complex numbers */
+} small_filter;
+
+small_filter small_filter_create(arena *a, mat taps, size_t outputs);
+
+/* Its response at 2π·bin/length, as in learning/response.h. */
+mat small_filter_response(arena *a, const small_filter *f, size_t bin);
+
+/* A bound on its 2-norm, with rows and columns scaled by these. */
+double small_filter_norm(arena *a, const small_filter *f, mat rows, mat cols);
+
+typedef struct small_filter_run small_filter_run;
+small_filter_run *small_filter_run_create(arena *a, const small_filter *f);
+
+/* v += Δ·e or, if `transposed`, e += Δᵀ·v. Does not allocate. */
+void small_filter_add(small_filter_run *run, bool transposed, const double *in, double *out);
+
+#endif

@@ -1,0 +1,42 @@
+#include "protocol/update.h"
+
+#include "base/bytes.h"
+
+size_t update_high_count(const shape *s)
+{
+    return (2 * (s->coordinates + 1) + RING_N - 1) / RING_N;
+}
+
+size_t update_high_bytes(const shape *s)
+{
+    return s->version == 1 ? update_high_count(s) * fresh_bytes(s->parameters) : s->sealed_bytes;
+}
+
+size_t update_replies_bytes(const shape *s, gain_role role)
+{
+    const tiling *t = &s->gains[role];
+    const filter_layout *f = &s->filter;
+    if (role == GAIN_LEARNING && shape_convolves(s)) {
+        return f->outputs * filter_replies(f).count * reply_bytes(s->parameters, filter_slots(f));
+    }
+    return shape_has_gain(s, role) ? tiling_down(t) * reply_bytes(s->parameters, tiling_slots(t))
+                                   : 0;
+}
+
+size_t update_low_bytes(const shape *s)
+{
+    return update_replies_bytes(s, GAIN_LEARNING) + update_replies_bytes(s, GAIN_NEAR) +
+           update_replies_bytes(s, GAIN_FAR);
+}
+
+size_t update_errors_bytes(const shape *s)
+{
+    const size_t count = shape_convolves(s) ? filter_blocks(&s->filter) * s->outputs
+                                            : tiling_across(&s->gains[GAIN_LEARNING]);
+    return count * fresh_bytes(s->parameters);
+}
+
+uint64_t update_kept_trial(const shape *s, const uint8_t *high)
+{
+    return s->version == 1 ? 0 : load_u64(high);
+}

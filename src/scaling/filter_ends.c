@@ -1,0 +1,162 @@
+/* What a law differs by from its steady part. That has a low rank, so a few random errors show all
+ * of its shapes (Halko, Martinsson and Tropp), and it dies away from the ends, so a trial without
+ * its middle has the same one. */
+#include "scaling/filter_parts.h"
+
+#include "base/helpers.h"
+#include "learning/random.h"
+#include "learning/room.h"
+#include "model/decompose.h"
+
+#include <math.h>
+#include <string.h>
+
+/* The difference, normalised. */
+typedef struct {
+    filter_run finite, steady;
+    mat ranges, inverse_sizes;
+    double *in, *other;
+    uint64_t seed;
+} difference;
+
+static void difference_apply(difference *c, size_t samples, bool transposed, const double *in,
+                             double *out)
+{
+    const mat first = transposed ? c->inverse_sizes : c->ranges;
+    const mat last = transposed ? c->ranges : c->inverse_sizes;
+    void (*run)(filter_run *, size_t, const double *, double *) =
+        transposed ? filter_run_transpose : filter_run_apply;
+    memmove(c->in, in, samples * first.rows * sizeof *in);
+    mat_scale_cols((mat){samples, first.rows, c->in}, first.v);
+    run(&c->finite, samples, c->in, out);
+    run(&c->steady, samples, c->in, c->other);
+    vector_add_scaled(out, -1, c->other, samples * last.rows);
+    mat_scale_cols((mat){samples, last.rows, out}, last.v);
+}
+
+static void difference_probe(difference *c, size_t samples, bool transposed, double *out)
+{
+    const size_t count = samples * (transposed ? c->inverse_sizes : c->ranges).rows;
+    for (size_t i = 0; i < count; i++) {
+        c->in[i] = sqrt(12) * (random_uniform(&c->seed) - 0.5);
+    }
+    difference_apply(c, samples, transposed, c->in, out);
+}
+
+/* The blocks at each end outside of which both its shapes and its rows are negligible. */
+static size_t find_reach(arena *a, difference *c, const filter_layout *f, double tolerance)
+{
+    size_t reach = 1;
+    for (int transposed = 0; transposed < 2; transposed++) {
+        const mat out = mat_zeros(a, f->samples, transposed ? f->channels : f->outputs);
+        difference_probe(c, f->samples, transposed, out.v);
+        while (2 * reach < filter_blocks(f) &&
+               vector_norm(&AT(out, reach * f->block, 0),
+                           (filter_blocks(f) - 2 * reach) * f->block * out.cols) > tolerance / 4) {
+            reach++;
+        }
+    }
+    return reach;
+}
+
+static mat find_shapes(arena *a, const draft *d, difference *c, size_t samples, double tolerance)
+{
+    const filter_law *law = c->finite.law;
+    const size_t most = smaller(2 * law->finite.A.rows + 2 * law->inputs, samples * law->inputs);
+    const arena_mark mark = arena_save(a);
+    mat room = {0, samples * law->inputs, NULL};
+    size_t found = 0;
+    for (size_t idle = 0; idle < 3 && found < most;) {
+        if (found == room.rows) {
+            const size_t rows = smaller(2 * found + 16, most);
+            room_require(
+                a, d->problem->name,
+                (double)(4 * rows * samples * (law->inputs + law->outputs) * sizeof(double)));
+            const mat larger = mat_zeros(a, rows, room.cols);
+            mat_set_block(larger, 0, 0, room);
+            room = mat_keep(a, mark, larger);
+        }
+        double *fresh = &AT(room, found, 0);
+        difference_probe(c, samples, false, fresh);
+        for (size_t i = 0; i < 2 * found; i++) { /* twice, which leaves it orthogonal */
+            const double *known = &AT(room, i % found, 0);
+            vector_add_scaled(fresh, -vector_dot(fresh, known, room.cols), known, room.cols);
+        }
+        const double size = vector_norm(fresh, room.cols);
+        idle = size > tolerance ? 0 : idle + 1;
+        if (idle == 0) {
+            mat_scale_rows((mat){1, room.cols, fresh}, &(double){1 / size});
+            found++;
+        }
+    }
+    room.rows = found;
+    return room;
+}
+
+/* Most of the correction dies away quickly, and needs tiles for the outermost blocks alone. This
+ * turns the rows so that those come first. */
+static void split_by_reach(arena *a, filter_parts *parts, double tolerance)
+{
+    const filter_layout *f = &parts->layout;
+    const size_t rank = parts->rows.rows;
+    const size_t far = parts->reach[0];
+    const size_t blocks = filter_end_blocks(f, far);
+    const size_t each = f->block * f->channels;
+    const mat turn = mat_identity(a, rank);
+    const arena_mark mark = arena_save(a);
+    size_t least = rank * blocks;
+    for (size_t near = 1; 2 * near < blocks && 2 * near * rank < least && rank <= each; near *= 2) {
+        const svd middle =
+            mat_svd(a, mat_block(a, parts->rows, 0, near * each, rank, (blocks - 2 * near) * each));
+        size_t count = 0;
+        while (count < rank && middle.sigma.v[count] > tolerance) {
+            count++;
+        }
+        const size_t tiles = (rank - count) * 2 * near + count * blocks;
+        if (tiles < least && count > 0) {
+            least = tiles;
+            parts->reach[0] = near;
+            parts->reach[1] = far;
+            parts->counts[0] = rank - count;
+            parts->counts[1] = count;
+            for (size_t i = 0; i < rank * rank; i++) {
+                turn.v[i] = AT(middle.u, i % rank, rank - 1 - i / rank);
+            }
+        }
+        arena_release(a, mark, NULL);
+    }
+    mat_set_block(parts->shapes, 0, 0, mat_multiply(a, turn, parts->shapes));
+    mat_set_block(parts->rows, 0, 0, mat_multiply(a, turn, parts->rows));
+    arena_release(a, mark, NULL);
+}
+
+void filter_parts_correct(arena *a, const draft *d, double tolerance, filter_parts *parts)
+{
+    const filter_law *law = d->learning.gain.law;
+    const size_t widest = law->inputs > law->outputs ? law->inputs : law->outputs;
+    difference c = {.finite = filter_run_create(a, law, false),
+                    .steady = filter_run_create(a, law, true),
+                    .ranges = d->plan.error_range,
+                    .inverse_sizes = mat_reciprocals(a, parts->sizes),
+                    .in = mat_zeros(a, law->samples, widest).v,
+                    .other = mat_zeros(a, law->samples, widest).v,
+                    .seed = 3};
+    const shape outline = {.samples = law->samples,
+                           .filter = parts->layout,
+                           .reach = {find_reach(a, &c, &parts->layout, tolerance)}};
+    const end_samples ends = plan_end_samples(&outline);
+    const size_t samples = ends.head + ends.tail;
+    const mat shapes = find_shapes(a, d, &c, samples, tolerance);
+    if (shapes.rows == 0) {
+        return;
+    }
+    parts->ends = ends;
+    parts->reach[0] = outline.reach[0];
+    parts->counts[0] = shapes.rows;
+    parts->shapes = shapes;
+    parts->rows = mat_zeros(a, shapes.rows, samples * law->outputs);
+    for (size_t i = 0; i < shapes.rows; i++) {
+        difference_apply(&c, samples, true, &AT(shapes, i, 0), &AT(parts->rows, i, 0));
+    }
+    split_by_reach(a, parts, tolerance);
+}

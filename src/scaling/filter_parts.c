@@ -1,0 +1,135 @@
+#include "scaling/filter_parts.h"
+
+#include "base/helpers.h"
+#include "learning/random.h"
+#include "learning/room.h"
+#include "model/columns.h"
+
+#include <math.h>
+
+/* What dropped taps may do to the outputs, as a share of the error. */
+static const double NEGLIGIBLE = 1e-8;
+
+/* A pulse in the last sample shows the lags up to zero, and one in the first the rest. */
+static mat find_taps(arena *a, filter_run *steady, mat ranges)
+{
+    const size_t samples = steady->law->samples;
+    const size_t m = steady->law->inputs;
+    const size_t p = ranges.rows;
+    const mat taps = mat_zeros(a, m, (2 * samples - 1) * p);
+    const mat pulse = mat_zeros(a, samples, p);
+    const mat v = mat_zeros(a, samples, m);
+    for (size_t j = 0; j < 2 * p; j++) {
+        const size_t at = j < p ? samples - 1 : 0;
+        AT(pulse, at, j % p) = ranges.v[j % p];
+        filter_run_apply(steady, samples, pulse.v, v.v);
+        AT(pulse, at, j % p) = 0;
+        for (size_t i = 0; i < samples * m; i++) {
+            AT(taps, i % m, (i / m + samples - 1 - at) * p + j % p) = v.v[i];
+        }
+    }
+    return taps;
+}
+
+/* Holds the recursion against the normalised taps at a few samples, for random errors. */
+static double check_taps(arena *a, filter_run *steady, mat ranges, const filter_parts *parts)
+{
+    enum { PLACES = 9 };
+    const size_t samples = steady->law->samples;
+    const size_t p = ranges.rows;
+    const mat e = mat_zeros(a, samples, p);
+    const mat reversed = mat_zeros(a, samples, p);
+    const mat v = mat_zeros(a, samples, parts->taps.rows);
+    uint64_t seed = 2;
+    for (size_t i = 0; i < samples * p; i++) {
+        AT(reversed, samples - 1 - i / p, i % p) = e.v[i] = 2 * random_uniform(&seed) - 0.5;
+    }
+    mat_scale_cols(e, ranges.v);
+    filter_run_apply(steady, samples, e.v, v.v);
+    double worst = 0;
+    for (size_t i = 0; i < PLACES * v.cols; i++) {
+        const size_t input = i % v.cols;
+        const size_t k = i / v.cols * (samples - 1) / (PLACES - 1);
+        const double direct = vector_dot(&AT(parts->taps, input, k * p), reversed.v, samples * p);
+        const double apart = fabs(AT(v, k, input) / parts->sizes.v[input] - direct);
+        worst = apart <= worst ? worst : apart;
+    }
+    return worst;
+}
+
+/* The lags that can be dropped from one end of the taps. */
+static size_t droppable(mat taps, size_t outputs, bool from_start, double tolerance)
+{
+    const size_t lags = taps.cols / outputs;
+    double sum = 0;
+    for (size_t count = 0; count < lags / 2; count++) {
+        const size_t lag = from_start ? count : lags - 1 - count;
+        for (size_t i = 0; i < taps.rows * outputs; i++) {
+            sum += fabs(AT(taps, i / outputs, lag * outputs + i % outputs));
+        }
+        if (sum > tolerance) {
+            return count;
+        }
+    }
+    return lags / 2;
+}
+
+/* One piece leaves room for longer blocks, but two rows of a correction fit a tile only if a block
+ * is half of the ring at most. */
+static filter_layout lay_out(const filter_law *law, size_t lead, size_t lag, bool corrected)
+{
+    filter_layout f = {.samples = law->samples,
+                       .channels = law->outputs,
+                       .outputs = law->inputs,
+                       .taps = lead + lag + 1,
+                       .lead = lead};
+    const size_t room = f.taps > RING_N / 2 || corrected ? RING_N / 2 : RING_N + 1 - f.taps;
+    f.block = divide_up(f.samples, divide_up(f.samples, room));
+    f.piece = f.taps;
+    if (f.block + f.piece > RING_N + 1) {
+        f.piece = f.block;
+        f.lead = divide_up(lead, f.block) * f.block;
+        f.taps = f.lead + lag + 1;
+    }
+    return f;
+}
+
+filter_parts filter_parts_find(arena *a, const draft *d)
+{
+    const filter_law *law = d->learning.gain.law;
+    const mat ranges = d->plan.error_range;
+    const size_t p = law->outputs;
+    filter_parts parts = {.sizes = mat_zeros(a, law->inputs, 1)};
+    const arena_mark mark = arena_save(a);
+    filter_run steady = filter_run_create(a, law, true);
+    parts.taps = find_taps(a, &steady, ranges);
+    const mat sums = column_reach(a, parts.taps, column_filled(a, parts.taps.cols, 1));
+    for (size_t i = 0; i < sums.rows; i++) {
+        parts.sizes.v[i] = fmax(sums.v[i], fmax(1e-9 * mat_max_abs(sums), 1e-150));
+    }
+    mat_scale_rows(parts.taps, mat_reciprocals(a, parts.sizes).v);
+    parts.misfit = check_taps(a, &steady, ranges, &parts);
+    if (!(parts.misfit < 1e-6)) {
+        arena_raise(a, EILC_REFUSED,
+                    "%s: the law's filter does not settle, so it cannot be a convolution; raise "
+                    "the weight, or use encryption.packing: block",
+                    d->problem->name);
+    }
+    const double weighted = mat_max_abs(scaled_by(a, law->root_weights, ranges, UNSCALED));
+    parts.amplification = fmax(sqrt(law->lambda_max) * mat_max_abs(sums) / weighted, 1);
+    mat_keep(a, mark, parts.taps);
+
+    const double tolerance = fmax(NEGLIGIBLE / parts.amplification, 1e-13);
+    const learning_settings *l = law->settings;
+    parts.layout = lay_out(law, law->samples - 1 - droppable(parts.taps, p, true, tolerance),
+                           law->samples - 1 - droppable(parts.taps, p, false, tolerance),
+                           l->law == LAW_NORM_OPTIMAL);
+    const tiling fewest = filter_tiling(&parts.layout);
+    room_require(a, d->problem->name, (double)gain_memory_bytes(&fewest));
+    if (l->law != LAW_GRADIENT) {
+        const double least = fmax(tolerance, 10 * parts.misfit);
+        filter_parts_correct(a, d, least, &parts);
+        parts.left_out = 10 * least;
+    }
+    return parts;
+}

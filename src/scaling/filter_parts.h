@@ -1,0 +1,34 @@
+/* A law taken apart for the cloud: taps, and the correction at the trial's ends. Both are
+ * *normalised*: they take errors over their ranges, and give each input over the most that the taps
+ * can make of it. */
+#ifndef EILC_SCALING_FILTER_PARTS_H
+#define EILC_SCALING_FILTER_PARTS_H
+
+#include "crypto/filter_layout.h"
+#include "learning/draft.h"
+
+typedef struct {
+    mat sizes;            /* m × 1: what the inputs were divided by */
+    mat taps;             /* as in learning/small_filter.h, for every lag of the trial */
+    double amplification; /* about the most by which an error in the normalised gain reaches the
+                             outputs */
+    double misfit;        /* how far the law's steady part is from these taps, by rounding */
+
+    double left_out; /* about the 2-norm of what the correction leaves out */
+
+    filter_layout layout; /* with one limb */
+
+    /* The correction is shapesᵀ·rows, with orthonormal shapes. The first counts[0] rows are
+     * GAIN_NEAR's. */
+    size_t reach[END_GAINS], counts[END_GAINS];
+    end_samples ends;
+    mat shapes, rows;
+} filter_parts;
+
+/* Needs the draft's ranges. */
+filter_parts filter_parts_find(arena *a, const draft *d);
+
+/* Its second half, in filter_ends.c. Whatever is below `tolerance` is left out. */
+void filter_parts_correct(arena *a, const draft *d, double tolerance, filter_parts *parts);
+
+#endif

@@ -1,0 +1,310 @@
+/* One number decides the scales: the *budget*, which is the 1-norm of each row of digits. Errors
+ * get q/2 over it for their levels, so a larger one means finer taps and louder noise. */
+#include "scaling/filter_scales.h"
+
+#include "base/helpers.h"
+#include "crypto/secret.h"
+#include "model/columns.h"
+
+#include <math.h>
+
+/* The likely deviation, as a share of the largest error, at which another limb is not worth its
+ * cost. */
+static const double GOOD_ENOUGH = 3e-6;
+
+enum { MOST_END_LIMBS = 8, MOST_BITS = 40 };
+
+/* Uniform digits of this size have the budget for their 1-norm. */
+static unsigned limb_bits(double budget, size_t count)
+{
+    return (unsigned)fmin(fmax(floor(log2(4 * budget / (double)count)), 1), MOST_BITS);
+}
+
+/* The 2-norm of what rounding changes in a row of `count` numbers whose 1-norm is 1. */
+static double rounding_size(double budget, size_t count, unsigned limbs)
+{
+    return ldexp(sqrt((double)count / 12) / budget, -(int)(limb_bits(budget, count) * (limbs - 1)));
+}
+
+/* A bound on the gain from the inputs' noise to the results, for rows whose 1-norm is 1. A tile
+ * acts on all N coefficients, as a negacyclic matrix, and replies overlap. */
+static double noise_gain(const filter_layout *f, double widest_column)
+{
+    return sqrt(ceil((double)filter_slots(f) / (double)f->block) * widest_column);
+}
+
+typedef struct {
+    double budget, likely;
+} balance;
+
+/* Noise is white, and meets the model's mean gain; the errors, and so the rounding's effect, may
+ * all be where that gain is largest. The budget is the one with the least bound. */
+static balance find_balance(arena *a, const draft *d, const filter_parts *parts, unsigned limbs)
+{
+    enum { TAIL = 13, LIKELY = 4 }; /* standard deviations, with the bound's margin for the ends */
+    const filter_law *law = d->learning.gain.law;
+    const arena_mark mark = arena_save(a);
+    smoother s = smoother_create(a,
+                                 &(smoother_model){law->finite.A,
+                                                   law->finite.B,
+                                                   law->finite.C,
+                                                   innovations_none(a, law->finite, 1).gains,
+                                                   {0}},
+                                 law->samples);
+    const mat pulse = mat_zeros(a, law->samples, law->inputs);
+    mat_set_block(pulse, 0, 0, (mat){1, law->inputs, column_filled(a, law->inputs, 1).v});
+    smoother_run(&s, law->samples, pulse.v, NULL, pulse.v);
+    const double mean_gain = fmin(vector_norm(s.lambda, law->samples * law->outputs) /
+                                      sqrt(law->lambda_max * (double)law->outputs),
+                                  1);
+    arena_release(a, mark, NULL);
+
+    const size_t count = parts->layout.taps * law->outputs;
+    const double unit = NOISE_SIGMA * mean_gain / half_modulus(d->plan.shape.parameters);
+    const double bounded =
+        TAIL * unit * (noise_gain(&parts->layout, 1) + mat_frobenius(parts->rows));
+    const double likely = LIKELY * unit * mat_frobenius(parts->taps) / sqrt((double)law->inputs);
+    balance best = {0};
+    double least = INFINITY;
+    for (int bits = 8; bits <= 32; bits++) {
+        const double budget = ldexp((double)count, bits - (int)ceil(log2((double)count)));
+        const double drift = rounding_size(budget, count, limbs);
+        if (budget >= (double)count / 2 && bounded * budget + drift < least) {
+            least = bounded * budget + drift;
+            best = (balance){budget, parts->amplification * (likely * budget + drift)};
+        }
+    }
+    return best;
+}
+
+unsigned filter_scales_limbs(arena *a, const draft *d, const filter_parts *parts, unsigned most)
+{
+    unsigned limbs = 1;
+    while (limbs < most && find_balance(a, d, parts, limbs).likely > GOOD_ENOUGH) {
+        limbs++;
+    }
+    return limbs;
+}
+
+typedef struct {
+    mat entries;   /* a row for each limb */
+    codec codec;   /* whose output units lack the inputs' levels */
+    double widest; /* of the entries' 1-norms */
+} digits;
+
+/* Leaves in `rows` what the digits stand for. */
+static digits split_rows(arena *a, mat rows, mat norms, double budget, unsigned limbs)
+{
+    digits split = {.codec = {.output_unit = mat_scaled(a, norms, 1 / budget),
+                              .boost = 1,
+                              .limbs = limbs,
+                              .limb_bits = limb_bits(budget, rows.cols)}};
+    mat_scale_rows(rows, mat_reciprocals(a, split.codec.output_unit).v);
+    split.entries = quantise_split(a, rows, limbs, split.codec.limb_bits);
+    mat_scale_rows(rows, split.codec.output_unit.v);
+    split.widest = mat_max_abs(column_reach(a, split.entries, column_filled(a, rows.cols, 1)));
+    return split;
+}
+
+/* Copies the columns that two sets of taps share, where each has its own tap for no delay. */
+static void copy_lags(mat to, size_t to_lead, mat from, size_t from_lead, size_t outputs)
+{
+    const size_t before = smaller(to_lead, from_lead);
+    const size_t count =
+        before * outputs + smaller(to.cols - to_lead * outputs, from.cols - from_lead * outputs);
+    for (size_t i = 0; i < to.rows; i++) {
+        mat_set_block(to, i, (to_lead - before) * outputs,
+                      (mat){1, count, &AT(from, i, (from_lead - before) * outputs)});
+    }
+}
+
+/* The taps as the gain's tiling has them, and in `rounded` as the law's are. */
+static digits round_taps(arena *a, const filter_parts *parts, double budget, unsigned limbs,
+                         mat rounded)
+{
+    const filter_layout *f = &parts->layout;
+    const size_t p = f->channels;
+    const mat kept = mat_zeros(a, f->outputs, f->taps * p);
+    copy_lags(kept, f->lead, parts->taps, f->samples - 1, p);
+    digits split = split_rows(a, kept, column_filled(a, kept.rows, 1), budget, limbs);
+    copy_lags(rounded, f->samples - 1, kept, f->lead, p);
+    const mat entries = mat_zeros(a, f->taps, split.entries.rows * p);
+    for (size_t i = 0; i < split.entries.rows; i++) {
+        mat_set_block(entries, 0, i * p, (mat){f->taps, p, &AT(split.entries, i, 0)});
+    }
+    split.entries = entries;
+    return split;
+}
+
+/* Where column `index` of a gain of this reach stands in the correction's rows, or past them. */
+static size_t end_column(const filter_parts *parts, size_t reach, size_t index)
+{
+    const filter_layout *f = &parts->layout;
+    const size_t block = filter_end_block(f, reach, index / f->block / f->channels);
+    const size_t sample = block * f->block + index % f->block;
+    const size_t skipped =
+        sample < parts->ends.head ? 0 : f->samples - parts->ends.head - parts->ends.tail;
+    return (sample - skipped) * f->channels + index / f->block % f->channels;
+}
+
+/* Rounds one gain's share of the correction into `rounded`, about as finely as the taps. */
+static digits round_ends(arena *a, const filter_parts *parts, size_t tier, double budget,
+                         double precision, mat rounded)
+{
+    const filter_layout *f = &parts->layout;
+    const size_t reach = parts->reach[tier];
+    const size_t top = tier == 0 ? 0 : parts->counts[0];
+    const mat rows =
+        mat_zeros(a, parts->counts[tier], filter_end_blocks(f, reach) * f->channels * f->block);
+    for (size_t j = 0; j < rows.cols; j++) {
+        const size_t column = end_column(parts, reach, j);
+        for (size_t i = 0; column < rounded.cols && i < rows.rows; i++) {
+            AT(rows, i, j) = AT(parts->rows, top + i, column);
+        }
+    }
+    const mat norms = column_reach(a, rows, column_filled(a, rows.cols, 1));
+    unsigned limbs = 1;
+    while (limbs < MOST_END_LIMBS &&
+           mat_frobenius(norms) * rounding_size(budget, rows.cols, limbs) > 8 * precision) {
+        limbs++;
+    }
+    const digits split = split_rows(a, rows, norms, budget, limbs);
+    for (size_t j = 0; j < rows.cols; j++) {
+        const size_t column = end_column(parts, reach, j);
+        for (size_t i = 0; column < rounded.cols && i < rows.rows; i++) {
+            AT(rounded, top + i, column) = AT(rows, i, j);
+        }
+    }
+    return split;
+}
+
+static tiling end_tiles(const filter_layout *f, mat entries)
+{
+    size_t stride = 1;
+    while (stride < f->block) {
+        stride *= 2;
+    }
+    return (tiling){.rows = entries.rows,
+                    .cols = entries.cols,
+                    .height = smaller(RING_N / stride, entries.rows),
+                    .width = f->block,
+                    .stride = stride};
+}
+
+/* The sum of its results' variances, normalised. A slot gets the inputs' noise through all entries
+ * of its row of tiles. */
+static double end_variance(const tiling *t, const digits *split, params_id parameters)
+{
+    const codec *c = &split->codec;
+    const double products = product_correlation(t) * product_variance(parameters, tiling_across(t));
+    double sum = 0;
+    for (size_t i = 0; i < c->output_unit.rows; i++) {
+        double deviation = 0;
+        for (size_t limb = 0; limb < c->limbs; limb++) {
+            const size_t top = (i * c->limbs + limb) / t->height * t->height;
+            const double size = vector_norm(&AT(split->entries, top, 0),
+                                            smaller(t->height, t->rows - top) * t->cols);
+            deviation += ldexp(hypot(NOISE_SIGMA * size, sqrt(products)) + DECRYPT_GRAIN / 2.0,
+                               -(int)(limb * c->limb_bits));
+        }
+        sum += pow(deviation * c->output_unit.v[i], 2);
+    }
+    return sum;
+}
+
+/* Schur's bound on the normalised filter's 2-norm, squared. */
+static double schur_square(arena *a, mat taps, size_t outputs)
+{
+    const mat columns = mat_zeros(a, outputs, 1);
+    for (size_t i = 0; i < taps.rows * taps.cols; i++) {
+        columns.v[i % outputs] += fabs(taps.v[i]);
+    }
+    return mat_max_abs(columns) *
+           mat_max_abs(column_reach(a, taps, column_filled(a, taps.cols, 1)));
+}
+
+static void set_levels(codec *c, double levels, params_id parameters)
+{
+    for (size_t i = 0; i < c->output_unit.rows; i++) {
+        c->output_unit.v[i] /= levels;
+    }
+    c->spare_limit = c->output_limit = half_modulus(parameters);
+}
+
+/* From normalised units to the problem's. */
+static rounded_filter *restore_units(arena *a, const draft *d, const filter_parts *parts,
+                                     mat change, mat rows)
+{
+    const size_t p = d->plan.shape.outputs;
+    const mat inverse_ranges = mat_reciprocals(a, d->plan.error_range);
+    rounded_filter r = {.ends = parts->ends, .shapes = mat_copy(a, parts->shapes), .rows = rows};
+    mat_scale_rows(change, parts->sizes.v);
+    mat_scale_cols((mat){change.rows * change.cols / p, p, change.v}, inverse_ranges.v);
+    r.change = small_filter_create(a, change, p);
+    const size_t samples = rows.rows * (parts->ends.head + parts->ends.tail);
+    mat_scale_cols((mat){samples, p, r.rows.v}, inverse_ranges.v);
+    mat_scale_cols((mat){samples, change.rows, r.shapes.v}, parts->sizes.v);
+    return arena_copy(a, &r, 1, sizeof r);
+}
+
+scaled_learning filter_scales(arena *a, const draft *d, const filter_parts *parts, unsigned limbs)
+{
+    const params_id parameters = d->plan.shape.parameters;
+    const size_t p = d->plan.shape.outputs;
+    const double budget = find_balance(a, d, parts, limbs).budget;
+    const mat taps = mat_zeros(a, parts->taps.rows, parts->taps.cols);
+    const mat rows = mat_zeros(a, parts->rows.rows, parts->rows.cols);
+    const digits filter = round_taps(a, parts, budget, limbs, taps);
+    scaled_learning s = {.filter = parts->layout, .codec = filter.codec};
+    s.filter.outputs *= limbs;
+    s.tiles[GAIN_LEARNING] = filter_tiling(&s.filter);
+    s.entries[GAIN_LEARNING] = filter.entries;
+
+    double widest = fmax(filter.widest, 1);
+    double ends_variance = 0;
+    for (size_t tier = 0; tier < END_GAINS && parts->counts[tier] > 0; tier++) {
+        const digits split = round_ends(a, parts, tier, budget,
+                                        rounding_size(budget, s.filter.taps * p, limbs), rows);
+        s.tiles[GAIN_NEAR + tier] = end_tiles(&s.filter, split.entries);
+        s.entries[GAIN_NEAR + tier] = split.entries;
+        s.reach[tier] = parts->reach[tier];
+        s.ends[tier] = split.codec;
+        widest = fmax(widest, split.widest);
+        ends_variance += end_variance(&s.tiles[GAIN_NEAR + tier], &split, parameters);
+    }
+
+    /* Output units are 1/(budget·levels) of the normalised ones, and input units 1/levels. */
+    const double levels = 0.99 * half_modulus(parameters) / widest - 2 * NOISE_CUT - 1;
+    set_levels(&s.codec, levels, parameters);
+    set_levels(&s.ends[0], levels, parameters);
+    set_levels(&s.ends[1], levels, parameters);
+    mat_scale_rows(s.codec.output_unit, parts->sizes.v);
+    s.codec.input_unit = mat_scaled(a, d->plan.error_range, 1 / levels);
+    s.load = levels > 1 ? 0.99 : INFINITY;
+
+    const double schur = schur_square(a, taps, p);
+    const double overlap = noise_gain(&s.filter, 1);
+    const size_t summed =
+        smaller(tiling_down(&s.tiles[GAIN_LEARNING]), filter_blocks(&s.filter)) * p;
+    /* Replies that share a tile have correlated noise only through their inputs, which are fresh.
+     */
+    const double products = product_correlation(&(tiling){1, summed, 1, 1, 1, 0}) *
+                            product_variance(parameters, summed);
+    s.noise = (gain_noise){
+        .norm = budget * (sqrt(schur) + mat_frobenius(rows)),
+        .input = budget * (NOISE_SIGMA * noise_gain(&s.filter, schur) + sqrt(ends_variance)),
+        .product = 2 * overlap * sqrt(products),
+        .grain = DECRYPT_GRAIN * overlap * overlap};
+    s.slack = fmax(100 * parts->misfit, 1e-11) * budget * levels;
+
+    const double ends_misfit = vector_rms_difference(rows.v, parts->rows.v, rows.rows * rows.cols) *
+                               sqrt((double)(rows.rows * rows.cols));
+    vector_add_scaled(taps.v, -1, parts->taps.v, taps.rows * taps.cols);
+    s.rounded =
+        (gain_map){.law = d->learning.gain.law, .rounded = restore_units(a, d, parts, taps, rows)};
+    const double change = small_filter_norm(a, &s.rounded.rounded->change,
+                                            mat_reciprocals(a, parts->sizes), d->plan.error_range);
+    s.misfit = (change + (rows.rows > 0 ? ends_misfit : 0) + parts->left_out) * budget * levels *
+               sqrt((double)(s.filter.samples * p));
+    return s;
+}

@@ -1,0 +1,25 @@
+/* The learning gain as integers, with what its products do wrong. */
+#ifndef EILC_SCALING_SCALED_LEARNING_H
+#define EILC_SCALING_SCALED_LEARNING_H
+
+#include "learning/gain_map.h"
+#include "scaling/gain_noise.h"
+
+typedef struct {
+    tiling tiles[GAIN_COUNT]; /* the feedback's places are empty */
+    mat entries[GAIN_COUNT];
+    codec codec;
+    double load; /* as in `quantised`. Above 1, what follows is not set. */
+
+    gain_map rounded;
+    gain_noise noise;
+    double misfit; /* the most that its rounding adds in one update, as a 2-norm in output units */
+
+    /* For a convolution. */
+    filter_layout filter;
+    size_t reach[END_GAINS];
+    codec ends[END_GAINS];
+    double slack; /* the most that `rounded` may be off in one result, in output units */
+} scaled_learning;
+
+#endif
