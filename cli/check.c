@@ -23,6 +23,11 @@ static void print_json(const eilc_certificate *c)
     json_count(&j, "gain_bytes", c->gain_bytes);
     json_count(&j, "step_bytes", c->step_bytes);
     json_count(&j, "trial_bytes", c->trial_bytes);
+    json_number(&j, "first_rms_error", c->first_rms_error);
+    json_number(&j, "last_rms_error", c->last_rms_error);
+    json_number(&j, "megabits_per_second", c->megabits_per_second);
+    json_number(&j, "unseen_input", c->unseen_input);
+    json_number(&j, "unseen_feedforward", c->unseen_feedforward);
     json_close(&j);
 }
 

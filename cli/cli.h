@@ -3,6 +3,8 @@
 #ifndef EILC_CLI_H
 #define EILC_CLI_H
 
+#include "../src/base/helpers.h"
+
 #include <eilc.h>
 
 #include <stdio.h>
@@ -69,6 +71,16 @@ bool option_count(const arguments *args, const char *name, uint64_t *count);
 /* Prints "eilc: ...\n" on standard error, clear of the progress bar. */
 void say(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
+/* From now on a line that standard error has no room for is dropped and counted, so that a reader
+ * who has stalled holds up no machine and no server. */
+void never_wait_to_say(void);
+
+/* Whether writing a line to standard error would be allowed now. */
+bool may_say(void);
+
+/* say(), with another word in place of "eilc:". */
+void say_as(const char *prefix, const char *line);
+
 /* Says it, points to the command's help, and returns EXIT_BAD_USAGE. */
 int usage_error(const command *c, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
@@ -103,6 +115,11 @@ void progress_start(uint64_t total);
 void progress_show(uint64_t done, double rms_error);
 void progress_clear(void);
 
+/* Shows `what` and the seconds that it has taken, if they pass one, until progress_finish_wait().
+ */
+void progress_start_wait(const char *what);
+void progress_finish_wait(void);
+
 /* On a clock that never steps back. */
 double steady_seconds(void);
 
@@ -122,8 +139,11 @@ void json_close(json *j);
 void json_number(json *j, const char *key, double value);
 void json_count(json *j, const char *key, uint64_t value);
 void json_bool(json *j, const char *key, bool value);
+/* NULL is written as null. */
 void json_text(json *j, const char *key, const char *text);
 void json_texts(json *j, const char *key, const char *const *texts);
+void json_numbers(json *j, const char *key, const double *values, size_t count);
+void json_null(json *j, const char *key);
 
 /* Every field of the summary. */
 void json_summary(json *j, const eilc_summary *summary);
@@ -131,12 +151,10 @@ void json_summary(json *j, const eilc_summary *summary);
 /* The same for people. `first_rms` is the first trial's; `folder` holds the results, or is NULL. */
 void print_summary(FILE *out, const eilc_summary *summary, double first_rms, const char *folder);
 
-/* An amount with its unit, to three digits: "2.62 MB", "41.5 µs". */
-typedef struct {
-    char text[32];
-} amount;
+/* A line to paste into a problem file, if the summary has coefficients. */
+void print_coefficients(FILE *out, const eilc_summary *summary);
 
-amount bytes_amount(uint64_t bytes);
+/* To three digits: "41.5 µs". */
 amount seconds_amount(double seconds);
 
 /* Seconds since 1970 as "2026-01-31T08:15:00Z"; empty if they are no date. */

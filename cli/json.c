@@ -71,7 +71,7 @@ void json_close(json *j)
     fprintf(j->out, "\n%*s}%s", 2 * j->depth, "", j->depth == 0 ? "\n" : "");
 }
 
-void json_number(json *j, const char *key, double value)
+static void write_number(FILE *out, double value)
 {
     char text[32] = "null";
     for (int digits = 15; isfinite(value) && digits <= 17; digits++) {
@@ -80,8 +80,30 @@ void json_number(json *j, const char *key, double value)
             break;
         }
     }
+    fputs(text, out);
+}
+
+void json_number(json *j, const char *key, double value)
+{
     write_key(j, key);
-    fputs(text, j->out);
+    write_number(j->out, value);
+}
+
+void json_numbers(json *j, const char *key, const double *values, size_t count)
+{
+    write_key(j, key);
+    fputc('[', j->out);
+    for (size_t i = 0; i < count; i++) {
+        fputs(i > 0 ? ", " : "", j->out);
+        write_number(j->out, values[i]);
+    }
+    fputc(']', j->out);
+}
+
+void json_null(json *j, const char *key)
+{
+    write_key(j, key);
+    fputs("null", j->out);
 }
 
 void json_count(json *j, const char *key, uint64_t value)
@@ -98,6 +120,10 @@ void json_bool(json *j, const char *key, bool value)
 
 void json_text(json *j, const char *key, const char *text)
 {
+    if (text == NULL) {
+        json_null(j, key);
+        return;
+    }
     write_key(j, key);
     write_string(j->out, text);
 }

@@ -23,7 +23,9 @@ int load_problem(const arguments *args, const char *path, uint64_t trials, eilc_
         settings[count] = trials_setting;
     }
     eilc_error error;
+    progress_start_wait("Reading the problem");
     eilc_status status = eilc_problem_load(path, settings, problem, &error);
+    progress_finish_wait();
     free(settings);
     return exit_status(status, &error);
 }
@@ -41,7 +43,10 @@ int load_design(const arguments *args, eilc_problem **problem, eilc_design **des
         return status;
     }
     eilc_error error;
-    return exit_status(eilc_design_create(*problem, design, &error), &error);
+    progress_start_wait("Designing");
+    eilc_status designed = eilc_design_create(*problem, design, &error);
+    progress_finish_wait();
+    return exit_status(designed, &error);
 }
 
 int accept_design(const eilc_certificate *certificate)

@@ -1,15 +1,47 @@
 #include "cli.h"
 
+#include <inttypes.h>
+#include <limits.h>
+#include <poll.h>
 #include <stdarg.h>
+#include <unistd.h>
+
+static bool never_waits;
+static uint64_t dropped;
+
+void never_wait_to_say(void)
+{
+    never_waits = true;
+}
+
+/* A pipe that polls as writable takes PIPE_BUF bytes at once. */
+bool may_say(void)
+{
+    return !never_waits || poll(&(struct pollfd){STDERR_FILENO, POLLOUT, 0}, 1, 0) > 0;
+}
+
+void say_as(const char *prefix, const char *line)
+{
+    flockfile(stderr);
+    if (dropped > 0 && may_say()) {
+        fprintf(stderr, "%s %" PRIu64 " line%s dropped, for nobody read standard error\n", prefix,
+                dropped, plural(dropped));
+        dropped = 0;
+    }
+    if (may_say()) {
+        progress_clear();
+        fprintf(stderr, "%s %s\n", prefix, line);
+    } else {
+        dropped++;
+    }
+    funlockfile(stderr);
+}
 
 __attribute__((format(printf, 1, 0))) static void say_list(const char *format, va_list values)
 {
-    flockfile(stderr);
-    progress_clear();
-    fputs("eilc: ", stderr);
-    vfprintf(stderr, format, values);
-    fputc('\n', stderr);
-    funlockfile(stderr);
+    char line[PIPE_BUF - 64];
+    vsnprintf(line, sizeof line, format, values);
+    say_as("eilc:", line);
 }
 
 void say(const char *format, ...)

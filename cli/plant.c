@@ -9,7 +9,7 @@ static const double FIRST_CONTACT_SECONDS = 3;
 static int report(const arguments *args, series *s, bool pipe)
 {
     int status = EXIT_DONE;
-    if (s->done > 0) {
+    if (s->done > 0 || s->failure.message[0] != '\0') {
         eilc_error error;
         status = exit_status(series_write(s, &error), &error);
     }
@@ -19,9 +19,8 @@ static int report(const arguments *args, series *s, bool pipe)
         json j = json_start(stdout);
         json_summary(&j, &summary);
         json_count(&j, "last_trial", s->last_done);
-        json_count(&j, "abandoned", s->abandoned);
         json_close(&j);
-    } else if (s->done > 0) {
+    } else if (s->done > 0 && (!pipe || may_say())) {
         const char *folder = status == EXIT_DONE ? option_text(args, "--out") : NULL;
         print_summary(pipe ? stderr : stdout, &summary, s->first_rms, folder);
     }
@@ -32,8 +31,11 @@ static int simulate(series *s, const eilc_problem *problem)
 {
     eilc_error error;
     eilc_status status = series_simulate(s, problem, &error);
-    return stop_signal() != 0 && status == EILC_DISCONNECTED ? EXIT_DONE
-                                                             : exit_status(status, &error);
+    if (status == EILC_OK || (stop_signal() != 0 && status == EILC_DISCONNECTED)) {
+        return EXIT_DONE;
+    }
+    s->failure = error;
+    return exit_status(status, &error);
 }
 
 /* Exactly one of `problem` and `port` stands for the machine. */
@@ -53,6 +55,8 @@ static int operate(const arguments *args, series *s, const eilc_problem *problem
     catch_signals();
     say("ready for trial %" PRIu64 ", on %s", s->number,
         port != NULL ? port->name : "the simulated machine");
+    never_wait_to_say();
+    series_say_news(s);
     progress_start(s->wanted);
     int status = port != NULL ? machine_drive(s, port) : simulate(s, problem);
     if (status == EXIT_DONE && s->wanted != 0 && !series_complete(s)) {

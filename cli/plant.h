@@ -20,8 +20,10 @@ typedef struct {
     uint64_t in_doubt; /* a trial that the cloud may have stored without confirming it, or 0 */
     uint64_t done, last_done, abandoned;
     double first_rms, last_rms;
-    double written_at;
+    double write_at; /* when the files of --out are next due */
     eilc_error last_said;
+    eilc_error notice, warning; /* the plant's, as they were last said */
+    eilc_error failure;         /* what ended the series, or empty */
 } series;
 
 bool series_complete(const series *s);
@@ -35,6 +37,9 @@ eilc_status series_end(series *s, eilc_status ended, const eilc_trial *trial, ei
 
 /* Says why a trial failed, unless that is what was said last. */
 void series_say(series *s, const char *what, const eilc_error *error);
+
+/* Says the plant's notice and warning, each once. */
+void series_say_news(series *s);
 
 /* Runs it on the problem's simulated machine, until it is complete or a signal comes. */
 eilc_status series_simulate(series *s, const eilc_problem *problem, eilc_error *error);

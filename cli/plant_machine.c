@@ -34,6 +34,7 @@ static void begin(driver *d, double patience)
     eilc_status status = series_begin(d->series, patience, &d->error);
     d->begun = status == EILC_OK;
     check_lasting(d, status, "is held up");
+    series_say_news(d->series);
 }
 
 /* The cause is in d->error. */
@@ -166,5 +167,6 @@ int machine_drive(series *s, machine_port *port)
     if (d.outcome == EILC_OK || (!d.fatal && event != PORT_CLOSED)) {
         return EXIT_DONE;
     }
+    s->failure = s->last_said;
     return d.outcome == EILC_INVALID ? EXIT_BAD_USAGE : EXIT_BAD_OUTCOME;
 }

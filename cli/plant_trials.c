@@ -9,6 +9,7 @@
 /* How long a simulation goes on trying without finishing a trial. */
 static const double SIMULATION_PATIENCE_SECONDS = 15;
 static const double WRITE_EVERY_SECONDS = 10;
+static const double WRITING_SHARE = 0.02; /* of the time, at most */
 static const struct timespec RETRY_PAUSE = {.tv_nsec = 50000000};
 
 bool series_complete(const series *s)
@@ -21,22 +22,56 @@ eilc_summary series_summary(const series *s)
     eilc_summary summary = *eilc_plant_summary(s->plant);
     summary.trials = s->done;
     summary.rms_error = s->last_rms;
+    summary.abandoned = s->abandoned;
+    summary.notice = s->failure.message[0] != '\0' ? s->failure.message : summary.notice;
     return summary;
 }
 
 eilc_status series_write(series *s, eilc_error *error)
 {
-    s->written_at = steady_seconds();
+    const double started = steady_seconds();
     eilc_summary summary = series_summary(s);
-    return s->results != NULL ? eilc_results_write(s->results, &summary, error) : EILC_OK;
+    eilc_status status =
+        s->results != NULL ? eilc_results_write(s->results, &summary, error) : EILC_OK;
+    s->write_at = started + fmax(WRITE_EVERY_SECONDS, (steady_seconds() - started) / WRITING_SHARE);
+    return status;
 }
 
 void series_say(series *s, const char *what, const eilc_error *error)
 {
-    if (strcmp(error->message, s->last_said.message) != 0) {
-        say("trial %" PRIu64 " %s: %s", s->number, what, error->message);
-        s->last_said = *error;
+    if (strcmp(error->message, s->last_said.message) == 0) {
+        return;
     }
+    s->last_said = *error;
+    /* A message that opens with its trial's number knows it best. */
+    static const char opening[] = "trial ";
+    uint64_t number = s->number + (s->number == s->last_done);
+    const char *cause = error->message;
+    if (strncmp(cause, opening, strlen(opening)) == 0) {
+        char *rest = NULL;
+        const uint64_t named = strtoull(cause + strlen(opening), &rest, 10);
+        if (named == 0 || (*rest != ',' && *rest != ':')) {
+            say("%s", cause);
+            return;
+        }
+        number = named;
+        cause = rest + 1 + strspn(rest + 1, " ");
+    }
+    say("trial %" PRIu64 " %s: %s", number, what, cause);
+}
+
+static void say_once(eilc_error *said, const char *prefix, const char *text)
+{
+    if (text != NULL && strcmp(text, said->message) != 0) {
+        say("%s%s", prefix, text);
+    }
+    snprintf(said->message, sizeof said->message, "%s", text != NULL ? text : "");
+}
+
+void series_say_news(series *s)
+{
+    const eilc_summary *summary = eilc_plant_summary(s->plant);
+    say_once(&s->notice, "", summary->notice);
 }
 
 static eilc_status record(series *s, const eilc_trial *trial, eilc_error *error)
@@ -48,7 +83,8 @@ static eilc_status record(series *s, const eilc_trial *trial, eilc_error *error)
     s->last_said.message[0] = '\0';
     progress_show(s->done, trial->rms_error);
     eilc_status status = s->results != NULL ? eilc_results_add(s->results, trial, error) : EILC_OK;
-    bool due = steady_seconds() - s->written_at >= WRITE_EVERY_SECONDS;
+    series_say_news(s);
+    bool due = steady_seconds() >= s->write_at;
     return status == EILC_OK && due ? series_write(s, error) : status;
 }
 

@@ -104,19 +104,12 @@ static void close_port(machine_port *self)
 
 static eilc_status resolve(const char *address, struct addrinfo **list, eilc_error *error)
 {
-    char host[256];
-    const char *colon = strrchr(address, ':');
-    size_t length = colon == NULL ? 0 : (size_t)(colon - address);
-    const char *port = colon == NULL ? "" : colon + 1;
-    size_t digits = strspn(port, "0123456789");
-    if (length == 0 || length >= sizeof host || digits == 0 || port[digits] != '\0' ||
-        strtod(port, NULL) > UINT16_MAX) {
+    char host[HOST_SIZE];
+    const char *port = NULL;
+    if (!split_address(address, host, &port)) {
         return FAILURE(error, EILC_INVALID,
                        "--udp needs HOST:PORT, as in 127.0.0.1:7342, not '%.300s'", address);
     }
-    bool bracketed = length > 2 && address[0] == '[' && colon[-1] == ']';
-    snprintf(host, sizeof host, "%.*s", (int)(bracketed ? length - 2 : length),
-             address + bracketed);
     struct addrinfo hints = {.ai_socktype = SOCK_DGRAM, .ai_flags = AI_NUMERICSERV};
     int code = getaddrinfo(host, port, &hints, list);
     if (code != 0) {

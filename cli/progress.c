@@ -1,6 +1,7 @@
 #include "cli.h"
 
 #include <inttypes.h>
+#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
@@ -29,10 +30,24 @@ static int terminal_columns(void)
     return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
 }
 
-void progress_start(uint64_t total)
+static bool on_terminal(void)
 {
     const char *terminal = getenv("TERM");
-    bar.enabled = isatty(STDERR_FILENO) && (terminal == NULL || strcmp(terminal, "dumb") != 0);
+    return isatty(STDERR_FILENO) && (terminal == NULL || strcmp(terminal, "dumb") != 0);
+}
+
+/* A line that wrapped could not be drawn over. */
+static void draw(const char *line)
+{
+    if (may_say()) {
+        fprintf(stderr, "\r%.*s\033[K", terminal_columns() - 1, line);
+        bar.drawn = true;
+    }
+}
+
+void progress_start(uint64_t total)
+{
+    bar.enabled = on_terminal();
     bar.total = total;
     bar.started = steady_seconds();
 }
@@ -57,15 +72,61 @@ void progress_show(uint64_t done, double rms_error)
         snprintf(line, sizeof line, "[%s] %" PRIu64 "/%" PRIu64 "  RMS error %.2e  %.0f s left",
                  cells, done, bar.total, rms_error, left);
     }
-    /* A line that wrapped could not be drawn over. */
-    fprintf(stderr, "\r%.*s\033[K", terminal_columns() - 1, line);
-    bar.drawn = true;
+    draw(line);
 }
 
 void progress_clear(void)
 {
-    if (bar.drawn) {
+    if (bar.drawn && may_say()) {
         fputs("\r\033[K", stderr);
         bar.drawn = false;
+    }
+}
+
+static struct {
+    pthread_mutex_t lock;
+    pthread_cond_t finished;
+    pthread_t thread;
+    const char *what; /* NULL unless the thread should run */
+} ticker = {.lock = PTHREAD_MUTEX_INITIALIZER, .finished = PTHREAD_COND_INITIALIZER};
+
+static void *tick(void *context)
+{
+    (void)context;
+    const double started = steady_seconds();
+    pthread_mutex_lock(&ticker.lock);
+    while (ticker.what != NULL) {
+        struct timespec next;
+        clock_gettime(CLOCK_REALTIME, &next);
+        next.tv_sec++;
+        if (pthread_cond_timedwait(&ticker.finished, &ticker.lock, &next) != 0 &&
+            ticker.what != NULL) {
+            char line[80];
+            snprintf(line, sizeof line, "%s... %.0f s", ticker.what, steady_seconds() - started);
+            draw(line);
+        }
+    }
+    pthread_mutex_unlock(&ticker.lock);
+    return NULL;
+}
+
+void progress_start_wait(const char *what)
+{
+    ticker.what = what;
+    if (!on_terminal() || pthread_create(&ticker.thread, NULL, tick, NULL) != 0) {
+        ticker.what = NULL;
+    }
+}
+
+void progress_finish_wait(void)
+{
+    pthread_mutex_lock(&ticker.lock);
+    const bool ticking = ticker.what != NULL;
+    ticker.what = NULL;
+    pthread_cond_signal(&ticker.finished);
+    pthread_mutex_unlock(&ticker.lock);
+    if (ticking) {
+        pthread_join(ticker.thread, NULL);
+        progress_clear();
     }
 }

@@ -8,6 +8,7 @@ typedef struct {
     eilc_run *run;
     eilc_results *results; /* NULL without --out */
     double first_rms;
+    eilc_error failure; /* empty unless a trial failed */
 } simulation;
 
 static int run_trials(simulation *s)
@@ -26,6 +27,7 @@ static int run_trials(simulation *s)
             status = eilc_results_add(s->results, trial, &error);
         }
         if (status != EILC_OK) {
+            s->failure = error;
             return exit_status(status, &error);
         }
         if (done == 0) {
@@ -50,27 +52,37 @@ static void print_json(const eilc_certificate *certificate, const eilc_summary *
     json_close(&j);
 }
 
+static eilc_summary summarise(const simulation *s)
+{
+    eilc_summary summary = *eilc_run_summary(s->run);
+    summary.notice = s->failure.message[0] != '\0' ? s->failure.message : summary.notice;
+    return summary;
+}
+
 /* Writes and prints what the finished trials gave, however the run ended. */
 static int report(const arguments *args, const simulation *s)
 {
-    if (eilc_run_summary(s->run)->trials == 0) {
-        return EXIT_DONE;
-    }
+    eilc_summary summary = summarise(s);
     int status = EXIT_DONE;
-    if (s->results != NULL) {
+    if (s->results != NULL && (summary.trials > 0 || summary.notice != NULL)) {
         eilc_error error;
-        const eilc_summary *summary = eilc_run_summary(s->run);
-        status = exit_status(eilc_results_write(s->results, summary, &error), &error);
+        status = exit_status(eilc_results_write(s->results, &summary, &error), &error);
     }
-    /* Taken afresh, so that its seconds count the writing too. */
-    const eilc_summary *summary = eilc_run_summary(s->run);
+    if (summary.trials == 0) {
+        return status;
+    }
+    summary = summarise(s); /* afresh, so that its seconds count the writing too */
     if (option_text(args, "--json") != NULL) {
-        print_json(s->certificate, summary);
+        print_json(s->certificate, &summary);
     } else {
         const char *folder = status == EXIT_DONE ? option_text(args, "--out") : NULL;
-        print_summary(stdout, summary, s->first_rms, folder);
+        print_summary(stdout, &summary, s->first_rms, folder);
     }
-    return status;
+    fflush(stdout);
+    if (summary.notice != NULL && summary.notice != s->failure.message) {
+        say("%s", summary.notice);
+    }
+    return summary.guard_trial != 0 ? EXIT_BAD_OUTCOME : status;
 }
 
 static int simulate(const arguments *args, const eilc_design *design)
@@ -78,7 +90,9 @@ static int simulate(const arguments *args, const eilc_design *design)
     simulation s = {.certificate = eilc_design_certificate(design), .first_rms = NAN};
     const char *folder = option_text(args, "--out");
     eilc_error error;
+    progress_start_wait("Encrypting the gains");
     eilc_status made = eilc_run_create(design, &s.run, &error);
+    progress_finish_wait();
     if (made == EILC_OK && folder != NULL) {
         made = eilc_results_open(folder, args->operand, eilc_run_task(s.run), &s.results, &error);
     }

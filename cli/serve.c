@@ -11,7 +11,7 @@ enum { DEFAULT_KEEP = 1000 };
 static void log_line(void *context, const char *line)
 {
     (void)context;
-    fprintf(stderr, "%s %s\n", utc_amount(time(NULL)).text, line);
+    say_as(utc_amount(time(NULL)).text, line);
 }
 
 /* Each plant takes a socket and its store's files, which soon passes the usual soft limit. */
@@ -56,6 +56,7 @@ static int serve(const arguments *args)
     const char *address = option_text(args, "--listen");
     allow_many_files();
     handle_signals();
+    never_wait_to_say();
 
     eilc_server *server = NULL;
     eilc_error error;

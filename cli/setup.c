@@ -2,6 +2,17 @@
 
 #include <signal.h>
 
+/* The certificate has this topic only where machine.limits is missing. */
+static void say_limits(const eilc_certificate *certificate)
+{
+    static const char topic[] = "\nLimits: ";
+    const char *line = strstr(certificate->text, topic);
+    if (line != NULL) {
+        line += strlen(topic);
+        say("%.*s", (int)strcspn(line, "\n"), line);
+    }
+}
+
 static int setup(const arguments *args)
 {
     eilc_problem *problem = NULL;
@@ -15,7 +26,11 @@ static int setup(const arguments *args)
         signal(SIGXFSZ, SIG_IGN); /* a limit on file size is then an error like a full disk */
         eilc_error error;
         bool overwrite = option_text(args, "--force") != NULL;
-        status = exit_status(eilc_setup(design, folder, overwrite, &error), &error);
+        say_limits(eilc_design_certificate(design));
+        progress_start_wait("Encrypting the gains");
+        eilc_status made = eilc_setup(design, folder, overwrite, &error);
+        progress_finish_wait();
+        status = exit_status(made, &error);
     }
     if (status == EXIT_DONE) {
         printf("%s/plant.key  is secret: keep it at the machine, for eilc plant\n"

@@ -4,25 +4,6 @@
 #include <math.h>
 #include <time.h>
 
-/* `value` is in the first unit, and each unit is a thousand of the one before. */
-static amount scaled_amount(double value, const char *const *units)
-{
-    while (value >= 999.5 && units[1] != NULL) {
-        value /= 1000;
-        units++;
-    }
-    amount result;
-    snprintf(result.text, sizeof result.text, value >= 999.5 ? "%.0f %s" : "%.3g %s", value,
-             units[0]);
-    return result;
-}
-
-amount bytes_amount(uint64_t bytes)
-{
-    static const char *const units[] = {"bytes", "kB", "MB", "GB", "TB", NULL};
-    return scaled_amount((double)bytes, units);
-}
-
 amount seconds_amount(double seconds)
 {
     static const char *const units[] = {"µs", "ms", "s", NULL};
@@ -41,6 +22,32 @@ amount utc_amount(int64_t seconds)
     return result;
 }
 
+static void json_spread(json *j, const char *key, double median, double p99, double max)
+{
+    json_open(j, key);
+    json_number(j, "median", median);
+    json_number(j, "p99", p99);
+    json_number(j, "max", max);
+    json_close(j);
+}
+
+static void json_learning(json *j, const eilc_summary *summary)
+{
+    json_count(j, "abandoned", summary->abandoned);
+    if (summary->guard_trial == 0) {
+        json_null(j, "guard");
+    } else {
+        json_open(j, "guard");
+        json_count(j, "trial", summary->guard_trial);
+        json_count(j, "best", summary->guard_best);
+        json_close(j);
+    }
+    json_text(j, "notice", summary->notice);
+    if (summary->coefficient_count > 0) {
+        json_numbers(j, "coefficients", summary->coefficients, summary->coefficient_count);
+    }
+}
+
 void json_summary(json *j, const eilc_summary *summary)
 {
     json_count(j, "trials", summary->trials);
@@ -48,12 +55,10 @@ void json_summary(json *j, const eilc_summary *summary)
     json_number(j, "deviation", summary->deviation);
     json_text(j, "backend", summary->backend);
     json_count(j, "update_products", summary->update_products);
-
-    json_open(j, "step_us");
-    json_number(j, "median", summary->step_median_us);
-    json_number(j, "p99", summary->step_p99_us);
-    json_number(j, "max", summary->step_max_us);
-    json_close(j);
+    json_learning(j, summary);
+    json_spread(j, "step_us", summary->step_median_us, summary->step_p99_us, summary->step_max_us);
+    json_spread(j, "latency_us", summary->latency_median_us, summary->latency_p99_us,
+                summary->latency_max_us);
 
     json_open(j, "update_ms");
     json_number(j, "min", summary->update_min_ms);
@@ -83,11 +88,23 @@ static double total_seconds(const eilc_summary *summary)
     return total;
 }
 
+void print_coefficients(FILE *out, const eilc_summary *summary)
+{
+    for (size_t i = 0; i < summary->coefficient_count; i++) {
+        fprintf(out, "%s%.9g", i == 0 ? "Learned    coefficients: [" : ", ",
+                summary->coefficients[i]);
+    }
+    fputs(summary->coefficient_count > 0 ? "]\n" : "", out);
+}
+
 void print_summary(FILE *out, const eilc_summary *summary, double first_rms, const char *folder)
 {
     progress_clear();
     fprintf(out, "Trials     %" PRIu64 " in %s, encrypted, on the %s back end\n", summary->trials,
             seconds_amount(total_seconds(summary)).text, summary->backend);
+    if (summary->abandoned > 0) {
+        fprintf(out, "Abandoned  %" PRIu64 " more\n", summary->abandoned);
+    }
     if (summary->trials == 0) {
         return;
     }
@@ -96,6 +113,13 @@ void print_summary(FILE *out, const eilc_summary *summary, double first_rms, con
         fprintf(out, " in the first trial, %.3g in the last", summary->rms_error);
     }
     fputc('\n', out);
+    if (summary->guard_trial != 0) {
+        fprintf(out,
+                "Guard      stopped learning after trial %" PRIu64
+                ", and went back to trial %" PRIu64 "\n",
+                summary->guard_trial, summary->guard_best);
+    }
+    print_coefficients(out, summary);
     if (!isnan(summary->deviation)) {
         fprintf(out, "Deviation  %.2g at most from the same loop without encryption\n",
                 summary->deviation);
@@ -103,7 +127,14 @@ void print_summary(FILE *out, const eilc_summary *summary, double first_rms, con
     fprintf(out, "Step       %s median, %s at the 99th percentile\n",
             seconds_amount(summary->step_median_us * 1e-6).text,
             seconds_amount(summary->step_p99_us * 1e-6).text);
-    fprintf(out, "Update     %s mean\n", seconds_amount(summary->update_mean_ms * 1e-3).text);
+    if (summary->latency_median_us > 0) {
+        fprintf(out, "Latency    %s median from y to u, %s at most\n",
+                seconds_amount(summary->latency_median_us * 1e-6).text,
+                seconds_amount(summary->latency_max_us * 1e-6).text);
+    }
+    if (!isnan(summary->update_mean_ms)) {
+        fprintf(out, "Update     %s mean\n", seconds_amount(summary->update_mean_ms * 1e-3).text);
+    }
     if (folder != NULL) {
         fprintf(out, "Results    %s/report.html, with trials.csv and signals.csv\n", folder);
     }

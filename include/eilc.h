@@ -221,7 +221,7 @@ EILC_CHECKED eilc_status eilc_setup(const eilc_design *design, const char *folde
 typedef struct eilc_server eilc_server;
 
 /* Gets one event as a line of text, with no newline. Any of the server's threads may call it, one
- * at a time. */
+ * at a time, and they all wait for it: drop a line rather than block. */
 typedef void eilc_log(void *context, const char *line);
 
 /* Listens at "HOST:PORT" for the plants of each *.job in the folder, and keeps its store there.

@@ -32,6 +32,8 @@ class CCertificate(ctypes.Structure):
         (c_double, "deviation_bound deviation_bound_unlimited"),
         (c_uint, "security_bits"),
         (c_uint64, "gain_bytes step_bytes trial_bytes"),
+        (c_double, "first_rms_error last_rms_error megabits_per_second"),
+        (c_double, "unseen_input unseen_feedforward"),
     )
 
 
@@ -63,7 +65,11 @@ class CSummary(ctypes.Structure):
         (c_double, "step_median_us step_p99_us step_max_us"),
         (c_double, "update_min_ms update_mean_ms update_max_ms update_std_ms"),
         (c_double, "setup_seconds steps_seconds cloud_learning_seconds plant_learning_seconds"),
-        (c_double, "other_seconds"),
+        (c_double, "other_seconds latency_median_us latency_p99_us latency_max_us"),
+        (c_uint64, "abandoned guard_trial guard_best"),
+        (c_char_p, "notice"),
+        (POINTER(c_double), "coefficients"),
+        (c_size_t, "coefficient_count"),
     )
 
 

@@ -6,6 +6,7 @@ Signals have a row for each sample and a column for each channel.
 import ctypes
 from dataclasses import dataclass, field
 from itertools import count, takewhile
+from math import nan
 from typing import Any
 
 import numpy as np
@@ -35,6 +36,11 @@ class Certificate:
     gain_bytes: int
     step_bytes: int
     trial_bytes: int
+    first_rms_error: float = nan
+    last_rms_error: float = nan
+    megabits_per_second: float = nan
+    unseen_input: float = nan
+    unseen_feedforward: float = nan
 
     def __str__(self) -> str:
         return self.text.rstrip("\n")
@@ -94,6 +100,14 @@ class Summary:
     cloud_learning_seconds: float
     plant_learning_seconds: float
     other_seconds: float
+    latency_median_us: float = nan
+    latency_p99_us: float = nan
+    latency_max_us: float = nan
+    abandoned: int = 0
+    guard_trial: int = 0
+    guard_best: int = 0
+    notice: str = ""
+    coefficients: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,4 +157,6 @@ def copy_trial(pointer: Any, task: Task) -> Trial:
 
 
 def copy_summary(pointer: Any) -> Summary:
-    return Summary(**_copy(pointer))
+    fields = _copy(pointer)
+    fields["coefficients"] = tuple(fields["coefficients"][: fields.pop("coefficient_count")])
+    return Summary(**fields)

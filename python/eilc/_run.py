@@ -1,6 +1,7 @@
 """Simulation."""
 
 import ctypes
+import warnings
 from array import array
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
@@ -9,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from ._design import DICT_NAME, FilePath, Problem, Settings, design_to_encrypt
-from ._library import CTrial, Handle, c_text, call, interruptibly, lib
+from ._errors import Error
+from ._library import CSummary, CTrial, Handle, c_text, call, interruptibly, lib
 from ._records import Certificate, Result, copy_summary, copy_task, copy_trial
 
 _CURVES = ("rms_error", "max_error", "max_feedforward", "null_feedforward", "plain_rms_error")
@@ -23,10 +25,16 @@ def _results(loop: Handle, out: FilePath | None, title: FilePath) -> Iterator[Ha
         return
     task = lib.eilc_run_task(loop.pointer)
     with closing(Handle("results", "open", c_text(out), c_text(title), task)) as results:
+        failure = None
         try:
             yield results
+        except Error as error:
+            failure = str(error).encode()
+            raise
         finally:
-            call("results_write", results, lib.eilc_run_summary(loop.pointer))
+            summary = CSummary.from_buffer_copy(lib.eilc_run_summary(loop.pointer).contents)
+            summary.notice = failure or summary.notice
+            call("results_write", results, ctypes.byref(summary))
 
 
 def _learn(loop: Handle, results: Handle | None, certificate: Certificate) -> Result:
@@ -58,10 +66,14 @@ def run(
 
     `trials` overrides learning.trials, and `settings` any key: {"encryption.packing": "column"}.
     `out` is a folder for trials.csv, signals.csv and report.html, which hold the finished trials
-    even after Ctrl-C or a failure.
+    even after Ctrl-C or a failure. If the guard stops learning, that is a warning, and the summary
+    has its `guard_trial`.
     """
     design, certificate = design_to_encrypt(problem, trials, settings)
     title = DICT_NAME if isinstance(problem, Mapping) else problem
     loop = interruptibly(lambda: Handle("run", "create", design))
     with closing(loop), _results(loop, out, title) as files:
-        return _learn(loop, files, certificate)
+        result = _learn(loop, files, certificate)
+    if result.summary.notice:
+        warnings.warn(result.summary.notice, stacklevel=2)
+    return result

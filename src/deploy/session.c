@@ -49,6 +49,7 @@ static eilc_status claim(session *s, const uint8_t *token, eilc_error *error)
     }
     TRY(served_job_claim(s->job, s->fd, token, s->peer, error));
     TRY(open_store(s, error));
+    TRY(trials_claim(s->store, error));
     s->message = malloc(message_request_limit(&s->job->job.shape));
     if (s->message == NULL) {
         return OUT_OF_MEMORY(error);

@@ -31,6 +31,16 @@ eilc_status disk_join(char *path, const char *folder, const char *name, eilc_err
     return EILC_OK;
 }
 
+eilc_status disk_folder_of(const char *path, char *folder, eilc_error *error)
+{
+    if (realpath(path, folder) == NULL) {
+        return FAIL(error, EILC_INVALID, "%s: its folder cannot be found: %s; keep it in a file",
+                    path, strerror(errno));
+    }
+    strrchr(folder, '/')[1] = '\0';
+    return EILC_OK;
+}
+
 eilc_status disk_make_folder(const char *folder, eilc_error *error)
 {
     char path[PATH_MAX];

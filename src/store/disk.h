@@ -14,6 +14,9 @@ typedef struct {
 /* Writes PATH_MAX bytes at most. */
 eilc_status disk_join(char *path, const char *folder, const char *name, eilc_error *error);
 
+/* The absolute path of the folder that a file is really in, in PATH_MAX bytes. */
+eilc_status disk_folder_of(const char *path, char *folder, eilc_error *error);
+
 /* Makes the folder and those above it, if need be. */
 eilc_status disk_make_folder(const char *folder, eilc_error *error);
 

@@ -2,20 +2,27 @@
 
 #include "base/bytes.h"
 #include "store/disk.h"
+#include "store/lock.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <inttypes.h>
 #include <openssl/sha.h>
 #include <sqlite3.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 enum { APPLICATION_ID = 0x65696c63 /* "eilc" */, BUSY_MILLISECONDS = 5000 };
 
-/* A rollback journal writes a new trial once where a write-ahead log writes it twice, and it can
- * still be read when the disk is full. Ciphertexts need no wiping, and are not worth caching. */
-static const char settings[] = "PRAGMA journal_mode = TRUNCATE; PRAGMA synchronous = FULL;"
+/* The locks of SETUP.lock. A client that has just gone may still be committing its last trial. */
+enum { LOCK_CLIENT, LOCK_CREATION };
+static const double HANDOVER_SECONDS = 1;
+
+/* With a write-ahead log, a backup and a commit never wait for each other. Ciphertexts need no
+ * wiping, and are not worth caching. */
+static const char settings[] = "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;"
                                "PRAGMA secure_delete = OFF; PRAGMA cache_size = -256;";
 
 /* SQLite has no checksums. The digests keep a failing disk from looking like a lying cloud, which
@@ -28,6 +35,7 @@ static const char schema[] =
 
 struct trial_store {
     sqlite3 *db;
+    int lock_fd;
     const job *job;
     char name[SETUP_NAME_SIZE + 3];
     uint8_t *result;
@@ -130,13 +138,9 @@ static eilc_status finish(trial_store *t, eilc_status status, eilc_error *error)
     return status;
 }
 
-static eilc_status create_if_new(trial_store *t, const char *setup, eilc_error *error)
+static eilc_status build_in_memory(trial_store *t, const char *setup, eilc_error *error)
 {
-    int64_t tables = 0;
-    TRY(run(t, "SELECT count(*) FROM sqlite_master", (values){0}, &tables, error));
-    if (tables != 0) {
-        return EILC_OK;
-    }
+    TRY(checked(t, sqlite3_open(":memory:", &t->db), error));
     char marks[80];
     snprintf(marks, sizeof marks, "PRAGMA application_id = %d; PRAGMA user_version = %d;",
              APPLICATION_ID, STORE_VERSION);
@@ -146,9 +150,46 @@ static eilc_status create_if_new(trial_store *t, const char *setup, eilc_error *
     return run(t, "INSERT INTO state VALUES (?4, ?1, ?2, ?3)", first, NULL, error);
 }
 
+/* A new store appears whole, so that a file with nothing in it is known to be damage. */
+static eilc_status create(trial_store *t, const char *path, const char *setup, eilc_error *error)
+{
+    eilc_status status = build_in_memory(t, setup, error);
+    sqlite3_int64 size = 0;
+    uint8_t *bytes = status == EILC_OK ? sqlite3_serialize(t->db, "main", &size, 0) : NULL;
+    sqlite3_close(t->db);
+    t->db = NULL;
+    TRY(status);
+    if (bytes == NULL) {
+        return OUT_OF_MEMORY(error);
+    }
+    /* SQLite would apply what a deleted store left behind. */
+    static const char *const leftovers[] = {"-wal", "-shm", "-journal"};
+    staged_file file;
+    for (size_t i = 0; i < sizeof leftovers / sizeof *leftovers; i++) {
+        if (snprintf(file.path, sizeof file.path, "%s%s", path, leftovers[i]) < PATH_MAX) {
+            unlink(file.path);
+        }
+    }
+    snprintf(file.path, sizeof file.path, "%s", path);
+    status = disk_stage(&file, bytes, (size_t)size, error);
+    sqlite3_free(bytes);
+    if (status == EILC_OK) {
+        status = disk_publish(&file, false, error);
+    }
+    disk_discard(&file);
+    return status;
+}
+
 static eilc_status check_origin(trial_store *t, const char *setup, eilc_error *error)
 {
     int64_t found = 0;
+    TRY(run(t, "SELECT count(*) FROM sqlite_master", (values){0}, &found, error));
+    if (found == 0) {
+        return FAIL(error, EILC_SYSTEM,
+                    "the store %s is empty, so something has erased it; restore it from a backup, "
+                    "or delete it to start again at trial 1",
+                    t->name);
+    }
     TRY(run(t, "PRAGMA application_id", (values){0}, &found, error));
     if (found != APPLICATION_ID) {
         return damaged(t, "is the wrong kind of file", error);
@@ -164,17 +205,42 @@ static eilc_status check_origin(trial_store *t, const char *setup, eilc_error *e
     return found == 1 ? EILC_OK : damaged(t, "is from another set-up", error);
 }
 
+static eilc_status open_lock(trial_store *t, const char *folder, const char *setup,
+                             eilc_error *error)
+{
+    char name[SETUP_NAME_SIZE + sizeof ".lock"];
+    char path[PATH_MAX];
+    snprintf(name, sizeof name, "%s.lock", setup);
+    TRY(disk_join(path, folder, name, error));
+    t->lock_fd = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+    if (t->lock_fd < 0) {
+        return FAIL(error, EILC_SYSTEM,
+                    "the store %s cannot be kept in its folder: %s; make the folder writable, and "
+                    "leave some space there",
+                    t->name, strerror(errno));
+    }
+    return EILC_OK;
+}
+
 static eilc_status attach(trial_store *t, const char *folder, const char *setup, eilc_error *error)
 {
     char path[PATH_MAX];
     TRY(disk_join(path, folder, t->name, error));
-    int flags = SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX;
+    TRY(open_lock(t, folder, setup, error));
+    if (!lock_take(t->lock_fd, LOCK_CREATION, BUSY_MILLISECONDS / 1000.0)) {
+        return checked(t, SQLITE_BUSY, error);
+    }
+    if (access(path, F_OK) != 0 && errno == ENOENT) {
+        TRY(create(t, path, setup, error));
+        disk_sync_folder(folder);
+    }
+    int flags = SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX;
     TRY(checked(t, sqlite3_open_v2(path, &t->db, flags, NULL), error));
     sqlite3_busy_timeout(t->db, BUSY_MILLISECONDS);
+    TRY(check_origin(t, setup, error));
     TRY(execute(t, settings, error));
-    TRY(execute(t, "BEGIN IMMEDIATE", error));
-    TRY(finish(t, create_if_new(t, setup, error), error));
-    return check_origin(t, setup, error);
+    lock_release(t->lock_fd, LOCK_CREATION);
+    return EILC_OK;
 }
 
 eilc_status trials_open(const char *folder, const char *setup, const job *j, trial_store **out,
@@ -185,6 +251,7 @@ eilc_status trials_open(const char *folder, const char *setup, const job *j, tri
         return OUT_OF_MEMORY(error);
     }
     t->job = j;
+    t->lock_fd = -1;
     snprintf(t->name, sizeof t->name, "%s.db", setup);
     eilc_status status = attach(t, folder, setup, error);
     if (status != EILC_OK) {
@@ -198,9 +265,22 @@ void trials_close(trial_store *t)
 {
     if (t != NULL) {
         sqlite3_close(t->db);
+        if (t->lock_fd >= 0) {
+            close(t->lock_fd);
+        }
         free(t->result);
         free(t);
     }
+}
+
+eilc_status trials_claim(trial_store *t, eilc_error *error)
+{
+    if (!lock_take(t->lock_fd, LOCK_CLIENT, HANDOVER_SECONDS)) {
+        return FAIL(error, EILC_DISCONNECTED,
+                    "the job is busy with another client, and has one at a time; stop that one "
+                    "first");
+    }
+    return EILC_OK;
 }
 
 static eilc_status reserve_result(trial_store *t, size_t size, eilc_error *error)
@@ -308,6 +388,31 @@ static eilc_status write_trial(trial_store *t, values record, values state, uint
     return run(t, "DELETE FROM trials WHERE number BETWEEN 2 AND ?1", dropped, NULL, error);
 }
 
+/* Takes the space that the log will need in the main file, so that a full disk refuses the trial.
+ */
+static eilc_status reserve_space(trial_store *t, eilc_error *error)
+{
+    int64_t pages = 0;
+    int64_t page_size = 0;
+    TRY(run(t, "PRAGMA page_count", (values){0}, &pages, error));
+    TRY(run(t, "PRAGMA page_size", (values){0}, &page_size, error));
+    sqlite3_file_control(t->db, "main", SQLITE_FCNTL_CHUNK_SIZE, &(int){(int)page_size});
+    sqlite3_int64 size = pages * page_size;
+    return checked(t, sqlite3_file_control(t->db, "main", SQLITE_FCNTL_SIZE_HINT, &size) & 0xff,
+                   error);
+}
+
+/* Commits, and empties the log into the main file unless a reader holds it. The main file alone is
+ * then the whole store, even after a crash. */
+static eilc_status finish_writing(trial_store *t, eilc_status status, eilc_error *error)
+{
+    TRY(finish(t, status == EILC_OK ? reserve_space(t, error) : status, error));
+    sqlite3_busy_timeout(t->db, 0);
+    sqlite3_wal_checkpoint_v2(t->db, NULL, SQLITE_CHECKPOINT_TRUNCATE, NULL, NULL);
+    sqlite3_busy_timeout(t->db, BUSY_MILLISECONDS);
+    return EILC_OK;
+}
+
 eilc_status trials_commit(trial_store *t, uint64_t number, const uint8_t *record,
                           const uint8_t *state, uint64_t keep, eilc_error *error)
 {
@@ -315,5 +420,5 @@ eilc_status trials_commit(trial_store *t, uint64_t number, const uint8_t *record
     values trial = {number, record, message_bytes(s, MESSAGE_RECORD), NULL};
     values next = {number, state, message_bytes(s, MESSAGE_STATE), NULL};
     TRY(execute(t, "BEGIN IMMEDIATE", error));
-    return finish(t, write_trial(t, trial, next, keep, error), error);
+    return finish_writing(t, write_trial(t, trial, next, keep, error), error);
 }

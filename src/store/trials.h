@@ -16,6 +16,10 @@ eilc_status trials_open(const char *folder, const char *setup, const job *j, tri
                         eilc_error *error);
 void trials_close(trial_store *t);
 
+/* Makes this handle the one that learns, until it is closed. EILC_DISCONNECTED if another is, in
+ * any process. */
+eilc_status trials_claim(trial_store *t, eilc_error *error);
+
 /* What these three read stays valid until the next call. */
 
 /* The STATE message of the next trial, and that trial's number. */

@@ -31,6 +31,13 @@ from pytest import approx
 KILLS = int(os.environ.get("EILC_KILLS", "6"))
 
 
+def size_of(path):
+    try:
+        return path.stat().st_size
+    except FileNotFoundError:
+        return 0
+
+
 @pytest.mark.parametrize("feedback", ["refresh", "local"])
 def test_kills_leave_the_learning_curve_undisturbed(cloud, eilc, cases, tmp_path, feedback):
     """Learning is made slow, so that a trial lost or applied twice shows however late it is."""
@@ -51,11 +58,11 @@ def test_kills_leave_the_learning_curve_undisturbed(cloud, eilc, cases, tmp_path
     started = time.monotonic()
     cloud.wait_for_log("stored trial 1")
     trial_seconds = min(time.monotonic() - started, 0.5)
-    journal = cloud.store(key).with_suffix(".db-journal")
+    journal = cloud.store(key).with_suffix(".db-wal")
     for kill in range(KILLS):
         time.sleep(chance.uniform(0, 2 * trial_seconds))
         limit = time.monotonic() + 2
-        while kill % 2 and journal.stat().st_size == 0 and time.monotonic() < limit:
+        while kill % 2 and size_of(journal) == 0 and time.monotonic() < limit:
             time.sleep(1e-4)  # every second kill waits for a commit to be under way
         if chance.random() < 0.5:
             cloud.kill()
