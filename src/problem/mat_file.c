@@ -209,6 +209,12 @@ static matvar_t *step_into(const source *s, matvar_t *v, const char **name, cons
                     "%s: '%s' is an array of %zu structs; choose one, as in %s(1).%s", s->context,
                     *name, entry_count(v), *name, excerpt(s->a, key));
     }
+    char *const *names = is_struct ? Mat_VarGetStructFieldnames(v) : NULL;
+    for (size_t i = 0; is_struct && i < Mat_VarGetNumberOfFields(v); i++) {
+        if (names == NULL || names[i] == NULL) { /* matio would compare it */
+            fail_damaged(s);
+        }
+    }
     const char *field = arena_printf(s->a, "%.*s", (int)key.length, key.start);
     v = is_struct ? Mat_VarGetStructFieldByName(v, field, index) : NULL;
     if (v == NULL) {

@@ -151,26 +151,6 @@ static void write_dots(const canvas *v, const series *s)
     }
 }
 
-/* The first label stands to the left of its line and the second to the right, where there is room.
- */
-static void write_marks(const canvas *v)
-{
-    for (int i = 0; i < CHART_MAX_MARKS; i++) {
-        const chart_mark *m = &v->chart->marks[i];
-        if (m->label == NULL || m->x < v->x.low || m->x > v->x.high) {
-            continue;
-        }
-        double x = x_pixel(v, m->x);
-        double half = 4 + LETTER_WIDTH * (double)strlen(m->label) / 2;
-        bool left = i == 0 ? x - 2 * half > v->left : x + 2 * half > v->width - RIGHT;
-        fprintf(v->out,
-                "<path class=\"mark\" d=\"M%.1f %dV%d\"/>"
-                "<text class=\"alarm\" x=\"%.1f\" y=\"%d\">%s</text>\n",
-                x, TOP, v->height - BOTTOM, left ? x - half : x + half, TOP + 12 + 16 * i,
-                m->label);
-    }
-}
-
 void chart_write(FILE *out, const chart *c)
 {
     canvas v = {.out = out, .chart = c};
@@ -199,6 +179,5 @@ void chart_write(FILE *out, const chart *c)
             write_dots(&v, s);
         }
     }
-    write_marks(&v);
     fputs("</svg></figure>\n", out);
 }

@@ -5,7 +5,7 @@
 #include <stdbool.h>
 #include <stdio.h>
 
-enum { CHART_MAX_SERIES = 3, CHART_MAX_MARKS = 2 };
+enum { CHART_MAX_SERIES = 3 };
 
 /* Point i is at values[i * stride] − minus[i * stride]. */
 typedef struct {
@@ -16,12 +16,6 @@ typedef struct {
     const double *low;    /* optional, with `high`: a band around the line */
     const double *high;
 } series;
-
-/* An upright line. */
-typedef struct {
-    const char *label; /* NULL leaves it out */
-    double x;
-} chart_mark;
 
 /* Its texts go into the page as they are, so none may come from a user. */
 typedef struct {
@@ -35,7 +29,6 @@ typedef struct {
     size_t coarse;     /* pixels beyond the first that share a lowest and a highest point */
     bool log_x, log_y; /* granted if the values span a decade or more */
     series series[CHART_MAX_SERIES];
-    chart_mark marks[CHART_MAX_MARKS];
 } chart;
 
 void chart_write(FILE *out, const chart *c);

@@ -76,10 +76,6 @@ static void write_learning(FILE *out, const record *r)
     c.log_y = true;
     c.series[0] = curve_series(&r->curve, CURVE_RMS, "encrypted", "main");
     c.series[1] = curve_series(&r->curve, CURVE_PLAIN_RMS, "without encryption", "twin");
-    if (r->summary != NULL && r->summary->guard_trial != 0) {
-        c.marks[0] = (chart_mark){"best trial", (double)r->summary->guard_best};
-        c.marks[1] = (chart_mark){"learning stopped", (double)r->summary->guard_trial};
-    }
     chart_write(out, &c);
 }
 
@@ -118,6 +114,11 @@ static void write_error(FILE *out, const record *r, size_t i, const eilc_trial *
     chart_write(out, &c);
 }
 
+static bool has_relapse(const record *r)
+{
+    return r->notice != NULL && r->relapse.output != NULL && r->relapse.number != r->last.number;
+}
+
 static void write_spectrum(FILE *out, const record *r, size_t i)
 {
     size_t outputs = r->task->outputs;
@@ -130,10 +131,8 @@ static void write_spectrum(FILE *out, const record *r, size_t i)
                .coarse = coarseness(r),
                .log_x = true,
                .log_y = true};
-    bool guarded = r->summary != NULL && r->summary->guard_trial != 0;
-    const eilc_trial *trials[CHART_MAX_SERIES] = {
-        r->curve.trials > 1 ? &r->first : NULL,
-        guarded && r->relapse.number != r->last.number ? &r->relapse : NULL, &r->last};
+    const eilc_trial *trials[CHART_MAX_SERIES] = {r->curve.trials > 1 ? &r->first : NULL,
+                                                  has_relapse(r) ? &r->relapse : NULL, &r->last};
     const char *styles[CHART_MAX_SERIES] = {"early", "relapse", "main"};
     caption labels[CHART_MAX_SERIES];
     double amplitudes[CHART_MAX_SERIES][SPECTRUM_BANDS];
@@ -194,6 +193,12 @@ void figures_write(FILE *out, const record *r)
           "unit: a sine that lasts the whole trial shows its own amplitude. A peak that rises from "
           "the first trial to the last often marks a vibration mode that the model lacks.</p>\n",
           out);
+    if (has_relapse(r)) {
+        fprintf(out,
+                "<p class=\"note\">The error had grown most in %s, so its spectrum is shown "
+                "too.</p>\n",
+                trial_caption(&r->relapse).text);
+    }
     fprintf(out, "<h2>Input in %s</h2>\n<div class=\"charts\">\n", trial_caption(&r->last).text);
     for (size_t i = 0; i < r->task->inputs; i++) {
         write_input(out, r, i);

@@ -6,8 +6,6 @@
 #include <math.h>
 #include <string.h>
 
-enum { MOST_COEFFICIENTS = 64 };
-
 /* The colours stay apart for colour-blind readers, and with their dashes in grey print. */
 static const char style[] =
     "body{font:15px/1.45 system-ui,sans-serif;color:#1c2430;background:#fff;max-width:900px;"
@@ -41,8 +39,6 @@ static const char style[] =
     "circle.twin{r:1.3px}\n"
     ".goal{color:#111;stroke-width:1.2;stroke-dasharray:4 4}\n"
     ".dense{stroke-width:1.2}\n"
-    ".mark{stroke:#b3261e;stroke-dasharray:2 3}\n"
-    "text.alarm{fill:#b3261e}\n"
     ".banner{margin:0 0 16px;padding:10px 14px;border:1px solid #b3261e;border-left-width:6px;"
     "border-radius:6px;background:#fdf0ef;overflow-wrap:anywhere}\n"
     ".banner b{display:block;font-size:17px;color:#b3261e}\n"
@@ -66,25 +62,13 @@ static void write_text(FILE *out, const char *text, size_t length)
     }
 }
 
-static void write_banner(FILE *out, const eilc_summary *s)
+static void write_banner(FILE *out, const char *notice)
 {
-    if (s == NULL || (s->notice == NULL && s->guard_trial == 0)) {
-        return;
+    if (notice != NULL) {
+        fputs("<p class=\"banner\" role=\"alert\"><b>Learning did not go as planned.</b>", out);
+        write_text(out, notice, strlen(notice));
+        fputs("</p>\n", out);
     }
-    fputs("<p class=\"banner\" role=\"alert\"><b>", out);
-    if (s->guard_trial != 0) {
-        fprintf(out,
-                "The guard stopped learning after trial %" PRIu64
-                " and went back to the feedforward of trial %" PRIu64 ".",
-                s->guard_trial, s->guard_best);
-    } else {
-        fputs("Learning failed or was held up.", out);
-    }
-    fputs("</b>", out);
-    if (s->notice != NULL) {
-        write_text(out, s->notice, strlen(s->notice));
-    }
-    fputs("</p>\n", out);
 }
 
 static void write_head(FILE *out, const record *r)
@@ -96,7 +80,7 @@ static void write_head(FILE *out, const record *r)
           out);
     write_text(out, r->title, strlen(r->title));
     fprintf(out, "</title>\n<style>\n%s</style>\n</head>\n<body>\n", style);
-    write_banner(out, r->summary);
+    write_banner(out, r->notice);
     fputs("<h1>", out);
     write_text(out, r->title, strlen(r->title));
     const eilc_task *task = r->task;
@@ -136,23 +120,7 @@ static void write_tiles(FILE *out, const record *r)
         write_tile(out, r->summary->step_median_us, " µs", "median step");
         write_tile(out, r->summary->update_mean_ms, " ms", "mean update");
     }
-    if (r->summary != NULL && r->summary->abandoned > 0) {
-        write_tile(out, (double)r->summary->abandoned, "", "abandoned");
-    }
     fputs("</div>\n", out);
-}
-
-/* As a problem file takes them. A fine basis has too many to read. */
-static void write_coefficients(FILE *out, const eilc_summary *s)
-{
-    if (s->coefficient_count == 0 || s->coefficient_count > MOST_COEFFICIENTS) {
-        return;
-    }
-    fputs("<h2>Coefficients for the next trial</h2>\n<p><code>coefficients: [", out);
-    for (size_t i = 0; i < s->coefficient_count; i++) {
-        fprintf(out, "%s%.9g", i == 0 ? "" : ", ", s->coefficients[i]);
-    }
-    fputs("]</code></p>\n", out);
 }
 
 /* From lines of "Topic: statement". */
@@ -201,13 +169,6 @@ static void write_timings(FILE *out, const eilc_summary *s)
                                       {"99th percentile", s->step_p99_us},
                                       {"longest", s->step_max_us},
                                       {0}});
-    if (s->latency_max_us > 0) {
-        write_timing_row(out, "From y to u", "µs",
-                         (const timing[]){{"median", s->latency_median_us},
-                                          {"99th percentile", s->latency_p99_us},
-                                          {"longest", s->latency_max_us},
-                                          {0}});
-    }
     write_timing_row(out, "Update", "ms",
                      (const timing[]){{"mean", s->update_mean_ms},
                                       {"standard deviation", s->update_std_ms},
@@ -235,9 +196,6 @@ void page_write(FILE *out, const record *r)
     if (r->curve.trials > 0) {
         write_tiles(out, r);
         figures_write(out, r);
-    }
-    if (r->summary != NULL) {
-        write_coefficients(out, r->summary);
     }
     if (r->task->certificate != NULL) {
         write_certificate(out, r->task->certificate);

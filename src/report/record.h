@@ -11,8 +11,11 @@
 typedef struct {
     const char *title;
     const eilc_task *task;
-    const eilc_summary *summary; /* may be NULL */
-    eilc_trial first, last;      /* once curve.trials > 0 */
+    /* May be NULL. The caller may have built it, and a task or a trial, with version 1's header, so
+     * no field that is newer may be read. */
+    const eilc_summary *summary;
+    const char *notice;     /* for the banner, or NULL */
+    eilc_trial first, last; /* once curve.trials > 0 */
     /* The trial whose error was furthest above the least before it; its number is 0 if none was.
      * After the guard has gone back, it alone shows what diverged. */
     eilc_trial relapse;
@@ -24,7 +27,7 @@ void csv_write_trials_header(FILE *out, const record *r);
 void csv_write_last_trial(FILE *out, const record *r);
 void csv_write_signals(FILE *out, const record *r);
 
-/* Without trials, the page holds the summary's notice and the certificate. */
+/* Without trials, the page holds the notice and the certificate. */
 void page_write(FILE *out, const record *r);
 
 /* The page's sections of charts, for a record with trials. */

@@ -6,6 +6,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <locale.h>
+#include <stddef.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -17,6 +18,7 @@ struct eilc_results {
     FILE *trials;          /* NULL before the first trial */
     double *signals;       /* those of record.first, record.last and record.relapse */
     double least_rms, relapse_ratio;
+    char notice[4096];
     record record;
 };
 
@@ -84,7 +86,8 @@ static eilc_trial copy_trial(const eilc_trial *trial, const eilc_task *task, dou
 {
     size_t outputs = task->samples * task->outputs;
     size_t inputs = task->samples * task->inputs;
-    eilc_trial copy = *trial;
+    eilc_trial copy = {0};
+    memcpy(&copy, trial, offsetof(eilc_trial, output)); /* the figures that version 1 had */
     copy.output = copy_signal(space, trial->output, outputs);
     copy.input = copy_signal(space + outputs, trial->input, inputs);
     copy.feedforward = copy_signal(space + outputs + inputs, trial->feedforward, inputs);
@@ -173,12 +176,20 @@ static eilc_status replace_file(const eilc_results *r, const char *name, writer 
     return EILC_OK;
 }
 
+EILC_API void eilc_results_notice(eilc_results *results, const char *text);
+
+void eilc_results_notice(eilc_results *results, const char *text)
+{
+    snprintf(results->notice, sizeof results->notice, "%s", text != NULL ? text : "");
+    results->record.notice = results->notice[0] != '\0' ? results->notice : NULL;
+}
+
 eilc_status eilc_results_write(eilc_results *results, const eilc_summary *summary,
                                eilc_error *error)
 {
     results->record.summary = summary;
     if (results->record.curve.trials == 0) {
-        bool failed = summary != NULL && summary->notice != NULL;
+        bool failed = results->record.notice != NULL;
         bool earlier = faccessat(results->directory, "report.html", F_OK, 0) == 0;
         return failed && !earlier ? replace_file(results, "report.html", page_write, error)
                                   : EILC_OK;

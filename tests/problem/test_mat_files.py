@@ -288,6 +288,13 @@ def test_elements_of_struct_arrays_and_cells(read, tmp_path, version):
         assert words in read.error(f"reference=m.mat:{name}")
 
 
+def test_a_struct_without_its_field_names_is_refused(read, root):
+    data = bytearray((root / "tests/problem/inputs/struct_array.mat").read_bytes())
+    data[254] = 2  # in the length of the names of rec.Y's fields
+    read.save("m.mat", bytes(data))
+    assert "m.mat" in read.error("reference=m.mat:rec.Y(2).Data")
+
+
 @pytest.mark.parametrize("kind", ["table", "timetable"])
 @pytest.mark.parametrize("name", ["m.mat", "m.mat:T", "m.mat:T.x"])
 def test_a_table_gets_the_line_that_saves_it(read, tmp_path, kind, name):

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <setjmp.h>
 #include <stdarg.h>
+#include <stddef.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -24,6 +25,8 @@ static const eilc_task task = {.samples = 2,
 
 static const eilc_trial run_trial = {1, 0.5, 2, 4, 0, 0.5, output, input, feedforward};
 static const eilc_trial plant_trial = {7, 0.5, 2, 4, NAN, NAN, output, NULL, feedforward};
+
+EILC_API void eilc_results_notice(eilc_results *results, const char *text);
 
 static char folder[64];
 static char text[2000000];
@@ -111,31 +114,52 @@ static void a_run_with_no_trial_keeps_earlier_results(void **state)
     assert_non_null(strstr(read_file("a/b/report.html"), "earlier"));
 }
 
-static void write_with_summary(const eilc_trial *trial, eilc_summary summary)
+static void write_with_notice(const eilc_trial *trial, const char *notice)
 {
     eilc_results *results = NULL;
     assert_int_equal(eilc_results_open("a/b", "run", &task, &results, NULL), EILC_OK);
     if (trial != NULL) {
         assert_int_equal(eilc_results_add(results, trial, NULL), EILC_OK);
     }
-    assert_int_equal(eilc_results_write(results, &summary, NULL), EILC_OK);
+    eilc_results_notice(results, "an older notice");
+    eilc_results_notice(results, notice);
+    assert_int_equal(eilc_results_write(results, NULL, NULL), EILC_OK);
     eilc_results_free(results);
 }
 
-static void a_failure_or_the_guard_heads_the_page(void **state)
+static void a_notice_heads_the_page(void **state)
 {
     (void)state;
-    write_with_summary(NULL, (eilc_summary){.notice = "u1 is <out> of range"});
+    write_with_notice(NULL, "u1 is <out> of range");
     assert_non_null(strstr(read_file("a/b/report.html"), "<body>\n<p class=\"banner\""));
     assert_non_null(strstr(text, "</b>u1 is &#60;out&#62; of range</p>"));
 
-    write_with_summary(&plant_trial, (eilc_summary){.guard_trial = 7, .guard_best = 4});
-    assert_non_null(strstr(read_file("a/b/report.html"), "after trial 7 and went back"));
-    assert_non_null(strstr(text, ">learning stopped</text>"));
+    write_with_notice(&plant_trial, "the guard went back");
+    assert_non_null(strstr(read_file("a/b/report.html"), "</b>the guard went back</p>\n<h1>"));
 
-    write_with_summary(&run_trial, (eilc_summary){0});
-    write_with_summary(NULL, (eilc_summary){.notice = "too late to spoil the earlier page"});
+    write_with_notice(&run_trial, NULL);
+    write_with_notice(NULL, "too late to spoil the earlier page");
     assert_null(strstr(read_file("a/b/report.html"), "role=\"alert\""));
+}
+
+/* A program that was built with version 1 has other bytes where the newer fields lie. */
+static void newer_fields_of_a_summary_are_not_read(void **state)
+{
+    (void)state;
+    static char clean[sizeof text];
+    const size_t old_size = offsetof(eilc_summary, other_seconds) + sizeof(double);
+    for (int filler = 0; filler <= 0x41; filler += 0x41) {
+        eilc_summary summary = {0};
+        memset((char *)&summary + old_size, filler, sizeof summary - old_size);
+        eilc_results *results = NULL;
+        assert_int_equal(eilc_results_open("a/b", "run", &task, &results, NULL), EILC_OK);
+        assert_int_equal(eilc_results_add(results, &run_trial, NULL), EILC_OK);
+        assert_int_equal(eilc_results_write(results, &summary, NULL), EILC_OK);
+        eilc_results_free(results);
+        memcpy(clean, text, sizeof clean);
+        read_file("a/b/report.html");
+    }
+    assert_string_equal(text, clean);
 }
 
 static void a_guarded_run_shows_the_spectrum_of_its_worst_relapse(void **state)
@@ -150,8 +174,8 @@ static void a_guarded_run_shows_the_spectrum_of_its_worst_relapse(void **state)
     }
     assert_int_equal(eilc_results_write(results, NULL, NULL), EILC_OK);
     assert_null(strstr(read_file("a/b/report.html"), "line relapse"));
-    const eilc_summary summary = {.guard_trial = 4, .guard_best = 2};
-    assert_int_equal(eilc_results_write(results, &summary, NULL), EILC_OK);
+    eilc_results_notice(results, "guarded");
+    assert_int_equal(eilc_results_write(results, NULL, NULL), EILC_OK);
     eilc_results_free(results);
     assert_non_null(
         strstr(read_file("a/b/report.html"), "relapse\" d=\"M0 4H22\"/></svg> trial 4<"));
@@ -270,7 +294,8 @@ int main(void)
         IN_FOLDER(a_plant_leaves_out_what_it_cannot_know),
         IN_FOLDER(users_text_stays_text),
         IN_FOLDER(a_run_with_no_trial_keeps_earlier_results),
-        IN_FOLDER(a_failure_or_the_guard_heads_the_page),
+        IN_FOLDER(a_notice_heads_the_page),
+        IN_FOLDER(newer_fields_of_a_summary_are_not_read),
         IN_FOLDER(a_guarded_run_shows_the_spectrum_of_its_worst_relapse),
         IN_FOLDER(the_largest_pages_stay_under_2_mb),
         IN_FOLDER(failures_name_the_place),
