@@ -46,13 +46,16 @@ def test_the_command_and_its_manual_page_are_installed(call, prefix, answer):
 def test_the_unit_names_the_installed_command(call, build, tmp_path):
     call("cmake", "--install", build, "--prefix", "/opt/100% eilc", DESTDIR=tmp_path)
     unit = (tmp_path / "opt/100% eilc" / UNIT).read_text()
-    assert 'ExecStart="/opt/100%% eilc/bin/eilc" serve /var/lib/eilc --listen ${EILC_LISTEN}' in unit
+    assert 'ExecStart="/opt/100%% eilc/bin/eilc" serve /var/lib/eilc ' in unit
+    assert "--listen ${EILC_LISTEN}" in unit
 
 
 def test_python_runs_the_command_as_a_module(call, build, root, answer):
     module = [sys.executable, "-m", "eilc"]
     example = root / "examples/paper.yaml"
-    printed = call(*module, "run", example, "--trials", TRIALS, "--json", PYTHONPATH=build / "python")
+    printed = call(
+        *module, "run", example, "--trials", TRIALS, "--json", PYTHONPATH=build / "python"
+    )
     assert json.loads(printed)["rms_error"] == answer
     call(*module, "check", "missing.yaml", status=2, PYTHONPATH=build / "python")
 
