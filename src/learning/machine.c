@@ -1,6 +1,7 @@
 #include "learning/machine.h"
 
-#include <math.h>
+#include "learning/random.h"
+
 #include <string.h>
 
 simulation_settings machine_ideal(arena *a, const eilc_problem *problem)
@@ -24,35 +25,13 @@ machine machine_create(arena *a, const simulation_settings *settings)
                      .sensed = mat_zeros(a, settings->plant.C.rows, 1).v};
 }
 
-/* Steele, Lea and Flood's SplitMix64. It serves simulated sensors, never the cryptography. */
-static uint64_t next_word(uint64_t *state)
-{
-    *state += 0x9e3779b97f4a7c15U;
-    uint64_t word = *state;
-    word = (word ^ word >> 30) * 0xbf58476d1ce4e5b9U;
-    word = (word ^ word >> 27) * 0x94d049bb133111ebU;
-    return word ^ word >> 31;
-}
-
-/* In (0, 1]. */
-static double uniform(uint64_t *state)
-{
-    return (double)((next_word(state) >> 11) + 1) * 0x1p-53;
-}
-
-static double normal(uint64_t *state)
-{
-    const double radius = sqrt(-2 * log(uniform(state)));
-    return radius * cos(2 * M_PI * uniform(state));
-}
-
 void machine_start(machine *m, uint64_t trial)
 {
     const mat x0 = m->settings.plant.x0;
     memcpy(m->x, x0.v, x0.rows * sizeof *m->x);
     uint64_t state = m->settings.seed;
-    state = next_word(&state) ^ trial;
-    m->random = next_word(&state);
+    state = random_word(&state) ^ trial;
+    m->random = random_word(&state);
 }
 
 void machine_measure(machine *m, size_t sample, double *y)
@@ -62,7 +41,7 @@ void machine_measure(machine *m, size_t sample, double *y)
     for (size_t i = 0; i < s->plant.C.rows; i++) {
         m->sensed[i] = AT(s->disturbance, sample, i);
         if (s->noise.v[i] > 0) {
-            m->sensed[i] += s->noise.v[i] * normal(&m->random);
+            m->sensed[i] += s->noise.v[i] * random_normal(&m->random);
         }
         y[i] += m->sensed[i] + s->point.output.v[i];
     }

@@ -2,9 +2,7 @@
 #include "model/fit.h"
 
 #include "base/helpers.h"
-#include "model/columns.h"
 #include "model/fit_poles.h"
-#include "model/minimal.h"
 
 #include <math.h>
 
@@ -18,8 +16,8 @@ enum { THOROUGH_ORDER = 10, PATIENCE = 4 };
 /* What a parameter must pay, as a multiple of the criterion's usual price. */
 #define PRICE 1.5
 
-/* A stable or a smaller model is taken if it costs at most this many times as much. */
-#define NEARLY_AS_GOOD 1.2
+/* When a pole is judged, no point counts for more than this many times the mean. */
+#define LOUDEST_POINT 6
 
 static double floored(const fit_data *d, double cost)
 {
@@ -176,6 +174,15 @@ static pole_set best_of_order(arena *a, const fit_rules *rules, const pole_set *
     return best;
 }
 
+/* A sharp peak can fit a stray point or two, and would pay for itself by the plain score. */
+static double calm_score(arena *a, const fit_data *d, pole_set poles, double usual_cost)
+{
+    mat deviations;
+    poles_numerators(a, d, &poles, &deviations);
+    poles.cost = fit_cost(d, deviations, LOUDEST_POINT * floored(d, usual_cost));
+    return score(d, &poles);
+}
+
 /* Takes away single poles and pairs for as long as that pays. */
 static void prune(arena *a, const fit_rules *rules, pole_set *poles)
 {
@@ -197,7 +204,7 @@ static void prune(arena *a, const fit_rules *rules, pole_set *poles)
         paying = isfinite(best.cost) && (best.order > 0 || d->form.direct);
         if (paying) {
             converge(a, *rules, &best);
-            paying = score(d, &best) < score(d, poles);
+            paying = calm_score(a, d, best, poles->cost) < calm_score(a, d, *poles, poles->cost);
         }
         *poles = paying ? best : *poles;
         arena_release(a, mark, NULL);
@@ -248,9 +255,19 @@ static bool settle_slow_poles(arena *a, const fit_data *d, pole_set *poles)
     return stable;
 }
 
-static bool nearly_as_good(const fit_data *d, double cost, double other)
+/* Puts a pair of slow poles at 0, if the data do not pay for their being anywhere else. */
+static void prefer_rigid_body(arena *a, const fit_data *d, pole_set *poles)
 {
-    return cost <= NEARLY_AS_GOOD * floored(d, other);
+    for (size_t i = 0; i < poles->count; i++) {
+        const factor f = poles->factors[i];
+        if (f.degree == 2 && fabs(f.centre) + sqrt(fabs(f.spread)) <= d->slowest) {
+            pole_set rigid = *poles;
+            rigid.factors[i] = (factor){.degree = 2};
+            poles_assess(a, d, &rigid);
+            const double saved = 2 * PRICE * log((double)d->used_count);
+            *poles = score(d, &rigid) - saved < score(d, poles) ? rigid : *poles;
+        }
+    }
 }
 
 /* Gives whether the poles are stable. */
@@ -279,6 +296,18 @@ static bool choose_poles(arena *a, const fit_data *few, const fit_data *many, po
     rules.data = many;
     rules.free_delays = form->continuous && form->most_delay > form->least_delay;
     poles_refine(a, &rules, poles);
+
+    /* Noisy data cannot tell the height of a peak above them, which might upset the model's loop.
+     */
+    rules.damped = true;
+    settled = *poles;
+    poles_assign(a, &rules, poles_roots(a, poles), &settled);
+    poles_refine(a, &rules, &settled);
+    if (poles->cost > many->exact_cost && nearly_as_good(many, settled.cost, poles->cost)) {
+        *poles = settled;
+    }
+
+    prefer_rigid_body(a, many, poles);
     settled = *poles;
     const bool stable = settle_slow_poles(a, many, &settled);
     if (nearly_as_good(many, settled.cost, poles->cost)) {
@@ -286,100 +315,6 @@ static bool choose_poles(arena *a, const fit_data *few, const fit_data *many, po
         return stable;
     }
     return false;
-}
-
-/* One factor's terms in all responses, with its states once for each input or for each output,
- * whichever are fewer. Its coefficients start at column `first`. */
-static realisation factor_system(arena *a, const fit_data *d, factor f, mat numerators,
-                                 size_t first)
-{
-    const size_t p = d->form.outputs;
-    const size_t m = d->form.inputs;
-    const bool turned = p < m;
-    const size_t copies = turned ? p : m;
-    const realisation r = realisation_zeros(a, copies * f.degree, copies, turned ? m : p);
-    for (size_t j = 0; j < copies; j++) {
-        const size_t at = j * f.degree;
-        const size_t last = at + f.degree - 1;
-        AT(r.A, at, last) = 1;
-        AT(r.A, last, at) = -f.spread;
-        AT(r.A, at, at) = AT(r.A, last, last) = f.centre;
-        AT(r.B, last, j) = 1;
-        for (size_t i = 0; i < r.C.rows; i++) {
-            mat_set_block(
-                r.C, i, at,
-                (mat){1, f.degree, &AT(numerators, turned ? i * p + j : j * p + i, first)});
-        }
-    }
-    return turned ? (realisation){mat_transpose(a, r.A), mat_transpose(a, r.C),
-                                  mat_transpose(a, r.B), mat_transpose(a, r.D)}
-                  : r;
-}
-
-/* Weights of the outputs and inputs whose products match how well the data tell each response's
- * term of this factor. */
-static void channel_weights(arena *a, const fit_data *d, factor f, mat outputs, mat inputs)
-{
-    const mat signals = mat_zeros(a, 3, d->length);
-    signal_of_delay(d, 0, signals.v);
-    signal_filtered(d, f, signals.v, &AT(signals, 1, 0));
-    for (size_t c = 0; c < d->values.rows; c++) {
-        const mat term = mat_block(a, signals, 1, 0, 1, d->length);
-        mat_scale_cols(term, &AT(d->weights, c, 0));
-        const double size = mat_frobenius(term);
-        outputs.v[c % outputs.rows] *= pow(size, 1 / (double)inputs.rows);
-        inputs.v[c / outputs.rows] *= pow(size, 1 / (double)outputs.rows);
-    }
-}
-
-/* A mode is seldom there once for each input. This keeps the fewest copies that fit nearly as well,
- * and brings the deviations up to date. */
-static realisation fewest_copies(arena *a, const fit_data *d, factor f, realisation r,
-                                 const double *delays, mat deviations)
-{
-    const arena_mark mark = arena_save(a);
-    const mat outputs = column_filled(a, r.D.rows, 1);
-    const mat inputs = column_filled(a, r.D.cols, 1);
-    channel_weights(a, d, f, outputs, inputs);
-    const state_ranking ranking = ranking_create(
-        a, r, f.centre, fmax(sqrt(fabs(f.spread)), d->slowest), f.degree, outputs, inputs);
-    const double cost = fit_cost(d, deviations);
-    const mat without = mat_add(a, deviations, signals_of_system(a, d, r, delays));
-    const size_t step = f.spread > d->slowest * d->slowest ? 2 : 1;
-    for (size_t states = step; states < r.A.rows; states += step) {
-        const realisation fewer = ranking_truncated(a, &ranking, states);
-        if (realisation_finite(fewer)) {
-            const mat left = mat_subtract(a, without, signals_of_system(a, d, fewer, delays));
-            if (nearly_as_good(d, fit_cost(d, left), cost)) {
-                mat_set_block(deviations, 0, 0, left);
-                return realisation_keep(a, mark, fewer);
-            }
-        }
-    }
-    arena_release(a, mark, NULL);
-    return r;
-}
-
-static realisation realise(arena *a, const fit_data *few, const fit_data *many, pole_set *poles)
-{
-    const size_t p = few->form.outputs;
-    const size_t m = few->form.inputs;
-    mat deviations;
-    const mat numerators = poles_numerators(a, many, poles, &deviations);
-    poles_numerators(a, few, poles, &deviations);
-    realisation r = realisation_zeros(a, 0, m, p);
-    for (size_t c = 0; c < m * p; c++) {
-        AT(r.D, c % p, c / p) = AT(numerators, c, poles->order);
-    }
-    for (size_t i = 0, first = 0; i < poles->count; first += poles->factors[i++].degree) {
-        const factor f = poles->factors[i];
-        realisation part = factor_system(a, few, f, numerators, first);
-        if (m > 1 && p > 1) {
-            part = fewest_copies(a, few, f, part, poles->delays, deviations);
-        }
-        r = realisation_sum(a, r, part);
-    }
-    return realisation_balanced(a, r);
 }
 
 static double misfit_of(arena *a, const fit_data *d, realisation r, const double *delays)
@@ -401,7 +336,7 @@ fitted_model fit_response(arena *a, const measured_response *measured)
     const fit_data many = fit_data_thinned(a, &all, (size_t)(FINAL_POINTS / responses));
     pole_set poles;
     fitted_model fit = {.stable = choose_poles(a, &few, &many, &poles)};
-    const realisation r = realise(a, &few, &many, &poles);
+    const realisation r = poles_system(a, &many, poles);
     fit.misfit = misfit_of(a, &few, r, poles.delays);
     fit.system = realisation_undelayed(a, realisation_shifted(a, r, measured->continuous ? 0 : 1),
                                        measured->continuous);

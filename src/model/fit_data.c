@@ -1,6 +1,7 @@
 #include "model/fit_data.h"
 
 #include "base/apply.h"
+#include "base/helpers.h"
 #include "model/columns.h"
 
 #include <complex.h>
@@ -21,7 +22,9 @@
 /* A lone point that stands out, such as the mains, is taken to be this many deviations off. */
 #define OUTLIER 3
 
-/* Points on each side that give a point's size, and its noise. */
+/* Points on each side that give a point's size, and its noise. Where the noise is above this share,
+ * the size takes as many as the noise. */
+#define MOSTLY_NOISE 0.25
 enum { SIZE_REACH = 2, NOISE_REACH = 12 };
 
 static double complex entry(const double *signal, size_t k)
@@ -110,30 +113,32 @@ static void weigh_frequencies(arena *a, fit_data *d)
     const size_t points = d->length / 2;
     const mat levels = mat_zeros(a, d->values.rows, points);
     const mat sizes = mat_zeros(a, d->values.rows, points);
+    const mat noises = mat_zeros(a, d->values.rows, points);
     const double least = 1e-30 * mat_max_abs(d->values);
     for (size_t c = 0; c < levels.rows; c++) {
         for (size_t k = 0; k < points; k++) {
             AT(levels, c, k) = log(cabs(entry(&AT(d->values, c, 0), k)) + least);
         }
         for (size_t k = 0; k < points; k++) {
-            const size_t first = k > SIZE_REACH ? k - SIZE_REACH : 0;
-            size_t count = 0;
+            const double *level = &AT(levels, c, 0);
+            AT(noises, c, k) = relative_noise(level, points, k);
+            const size_t reach = smaller(AT(noises, c, k) > MOSTLY_NOISE ? NOISE_REACH : SIZE_REACH,
+                                         smaller(k, points - 1 - k));
             double sum = 0;
-            for (; first + count <= k + SIZE_REACH && first + count < points; count++) {
-                sum += AT(levels, c, first + count);
+            for (size_t i = k - reach; i <= k + reach; i++) {
+                sum += level[i];
             }
-            AT(sizes, c, k) = exp(fmax(sum / (double)count, AT(levels, c, k) - 1));
+            AT(sizes, c, k) = exp(fmax(sum / (double)(2 * reach + 1), level[k] - 1));
+            AT(noises, c, k) *= AT(sizes, c, k);
         }
     }
-    const mat own = mat_copy(a, sizes);
     lift_weak(a, &d->form, sizes);
     for (size_t c = 0; c < levels.rows; c++) {
         const double *level = &AT(levels, c, 0);
         for (size_t k = 0; k < points; k++) {
             const double lone =
                 k > 0 && k + 1 < points ? exp(level[k]) - exp(level[k] - bend(level, k)) : 0;
-            const double noise =
-                fmax(relative_noise(level, points, k) * AT(own, c, k), fabs(lone) / OUTLIER);
+            const double noise = fmax(AT(noises, c, k), fabs(lone) / OUTLIER);
             const double weight = 1 / hypot(LEAST_UNCERTAINTY * AT(sizes, c, k), noise);
             set_entry(&AT(d->sizes, c, 0), k, AT(sizes, c, k) * (1 + I) / sqrt(2));
             set_entry(&AT(d->weights, c, 0), k, weight * (1 + I));

@@ -54,10 +54,26 @@ static void restrain(const fit_rules *rules, double root[2])
     }
 }
 
+/* The decay is to be at least half the distance from the data. */
+static void damp_unseen(const fit_data *d, double root[2])
+{
+    const double angle = d->form.continuous ? fabs(root[1]) : atan2(fabs(root[1]), 1 + root[0]);
+    const double growth = root_growth(d, root[0], root[1]);
+    const double most = (d->fastest - angle) / 2;
+    if (most < 0 && growth > most) {
+        const double shrink = exp(most - growth);
+        root[0] = d->form.continuous ? most : (1 + root[0]) * shrink - 1;
+        root[1] *= d->form.continuous ? 1 : shrink;
+    }
+}
+
 void poles_assign(arena *a, const fit_rules *rules, mat roots, pole_set *poles)
 {
     for (size_t i = 0; i < roots.rows; i++) {
         restrain(rules, &AT(roots, i, 0));
+        if (rules->damped) {
+            damp_unseen(rules->data, &AT(roots, i, 0));
+        }
     }
     const factors f = factors_of_roots(a, roots);
     memcpy(poles->factors, f.each, f.count * sizeof *f.each);
@@ -125,13 +141,18 @@ static mat damped_solution(arena *a, mat problem, double damping)
     return x;
 }
 
-double fit_cost(const fit_data *d, mat deviations)
+bool nearly_as_good(const fit_data *d, double cost, double other)
+{
+    return cost <= 1.2 * fmax(other, d->exact_cost);
+}
+
+double fit_cost(const fit_data *d, mat deviations, double most)
 {
     double sum = 0;
     for (size_t c = 0; c < deviations.rows; c++) {
         for (size_t k = 0; k < d->used_count; k++) {
             const double deviation = AT(deviations, c, d->used[k]) * AT(d->weights, c, d->used[k]);
-            sum += deviation * deviation;
+            sum += deviation * deviation > most ? most : deviation * deviation;
         }
     }
     return isnan(sum) ? INFINITY : sum / (double)(deviations.rows * d->used_count);
@@ -162,7 +183,7 @@ mat poles_numerators(arena *a, const fit_data *d, pole_set *poles, mat *deviatio
         arena_release(a, mark, NULL);
     }
     arena_release(a, start, NULL);
-    poles->cost = finite ? fit_cost(d, *deviations) : INFINITY;
+    poles->cost = finite ? fit_cost(d, *deviations, INFINITY) : INFINITY;
     return numerators;
 }
 

@@ -17,6 +17,7 @@ typedef struct {
 typedef struct {
     const fit_data *data;
     bool stable;      /* poles that the data can resolve stay stable */
+    bool damped;      /* poles above the highest frequency make no sharp peak */
     bool free_delays; /* they move with the poles, by any fraction */
 } fit_rules;
 
@@ -32,12 +33,19 @@ double root_growth(const fit_data *d, double real, double imaginary);
 mat poles_numerators(arena *a, const fit_data *d, pole_set *poles, mat *deviations);
 void poles_assess(arena *a, const fit_data *d, pole_set *poles);
 
-double fit_cost(const fit_data *d, mat deviations);
+/* The weighted mean square, with no square above `most`. */
+double fit_cost(const fit_data *d, mat deviations, double most);
+
+/* Whether a model that is preferred on other grounds may have `cost` where another has `other`. */
+bool nearly_as_good(const fit_data *d, double cost, double other);
 
 /* Vector fitting, which finds the neighbourhood of the poles from far away. */
 void poles_relocate(arena *a, const fit_rules *rules, pole_set *poles);
 
 /* Damped Gauss–Newton steps to the least cost nearby. */
 void poles_refine(arena *a, const fit_rules *rules, pole_set *poles);
+
+/* The model in x, without its delays. */
+realisation poles_system(arena *a, const fit_data *data, pole_set poles);
 
 #endif

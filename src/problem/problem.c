@@ -78,12 +78,12 @@ static void read_problem(arena *a, void *context)
     p->delay_states = model.delay_states;
     p->inputs = p->plant.B.cols;
     p->outputs = p->plant.C.rows;
-    p->reference = read_signal(
-        field_required(field_child(root, "reference"),
-                       "give a list or a file with a row for each sample"),
-        (signal_shape){output_extent(a, p), 0, p->sample_time, 'r', &p->reference_warning});
-    if (p->reference_warning != NULL) {
-        problem_warn(a, p, p->reference_warning);
+    const char *doubt = NULL;
+    p->reference = read_signal(field_required(field_child(root, "reference"),
+                                              "give a list or a file with a row for each sample"),
+                               (signal_shape){output_extent(a, p), 0, p->sample_time, 'r', &doubt});
+    if (doubt != NULL) {
+        problem_warn(a, p, doubt);
     }
     p->samples = p->reference.rows;
     read_controller(field_child(root, "controller"), p);
@@ -111,9 +111,6 @@ static void keep_problem(arena *a, void *context)
     eilc_problem *p = arena_copy(a, &job->draft, 1, sizeof *p);
     p->memory = a;
     p->name = arena_printf(a, "%s", job->name);
-    if (p->reference_warning != NULL) {
-        p->reference_warning = arena_printf(a, "%s", p->reference_warning);
-    }
     p->notes = copied_notes(a, p->notes, p->note_count);
     p->warnings = copied_notes(a, p->warnings, p->warning_count);
     controller *c = &p->feedback;

@@ -87,7 +87,6 @@ struct eilc_problem {
     controller feedback; /* with no states and zero gains if there is none */
     mat feedback_offset; /* m × 1, for an operating point: u = u_fb + feedback_offset + v */
     mat reference;       /* T × p */
-    const char *reference_warning; /* a doubt about its file, for the certificate; or NULL */
     problem_note *notes, *warnings;
     size_t note_count, warning_count;
     learning_settings learning;

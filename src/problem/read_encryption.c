@@ -3,6 +3,8 @@
 
 #include <math.h>
 
+enum { LARGEST_USUAL_MATRIX = 1000000 };
+
 static void read_scales(field scales, eilc_problem *problem)
 {
     encryption_settings *e = &problem->encryption;
@@ -51,8 +53,11 @@ static const char *matrix_only_key(const eilc_problem *problem)
 static gain_packing read_packing(field f, const eilc_problem *problem)
 {
     const char *obstacle = matrix_only_key(problem);
-    gain_packing packing = (gain_packing)field_choice(
-        f, WORDS("block", "column", "none", "convolution"), PACKING_BLOCK);
+    const size_t entries = problem->samples * problem->inputs * problem->samples * problem->outputs;
+    const bool large = entries > LARGEST_USUAL_MATRIX && obstacle == NULL;
+    gain_packing packing =
+        (gain_packing)field_choice(f, WORDS("block", "column", "none", "convolution"),
+                                   large ? PACKING_CONVOLUTION : PACKING_BLOCK);
     if (packing == PACKING_CONVOLUTION && obstacle != NULL) {
         field_fail(f, "is convolution, but %s needs the gain as a matrix; remove one", obstacle);
     }

@@ -99,7 +99,7 @@ def test_coupled_axes_get_each_mode_once_and_their_own_delays(read):
     model, order, _ = fit(
         read, {"frf": frf_table(HERTZ, noisy(response(machine, HERTZ), 0.01, 0))}, 2
     )
-    assert order <= 8  # 6 are needed, and a copy for each input would be 8 or more
+    assert order == 6
     assert closed_gap(model, machine) < 0.02
 
 

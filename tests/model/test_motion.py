@@ -41,7 +41,6 @@ def rms_gap(got, wanted):
     ],
 )
 def test_derivatives_are_centred_and_in_their_own_units(read, digits, allowed):
-    """Plain differences of the rounded files would be off by 2, 400 and 50,000 times the last three."""
     read.save("r.csv", "".join(digits % value + "\n" for value in move(4000)))
     basis = load(read, "r.csv", TERMS)["learning.basis"]
     for order, most in enumerate(allowed, 1):

@@ -30,6 +30,47 @@ def test_the_manuals_example_runs_and_every_key_is_in_the_manual(read, eilc, roo
         assert [key for key in keys if f"`{key}" not in manual] == []
 
 
+@pytest.mark.parametrize(
+    "setting",
+    [
+        "learning.cutoff=1e-6",
+        "learning.basis={splines: 9}",
+        "learning.basis={motion: velocity}",
+        "learning.coordinates=full",
+        "encryption.scales={r: 1, s: 1, L: 1}",
+        "encryption.feedback=integer",
+    ],
+)
+def test_a_long_trial_gets_a_convolution_unless_a_key_needs_the_matrix(read, setting):
+    read.save("r.csv", "".join(f"{np.sin(k / 99):.9f}\n" for k in range(1001)))
+    long = ("reference=r.csv", "controller.J=0.1")
+    assert read(*long)["encryption.packing"] == 3
+    assert read(*long, setting)["encryption.packing"] == 0
+    assert setting.split("=")[0] in read.error(*long, setting, "encryption.packing=convolution")
+
+
+def test_the_weight_is_relative_unless_it_is_given(read):
+    def weights(*settings, keys=""):
+        problem = read(*settings, problem=BASE + f"learning: {{law: norm-optimal, {keys}}}")
+        return problem["learning.weight"], problem["learning.relative_weight"]
+
+    assert weights() == (0, 1e-3)
+    assert weights("learning.weight=2", keys="relative_weight: 3") == (2, 0)
+    assert weights("learning.relative_weight=3", keys="weight: 2") == (0, 3)
+
+
+def test_the_guard_and_outages_go_with_the_modes_that_allow_them(read):
+    fixed, loop = "encryption.scales={r: 1, s: 1, L: 1}", "controller.J=0.1"
+    guards = [read(*s)["learning.guard"] for s in ([], [fixed], ["learning.coordinates=full"])]
+    assert guards == [1, 0, 0]
+    assert "needs automatic scales" in read.error(fixed, "learning.guard=true")
+    assert read("machine.without_cloud=repeat")["machine.repeat_without_cloud"]
+    assert "feedback: local" in read.error(loop, "machine.without_cloud=repeat")
+    assert read(loop, "machine.late_replies=2")["machine.late_replies"] == 2
+    assert "integer" in read.error(loop, "machine.late_replies=2", "encryption.feedback=integer")
+    assert read("machine.ranges.error=0.5")["machine.error_range"] == 0.5
+
+
 def test_defaults(read):
     problem = read()
     expected = {
