@@ -137,12 +137,12 @@ arena_mark arena_save(const arena *a)
     return a->serial;
 }
 
-void arena_release(arena *a, arena_mark mark, const void *keep)
+static void let_go(arena *a, arena_mark mark, arena_mark end, const void *keep)
 {
     block **link = &a->newest;
     while (*link != NULL && (*link)->serial > mark) {
         block *b = *link;
-        if (bytes_of(b) == keep) {
+        if (b->serial > end || bytes_of(b) == keep) {
             link = &b->older;
             continue;
         }
@@ -153,6 +153,16 @@ void arena_release(arena *a, arena_mark mark, const void *keep)
         OPENSSL_cleanse(bytes_of(b), b->size);
         free(b);
     }
+}
+
+void arena_release(arena *a, arena_mark mark, const void *keep)
+{
+    let_go(a, mark, a->serial, keep);
+}
+
+void arena_release_between(arena *a, arena_mark mark, arena_mark end)
+{
+    let_go(a, mark, end, NULL);
 }
 
 void arena_move(arena *from, arena *to, const void *inside)

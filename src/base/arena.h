@@ -39,5 +39,6 @@ void arena_move(arena *from, arena *to, const void *inside);
 /* arena_release() lets go of all that came after the mark, except the block `keep`, if not NULL. */
 arena_mark arena_save(const arena *a);
 void arena_release(arena *a, arena_mark mark, const void *keep);
+void arena_release_between(arena *a, arena_mark mark, arena_mark end);
 
 #endif

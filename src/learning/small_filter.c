@@ -1,5 +1,7 @@
 #include "learning/small_filter.h"
 
+#include "base/apply.h"
+#include "base/helpers.h"
 #include "learning/response.h"
 
 #include <kiss_fftr.h>
@@ -84,22 +86,63 @@ mat small_filter_response(arena *a, const small_filter *f, size_t bin)
     return response_complex(a, real, imaginary);
 }
 
+/* `sums` has a row for each bin, and a column for each row of a matrix and then each column. */
+static void add_sizes(mat sums, size_t row, size_t column, double factor,
+                      const kiss_fft_cpx *values)
+{
+    for (size_t bin = 0; bin < sums.rows; bin++) {
+        const double size =
+            factor * sqrtf(values[bin].r * values[bin].r + values[bin].i * values[bin].i);
+        AT(sums, bin, row) += size;
+        AT(sums, bin, column) += size;
+    }
+}
+
+/* Schur's bound on the 2-norm, at the worst bin, with room for single precision. */
+static double worst_norm(mat sums, size_t rows)
+{
+    double square = 0;
+    for (size_t bin = 0; bin < sums.rows; bin++) {
+        square = fmax(square, vector_peak(&AT(sums, bin, 0), rows) *
+                                  vector_peak(&AT(sums, bin, rows), sums.cols - rows));
+    }
+    return 1.001 * sqrt(square);
+}
+
 /* A trial's convolution is part of the circulant with these eigenvalues. */
 double small_filter_norm(arena *a, const small_filter *f, mat rows, mat cols)
 {
     const arena_mark mark = arena_save(a);
-    const mat squares = mat_zeros(a, bins(f), 1);
+    const mat sums = mat_zeros(a, bins(f), f->inputs + f->outputs);
     for (size_t i = 0; i < f->inputs; i++) {
         for (size_t j = 0; j < f->outputs; j++) {
-            const double size = rows.v[i] * AT(f->sizes, i, j) * cols.v[j];
-            const kiss_fft_cpx *values = spectrum(f, i, j);
-            for (size_t bin = 0; bin < bins(f); bin++) {
-                squares.v[bin] +=
-                    size * size * (values[bin].r * values[bin].r + values[bin].i * values[bin].i);
-            }
+            add_sizes(sums, i, f->inputs + j, rows.v[i] * AT(f->sizes, i, j) * cols.v[j],
+                      spectrum(f, i, j));
         }
     }
-    const double norm = 1.001 * sqrt(mat_max_abs(squares));
+    const double norm = worst_norm(sums, f->inputs);
+    arena_release(a, mark, NULL);
+    return norm;
+}
+
+double small_filter_pieces_norm(arena *a, mat taps, size_t outputs, size_t piece, size_t length)
+{
+    const arena_mark mark = arena_save(a);
+    const size_t lags = taps.cols / outputs;
+    const mat sums = mat_zeros(a, length / 2 + 1, taps.rows + outputs);
+    kiss_fftr_cfg forward = transform_create(a, length, false);
+    float *signal = arena_alloc(a, length, sizeof *signal);
+    kiss_fft_cpx *values = arena_alloc(a, sums.rows, sizeof *values);
+    for (size_t first = 0; first < lags; first += piece) {
+        for (size_t i = 0; i < taps.rows * outputs; i++) {
+            const double size =
+                load(signal, length, &AT(taps, i / outputs, first * outputs + i % outputs),
+                     smaller(piece, lags - first), outputs);
+            kiss_fftr(forward, signal, values);
+            add_sizes(sums, i / outputs, taps.rows + i % outputs, size, values);
+        }
+    }
+    const double norm = worst_norm(sums, taps.rows);
     arena_release(a, mark, NULL);
     return norm;
 }

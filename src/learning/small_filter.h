@@ -22,6 +22,11 @@ mat small_filter_response(arena *a, const small_filter *f, size_t bin);
 /* A bound on its 2-norm, with rows and columns scaled by these. */
 double small_filter_norm(arena *a, const small_filter *f, mat rows, mat cols);
 
+/* For any taps, with a row for each input and `outputs` columns for each lag: the most, over the
+ * frequencies of a transform of this length, that the norms of their pieces' responses add up to.
+ */
+double small_filter_pieces_norm(arena *a, mat taps, size_t outputs, size_t piece, size_t length);
+
 typedef struct small_filter_run small_filter_run;
 small_filter_run *small_filter_run_create(arena *a, const small_filter *f);
 

@@ -11,6 +11,9 @@
 #include <math.h>
 #include <string.h>
 
+/* The two recursions differ by about this much in every sample. */
+static const double ROUNDING = 1e-12;
+
 /* The difference, normalised. */
 typedef struct {
     filter_run finite, steady;
@@ -52,45 +55,50 @@ static size_t find_reach(arena *a, difference *c, const filter_layout *f, double
         difference_probe(c, f->samples, transposed, out.v);
         while (2 * reach < filter_blocks(f) &&
                vector_norm(&AT(out, reach * f->block, 0),
-                           (filter_blocks(f) - 2 * reach) * f->block * out.cols) > tolerance / 4) {
+                           (filter_blocks(f) - 2 * reach) * f->block * out.cols) >
+                   fmax(tolerance / 4, ROUNDING * sqrt((double)f->samples))) {
             reach++;
         }
     }
     return reach;
 }
 
-static mat find_shapes(arena *a, const draft *d, difference *c, size_t samples, double tolerance)
+/* Each row of the result is a shape, and then the inner product that gives its weight. */
+static mat find_terms(arena *a, const draft *d, difference *c, size_t samples, double tolerance)
 {
     const filter_law *law = c->finite.law;
-    const size_t most = smaller(2 * law->finite.A.rows + 2 * law->inputs, samples * law->inputs);
+    const size_t length = samples * law->inputs;
+    const size_t most = smaller(2 * law->finite.A.rows + law->inputs, length);
     const arena_mark mark = arena_save(a);
-    mat room = {0, samples * law->inputs, NULL};
+    mat terms = {0, length + samples * law->outputs, NULL};
     size_t found = 0;
     for (size_t idle = 0; idle < 3 && found < most;) {
-        if (found == room.rows) {
+        if (found == terms.rows) {
             const size_t rows = smaller(2 * found + 16, most);
-            room_require(
-                a, d->problem->name,
-                (double)(4 * rows * samples * (law->inputs + law->outputs) * sizeof(double)));
-            const mat larger = mat_zeros(a, rows, room.cols);
-            mat_set_block(larger, 0, 0, room);
-            room = mat_keep(a, mark, larger);
+            room_require(a, d->problem->name, (double)(4 * rows * terms.cols * sizeof(double)));
+            const mat larger = mat_zeros(a, rows, terms.cols);
+            mat_set_block(larger, 0, 0, terms);
+            terms = mat_keep(a, mark, larger);
         }
-        double *fresh = &AT(room, found, 0);
+        double *fresh = &AT(terms, found, 0);
         difference_probe(c, samples, false, fresh);
-        for (size_t i = 0; i < 2 * found; i++) { /* twice, which leaves it orthogonal */
-            const double *known = &AT(room, i % found, 0);
-            vector_add_scaled(fresh, -vector_dot(fresh, known, room.cols), known, room.cols);
+        double size = 0;
+        for (int pass = 0; pass < 2; pass++) { /* twice leaves it orthogonal, unless it vanishes */
+            for (size_t i = 0; i < found; i++) {
+                const double *known = &AT(terms, i, 0);
+                vector_add_scaled(fresh, -vector_dot(fresh, known, length), known, length);
+            }
+            size = vector_norm(fresh, length);
+            mat_scale_rows((mat){1, length, fresh}, &(double){size > 1e-100 ? 1 / size : 0});
         }
-        const double size = vector_norm(fresh, room.cols);
-        idle = size > tolerance ? 0 : idle + 1;
-        if (idle == 0) {
-            mat_scale_rows((mat){1, room.cols, fresh}, &(double){1 / size});
-            found++;
-        }
+        difference_apply(c, samples, true, fresh, fresh + length);
+        idle = size > 0.5 && vector_norm(fresh + length, terms.cols - length) > tolerance
+                   ? 0
+                   : idle + 1;
+        found += idle == 0;
     }
-    room.rows = found;
-    return room;
+    terms.rows = found;
+    return terms;
 }
 
 /* Most of the correction dies away quickly, and needs tiles for the outermost blocks alone. This
@@ -133,6 +141,7 @@ static void split_by_reach(arena *a, filter_parts *parts, double tolerance)
 void filter_parts_correct(arena *a, const draft *d, double tolerance, filter_parts *parts)
 {
     const filter_law *law = d->learning.gain.law;
+    const arena_mark mark = arena_save(a);
     const size_t widest = law->inputs > law->outputs ? law->inputs : law->outputs;
     difference c = {.finite = filter_run_create(a, law, false),
                     .steady = filter_run_create(a, law, true),
@@ -146,17 +155,17 @@ void filter_parts_correct(arena *a, const draft *d, double tolerance, filter_par
                            .reach = {find_reach(a, &c, &parts->layout, tolerance)}};
     const end_samples ends = plan_end_samples(&outline);
     const size_t samples = ends.head + ends.tail;
-    const mat shapes = find_shapes(a, d, &c, samples, tolerance);
-    if (shapes.rows == 0) {
+    const mat terms = find_terms(a, d, &c, samples, tolerance);
+    if (terms.rows == 0) {
         return;
     }
     parts->ends = ends;
     parts->reach[0] = outline.reach[0];
-    parts->counts[0] = shapes.rows;
-    parts->shapes = shapes;
-    parts->rows = mat_zeros(a, shapes.rows, samples * law->outputs);
-    for (size_t i = 0; i < shapes.rows; i++) {
-        difference_apply(&c, samples, true, &AT(shapes, i, 0), &AT(parts->rows, i, 0));
-    }
+    parts->counts[0] = terms.rows;
+    const arena_mark found = arena_save(a);
+    parts->shapes = mat_block(a, terms, 0, 0, terms.rows, samples * law->inputs);
+    parts->rows = mat_block(a, terms, 0, parts->shapes.cols, terms.rows, samples * law->outputs);
+    arena_release_between(a, mark, found);
     split_by_reach(a, parts, tolerance);
+    parts->ends_norm = mat_norm2(a, parts->rows);
 }

@@ -94,6 +94,11 @@ static filter_layout lay_out(const filter_law *law, size_t lead, size_t lag, boo
     return f;
 }
 
+double filter_parts_norm(arena *a, const filter_layout *f, mat taps)
+{
+    return small_filter_pieces_norm(a, taps, f->channels, f->piece, (size_t)2 * RING_N);
+}
+
 filter_parts filter_parts_find(arena *a, const draft *d)
 {
     const filter_law *law = d->learning.gain.law;
@@ -126,6 +131,7 @@ filter_parts filter_parts_find(arena *a, const draft *d)
                            l->law == LAW_NORM_OPTIMAL);
     const tiling fewest = filter_tiling(&parts.layout);
     room_require(a, d->problem->name, (double)gain_memory_bytes(&fewest));
+    parts.norm = filter_parts_norm(a, &parts.layout, parts.taps);
     if (l->law != LAW_GRADIENT) {
         const double least = fmax(tolerance, 10 * parts.misfit);
         filter_parts_correct(a, d, least, &parts);

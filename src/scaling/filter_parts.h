@@ -14,7 +14,8 @@ typedef struct {
                              outputs */
     double misfit;        /* how far the law's steady part is from these taps, by rounding */
 
-    double left_out; /* about the 2-norm of what the correction leaves out */
+    double norm, ends_norm; /* about the 2-norms of the taps' pieces, and of the correction */
+    double left_out;        /* about the 2-norm of what the correction leaves out */
 
     filter_layout layout; /* with one limb */
 
@@ -30,5 +31,10 @@ filter_parts filter_parts_find(arena *a, const draft *d);
 
 /* Its second half, in filter_ends.c. Whatever is below `tolerance` is left out. */
 void filter_parts_correct(arena *a, const draft *d, double tolerance, filter_parts *parts);
+
+/* A bound on the gain from all N coefficients of each input to the replies, for these taps in the
+ * layout's pieces. A tile acts as a negacyclic matrix, whose eigenvalues are its response at the
+ * odd multiples of π/N. */
+double filter_parts_norm(arena *a, const filter_layout *f, mat taps);
 
 #endif

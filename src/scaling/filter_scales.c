@@ -5,12 +5,16 @@
 #include "base/helpers.h"
 #include "crypto/secret.h"
 #include "model/columns.h"
+#include "model/decompose.h"
 
 #include <math.h>
 
 /* The likely deviation, as a share of the largest error, at which another limb is not worth its
  * cost. */
 static const double GOOD_ENOUGH = 3e-6;
+
+/* What a tracking error holds near the model's peak gain, as a share of its own peak. */
+static const double TYPICAL_ERROR = 0.25;
 
 enum { MOST_END_LIMBS = 8, MOST_BITS = 40 };
 
@@ -26,11 +30,10 @@ static double rounding_size(double budget, size_t count, unsigned limbs)
     return ldexp(sqrt((double)count / 12) / budget, -(int)(limb_bits(budget, count) * (limbs - 1)));
 }
 
-/* A bound on the gain from the inputs' noise to the results, for rows whose 1-norm is 1. A tile
- * acts on all N coefficients, as a negacyclic matrix, and replies overlap. */
-static double noise_gain(const filter_layout *f, double widest_column)
+/* The most replies that reach one sample. */
+static double overlap(const filter_layout *f)
 {
-    return sqrt(ceil((double)filter_slots(f) / (double)f->block) * widest_column);
+    return (double)divide_up(filter_slots(f), f->block);
 }
 
 typedef struct {
@@ -62,13 +65,13 @@ static balance find_balance(arena *a, const draft *d, const filter_parts *parts,
     const size_t count = parts->layout.taps * law->outputs;
     const double unit = NOISE_SIGMA * mean_gain / half_modulus(d->plan.shape.parameters);
     const double bounded =
-        TAIL * unit * (noise_gain(&parts->layout, 1) + mat_frobenius(parts->rows));
+        TAIL * unit * (sqrt(overlap(&parts->layout)) * parts->norm + 2 * parts->ends_norm);
     const double likely = LIKELY * unit * mat_frobenius(parts->taps) / sqrt((double)law->inputs);
     balance best = {0};
     double least = INFINITY;
     for (int bits = 8; bits <= 32; bits++) {
         const double budget = ldexp((double)count, bits - (int)ceil(log2((double)count)));
-        const double drift = rounding_size(budget, count, limbs);
+        const double drift = TYPICAL_ERROR * rounding_size(budget, count, limbs);
         if (budget >= (double)count / 2 && bounded * budget + drift < least) {
             least = bounded * budget + drift;
             best = (balance){budget, parts->amplification * (likely * budget + drift)};
@@ -90,6 +93,7 @@ typedef struct {
     mat entries;   /* a row for each limb */
     codec codec;   /* whose output units lack the inputs' levels */
     double widest; /* of the entries' 1-norms */
+    double norm;   /* a bound on the 2-norm of what they stand for */
 } digits;
 
 /* Leaves in `rows` what the digits stand for. */
@@ -128,6 +132,7 @@ static digits round_taps(arena *a, const filter_parts *parts, double budget, uns
     copy_lags(kept, f->lead, parts->taps, f->samples - 1, p);
     digits split = split_rows(a, kept, column_filled(a, kept.rows, 1), budget, limbs);
     copy_lags(rounded, f->samples - 1, kept, f->lead, p);
+    split.norm = filter_parts_norm(a, f, kept);
     const mat entries = mat_zeros(a, f->taps, split.entries.rows * p);
     for (size_t i = 0; i < split.entries.rows; i++) {
         mat_set_block(entries, 0, i * p, (mat){f->taps, p, &AT(split.entries, i, 0)});
@@ -168,7 +173,8 @@ static digits round_ends(arena *a, const filter_parts *parts, size_t tier, doubl
            mat_frobenius(norms) * rounding_size(budget, rows.cols, limbs) > 8 * precision) {
         limbs++;
     }
-    const digits split = split_rows(a, rows, norms, budget, limbs);
+    digits split = split_rows(a, rows, norms, budget, limbs);
+    split.norm = mat_norm2(a, rows);
     for (size_t j = 0; j < rows.cols; j++) {
         const size_t column = end_column(parts, reach, j);
         for (size_t i = 0; column < rounded.cols && i < rows.rows; i++) {
@@ -191,36 +197,44 @@ static tiling end_tiles(const filter_layout *f, mat entries)
                     .stride = stride};
 }
 
-/* The sum of its results' variances, normalised. A slot gets the inputs' noise through all entries
- * of its row of tiles. */
-static double end_variance(const tiling *t, const digits *split, params_id parameters)
+/* What one gain's results do wrong, normalised. Slot i of a tile gets the noise of the input's
+ * coefficients from (i − j)·stride on through row j, negated if they wrap around X^N = −1. */
+static gain_noise end_noise(arena *a, const tiling *t, const digits *split, params_id parameters)
 {
     const codec *c = &split->codec;
-    const double products = product_correlation(t) * product_variance(parameters, tiling_across(t));
-    double sum = 0;
-    for (size_t i = 0; i < c->output_unit.rows; i++) {
-        double deviation = 0;
-        for (size_t limb = 0; limb < c->limbs; limb++) {
-            const size_t top = (i * c->limbs + limb) / t->height * t->height;
-            const double size = vector_norm(&AT(split->entries, top, 0),
-                                            smaller(t->height, t->rows - top) * t->cols);
-            deviation += ldexp(hypot(NOISE_SIGMA * size, sqrt(products)) + DECRYPT_GRAIN / 2.0,
-                               -(int)(limb * c->limb_bits));
+    const size_t places = smaller(RING_N / t->stride, 2 * t->height);
+    const arena_mark mark = arena_save(a);
+    const mat map = mat_zeros(a, c->output_unit.rows, places * t->cols);
+    for (size_t row = 0; row < t->rows; row++) {
+        const size_t i = row % t->height;
+        const double unit =
+            ldexp(c->output_unit.v[row / c->limbs], -(int)(row % c->limbs * c->limb_bits));
+        for (size_t j = 0; j < t->height && row - i + j < t->rows; j++) {
+            vector_add_scaled(&AT(map, row / c->limbs, (places + i - j) % places * t->cols),
+                              j > i ? -unit : unit, &AT(split->entries, row - i + j, 0), t->cols);
         }
-        sum += pow(deviation * c->output_unit.v[i], 2);
     }
-    return sum;
+    const double input = NOISE_SIGMA * mat_norm2(a, map);
+    arena_release(a, mark, NULL);
+    const double products = product_correlation(t) * product_variance(parameters, tiling_across(t));
+    /* Lower limbs double each of the last two at most. */
+    return (gain_noise){.norm = split->norm,
+                        .input = input,
+                        .product = 2 * sqrt(products) * mat_max_abs(c->output_unit),
+                        .grain = DECRYPT_GRAIN * mat_frobenius(c->output_unit)};
 }
 
-/* Schur's bound on the normalised filter's 2-norm, squared. */
-static double schur_square(arena *a, mat taps, size_t outputs)
+/* The same for the taps, in their output units. Each sample has the noise of overlapping replies.
+ */
+static gain_noise taps_noise(const filter_layout *f, double norm, params_id parameters)
 {
-    const mat columns = mat_zeros(a, outputs, 1);
-    for (size_t i = 0; i < taps.rows * taps.cols; i++) {
-        columns.v[i % outputs] += fabs(taps.v[i]);
-    }
-    return mat_max_abs(columns) *
-           mat_max_abs(column_reach(a, taps, column_filled(a, taps.cols, 1)));
+    const size_t summed = smaller(divide_up(f->taps, f->piece), filter_blocks(f)) * f->channels;
+    const tiling row = {.cols = summed, .width = 1, .stride = 1};
+    const double products = product_correlation(&row) * product_variance(parameters, summed);
+    return (gain_noise){.norm = norm,
+                        .input = NOISE_SIGMA * sqrt(overlap(f)) * norm,
+                        .product = 2 * sqrt(overlap(f) * products),
+                        .grain = DECRYPT_GRAIN * overlap(f)};
 }
 
 static void set_levels(codec *c, double levels, params_id parameters)
@@ -261,7 +275,7 @@ scaled_learning filter_scales(arena *a, const draft *d, const filter_parts *part
     s.entries[GAIN_LEARNING] = filter.entries;
 
     double widest = fmax(filter.widest, 1);
-    double ends_variance = 0;
+    s.noise = taps_noise(&s.filter, budget * filter.norm, parameters);
     for (size_t tier = 0; tier < END_GAINS && parts->counts[tier] > 0; tier++) {
         const digits split = round_ends(a, parts, tier, budget,
                                         rounding_size(budget, s.filter.taps * p, limbs), rows);
@@ -270,7 +284,12 @@ scaled_learning filter_scales(arena *a, const draft *d, const filter_parts *part
         s.reach[tier] = parts->reach[tier];
         s.ends[tier] = split.codec;
         widest = fmax(widest, split.widest);
-        ends_variance += end_variance(&s.tiles[GAIN_NEAR + tier], &split, parameters);
+        const gain_noise more = end_noise(a, &s.tiles[GAIN_NEAR + tier], &split, parameters);
+        s.noise = (gain_noise){.norm = s.noise.norm + budget * more.norm,
+                               .input = s.noise.input + budget * more.input,
+                               .product = s.noise.product + budget * more.product,
+                               .grain = s.noise.grain +
+                                        budget * more.grain / sqrt((double)d->theta.rows)};
     }
 
     /* Output units are 1/(budget·levels) of the normalised ones, and input units 1/levels. */
@@ -282,19 +301,6 @@ scaled_learning filter_scales(arena *a, const draft *d, const filter_parts *part
     s.codec.input_unit = mat_scaled(a, d->plan.error_range, 1 / levels);
     s.load = levels > 1 ? 0.99 : INFINITY;
 
-    const double schur = schur_square(a, taps, p);
-    const double overlap = noise_gain(&s.filter, 1);
-    const size_t summed =
-        smaller(tiling_down(&s.tiles[GAIN_LEARNING]), filter_blocks(&s.filter)) * p;
-    /* Replies that share a tile have correlated noise only through their inputs, which are fresh.
-     */
-    const double products = product_correlation(&(tiling){1, summed, 1, 1, 1, 0}) *
-                            product_variance(parameters, summed);
-    s.noise = (gain_noise){
-        .norm = budget * (sqrt(schur) + mat_frobenius(rows)),
-        .input = budget * (NOISE_SIGMA * noise_gain(&s.filter, schur) + sqrt(ends_variance)),
-        .product = 2 * overlap * sqrt(products),
-        .grain = DECRYPT_GRAIN * overlap * overlap};
     s.slack = fmax(100 * parts->misfit, 1e-11) * budget * levels;
 
     const double ends_misfit = vector_rms_difference(rows.v, parts->rows.v, rows.rows * rows.cols) *

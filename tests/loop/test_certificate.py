@@ -115,7 +115,7 @@ def test_more_trials_than_can_be_simulated_are_still_bounded(eilc, learning):
 
 
 def test_a_trial_too_long_is_refused_with_the_limit(eilc):
-    done = eilc("check", write(eilc, servo(4001)), status=1)
+    done = eilc("check", write(eilc, servo(4001, encryption={"packing": "block"})), status=1)
     assert "the limit for this plant is 4000 samples" in done.stderr
     assert "learning.basis" in done.stderr
 
