@@ -1,4 +1,4 @@
-/* AVX2 with FMA, for the paper's P. */
+/* AVX2 with FMA, for the paper's P, which doubles can just multiply. */
 enum { PRIME_BITS = 51 };
 
 #include "ring/vector/lanes_avx2.h"

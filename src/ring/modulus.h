@@ -22,6 +22,7 @@ enum { TAIL_WORDS_LIMIT = 24 };
 typedef struct {
     _Alignas(64) factor head[RING_N / 4];
     uint64_t tail[RING_N / 8 * TAIL_WORDS_LIMIT], subring_tail[SUBRING_N / 8 * TAIL_WORDS_LIMIT];
+    factor top[3]; /* for the two longest layers, in a transform by four */
 } vector_twiddles;
 
 struct modulus {

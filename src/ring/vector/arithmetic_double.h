@@ -3,13 +3,12 @@
  * every result is exact. No value is ever subnormal, so no time depends on one. Needs C's default
  * rounding, to nearest.
  *
- * scale() takes |x| < 2^52, which is ROOM·p, and gives at most p/2 + |x|/(8·ROOM); tame() gives
- * p/2. So in units of p, the largest results of each pass of quads.h, and inputs to its scale(),
- * are
+ * scale() takes |x| < 2^53 and gives less than p; for |x| <= 2^52, at most (5/8 + |x|/2^55)·p. tame()
+ * gives 0.51p. So in units of p, the results of the passes of quads.h reach at most
  *
- *                 forward                                   inverse
- *     50 bits     2.1, 3.3, 1.8, 2.9, 1.8, 2.9; input 3.9   1.15; input 2.3, or 4.6 to
- * scale_large() 51 bits     1.7; input 1.7                            0.63; input below 2 */
+ *                 forward                         inverse
+ *     50 bits     2.4, 3.8, 2.2, 3.7, 2.2, 3.7    1.5, and a sum of four stays below 2^53
+ *     51 bits     1.97 each                       1, likewise */
 #ifndef EILC_RING_VECTOR_ARITHMETIC_DOUBLE_H
 #define EILC_RING_VECTOR_ARITHMETIC_DOUBLE_H
 
@@ -17,7 +16,7 @@
 
 #include <string.h>
 
-enum { ROOM = 1 << (52 - PRIME_BITS) };
+enum { CRAMPED = PRIME_BITS > 50 };
 
 typedef struct {
     reducer words;
@@ -29,8 +28,8 @@ INLINE real_vec splat_real(double x)
     return x - (real_vec){0};
 }
 
-/* Adding this to |x| < 2^51 rounds x to a whole number, and leaves it in the low bits. */
-#define ROUNDER splat_real(0x1.8p52)
+/* Adding the first to a whole |x| < 2^51, or the second to 0 <= x < 2^52, leaves x in the low bits. */
+#define SIGNED_BIAS splat_real(0x1.8p52)
 #define BIAS splat_real(0x1p52)
 
 INLINE field field_of(const modulus *m)
@@ -69,7 +68,7 @@ INLINE vec lazy_difference(const field *f, vec x, vec y)
 /* x less p times the whole number nearest to u·v. */
 INLINE real_vec remove_multiple(const field *f, real_vec x, real_vec u, real_vec v)
 {
-    return fused(fused(u, v, ROUNDER) - ROUNDER, f->minus_p, x);
+    return fused(round_nearest(u * v), f->minus_p, x);
 }
 
 INLINE vec scale(const field *f, vec lazy, twiddle w)
@@ -80,15 +79,6 @@ INLINE vec scale(const field *f, vec lazy, twiddle w)
     return (vec)(remove_multiple(f, high, x, (real_vec)w.helper) + low);
 }
 
-/* scale() for |x| < 8p, which gives at most 0.75p + |x|/32. */
-INLINE vec scale_large(const field *f, vec lazy, twiddle w)
-{
-    const real_vec x = (real_vec)lazy;
-    const real_vec high = x * (real_vec)w.value;
-    const real_vec low = fused(x, (real_vec)w.value, -high);
-    return (vec)(fused(round_nearest(x * (real_vec)w.helper), f->minus_p, high) + low);
-}
-
 INLINE vec tame(const field *f, vec x)
 {
     return (vec)remove_multiple(f, (real_vec)x, (real_vec)x, f->reciprocal);
@@ -96,10 +86,10 @@ INLINE vec tame(const field *f, vec x)
 
 INLINE vec leave_scaled(const field *f, vec x)
 {
-    return wrap_negative((vec)((real_vec)x + ROUNDER) - (vec)ROUNDER, f->words.p);
+    return wrap_negative((vec)((real_vec)x + SIGNED_BIAS) - (vec)SIGNED_BIAS, f->words.p);
 }
 
-/* For |x| <= 2^52. The bias puts a residue in the low bits of the mantissa. */
+/* For −4p < x <= 2^52. */
 INLINE vec add_bias(const field *f, vec x)
 {
     (void)f;
@@ -114,7 +104,7 @@ INLINE vec leave_biased(const field *f, vec x)
     return (vec)fused(quotient, f->minus_p, (real_vec)x) ^ (vec)BIAS;
 }
 
-/* At most 0.63p. */
+/* At most 0.76p. */
 INLINE vec lazy_product(const field *f, vec residue, vec other)
 {
     const real_vec x = (real_vec)enter(residue);
@@ -132,8 +122,8 @@ typedef vec partial;
 
 INLINE partial start_sum(const field *f, vec x, vec y, vec u, vec v, vec more)
 {
-    /* Less p where the room is short, so that the sum stays within 2^52 of the bias. */
-    const vec biased = ROOM < 4 ? lazy_sum(more | (vec)BIAS, (vec)f->minus_p) : more | (vec)BIAS;
+    /* Less p if cramped, so that the sum stays below 2^52. */
+    const vec biased = CRAMPED ? lazy_sum(more | (vec)BIAS, (vec)f->minus_p) : more | (vec)BIAS;
     return lazy_sum(lazy_sum(lazy_product(f, x, y), biased), lazy_product(f, u, v));
 }
 

@@ -9,7 +9,7 @@
 
 #include "ring/vector/words.h"
 
-enum { ROOM = 128 };
+enum { CRAMPED = false };
 
 typedef struct {
     reducer words;
@@ -66,11 +66,6 @@ INLINE vec scale(const field *f, vec x, twiddle w)
     const vec low = multiply_unsigned(x, w.value) + multiply_signed(top, w.helper);
     const vec high = multiply_unsigned(x, w.value_top) + multiply_signed(top, w.helper_top);
     return low + multiply_unsigned(high, f->radix) + multiply_signed(high >> 32, f->radix_carry);
-}
-
-INLINE vec scale_large(const field *f, vec x, twiddle w)
-{
-    return scale(f, x, w);
 }
 
 INLINE vec narrow(const field *f, vec x)

@@ -1,10 +1,8 @@
-/* Two layers of a transform on four vectors, in two halves, with the fewest reductions that the
- * arithmetic's ROOM allows. Each arithmetic shows that its values then stay in range. It also
- * supplies
+/* Two layers of a transform on four vectors, in two halves, with few reductions. Each arithmetic
+ * shows that its values then stay in range. It also supplies
  *
- *     ROOM                     how many times p a value may be, for scale() to take it
- *     scale_large              the same for a sum of four
- *     add_bias, leave_biased   in turn, from any lazy value to a residue */
+ *     CRAMPED                  whether its range is so short that it needs more reductions
+ *     add_bias, leave_biased   in turn, from a lazy value to a residue */
 #ifndef EILC_RING_VECTOR_QUADS_H
 #define EILC_RING_VECTOR_QUADS_H
 
@@ -35,18 +33,18 @@ INLINE void inverse_butterfly(const field *f, vec *x, vec *y, twiddle w)
 /* Also divides by N, and gives residues. */
 INLINE void last_butterfly(const field *f, vec *x, vec *y, const factor *head)
 {
-    const vec difference = lazy_difference(f, *x, *y);
-    *x = leave_scaled(f, scale_large(f, lazy_sum(*x, *y), read_factor(&head[0])));
-    *y = leave_scaled(f, scale_large(f, difference, read_factor(&head[1])));
+    inverse_butterfly(f, x, y, read_factor(&head[1]));
+    *x = leave_scaled(f, scale(f, *x, read_factor(&head[0])));
+    *y = leave_scaled(f, *y);
 }
 
 /* All but x[0] pass through scale(), so taming that one, when `due`, shrinks all four results,
  * and a bias on it reaches all four. */
 INLINE quad forward_start(const field *f, quad q, twiddle w, bool due, bool last)
 {
-    q.x[0] = due || ROOM < 4 ? tame(f, q.x[0]) : q.x[0];
+    q.x[0] = due || CRAMPED ? tame(f, q.x[0]) : q.x[0];
     q.x[0] = last ? add_bias(f, q.x[0]) : q.x[0];
-    q.x[1] = ROOM < 4 ? tame(f, q.x[1]) : q.x[1];
+    q.x[1] = CRAMPED ? tame(f, q.x[1]) : q.x[1];
     forward_butterfly(f, &q.x[0], &q.x[2], w);
     forward_butterfly(f, &q.x[1], &q.x[3], w);
     return q;
@@ -64,22 +62,29 @@ INLINE quad forward_finish(const field *f, quad q, twiddle low, twiddle high, bo
     return q;
 }
 
-/* The first pass takes residues, whose sums share a sign, and so have a small difference. */
-INLINE quad inverse_start(const field *f, quad q, twiddle low, twiddle high, bool first)
+INLINE quad inverse_start(const field *f, quad q, twiddle low, twiddle high)
 {
     inverse_butterfly(f, &q.x[0], &q.x[1], low);
     inverse_butterfly(f, &q.x[2], &q.x[3], high);
-    q.x[0] = ROOM < 4 && !first ? tame(f, q.x[0]) : q.x[0];
     return q;
 }
 
 INLINE quad inverse_finish(const field *f, quad q, twiddle w)
 {
-    const vec difference = lazy_difference(f, q.x[0], q.x[2]);
-    q.x[0] = tame(f, lazy_sum(q.x[0], q.x[2]));
-    q.x[2] = ROOM < 4 ? scale(f, difference, w) : scale_large(f, difference, w);
+    inverse_butterfly(f, &q.x[0], &q.x[2], w);
     inverse_butterfly(f, &q.x[1], &q.x[3], w);
-    q.x[1] = ROOM < 4 ? tame(f, q.x[1]) : q.x[1];
+    q.x[0] = tame(f, q.x[0]);
+    q.x[1] = CRAMPED ? tame(f, q.x[1]) : q.x[1];
+    return q;
+}
+
+/* inverse_finish() for the last pass, whose start has divided x[1] and x[3] by N already. */
+INLINE quad inverse_close(const field *f, quad q, twiddle w, const factor *head)
+{
+    last_butterfly(f, &q.x[0], &q.x[2], head);
+    inverse_butterfly(f, &q.x[1], &q.x[3], w);
+    q.x[1] = leave_biased(f, add_bias(f, q.x[1]));
+    q.x[3] = leave_scaled(f, q.x[3]);
     return q;
 }
 

@@ -34,6 +34,10 @@ static void fill_twiddles(const modulus *m, vector_twiddles *table, const factor
     for (size_t k = 0; k < RING_N / 4; k++) {
         table->head[k] = encode_factor(m, roots[k].value);
     }
+    for (size_t k = 0; k < 3; k++) {
+        const uint64_t by = roots == m->inverse_roots && k > 0 ? m->n_inverse.value : 1;
+        table->top[k] = encode_factor(m, mod_multiply(m, roots[twiddle_index(1, k)].value, by));
+    }
     fill_tail(m, table->tail, roots, RING_N);
     fill_tail(m, table->subring_tail, roots, SUBRING_N);
 }
@@ -42,7 +46,7 @@ static void fill_twiddles(const modulus *m, vector_twiddles *table, const factor
 typedef struct {
     bool inverse;
     size_t stride, size, node;
-    const factor *head;
+    const factor *top, *head;
     const uint64_t *tail;
     twiddle shared[3]; /* those of the first node, which above stride LANES is the only one */
 } pass;
@@ -74,7 +78,7 @@ INLINE quad start_quad(const field *f, pass s, const uint64_t *in, size_t j)
         q.x[k] = s.stride == (s.inverse ? 1 : RING_N / 4) ? enter(q.x[k]) : q.x[k];
     }
     return s.inverse
-               ? inverse_start(f, q, quad_twiddle(s, j, 1), quad_twiddle(s, j, 2), s.stride == 1)
+               ? inverse_start(f, q, quad_twiddle(s, j, 1), quad_twiddle(s, j, 2))
                : forward_start(f, q, quad_twiddle(s, j, 0), s.stride == 64 || s.stride == 4,
                                s.stride == 1);
 }
@@ -84,8 +88,7 @@ INLINE void finish_quad(const field *f, pass s, uint64_t *out, size_t j, quad q)
     if (!s.inverse) {
         q = forward_finish(f, q, quad_twiddle(s, j, 1), quad_twiddle(s, j, 2), s.stride == 1);
     } else if (s.stride == RING_N / 4) {
-        last_butterfly(f, &q.x[0], &q.x[2], s.head);
-        last_butterfly(f, &q.x[1], &q.x[3], s.head);
+        q = inverse_close(f, q, quad_twiddle(s, j, 0), s.head);
     } else {
         q = inverse_finish(f, q, quad_twiddle(s, j, 0));
     }
@@ -105,7 +108,8 @@ INLINE void run_quads(const field *f, pass s, uint64_t *out, const uint64_t *in)
     const size_t quads = s.size / 4 / LANES;
     UNROLLED
     for (size_t k = 0; k < 3; k++) {
-        s.shared[k] = read_factor(&s.head[twiddle_index(s.node, k)]);
+        const bool top = s.stride == RING_N / 4;
+        s.shared[k] = read_factor(top ? &s.top[k] : &s.head[twiddle_index(s.node, k)]);
     }
     quad started = start_quad(f, s, in, 0);
     for (size_t j = 1; j < quads; j++) {
@@ -130,7 +134,8 @@ INLINE void run_pass(const modulus *m, bool inverse, size_t stride, size_t size,
                         .stride = stride,
                         .size = run,
                         .node = (n + i) / (4 * stride),
-                        .head = table->head,
+                        .top = table->top,
+.head = table->head,
                         .tail = tail + i / 4 * NODE_WORDS};
         run_quads(&f, s, out + i, in + i);
     }
