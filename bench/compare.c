@@ -1,12 +1,14 @@
 /* eilc's side of compare.sh. It checks each result against plaintext.
  *
  *     compare version             eilc's version and back end
+ *     compare tiling PROBLEM      rows, cols, height, width and stride of its learning gain
  *     compare time ROW PROBLEM    the median time of one row on one thread, in microseconds */
 #include "plain.h"
 
 #include "base/clock.h"
 #include "crypto/secret.h"
 #include "ring/ring.h"
+#include "setup/design.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -26,12 +28,19 @@ static struct {
     gain *gain;
     gain_workspace *workspace;
     rlwe *inputs, *folded;
-    uint8_t *increment, *theta;
+    uint8_t *fresh, *increment, *theta;
+    int64_t *signals, *results;
 } bench;
 
 static int by_value(const void *x, const void *y)
 {
     return (*(const double *)x > *(const double *)y) - (*(const double *)x < *(const double *)y);
+}
+
+static double median(double *values, size_t count)
+{
+    qsort(values, count, sizeof *values, by_value);
+    return values[count / 2];
 }
 
 /* Over `count` calls, after one that warms the caches. */
@@ -44,8 +53,7 @@ static double median_us(size_t count, void (*work)(void))
         work();
         times[i] = clock_seconds() - start;
     }
-    qsort(times, count, sizeof *times, by_value);
-    return 1e6 * times[count / 2];
+    return 1e6 * median(times, count);
 }
 
 static int64_t *random_values(size_t count, int64_t limit)
@@ -95,11 +103,22 @@ static void set_up(params_id id, tiling t, const int64_t *matrix, const int64_t 
     bench.folded = allocate(tiling_across(&t), sizeof(rlwe));
     bench.increment = allocate(reply_bytes(id, RING_N), 1);
     bench.theta = allocate(reply_bytes(id, RING_N), 1);
-    uint8_t *wire = allocate(fresh_bytes(id), 1);
+    bench.fresh = allocate(fresh_bytes(id), 1);
     for (size_t i = 0; i < count; i++) {
-        must(secret_encrypt(bench.key, x + i * each, each, 1, wire, &failure));
-        must(rlwe_read_fresh(bench.ev, wire, &bench.inputs[i], &failure));
+        must(secret_encrypt(bench.key, x + i * each, each, 1, bench.fresh, &failure));
+        must(rlwe_read_fresh(bench.ev, bench.fresh, &bench.inputs[i], &failure));
     }
+}
+
+/* The matrix times x, `times` over. */
+static int64_t *exact_product(const int64_t *matrix, const int64_t *x, size_t times)
+{
+    const tiling *t = &bench.shape;
+    int64_t *exact = allocate(t->rows, sizeof *exact);
+    for (size_t i = 0; i < t->rows * t->cols; i++) {
+        exact[i / t->cols] += (int64_t)times * matrix[i] * x[i % t->cols];
+    }
+    return exact;
 }
 
 static void check_theta(const int64_t *exact, size_t updates)
@@ -113,9 +132,9 @@ static void check_theta(const int64_t *exact, size_t updates)
 /* From a whole ciphertext to a whole ciphertext, with none of the shortcuts that slots allow. */
 static void external_product(void)
 {
-    operand_prepare(bench.ev, bench.inputs, &bench.operand);
+    operand_prepare_slots(bench.ev, bench.inputs, 1, &bench.operand);
     product_add(bench.ev, &bench.sum, bench.gain, 0, &bench.operand);
-    product_finish(bench.ev, &bench.sum, &bench.result);
+    product_finish_slots(bench.ev, &bench.sum, 1, &bench.result);
 }
 
 static double time_external_product(void)
@@ -156,35 +175,72 @@ static double time_update(params_id id, size_t width, size_t stride, size_t upda
         (tiling){.rows = ROWS, .cols = SAMPLES, .height = ROWS, .width = width, .stride = stride},
         matrix, errors, SAMPLES, 1);
     const double time = median_us(updates, update);
-    int64_t exact[ROWS] = {0};
-    for (size_t i = 0; i < (size_t)ROWS * SAMPLES; i++) {
-        exact[i / SAMPLES] += (int64_t)(1 + updates) * matrix[i] * errors[i % SAMPLES];
-    }
-    check_theta(exact, 1 + updates);
+    check_theta(exact_product(matrix, errors, 1 + updates), 1 + updates);
     return time;
 }
 
-/* The step of a real run, which the run itself times and holds against its plaintext twin. */
-static double time_step(const char *path, const char *const *settings, int trials, double tolerance)
+/* A step that sends whole ciphertexts, from the signals to the results. */
+static void whole_step(void)
+{
+    const tiling *t = &bench.shape;
+    must(secret_encrypt(bench.key, bench.signals, t->cols, 1, bench.fresh, &failure));
+    must(operand_read_fresh(bench.ev, bench.fresh, 1, NULL, &bench.operand, &failure));
+    product_add(bench.ev, &bench.sum, bench.gain, 0, &bench.operand);
+    product_finish_reply(bench.ev, &bench.sum, t->rows, t->stride, bench.theta);
+    must(secret_decrypt_reply(bench.key, bench.theta, t->rows, t->stride, bench.results, &failure));
+}
+
+static double time_whole_step(void)
+{
+    const tiling t = {.rows = 24, .cols = 8, .height = 24, .width = 8, .stride = 128};
+    const int64_t *matrix = random_values(t.rows * t.cols, GAIN_LIMIT);
+    bench.signals = random_values(t.cols, SIGNAL_LIMIT);
+    bench.results = allocate(t.rows, sizeof *bench.results);
+    set_up(PARAMS_DEFAULT, t, matrix, bench.signals, 1, t.cols);
+    const double time = median_us(1000, whole_step);
+    check_near("the result", bench.results, exact_product(matrix, bench.signals, 1), t.rows,
+               NOISE_LIMIT);
+    return time;
+}
+
+typedef struct {
+    double step_us, update_us;
+    tiling learning;
+} run_figures;
+
+/* Those of a real run, which times itself and holds itself against its plaintext twin. */
+static run_figures time_run(const char *path, const char *const *settings, size_t trials,
+                            double tolerance)
 {
     eilc_problem *problem = NULL;
     eilc_design *design = NULL;
     eilc_run *run = NULL;
+    double *updates = allocate(trials, sizeof *updates);
+    double before = 0;
     must(eilc_problem_load(path, settings, &problem, &failure));
     must(eilc_design_create(problem, &design, &failure));
     must(eilc_run_create(design, &run, &failure));
-    for (int i = 0; i < trials; i++) {
+    for (size_t i = 0; i < trials; i++) {
         const eilc_trial *trial = NULL;
         must(eilc_run_trial(run, &trial, &failure));
+        const double total = 1e3 * eilc_run_summary(run)->update_mean_ms * (double)(i + 1);
+        updates[i] = total - before;
+        before = total;
     }
     const eilc_summary summary = *eilc_run_summary(run);
     if (!(summary.deviation <= tolerance)) {
         must(FAIL(&failure, EILC_INVALID, "the output is %g from plaintext", summary.deviation));
     }
+    if (shape_convolves(&design->plan.shape)) {
+        must(FAIL(&failure, EILC_INVALID, "%s learns by convolution, which Lattigo's side lacks",
+                  path));
+    }
+    const run_figures figures = {summary.step_median_us, median(updates, trials),
+                                 design->plan.shape.gains[GAIN_LEARNING]};
     eilc_run_free(run);
     eilc_design_free(design);
     eilc_problem_free(problem);
-    return summary.step_median_us;
+    return figures;
 }
 
 static double time_row(const char *row, const char *problem)
@@ -205,10 +261,16 @@ static double time_row(const char *row, const char *problem)
         return time_update(PARAMS_DEFAULT, RING_N / ROWS, RING_N / ROWS, 101);
     }
     if (strcmp(row, "step_integer") == 0) {
-        return time_step(problem, as_in_the_paper, 2, 0.05);
+        return time_run(problem, as_in_the_paper, 2, 0.05).step_us;
+    }
+    if (strcmp(row, "step_whole") == 0) {
+        return time_whole_step();
+    }
+    if (strcmp(row, "update_cloud") == 0) {
+        return time_run(problem, NULL, 21, 1e-5).update_us;
     }
     if (strcmp(row, "step_refresh") == 0) {
-        return time_step(problem, NULL, 10, 1e-5);
+        return time_run(problem, NULL, 21, 1e-5).step_us;
     }
     must(FAIL(&failure, EILC_INVALID, "%s: no such row", row));
     return 0;
@@ -220,10 +282,13 @@ int main(int argc, char **argv)
         const char *backend = NULL;
         must(eilc_backend(&backend, &failure));
         printf("eilc %s, %s\n", eilc_version(), backend);
+    } else if (argc == 3 && strcmp(argv[1], "tiling") == 0) {
+        const tiling t = time_run(argv[2], NULL, 1, 1e-5).learning;
+        printf("%zu %zu %zu %zu %zu\n", t.rows, t.cols, t.height, t.width, t.stride);
     } else if (argc == 4 && strcmp(argv[1], "time") == 0) {
         printf("%.3f\n", time_row(argv[2], argv[3]));
     } else {
-        fputs("usage: compare version | time ROW PROBLEM\n", stderr);
+        fputs("usage: compare version | tiling PROBLEM | time ROW PROBLEM\n", stderr);
         return 2;
     }
     return 0;

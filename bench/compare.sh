@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Races eilc against Lattigo: prints a table, and writes BUILD/compare.json.
 # Usage: bench/compare.sh BUILD, where the CMake target `compare` has been built.
+# ROUNDS sets how many turns each side takes.
 set -euo pipefail
 
 source=$(cd "$(dirname "$0")/.." && pwd)
@@ -20,34 +21,44 @@ median() {
     xargs -n 1 <<<"$1" | sort -g | sed -n "$(((rounds + 1) / 2))p"
 }
 
-# race THEIRS OURS...: times one job of Lattigo's, and the rows of eilc's that face it. The sides
-# take turns, so that a change in the machine's speed meets both.
+# race JOB ARG ROW...: times one job of Lattigo's, and the rows of eilc's that face it. The sides
+# take turns, so that a change in the machine's speed meets both. ROW=OURS gives a row another name.
 race() {
-    local job=$1 round row slow fast
+    local job=$1 arg=$2 round row both stock tuned fast
     local -A times
-    shift
+    shift 2
     for ((round = 0; round < rounds; round++)); do
-        times[lattigo]+=" $("$bin/lattigo" time "$job" "$problem")"
+        both=$("$bin/lattigo" time "$job" "$arg")
+        times[stock]+=" $(sed -n 1p <<<"$both")"
+        times[tuned]+=" $(sed -n 2p <<<"$both")"
         for row; do
-            times[$row]+=" $("$bin/compare" time "$row" "$problem")"
+            times[$row]+=" $("$bin/compare" time "${row#*=}" "$problem")"
         done
     done
-    slow=$(median "${times[lattigo]}")
+    stock=$(median "${times[stock]}")
+    tuned=$(median "${times[tuned]}")
     for row; do
         fast=$(median "${times[$row]}")
-        awk -v row="$row" -v slow="$slow" -v fast="$fast" \
-            'BEGIN { printf "| `%s` | %.1f | %.1f | %.1f× |\n", row, slow, fast, slow / fast }'
-        json+="${json:+,}"$'\n'"  \"$row\": {\"lattigo_us\": $slow, \"eilc_us\": $fast}"
+        row=${row%=*}
+        awk -v row="$row" -v stock="$stock" -v tuned="$tuned" -v fast="$fast" -v job="$job" 'BEGIN {
+            printf "| `%s` | %s | %.1f | %s | %.1f | %.1f× | %s |\n", row,
+                row == job ? "same" : "ours", stock, tuned ? sprintf("%.1f", tuned) : "", fast,
+                stock / fast, tuned ? sprintf("%.1f×", tuned / fast) : "" }'
+        json+="${json:+,}"$'\n'"  \"$row\": {\"lattigo_us\": $stock, "
+        json+="${tuned:+\"tuned_us\": $tuned, }\"eilc_us\": $fast}"
     done
 }
 
-echo '| Row | Lattigo, µs | eilc, µs | Ratio |'
-echo '| --- | ---: | ---: | ---: |'
+echo '| Row | Method | Lattigo stock, µs | Lattigo tuned, µs | eilc, µs | Over stock | Over tuned |'
+echo '| --- | --- | ---: | ---: | ---: | ---: | ---: |'
 json=
-rounds=15 # these turns are short, and a busy host can slow several in a row
-race ntt ntt
-race external_product external_product
-rounds=5
-race update update_column update_block
-race step step_integer step_refresh
+rounds=${ROUNDS:-15} # these turns are short, and a busy host can slow several in a row
+race ntt '' ntt
+race external_product '' external_product
+rounds=${ROUNDS:-5}
+race update_column '' update_column update_block
+race update_folded '' update_folded=update_block
+race update_cloud "$("$bin/compare" tiling "$problem")" update_cloud
+race step_whole '' step_whole
+race step_integer "$problem" step_integer step_refresh
 printf '{%s\n}\n' "$json" >"$build/compare.json"

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math/rand"
 
 	"github.com/tuneinsight/lattigo/v6/core/rlwe"
 )
@@ -44,7 +43,7 @@ func importKey(params rlwe.Parameters, coefficients []int64) *rlwe.SecretKey {
 
 func (s *scheme) multiplyBy(factor []int64, in *rlwe.Ciphertext) *rlwe.Ciphertext {
 	out := s.zero()
-	s.evaluator.ExternalProduct(in, s.encryptGain(factor, 1), out)
+	s.evaluator.ExternalProduct(in, s.encryptGain(factor), out)
 	return out
 }
 
@@ -64,10 +63,9 @@ func interop(in io.Reader, out io.Writer) error {
 		return err
 	}
 
-	random := rand.New(rand.NewSource(2))
-	copy(r.Message[:], randomValues(random, n, signalLimit))
-	copy(r.Factor[:], randomValues(random, n, gainLimit))
-	s.encrypt(r.Message[:], 1, fresh)
+	copy(r.Message[:], randomValues(n, signalLimit))
+	copy(r.Factor[:], randomValues(n, gainLimit))
+	s.encrypt(r.Message[:], fresh)
 	s.exportPair(s.multiplyBy(r.Factor[:], fresh), &r.Product)
 	s.exportPair(fresh, &r.Fresh)
 	return binary.Write(out, binary.LittleEndian, r)

@@ -1,8 +1,8 @@
 // Command lattigo is the other side of eilc's benchmark and interoperability test.
 //
-//	lattigo version             the version of Lattigo that it was built with
-//	lattigo time JOB PROBLEM    the median time of ntt, external_product, update or step, in µs
-//	lattigo interop             checks a record on standard input, and answers with its own
+//	lattigo version        the version of Lattigo that it was built with
+//	lattigo time JOB ARG   a job's median time in µs: the stock way, and the tuned one if there is one
+//	lattigo interop        checks a record on standard input, and answers with its own
 package main
 
 import (
@@ -32,23 +32,34 @@ func run(args []string) error {
 		if err != nil {
 			return fmt.Errorf("%s: %w", args[1], err)
 		}
-		slices.Sort(times)
-		fmt.Printf("%.3f\n", float64(times[len(times)/2])/float64(time.Microsecond))
+		for _, took := range times {
+			fmt.Printf("%.3f\n", float64(took)/float64(time.Microsecond))
+		}
 		return nil
 	}
-	return errors.New("usage: lattigo version | interop | time JOB PROBLEM")
+	return errors.New("usage: lattigo version | interop | time JOB ARG")
 }
 
-func timeJob(job, problem string) ([]time.Duration, error) {
+func timeJob(job, arg string) ([]time.Duration, error) {
 	switch job {
 	case "ntt":
 		return timeTransform()
 	case "external_product":
 		return timeExternalProduct()
-	case "update":
-		return timeUpdate()
-	case "step":
-		return timeStep(problem)
+	case "update_column":
+		return timePackedUpdate(paperSet, tiling{paperRows, paperSamples, paperRows, 1, n / 512}, 3)
+	case "update_folded":
+		return timeFoldedUpdate()
+	case "update_cloud":
+		var t tiling
+		if _, err := fmt.Sscan(arg, &t.rows, &t.cols, &t.height, &t.width, &t.stride); err != nil {
+			return nil, fmt.Errorf("reading the tiling: %w", err)
+		}
+		return timePackedUpdate(defaultSet, t, 11)
+	case "step_integer":
+		return timeStep(arg)
+	case "step_whole":
+		return timeWholeStep()
 	}
 	return nil, errors.New("no such job")
 }
@@ -65,8 +76,13 @@ func printVersion() error {
 	return errors.New("built without module information")
 }
 
-// repeat times each of count calls, after one that warms the caches.
-func repeat(count int, work func()) []time.Duration {
+func median(times []time.Duration) time.Duration {
+	slices.Sort(times)
+	return times[len(times)/2]
+}
+
+// repeat gives the median time of count calls, after one that warms the caches.
+func repeat(count int, work func()) time.Duration {
 	work()
 	times := make([]time.Duration, count)
 	for i := range times {
@@ -74,7 +90,7 @@ func repeat(count int, work func()) []time.Duration {
 		work()
 		times[i] = time.Since(start)
 	}
-	return times
+	return median(times)
 }
 
 // must is for calls that can fail only through a mistake in this program.

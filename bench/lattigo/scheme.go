@@ -2,7 +2,7 @@ package main
 
 import (
 	"fmt"
-	"math/rand"
+	"time"
 
 	"github.com/tuneinsight/lattigo/v6/core/rgsw"
 	"github.com/tuneinsight/lattigo/v6/core/rlwe"
@@ -32,11 +32,15 @@ func parameters(q, special uint64) rlwe.Parameters {
 // A scheme is a key with the objects and buffers that use it. Ciphertexts stay in the NTT domain.
 type scheme struct {
 	params    rlwe.Parameters
+	tuned     bool
 	ring      *ring.Ring
+	special   *ring.Ring
 	key       *rlwe.SecretKey
 	encryptor *rgsw.Encryptor
 	decryptor *rlwe.Decryptor
 	evaluator *rgsw.Evaluator
+	uniform   *ring.UniformSampler
+	noise     *ring.GaussianSampler
 	plain     *rlwe.Plaintext
 	term      *rlwe.Ciphertext
 }
@@ -49,10 +53,13 @@ func schemeWithKey(params rlwe.Parameters, key *rlwe.SecretKey) *scheme {
 	return &scheme{
 		params:    params,
 		ring:      params.RingQ(),
+		special:   params.RingP(),
 		key:       key,
 		encryptor: rgsw.NewEncryptor(params, key),
 		decryptor: rlwe.NewDecryptor(params, key),
 		evaluator: rgsw.NewEvaluator(params, nil),
+		uniform:   ring.NewUniformSampler(newKeystream(), params.RingQ()),
+		noise:     ring.NewGaussianSampler(newKeystream(), params.RingQ(), rlwe.DefaultXe, false),
 		plain:     rlwe.NewPlaintext(params),
 		term:      rlwe.NewCiphertext(params, 1),
 	}
@@ -62,14 +69,48 @@ func (s *scheme) zero() *rlwe.Ciphertext {
 	return rlwe.NewCiphertext(s.params, 1)
 }
 
-// pack sets out to the transform of Σ values[i]·X^(i·stride).
-func pack(r *ring.Ring, values []int64, stride int, out ring.Poly) {
+// bothWays measures the stock way, and then the tuned one.
+func (s *scheme) bothWays(measure func() (time.Duration, error)) (times []time.Duration, err error) {
+	for _, s.tuned = range []bool{false, true} {
+		took, err := measure()
+		if err != nil {
+			return nil, fmt.Errorf("tuned = %t: %w", s.tuned, err)
+		}
+		times = append(times, took)
+	}
+	return times, nil
+}
+
+// spread sets out to the coefficients of Σ values[i]·X^(i·stride).
+func spread(r *ring.Ring, values []int64, stride int, out ring.Poly) {
 	out.Zero()
 	p := int64(r.SubRings[0].Modulus)
 	for i, value := range values {
 		out.Coeffs[0][i*stride] = uint64((value%p + p) % p)
 	}
+}
+
+// pack sets out to their transform.
+func pack(r *ring.Ring, values []int64, stride int, out ring.Poly) {
+	spread(r, values, stride, out)
 	r.NTT(out, out)
+}
+
+// setCoefficient sets that of X^power, for a power from −n on.
+func setCoefficient(x []int64, power int, value int64) {
+	if power < 0 {
+		power, value = power+n, -value
+	}
+	x[power] = value
+}
+
+// power is X^exponent, transformed and in Montgomery form.
+func (s *scheme) power(exponent int) ring.Poly {
+	x, out := make([]int64, n), s.ring.NewPoly()
+	setCoefficient(x, exponent, 1)
+	pack(s.ring, x, 1, out)
+	s.ring.MForm(out, out)
+	return out
 }
 
 // unpack undoes pack, and spoils in.
@@ -81,15 +122,9 @@ func unpack(r *ring.Ring, in ring.Poly, stride int, values []int64) {
 	}
 }
 
-func (s *scheme) encrypt(values []int64, stride int, out *rlwe.Ciphertext) *rlwe.Ciphertext {
-	pack(s.ring, values, stride, s.plain.Value)
-	must(s.encryptor.Encrypt(s.plain, out))
-	return out
-}
-
-func (s *scheme) encryptGain(values []int64, stride int) *rgsw.Ciphertext {
+func (s *scheme) encryptGain(values []int64) *rgsw.Ciphertext {
 	out := rgsw.NewCiphertext(s.params, 0, 0, 0)
-	pack(s.ring, values, stride, s.plain.Value)
+	pack(s.ring, values, 1, s.plain.Value)
 	must(s.encryptor.Encrypt(s.plain, out))
 	return out
 }
@@ -100,17 +135,13 @@ func (s *scheme) decrypt(in *rlwe.Ciphertext, stride int, values []int64) []int6
 	return values
 }
 
-// addProducts adds Σ columns[i] ⊡ inputs[i] to sum.
-func (s *scheme) addProducts(sum *rlwe.Ciphertext, columns []*rgsw.Ciphertext, inputs []*rlwe.Ciphertext) {
-	for i, column := range columns {
-		s.evaluator.ExternalProduct(inputs[i], column, s.term)
-		for k := range sum.Value {
-			s.ring.Add(sum.Value[k], s.term.Value[k], sum.Value[k])
-		}
+func (s *scheme) add(total, more *rlwe.Ciphertext) {
+	for k := range total.Value {
+		s.ring.Add(total.Value[k], more.Value[k], total.Value[k])
 	}
 }
 
-func randomValues(random *rand.Rand, count int, limit int64) []int64 {
+func randomValues(count int, limit int64) []int64 {
 	values := make([]int64, count)
 	for i := range values {
 		values[i] = random.Int63n(2*limit+1) - limit

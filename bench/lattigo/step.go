@@ -58,6 +58,7 @@ func (p *problem) advance(x, u []float64) {
 type gain struct {
 	plain     [][]int64
 	encrypted []*rgsw.Ciphertext
+	sum       *sum
 }
 
 // append encrypts `width` columns at a time, for inputs that hold as many values. As in eilc, that
@@ -69,15 +70,11 @@ func (g *gain) append(s *scheme, m matrix, scale float64, width int) {
 			column := make([]int64, slots)
 			for i := range m {
 				column[i] = int64(math.Round(m[i][first+k] / scale))
-				if at := i*slotStride - k; at >= 0 {
-					tile[at] = column[i]
-				} else {
-					tile[n+at] = -column[i]
-				}
+				setCoefficient(tile, i*slotStride-k, column[i])
 			}
 			g.plain = append(g.plain, column)
 		}
-		g.encrypted = append(g.encrypted, s.encryptGain(tile, 1))
+		g.encrypted = append(g.encrypted, s.encryptGain(tile))
 	}
 }
 
@@ -97,13 +94,13 @@ type controller struct {
 	output, update gain
 	shifts         map[int]ring.Poly // X^(−N/ζ) by ζ, transformed and in Montgomery form
 	slotsInverse   uint64
-	state, reply   *rlwe.Ciphertext
-	inputs         []*rlwe.Ciphertext // each component of z, then r, y and u
+	state, image   *rlwe.Ciphertext
+	inputs         []*operand // each component of z, then r, y and u
 	fedBack        []int64
 }
 
-func newController(p *problem) *controller {
-	c := &controller{scheme: newScheme(paperSet), shifts: map[int]ring.Poly{}}
+func newController(s *scheme, p *problem) *controller {
+	c := &controller{scheme: s, shifts: map[int]ring.Poly{}}
 	c.output.append(c.scheme, p.Controller.H, matrixScale, 1)
 	c.output.append(c.scheme, p.Controller.J, matrixScale*matrixScale, 1)
 	c.update.append(c.scheme, p.Controller.F, 1, 1)
@@ -113,18 +110,16 @@ func newController(p *problem) *controller {
 	var keys []*rlwe.GaloisKey
 	for zeta := slots; zeta > 1; zeta /= 2 {
 		keys = append(keys, rlwe.NewKeyGenerator(c.params).GenGaloisKeyNew(uint64(zeta+1), c.key))
-		shift := c.ring.NewPoly()
-		pack(c.ring, []int64{0, -1}, n-n/zeta, shift)
-		c.ring.MForm(shift, shift)
-		c.shifts[zeta] = shift
+		c.shifts[zeta] = c.power(-n / zeta)
 	}
 	c.evaluator = c.evaluator.WithKey(rlwe.NewMemEvaluationKeySet(nil, keys...))
 	q := c.params.Q()[0]
 	c.slotsInverse = q - (q-1)/slots
 	c.fedBack = make([]int64, len(p.Controller.H))
-	c.state, c.reply = c.encrypt(nil, 1, c.zero()), c.zero()
+	c.state, c.image = c.encrypt(nil, c.zero()), c.zero()
+	c.output.sum, c.update.sum = c.newSum(), c.newSum()
 	for range c.update.encrypted {
-		c.inputs = append(c.inputs, c.zero())
+		c.inputs = append(c.inputs, c.newOperand(c.zero()))
 	}
 	return c
 }
@@ -137,20 +132,26 @@ func (c *controller) unpackState() {
 	for zeta, held := slots, 1; zeta > 1; zeta, held = zeta/2, held*2 {
 		for i := 0; i < held; i++ {
 			even, odd := c.inputs[i], c.inputs[i+held]
-			must(c.evaluator.Automorphism(even, uint64(zeta+1), c.term))
+			c.automorphism(even, uint64(zeta+1), c.image)
 			for k := range even.Value {
-				c.ring.Sub(even.Value[k], c.term.Value[k], odd.Value[k])
+				c.ring.Sub(even.Value[k], c.image.Value[k], odd.Value[k])
 				c.ring.MulCoeffsMontgomery(odd.Value[k], c.shifts[zeta], odd.Value[k])
-				c.ring.Add(even.Value[k], c.term.Value[k], even.Value[k])
+				c.ring.Add(even.Value[k], c.image.Value[k], even.Value[k])
 			}
 		}
 	}
 }
 
-func (c *controller) multiply(g *gain, out *rlwe.Ciphertext) {
-	out.Value[0].Zero()
-	out.Value[1].Zero()
-	c.addProducts(out, g.encrypted, c.inputs)
+// take adds the products of inputs from first to before end, to each gain that has one for them.
+func (c *controller) take(first, end int) {
+	for i := first; i < end; i++ {
+		c.prepare(c.inputs[i])
+		for _, g := range []*gain{&c.output, &c.update} {
+			if i < len(g.encrypted) {
+				c.addProduct(g.sum, g.encrypted[i], c.inputs[i])
+			}
+		}
+	}
 }
 
 func quantise(x float64) int64 {
@@ -159,22 +160,21 @@ func quantise(x float64) int64 {
 
 // step does the plant's and the cloud's work for one sample. It sets u, and `decrypted` to its
 // integers.
-func (c *controller) step(r *rlwe.Ciphertext, y float64, decrypted []int64, u []float64) {
+func (c *controller) step(r *operand, y float64, decrypted []int64, u []float64) {
 	c.inputs[slots] = r
-	c.encrypt([]int64{quantise(y)}, 1, c.inputs[slots+1])
+	c.encrypt([]int64{quantise(y)}, c.inputs[slots+1].Ciphertext)
 	c.unpackState()
-	c.multiply(&c.output, c.reply)
-	for i, value := range c.decrypt(c.reply, slotStride, decrypted) {
+	c.take(0, slots+2)
+	for i, value := range c.decrypt(c.finish(c.output.sum), slotStride, decrypted) {
 		u[i] = float64(value) * signalScale * matrixScale * matrixScale * noiseScale
 		c.fedBack[i] = quantise(u[i])
 	}
-	c.encrypt(c.fedBack, 1, c.inputs[slots+2])
-	c.multiply(&c.update, c.state)
+	c.encrypt(c.fedBack, c.inputs[slots+2].Ciphertext)
+	c.take(slots+2, slots+3)
+	c.state = c.finish(c.update.sum)
 }
 
-// timeStep runs the first half of a trial in closed loop, and holds each step against the same sums in the clear.
 func timeStep(path string) ([]time.Duration, error) {
-	const tolerance = 1 << 30 // 0.01 in u; the noise reaches about a tenth of it
 	var p problem
 	text, err := os.ReadFile(path)
 	if err == nil {
@@ -183,11 +183,17 @@ func timeStep(path string) ([]time.Duration, error) {
 	if err != nil {
 		return nil, err
 	}
-	p.Reference = p.Reference[:len(p.Reference)/2]
-	c := newController(&p)
-	reference := make([]*rlwe.Ciphertext, len(p.Reference))
+	p.Reference = p.Reference[:len(p.Reference)/4]
+	s := newScheme(paperSet)
+	return s.bothWays(func() (time.Duration, error) { return newController(s, &p).run(&p) })
+}
+
+// run closes the loop, and holds each step against the same sums in the clear.
+func (c *controller) run(p *problem) (time.Duration, error) {
+	const tolerance = 1 << 30 // 0.01 in u; the noise reaches about a tenth of it
+	reference := make([]*operand, len(p.Reference))
 	for k, r := range p.Reference {
-		reference[k] = c.encrypt([]int64{quantise(r)}, 1, c.zero())
+		reference[k] = c.newOperand(c.encrypt([]int64{quantise(r)}, c.zero()))
 	}
 
 	x, u := make([]float64, len(p.Plant.A)), make([]float64, len(p.Controller.H))
@@ -201,10 +207,10 @@ func timeStep(path string) ([]time.Duration, error) {
 
 		signals := append(append(z, quantise(r), quantise(y)), c.fedBack...)
 		if err := checkNear("u", decrypted, c.output.times(signals)[:len(u)], tolerance); err != nil {
-			return nil, err
+			return 0, err
 		}
 		z = c.update.times(signals)
 		p.advance(x, u)
 	}
-	return times, nil
+	return median(times), nil
 }

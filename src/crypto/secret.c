@@ -1,9 +1,8 @@
 /* The key, and RLWE under it: b = a·s + message + e. */
+#include "crypto/locked.h"
 #include "crypto/secret_internal.h"
 #include "ring/subring.h"
 
-#include <openssl/crypto.h>
-#include <stdlib.h>
 #include <string.h>
 
 void secret_free(secret_key *key)
@@ -11,8 +10,7 @@ void secret_free(secret_key *key)
     if (key != NULL) {
         stream_close(&key->uniform);
         stream_close(&key->noise);
-        OPENSSL_cleanse(key, sizeof *key);
-        free(key);
+        locked_free(key, sizeof *key);
     }
 }
 
@@ -47,11 +45,10 @@ void secret_coefficients(const secret_key *key, const modulus *m, uint64_t *out)
 /* Draws a new key if `stored` is NULL. */
 static eilc_status create(const ring *r, const uint8_t *stored, secret_key **out, eilc_error *error)
 {
-    secret_key *key = aligned_alloc(_Alignof(secret_key), sizeof *key);
+    secret_key *key = locked_alloc(sizeof *key);
     if (key == NULL) {
         return OUT_OF_MEMORY(error);
     }
-    memset(key, 0, sizeof *key);
     key->ring = r;
     eilc_status status = open_streams(key, error);
     if (stored != NULL) {

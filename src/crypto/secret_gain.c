@@ -1,9 +1,9 @@
 /* Encryption modulo qP: the tiles of gains, and the keys that unpack. */
+#include "crypto/locked.h"
 #include "crypto/secret_internal.h"
 #include "ring/subring.h"
 
 #include <openssl/crypto.h>
-#include <stdlib.h>
 #include <string.h>
 
 /* Sets b = a·secret + e, for a secret given as its transforms. Spoils scratch[0] and scratch[1]. */
@@ -155,15 +155,12 @@ eilc_status secret_make_unpack_key(secret_key *key, size_t slots, unpack_key **o
     unpack_key *made = NULL;
     *out = NULL;
     TRY(unpack_key_allocate(key->ring, slots, &made, error));
-    poly *mapped = malloc(PRIME_COUNT * sizeof(poly));
+    poly *mapped = locked_alloc(PRIME_COUNT * sizeof(poly));
     eilc_status status = mapped != NULL ? EILC_OK : OUT_OF_MEMORY(error);
     for (size_t level = 0; level < made->levels && status == EILC_OK; level++) {
         status = encrypt_level(key, made, level, mapped, error);
     }
-    if (mapped != NULL) {
-        OPENSSL_cleanse(mapped, PRIME_COUNT * sizeof(poly));
-    }
-    free(mapped);
+    locked_free(mapped, PRIME_COUNT * sizeof(poly));
     OPENSSL_cleanse(key->scratch, sizeof key->scratch);
     if (status != EILC_OK) {
         unpack_key_free(made);
