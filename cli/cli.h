@@ -33,11 +33,18 @@ typedef struct {
         "--set", "KEY=VALUE", "override a key of the problem file; the value is YAML", false       \
     }
 
+#define OPTION_CLOUD                                                                               \
+    {                                                                                              \
+        "--cloud", "HOST:PORT", "where eilc serve listens; default: the cloud.job beside KEY",     \
+            false                                                                                  \
+    }
+
 typedef struct arguments arguments;
 
 typedef struct {
     const char *name;
-    const char *operand;     /* the one argument that is no option: "PROBLEM" */
+    const char *operand;     /* the first argument that is no option: "PROBLEM" */
+    const char *second;      /* the next, or NULL if there is only one */
     const char *purpose;     /* a few words for `eilc --help` */
     const char *description; /* lines for `eilc NAME --help`, each ending in \n */
     const char *example;     /* likewise, each indented by two spaces */
@@ -47,13 +54,13 @@ typedef struct {
 
 struct arguments {
     const command *command;
-    const char *operand;
+    const char *operand, *second;
     const char *values[MAX_OPTIONS]; /* read these through option_text() */
     const char **settings;           /* every --set, NULL-terminated */
 };
 
 extern const command run_command, check_command, setup_command, serve_command, plant_command,
-    history_command;
+    learn_command, history_command, rollback_command;
 
 /* Parses the words after the command's name, and runs it or prints its help. */
 int command_execute(const command *c, int count, char **words);
@@ -105,6 +112,10 @@ int accept_design(const eilc_certificate *certificate);
  * EINTR; a second SIGINT ends the process. SIGPIPE is ignored. */
 void catch_signals(void);
 
+/* For a process that holds a key: it dumps no core, and a limit on file size is an error like a
+ * full disk. */
+void protect_key(void);
+
 /* The signal that asked for a stop, or 0. */
 int stop_signal(void);
 
@@ -150,6 +161,15 @@ void json_summary(json *j, const eilc_summary *summary);
 
 /* The same for people. `first_rms` is the first trial's; `folder` holds the results, or is NULL. */
 void print_summary(FILE *out, const eilc_summary *summary, double first_rms, const char *folder);
+
+/* Signals as CSV, with a column of times. */
+typedef struct {
+    char letter;
+    size_t channels;
+    const double *values;
+} signal_columns;
+
+void print_signals(const eilc_task *task, const signal_columns *signals, size_t count);
 
 /* A line to paste into a problem file, if the summary has coefficients. */
 void print_coefficients(FILE *out, const eilc_summary *summary);

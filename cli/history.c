@@ -17,13 +17,7 @@ static eilc_status print_list(eilc_history *history, eilc_error *error)
     return status;
 }
 
-typedef struct {
-    char letter;
-    size_t channels;
-    const double *values;
-} signal_columns;
-
-static void print_signals(const eilc_task *task, const signal_columns *signals, size_t count)
+void print_signals(const eilc_task *task, const signal_columns *signals, size_t count)
 {
     fputs("time", stdout);
     for (const signal_columns *s = signals; s < signals + count; s++) {
@@ -77,6 +71,7 @@ static int show(const arguments *args)
     if (number != 0 && feedforward) {
         return usage_error(args->command, "give --trial or --feedforward, not both");
     }
+    protect_key();
     eilc_history *history = NULL;
     eilc_error error;
     eilc_status status =
@@ -94,14 +89,16 @@ const command history_command = {
     .name = "history",
     .operand = "KEY",
     .purpose = "list or decrypt the trials that the cloud has stored",
-    .description = "Prints CSV: the stored trials, one of them, or what has been learned. A plant\n"
-                   "that is running is not disturbed.\n",
+    .description =
+        "Prints CSV: the stored trials, one of them, or what has been learned. A client\n"
+        "that is running is not disturbed.\n",
     .example = "  eilc history plant.key --cloud 127.0.0.1:7341 --trial 12 > trial12.csv\n",
     .options =
         {
-            {"--cloud", "HOST:PORT", "where eilc serve listens", true},
+            OPTION_CLOUD,
             {"--trial", "N", "decrypt trial N: reference, outputs and feedforward", false},
-            {"--feedforward", NULL, "the next trial's, as a file for learning.initial", false},
+            {"--feedforward", NULL, "the next trial's, for the machine or for learning.initial",
+             false},
         },
     .run = show,
 };

@@ -5,8 +5,8 @@
 #include <string.h>
 
 static const command *const commands[] = {
-    &run_command,   &check_command,   &setup_command, &serve_command,
-    &plant_command, &history_command, NULL,
+    &run_command,   &check_command,   &setup_command,    &serve_command, &plant_command,
+    &learn_command, &history_command, &rollback_command, NULL,
 };
 
 static void print_help(FILE *out)
@@ -15,7 +15,7 @@ static void print_help(FILE *out)
           "Usage: eilc COMMAND [ARGUMENT]...\n\nCommands:\n",
           out);
     for (size_t i = 0; commands[i] != NULL; i++) {
-        fprintf(out, "  %-9s%s\n", commands[i]->name, commands[i]->purpose);
+        fprintf(out, "  %-10s%s\n", commands[i]->name, commands[i]->purpose);
     }
     fputs("\nExample:\n  eilc run examples/paper.yaml --out results\n\n"
           "'eilc COMMAND --help' describes a command; 'eilc --version' names the back end.\n",

@@ -59,6 +59,9 @@ static int print_option(const option *o)
 void command_print_help(const command *c)
 {
     printf("Usage: eilc %s %s", c->name, c->operand);
+    if (c->second != NULL) {
+        printf(" %s", c->second);
+    }
     for (size_t i = 0; i < option_total(c); i++) {
         if (c->options[i].required) {
             putchar(' ');
@@ -122,15 +125,20 @@ static int parse(arguments *args, int count, char **words)
             if (take_option(args, count, words, &at) != EXIT_DONE) {
                 return EXIT_BAD_USAGE;
             }
-        } else if (args->operand != NULL) {
-            return usage_error(c, "%s takes one %s, but got '%s' and '%s'", c->name, c->operand,
-                               args->operand, words[at]);
-        } else {
+        } else if (args->operand == NULL) {
             args->operand = words[at];
+        } else if (c->second != NULL && args->second == NULL) {
+            args->second = words[at];
+        } else {
+            const bool two = c->second != NULL;
+            return usage_error(c, "%s takes one %s, but got '%s' and '%s'", c->name,
+                               two ? c->second : c->operand, two ? args->second : args->operand,
+                               words[at]);
         }
     }
-    if (args->operand == NULL) {
-        return usage_error(c, "%s needs a %s", c->name, c->operand);
+    if (args->operand == NULL || (c->second != NULL && args->second == NULL)) {
+        return usage_error(c, "%s needs a %s", c->name,
+                           args->operand == NULL ? c->operand : c->second);
     }
     for (size_t i = 0; i < option_total(c); i++) {
         const option *o = &c->options[i];

@@ -91,6 +91,7 @@ static int run_plant(const arguments *args)
     if (option_text(args, "--simulate") != NULL && option_text(args, "--udp") != NULL) {
         return usage_error(args->command, "give --simulate or --udp, not both");
     }
+    protect_key();
     eilc_problem *problem = NULL;
     machine_port *port = NULL;
     eilc_error error;
@@ -121,14 +122,14 @@ const command plant_command = {
         "Talks to the machine in lines on standard input and output, unless told otherwise:\n"
         "\n"
         "  machine:  k y1 ... yp          k counts samples from 0, in every trial\n"
-        "  plant:    k status u1 ... um   status 0: apply u; otherwise u is the safe input,\n"
+        "  client:   k status u1 ... um   status 0: apply u; otherwise u is the safe input,\n"
         "                                 and this trial is abandoned\n"
         "\n"
         "Trial numbers go on from the cloud's count. A lost connection is made again.\n",
     .example = "  eilc plant plant.key --cloud 127.0.0.1:7341 --simulate examples/paper.yaml\n",
     .options =
         {
-            {"--cloud", "HOST:PORT", "where eilc serve listens", true},
+            OPTION_CLOUD,
             {"--trials", "N", "stop after N more trials", false},
             {"--simulate", "PROBLEM", "drive that problem's simulated machine", false},
             {"--udp", "HOST:PORT", "listen there for the same fields as little-endian doubles",

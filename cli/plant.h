@@ -19,6 +19,7 @@ typedef struct {
     uint64_t number;   /* of the trial begun last */
     uint64_t in_doubt; /* a trial that the cloud may have stored without confirming it, or 0 */
     uint64_t done, last_done, abandoned;
+    uint64_t untaught; /* of those done */
     double first_rms, last_rms;
     double write_at; /* when the files of --out are next due */
     eilc_error last_said;
@@ -34,6 +35,9 @@ eilc_status series_begin(series *s, double patience, eilc_error *error);
 
 /* Takes the outcome of ending the trial, and passes on a failure. */
 eilc_status series_end(series *s, eilc_status ended, const eilc_trial *trial, eilc_error *error);
+
+/* In place of ending it: counts a repeated trial whose samples cannot be learned from. */
+void series_pass_over(series *s);
 
 /* Says why a trial failed, unless that is what was said last. */
 void series_say(series *s, const char *what, const eilc_error *error);

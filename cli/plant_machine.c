@@ -14,6 +14,8 @@ typedef struct {
     bool begun;          /* the plant is ready for sample `next` */
     size_t next;         /* 0 between trials */
     eilc_status outcome; /* of the latest trial: each sample left in a failed one gets this */
+    bool heard;          /* the machine has sent a sample */
+    bool flawed;         /* this trial goes on, but is not to be learned from */
     bool fatal;          /* no trial can follow */
     eilc_error error;
 } driver;
@@ -58,23 +60,40 @@ static void start_trial(driver *d)
                 FAILURE(&d->error, EILC_OUT_OF_TURN,
                         "the machine started again at sample 0, when sample %zu was due", d->next));
     }
-    if (!d->begun) {
+    if (!d->begun || d->task->repeats) { /* which may have a newer feedforward by now */
         begin(d, 0);
     }
+    d->flawed = false;
     if (series_complete(d->series)) { /* by a trial that was in doubt */
         d->outcome = EILC_OUT_OF_TURN;
     }
 }
 
-/* The next trial is begun at once, so that its first sample does not wait for that. */
+/* A machine that repeats does not stop while its client restarts, and is joined where it is. */
+static void join_trial(driver *d, double k)
+{
+    double u[PORT_MAX_CHANNELS];
+    const double *y = d->task->reference;
+    while ((double)d->next + 1 <= k &&
+           eilc_plant_step(d->series->plant, y + d->next * d->task->outputs, u, NULL) == EILC_OK) {
+        d->next++;
+    }
+    d->flawed = true;
+}
+
+/* Unless it never waits, the next trial is begun at once, so that its first sample need not. */
 static void end_trial(driver *d)
 {
-    const eilc_trial *trial = NULL;
-    eilc_status status = eilc_plant_end(d->series->plant, &trial, &d->error);
-    check_lasting(d, series_end(d->series, status, trial, &d->error), "failed at its end");
+    if (d->flawed) {
+        series_pass_over(d->series);
+    } else {
+        const eilc_trial *trial = NULL;
+        eilc_status status = eilc_plant_end(d->series->plant, &trial, &d->error);
+        check_lasting(d, series_end(d->series, status, trial, &d->error), "failed at its end");
+    }
     d->begun = false;
     d->next = 0;
-    if (!d->fatal && !series_complete(d->series)) {
+    if (!d->fatal && !d->task->repeats && !series_complete(d->series)) {
         begin(d, 0);
     }
 }
@@ -86,8 +105,19 @@ static bool step(driver *d, const double *sample, double *u, bool first_try)
     double k = sample[0];
     if (k == 0) {
         start_trial(d);
+    } else if (d->task->repeats && !d->heard && d->begun && k < (double)d->task->samples) {
+        join_trial(d, k);
     }
-    if (d->port->overtaken != NULL && d->port->overtaken(d->port, d->task->deadline)) {
+    d->heard = true;
+    const bool late = d->port->overtaken != NULL && d->port->overtaken(d->port, d->task->deadline);
+    if (late && d->task->repeats) {
+        if (!d->flawed) {
+            series_say(d->series, "teaches nothing",
+                       &(eilc_error){"the machine went on before a sample could be answered; raise "
+                                     "machine.deadline, or the client's priority"});
+        }
+        d->flawed = true;
+    } else if (late) {
         abandon(d, FAILURE(&d->error, EILC_DISCONNECTED,
                            "the machine went on before sample %g could be answered; leave a "
                            "longer pause between trials, or raise machine.deadline",
@@ -119,9 +149,22 @@ static bool step(driver *d, const double *sample, double *u, bool first_try)
     return true;
 }
 
+/* The plant saves what a range failure has changed when it next begins. Sample 0 need not wait for
+ * that, and a kill should not lose it. */
+static void settle_overrun(driver *d)
+{
+    eilc_error error;
+    if (eilc_plant_begin(d->series->plant, NULL, &error) == EILC_BAD_REPLY) {
+        d->error = error;
+        check_lasting(d, EILC_BAD_REPLY, "is held up");
+    }
+    series_say_news(d->series);
+}
+
 static void take_sample(driver *d, port_event event, const double *sample)
 {
     double answer[2 + PORT_MAX_CHANNELS] = {sample[0]};
+    const uint64_t abandoned = d->series->abandoned;
     if (event == PORT_MALFORMED) {
         d->outcome = sample[0] <= 0 ? EILC_OK : d->outcome; /* it may be a new trial, so say why */
         abandon(d, EILC_INVALID);
@@ -138,6 +181,8 @@ static void take_sample(driver *d, port_event event, const double *sample)
                            strerror(errno)));
     } else if (d->next == d->task->samples) {
         end_trial(d);
+    } else if (d->outcome == EILC_OUT_OF_RANGE && d->series->abandoned > abandoned) {
+        settle_overrun(d);
     }
 }
 

@@ -21,6 +21,7 @@ eilc_summary series_summary(const series *s)
 {
     eilc_summary summary = *eilc_plant_summary(s->plant);
     summary.trials = s->done;
+    summary.repeated += s->untaught;
     summary.rms_error = s->last_rms;
     summary.abandoned = s->abandoned;
     summary.notice = s->failure.message[0] != '\0' ? s->failure.message : summary.notice;
@@ -71,12 +72,16 @@ static void say_once(eilc_error *said, const char *prefix, const char *text)
 void series_say_news(series *s)
 {
     const eilc_summary *summary = eilc_plant_summary(s->plant);
+    if (summary->notice == NULL && s->notice.message[0] != '\0') {
+        say("learning goes on");
+    }
     say_once(&s->notice, "", summary->notice);
+    say_once(&s->warning, "warning: ", summary->warning);
 }
 
 static eilc_status record(series *s, const eilc_trial *trial, eilc_error *error)
 {
-    s->first_rms = s->done == 0 ? trial->rms_error : s->first_rms;
+    s->first_rms = isnan(s->first_rms) ? trial->rms_error : s->first_rms;
     s->last_rms = trial->rms_error;
     s->last_done = trial->number;
     s->done++;
@@ -84,7 +89,8 @@ static eilc_status record(series *s, const eilc_trial *trial, eilc_error *error)
     progress_show(s->done, trial->rms_error);
     eilc_status status = s->results != NULL ? eilc_results_add(s->results, trial, error) : EILC_OK;
     series_say_news(s);
-    bool due = steady_seconds() >= s->write_at;
+    /* A machine that repeats must never wait for a report. */
+    bool due = steady_seconds() >= s->write_at && !eilc_plant_task(s->plant)->repeats;
     return status == EILC_OK && due ? series_write(s, error) : status;
 }
 
@@ -117,7 +123,7 @@ static eilc_status begin(series *s, eilc_error *error)
     if (status != EILC_OK) {
         return status;
     }
-    if (number < s->number || number <= s->last_done) {
+    if (!eilc_plant_task(s->plant)->repeats && (number < s->number || number <= s->last_done)) {
         say("warning: the cloud has gone back to trial %" PRIu64
             "; its store was lost, or restored from a backup",
             number);
@@ -146,6 +152,13 @@ eilc_status series_end(series *s, eilc_status ended, const eilc_trial *trial, ei
         series_say(s, "was not confirmed", error);
     }
     return ended == EILC_OK ? record(s, trial, error) : ended;
+}
+
+void series_pass_over(series *s)
+{
+    eilc_plant_abandon(s->plant, NULL);
+    s->done++;
+    s->untaught++;
 }
 
 eilc_status series_simulate(series *s, const eilc_problem *problem, eilc_error *error)

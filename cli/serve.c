@@ -82,7 +82,7 @@ const command serve_command = {
     .options =
         {
             {"--listen", "HOST:PORT", "default " DEFAULT_ADDRESS "; port 0 picks one", false},
-            {"--keep", "N", "keep each job's first trial and its latest N; default 1000", false},
+            {"--keep", "N", "keep each job's first, best and latest N trials; default 1000", false},
         },
     .run = serve,
 };

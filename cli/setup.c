@@ -1,7 +1,5 @@
 #include "cli.h"
 
-#include <signal.h>
-
 /* The certificate has this topic only where machine.limits is missing. */
 static void say_limits(const eilc_certificate *certificate)
 {
@@ -23,7 +21,7 @@ static int setup(const arguments *args)
         status = accept_design(eilc_design_certificate(design));
     }
     if (status == EXIT_DONE) {
-        signal(SIGXFSZ, SIG_IGN); /* a limit on file size is then an error like a full disk */
+        protect_key();
         eilc_error error;
         bool overwrite = option_text(args, "--force") != NULL;
         say_limits(eilc_design_certificate(design));
@@ -33,8 +31,9 @@ static int setup(const arguments *args)
         status = exit_status(made, &error);
     }
     if (status == EXIT_DONE) {
-        printf("%s/plant.key  is secret: keep it at the machine, for eilc plant\n"
-               "%s/cloud.job  goes to the server's folder, for eilc serve\n",
+        printf("%s/plant.key  is secret: keep it at the machine, for eilc plant or eilc learn\n"
+               "%s/cloud.job  goes to the server's folder, for eilc serve; without a server it "
+               "stays here\n",
                folder, folder);
     }
     eilc_design_free(design);

@@ -34,6 +34,7 @@ static void json_spread(json *j, const char *key, double median, double p99, dou
 static void json_learning(json *j, const eilc_summary *summary)
 {
     json_count(j, "abandoned", summary->abandoned);
+    json_count(j, "repeated", summary->repeated);
     if (summary->guard_trial == 0) {
         json_null(j, "guard");
     } else {
@@ -102,6 +103,9 @@ void print_summary(FILE *out, const eilc_summary *summary, double first_rms, con
     progress_clear();
     fprintf(out, "Trials     %" PRIu64 " in %s, encrypted, on the %s back end\n", summary->trials,
             seconds_amount(total_seconds(summary)).text, summary->backend);
+    if (summary->repeated > 0) {
+        fprintf(out, "Repeated   %" PRIu64 " of them, which taught nothing\n", summary->repeated);
+    }
     if (summary->abandoned > 0) {
         fprintf(out, "Abandoned  %" PRIu64 " more\n", summary->abandoned);
     }

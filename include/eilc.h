@@ -106,6 +106,7 @@ typedef struct {
     const double *reference; /* T·p */
     const char *certificate; /* the text of the design's certificate */
     double deadline;         /* seconds that a deployed step may take */
+    bool repeats;            /* this plant goes on without its cloud: machine.without_cloud */
 } eilc_task;
 
 /* Valid until the next call on the handle it came from. What is not known is NaN or NULL. */
@@ -139,6 +140,8 @@ typedef struct {
     /* With a basis, the next trial's feedforward as its functions' weights, input by input. */
     const double *coefficients;
     size_t coefficient_count;
+    uint64_t repeated;   /* of `trials`, those that ran without the cloud and taught nothing */
+    const char *warning; /* NULL, or the latest thing that the user should know of */
 } eilc_summary;
 
 /* ---- Runs: plant, cloud, simulated machine and plaintext twin in one process ---- */
@@ -162,13 +165,17 @@ typedef struct eilc_plant eilc_plant;
 /* With a new key, and a cloud in this process. */
 EILC_CHECKED eilc_status eilc_plant_create(const eilc_design *design, eilc_plant **plant,
                                            eilc_error *error);
-/* From a key file, for the server at `cloud`, "HOST:PORT". It connects when first needed. After
- * EILC_BAD_REPLY it leaves a marker beside the key file, with which that key opens no more. */
+/* From a key file, for the server at `cloud`, "HOST:PORT", or with NULL for the cloud.job beside
+ * the key, in this process. It connects when first needed. Beside the key it notes how far learning
+ * has come, and after EILC_BAD_REPLY leaves a marker, with which that key talks to no cloud again.
+ */
 EILC_CHECKED eilc_status eilc_plant_open(const char *key_path, const char *cloud,
                                          eilc_plant **plant, eilc_error *error);
 
 /* Gets ready for sample 0, and abandons any trial under way. It waits for the cloud only if the
- * last trial did not end well, and then reconnects. `number`, unless NULL, gets the trial's. */
+ * last trial did not end well, and then reconnects. A plant that `repeats` waits half the deadline
+ * at most, once it has a feedforward. `number`, unless NULL, gets the trial's. EILC_REFUSED if the
+ * cloud's store is older than it should be. */
 EILC_CHECKED eilc_status eilc_plant_begin(eilc_plant *plant, uint64_t *number, eilc_error *error);
 
 /* One sample: p outputs in, m inputs out. On any failure `u` is the safe input and the trial is
@@ -177,14 +184,32 @@ EILC_CHECKED eilc_status eilc_plant_step(eilc_plant *plant, const double *y, dou
                                          eilc_error *error);
 
 /* After the last sample: has the cloud store the trial and learn from it. With EILC_OK both are
- * confirmed; after a failure the next begin finds out whether they happened. `trial` may be NULL.
- */
+ * confirmed; after a failure the next begin finds out whether they happened. A plant that
+ * `repeats` leaves this to a thread of its own, and returns at once. `trial` may be NULL. */
 EILC_CHECKED eilc_status eilc_plant_end(eilc_plant *plant, const eilc_trial **trial,
                                         eilc_error *error);
 
 /* Gives up the trial under way, which then teaches nothing. `u`, unless NULL, gets the safe input.
  */
 EILC_API void eilc_plant_abandon(eilc_plant *plant, double *u);
+
+/* The next four wait for the cloud, and abandon any trial under way. */
+
+/* The T·m values for the next trial, within machine.limits. Valid until the next call. */
+EILC_CHECKED eilc_status eilc_plant_feedforward(eilc_plant *plant, const double **feedforward,
+                                                eilc_error *error);
+/* Learns from the T·p outputs of a trial that ran with them. `feedforward`, unless NULL, is what
+ * the machine logged of them. EILC_REFUSED if it differs, or these outputs were learned from
+ * before. `trial` may be NULL. */
+EILC_CHECKED eilc_status eilc_plant_learn(eilc_plant *plant, const double *output,
+                                          const double *feedforward, const eilc_trial **trial,
+                                          eilc_error *error);
+/* The same from a CSV file, whose name may pick its columns: "log.csv:Position X,Position Y". */
+EILC_CHECKED eilc_status eilc_plant_learn_log(eilc_plant *plant, const char *log,
+                                              const eilc_trial **trial, eilc_error *error);
+/* Has the next trial run with stored trial `number`'s feedforward, and lets learning go on after
+ * the guard has stopped it. It also accepts an older store. */
+EILC_CHECKED eilc_status eilc_plant_rollback(eilc_plant *plant, uint64_t number, eilc_error *error);
 
 EILC_API const eilc_task *eilc_plant_task(const eilc_plant *plant);
 /* With a remote cloud, the update's time is that of its round trip. */
@@ -225,8 +250,8 @@ typedef struct eilc_server eilc_server;
 typedef void eilc_log(void *context, const char *line);
 
 /* Listens at "HOST:PORT" for the plants of each *.job in the folder, and keeps its store there.
- * Port 0 picks a free one. Of each job it keeps the first trial and the latest `keep`, from 1 to
- * 1,000,000. `log` may be NULL. */
+ * Port 0 picks a free one. Of each job it keeps the first trial, the best and the latest `keep`,
+ * from 1 to 1,000,000. `log` may be NULL. */
 EILC_CHECKED eilc_status eilc_server_create(const char *folder, const char *address, uint64_t keep,
                                             eilc_log *log, void *context, eilc_server **server,
                                             eilc_error *error);
@@ -242,6 +267,7 @@ EILC_API void eilc_server_free(eilc_server *server);
  * these calls hand out is valid until the next call on the handle. */
 typedef struct eilc_history eilc_history;
 
+/* `cloud` may be NULL, as for a plant. */
 EILC_CHECKED eilc_status eilc_history_open(const char *key_path, const char *cloud,
                                            eilc_history **history, eilc_error *error);
 EILC_API const eilc_task *eilc_history_task(const eilc_history *history);

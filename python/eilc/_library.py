@@ -45,6 +45,7 @@ class CTask(ctypes.Structure):
         (POINTER(c_double), "reference"),
         (c_char_p, "certificate"),
         (c_double, "deadline"),
+        (c_bool, "repeats"),
     )
 
 
@@ -70,6 +71,8 @@ class CSummary(ctypes.Structure):
         (c_char_p, "notice"),
         (POINTER(c_double), "coefficients"),
         (c_size_t, "coefficient_count"),
+        (c_uint64, "repeated"),
+        (c_char_p, "warning"),
     )
 
 

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import ctypes
+import os
+import warnings
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,10 +26,10 @@ class Plant:
         self._adopt(interruptibly(lambda: Handle("plant", "create", design)))
 
     @classmethod
-    def open(cls, key: FilePath, cloud: str) -> Plant:
-        """From a key file, for the server at "HOST:PORT". It connects when first needed."""
+    def open(cls, key: FilePath, cloud: str | None = None) -> Plant:
+        """From a key file, for the server at "HOST:PORT" or else the cloud.job beside the key."""
         plant = cls.__new__(cls)
-        plant._adopt(Handle("plant", "open", c_text(key), c_text(cloud)))
+        plant._adopt(Handle("plant", "open", c_text(key), None if cloud is None else c_text(cloud)))
         return plant
 
     def _adopt(self, handle: Handle) -> None:
@@ -73,8 +75,56 @@ class Plant:
         lib.eilc_plant_abandon(self._handle.pointer, self._u)
         return np.array(self._u)
 
+    def feedforward(self) -> Array:
+        """The table for the next trial, within machine.limits: a row for each sample."""
+        values = ctypes.POINTER(ctypes.c_double)()
+        call("plant_feedforward", self._handle.pointer, ctypes.byref(values))
+        return np.ctypeslib.as_array(values, (self.task.samples, self.task.inputs)).copy()
+
+    def learn(self, log: FilePath | ArrayLike, feedforward: ArrayLike | None = None) -> Array:
+        """Learns from a trial's outputs, as an array or a CSV file, and returns the next table.
+
+        With an array, `feedforward` is what the machine logged of the table that it ran with.
+        A log that is stale, or was learned from before, raises RefusedError and teaches nothing.
+        If the guard has stopped learning, that is a warning, and the table is the best trial's.
+        """
+        plant = self._handle.pointer
+        said = self.summary().warning
+        if not isinstance(log, str | os.PathLike):
+            output = self._signal("log", log, self.task.outputs)
+            ran = None
+            if feedforward is not None:
+                ran = self._signal("feedforward", feedforward, self.task.inputs)
+            call("plant_learn", plant, output.ctypes, None if ran is None else ran.ctypes, None)
+        elif feedforward is None:
+            call("plant_learn_log", plant, c_text(log), None)
+        else:
+            raise InvalidError("a file's feedforward is its columns v1, v2, ...; give no other")
+        summary = self.summary()
+        for text in filter(None, [summary.notice, summary.warning != said and summary.warning]):
+            warnings.warn(str(text), stacklevel=2)
+        return self.feedforward()
+
+    def _signal(self, name: str, values: ArrayLike, channels: int) -> Array:
+        shape = (self.task.samples, channels)
+        try:
+            signal = np.ma.asarray(values).astype(np.float64, casting="same_kind").filled(np.nan)
+        except (TypeError, ValueError):
+            raise InvalidError(f"{name} must be an array of real numbers") from None
+        if signal.shape != shape and not (channels == 1 and signal.shape == shape[:1]):
+            raise InvalidError(
+                f"{name} has the shape {signal.shape}, but needs {shape}: a row for each sample"
+            )
+        return np.ascontiguousarray(signal)
+
+    def rollback(self, trial: int) -> None:
+        """Has the next trial run with that stored trial's feedforward, and lets learning go on."""
+        if not 0 < trial < 2**63:
+            raise InvalidError(f"trial must be a stored trial's number, from 1, not {trial}")
+        call("plant_rollback", self._handle.pointer, ctypes.c_uint64(trial))
+
     def summary(self) -> Summary:
-        """The timings of the trials finished so far."""
+        """The counts, the timings and the guard's state, over the trials so far."""
         return copy_summary(lib.eilc_plant_summary(self._handle.pointer))
 
     def close(self) -> None:

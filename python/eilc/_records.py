@@ -58,6 +58,7 @@ class Task:
     reference: Array = field(repr=False)
     certificate: str = field(repr=False)
     deadline: float
+    repeats: bool = False
 
     @property
     def time(self) -> Array:
@@ -108,6 +109,8 @@ class Summary:
     guard_best: int = 0
     notice: str = ""
     coefficients: tuple[float, ...] = ()
+    repeated: int = 0
+    warning: str = ""
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,5 @@
 /* Stored trials, read by a plant that never claims its job. */
 #include "base/bytes.h"
-#include "deploy/remote.h"
 #include "plant/plant.h"
 #include "store/trials.h"
 
@@ -8,7 +7,6 @@
 
 struct eilc_history {
     eilc_plant *plant;
-    remote *line;
     uint64_t *numbers;
     int64_t *times;
 };
@@ -21,7 +19,7 @@ eilc_status eilc_history_open(const char *key_path, const char *cloud, eilc_hist
     if (h == NULL) {
         return OUT_OF_MEMORY(error);
     }
-    eilc_status status = remote_open(key_path, cloud, &h->plant, &h->line, error);
+    eilc_status status = eilc_plant_open(key_path, cloud, &h->plant, error);
     if (status != EILC_OK) {
         free(h);
         return status;
@@ -53,7 +51,7 @@ eilc_status eilc_history_list(eilc_history *history, const uint64_t **numbers,
     *count = 0;
     const uint8_t *entries = NULL;
     size_t size = 0;
-    TRY(remote_read(history->line, FRAME_LIST, 0, &entries, &size, error));
+    TRY(plant_read_list(history->plant, &entries, &size, error));
     size_t listed = size / STORE_ENTRY_BYTES;
     free(history->numbers);
     free(history->times);
@@ -81,19 +79,11 @@ eilc_status eilc_history_list(eilc_history *history, const uint64_t **numbers,
 eilc_status eilc_history_trial(eilc_history *history, uint64_t number, const eilc_trial **trial,
                                eilc_error *error)
 {
-    *trial = NULL;
-    const uint8_t *record = NULL;
-    size_t size = 0;
-    TRY(remote_read(history->line, FRAME_RECORD, number, &record, &size, error));
-    return plant_read_record(history->plant, record, size, number, trial, error);
+    return plant_read_record(history->plant, number, trial, error);
 }
 
 eilc_status eilc_history_feedforward(eilc_history *history, const double **feedforward,
                                      eilc_error *error)
 {
-    *feedforward = NULL;
-    const uint8_t *state = NULL;
-    size_t size = 0;
-    TRY(remote_read(history->line, FRAME_STATE, 0, &state, &size, error));
-    return plant_read_state(history->plant, state, size, feedforward, error);
+    return plant_read_state(history->plant, feedforward, error);
 }

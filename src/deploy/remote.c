@@ -1,65 +1,24 @@
 #include "deploy/remote.h"
 
 #include "base/bytes.h"
-#include "base/clock.h"
 #include "net/client.h"
-#include "plant/plant.h"
-#include "store/disk.h"
-#include "store/key_file.h"
 #include "store/trials.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <math.h>
 #include <openssl/rand.h>
-#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
-#include <unistd.h>
 
 /* How long the cloud may be silent on anything but a step. */
 static const double PATIENCE_SECONDS = 10;
 static const double PATIENCE_PER_TILE = 1e-3;
 
-struct remote {
+typedef struct {
     channel channel; /* first, so that the plant's pointer is ours */
     client *client;
     shape shape;
     double patience;
     uint8_t token[FRAME_TOKEN_BYTES];
-    bool distrusted;
-    char folder[PATH_MAX]; /* the key file's */
-    char marker[PATH_MAX]; /* there, and named for the set-up, so that it outlasts a renamed key */
-};
-
-static eilc_status require_trust(const remote *r, eilc_error *error)
-{
-    if (r->distrusted || access(r->marker, F_OK) == 0) {
-        return FAIL(error, EILC_BAD_REPLY,
-                    "this key was stopped for good after an invalid reply from the cloud, as %s "
-                    "records; set up again, with a new key",
-                    r->marker);
-    }
-    return EILC_OK;
-}
-
-/* The marker counts even if it is empty, as on a full disk. */
-static void distrust(channel *self, eilc_error *error)
-{
-    remote *r = (remote *)self;
-    r->distrusted = true;
-    client_disconnect(r->client);
-    int fd = open(r->marker, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
-    if (fd >= 0) {
-        dprintf(fd, "%s\n", error != NULL ? error->message : "the cloud's reply was invalid");
-        fsync(fd);
-        close(fd);
-        disk_sync_folder(r->folder);
-    } else if (errno != EEXIST && error != NULL) {
-        error_write(error, "%s. %s could not be written (%s), so delete the key file yourself",
-                    error->message, r->marker, strerror(errno));
-    }
-}
+} remote;
 
 static eilc_status ask_patiently(remote *r, frame_kind kind, const uint8_t *bytes, size_t size,
                                  size_t limit, const uint8_t **answer, size_t *answer_size,
@@ -101,25 +60,33 @@ static eilc_status exchange(channel *self, const uint8_t *message, size_t size, 
                          reply_size, error);
 }
 
-eilc_status remote_read(remote *line, frame_kind kind, uint64_t number, const uint8_t **answer,
-                        size_t *size, eilc_error *error)
+static eilc_status read_stored(channel *self, stored_kind kind, uint64_t number,
+                               const uint8_t **answer, size_t *size, eilc_error *error)
 {
-    TRY(require_trust(line, error));
-    if (!client_connected(line->client)) {
-        TRY(client_connect(line->client, error));
+    remote *r = (remote *)self;
+    if (!client_connected(r->client)) {
+        TRY(client_connect(r->client, error));
+    }
+    if (kind == STORED_LIST) {
+        const size_t limit = (size_t)(STORE_KEEP_LIMIT + 2) * STORE_ENTRY_BYTES;
+        return ask_patiently(r, FRAME_LIST, NULL, 0, limit, answer, size, error);
     }
     uint8_t field[sizeof number];
     store_u64(field, number);
-    bool record = kind == FRAME_RECORD;
-    size_t limit = kind == FRAME_LIST
-                       ? (size_t)(STORE_KEEP_LIMIT + 1) * STORE_ENTRY_BYTES
-                       : message_bytes(&line->shape, record ? MESSAGE_RECORD : MESSAGE_STATE);
-    eilc_status status =
-        ask_patiently(line, kind, field, record ? sizeof field : 0, limit, answer, size, error);
-    if (status == EILC_BAD_REPLY) {
-        distrust(&line->channel, error);
-    }
-    return status;
+    const bool record = kind == STORED_RECORD;
+    return ask_patiently(r, record ? FRAME_RECORD : FRAME_STATE, field, record ? sizeof field : 0,
+                         message_bytes(&r->shape, record ? MESSAGE_RECORD : MESSAGE_STATE), answer,
+                         size, error);
+}
+
+static void hang_up(channel *self)
+{
+    client_disconnect(((remote *)self)->client);
+}
+
+static void interrupt(channel *self)
+{
+    client_interrupt(((remote *)self)->client);
 }
 
 static void close_line(channel *self)
@@ -129,66 +96,38 @@ static void close_line(channel *self)
     free(r);
 }
 
-static eilc_status place_marker(remote *r, const char *key_path, const credential *c,
-                                eilc_error *error)
+static eilc_status prepare(remote *r, const char *address, const credential *c, eilc_error *error)
 {
-    if (realpath(key_path, r->folder) == NULL) {
-        return FAIL(error, EILC_INVALID, "%s: its folder cannot be found: %s; keep it in a file",
-                    key_path, strerror(errno));
-    }
-    strrchr(r->folder, '/')[1] = '\0';
-    char name[SETUP_NAME_SIZE + sizeof ".stopped"];
-    snprintf(name, sizeof name, "%s.stopped", c->setup);
-    return disk_join(r->marker, r->folder, name, error);
-}
-
-static eilc_status prepare(remote *r, const key_file *k, const char *key_path, const char *address,
-                           eilc_error *error)
-{
-    const shape *s = &k->plan->shape;
-    const tiling *t = &s->gains[GAIN_LEARNING];
-    r->channel = (channel){exchange, distrust, close_line, NAN};
-    r->shape = *s;
-    r->patience = PATIENCE_SECONDS + PATIENCE_PER_TILE * (double)tiling_count(t);
-    TRY(place_marker(r, key_path, &k->credential, error));
-    TRY(require_trust(r, error));
+    const shape *s = &r->shape;
+    r->channel = (channel){.exchange = exchange,
+                           .read = read_stored,
+                           .hang_up = hang_up,
+                           .interrupt = interrupt,
+                           .close = close_line,
+                           .learning_seconds = NAN};
+    r->patience =
+        PATIENCE_SECONDS + PATIENCE_PER_TILE * (double)tiling_count(&s->gains[GAIN_LEARNING]);
     if (RAND_bytes(r->token, sizeof r->token) != 1) {
         return FAIL(error, EILC_SYSTEM, "OpenSSL's random generator failed; check its set-up");
     }
     size_t room = message_bytes(s, MESSAGE_STATE) + message_bytes(s, MESSAGE_OUTPUT);
-    return client_create(address, &k->credential, room, &r->client, error);
+    return client_create(address, c, room, &r->client, error);
 }
 
-eilc_status remote_open(const char *key_path, const char *address, eilc_plant **plant,
-                        remote **line, eilc_error *error)
+eilc_status remote_create(const char *address, const credential *c, const shape *s, channel **out,
+                          eilc_error *error)
 {
-    *plant = NULL;
-    *line = NULL;
-    key_file k;
-    TRY(key_file_load(key_path, &k, error));
+    *out = NULL;
     remote *r = calloc(1, sizeof *r);
     if (r == NULL) {
-        key_file_clear(&k);
         return OUT_OF_MEMORY(error);
     }
-    eilc_status status = prepare(r, &k, key_path, address, error);
+    r->shape = *s;
+    const eilc_status status = prepare(r, address, c, error);
     if (status != EILC_OK) {
         free(r);
-        key_file_clear(&k);
         return status;
     }
-    credential_wipe(&k.credential);
-    TRY(plant_create(k.plan, k.memory, k.key, &r->channel, plant, error));
-    *line = r;
-    return EILC_OK;
-}
-
-eilc_status eilc_plant_open(const char *key_path, const char *cloud, eilc_plant **plant,
-                            eilc_error *error)
-{
-    double started = clock_seconds();
-    remote *line = NULL;
-    TRY(remote_open(key_path, cloud, plant, &line, error));
-    plant_count_setup(*plant, started);
+    *out = &r->channel;
     return EILC_OK;
 }

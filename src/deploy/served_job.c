@@ -1,5 +1,6 @@
 #include "deploy/served_job.h"
 
+#include "base/process.h"
 #include "store/job_file.h"
 
 #include <openssl/crypto.h>
@@ -12,18 +13,6 @@
 /* The connection of a plant that has just gone may still be committing its last trial. */
 enum { HANDOVER_SECONDS = 1 };
 
-static bool init_condition(pthread_cond_t *condition)
-{
-    pthread_condattr_t steady;
-    if (pthread_condattr_init(&steady) != 0) {
-        return false;
-    }
-    bool made = pthread_condattr_setclock(&steady, CLOCK_MONOTONIC) == 0 &&
-                pthread_cond_init(condition, &steady) == 0;
-    pthread_condattr_destroy(&steady);
-    return made;
-}
-
 eilc_status served_job_load(const char *path, const char *name, served_job **out, eilc_error *error)
 {
     *out = NULL;
@@ -32,7 +21,7 @@ eilc_status served_job_load(const char *path, const char *name, served_job **out
         return OUT_OF_MEMORY(error);
     }
     *j = (served_job){.holders = 1, .lock = PTHREAD_MUTEX_INITIALIZER, .plant_fd = -1};
-    if (!init_condition(&j->released)) {
+    if (!process_init_condition(&j->released)) {
         free(j);
         return OUT_OF_MEMORY(error);
     }

@@ -1,11 +1,9 @@
-/* Any failure ends the session, and its cloud with it. The next one restores a cloud from the
- * store, so an update that was not committed is never seen. */
+/* Any failure ends the session, and its cloud with it. */
 #include "deploy/session.h"
 
 #include "base/bytes.h"
 #include "base/clock.h"
-#include "cloud/cloud.h"
-#include "store/trials.h"
+#include "deploy/stored_cloud.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -22,9 +20,8 @@ typedef struct {
     int fd;
     const char *peer;
     served_job *job;
-    trial_store *store;
-    cloud *cloud;     /* once the job is claimed */
-    uint8_t *message; /* likewise */
+    stored_cloud stored;
+    uint8_t *message; /* once the job is claimed */
     uint64_t sampled; /* the trial that has had steps and no update, or 0 */
 } session;
 
@@ -33,32 +30,18 @@ typedef struct {
     size_t size;
 } answer;
 
-static eilc_status open_store(session *s, eilc_error *error)
-{
-    if (s->store != NULL) {
-        return EILC_OK;
-    }
-    return trials_open(catalog_folder(s->host->catalog), s->job->credential.setup, &s->job->job,
-                       &s->store, error);
-}
-
 static eilc_status claim(session *s, const uint8_t *token, eilc_error *error)
 {
-    if (s->cloud != NULL) {
+    if (s->stored.cloud != NULL) {
         return FAIL(error, EILC_INVALID, "a malformed request: the job is claimed already");
     }
     TRY(served_job_claim(s->job, s->fd, token, s->peer, error));
-    TRY(open_store(s, error));
-    TRY(trials_claim(s->store, error));
     s->message = malloc(message_request_limit(&s->job->job.shape));
     if (s->message == NULL) {
         return OUT_OF_MEMORY(error);
     }
     uint64_t next = 0;
-    answer state;
-    TRY(trials_state(s->store, &next, &state.bytes, &state.size, error));
-    TRY(cloud_create(&s->job->job, true, &s->cloud, error));
-    TRY(cloud_restore(s->cloud, state.bytes, state.size, error));
+    TRY(stored_cloud_claim(&s->stored, &next, error));
     logger_say(&s->host->log, "%s: plant %s connected, at trial %" PRIu64, s->job->name, s->peer,
                next);
     return EILC_OK;
@@ -67,14 +50,12 @@ static eilc_status claim(session *s, const uint8_t *token, eilc_error *error)
 static eilc_status evaluate(session *s, size_t size, answer *a, eilc_error *error)
 {
     message_header header;
-    if (!message_read_header(&s->job->job.shape, s->message, size, &header)) {
-        return FAIL(error, EILC_INVALID, "a malformed message of %zu bytes", size);
-    }
-    TRY(cloud_handle(s->cloud, s->message, size, &a->bytes, &a->size, error));
+    TRY(stored_cloud_handle(&s->stored, s->message, size, &header, &a->bytes, &a->size, error));
     if (header.type == MESSAGE_LEARN) {
-        TRY(trials_commit(s->store, header.trial, cloud_record(s->cloud), a->bytes, s->host->keep,
-                          error));
         logger_say(&s->host->log, "%s: stored trial %" PRIu64, s->job->name, header.trial);
+    } else if (header.type == MESSAGE_RESTATE) {
+        logger_say(&s->host->log, "%s: stored a rollback, for trial %" PRIu64, s->job->name,
+                   header.trial);
     }
     s->sampled = header.type == MESSAGE_STEP ? header.trial : 0;
     return EILC_OK;
@@ -83,15 +64,15 @@ static eilc_status evaluate(session *s, size_t size, answer *a, eilc_error *erro
 static eilc_status read_history(session *s, frame_kind kind, uint64_t number, answer *a,
                                 eilc_error *error)
 {
-    TRY(open_store(s, error));
+    const stored_kind wanted = kind == FRAME_LIST     ? STORED_LIST
+                               : kind == FRAME_RECORD ? STORED_RECORD
+                                                      : STORED_STATE;
+    TRY(stored_cloud_read(&s->stored, wanted, number, &a->bytes, &a->size, error));
     if (kind == FRAME_LIST) {
-        TRY(trials_list(s->store, &a->bytes, &a->size, error));
         logger_say(&s->host->log, "%s: %s listed the trials", s->job->name, s->peer);
     } else if (kind == FRAME_RECORD) {
-        TRY(trials_record(s->store, number, &a->bytes, &a->size, error));
         logger_say(&s->host->log, "%s: %s read trial %" PRIu64, s->job->name, s->peer, number);
     } else {
-        TRY(trials_state(s->store, &number, &a->bytes, &a->size, error));
         logger_say(&s->host->log, "%s: %s read the feedforward", s->job->name, s->peer);
     }
     return EILC_OK;
@@ -106,7 +87,7 @@ static void allow_time_for(session *s, size_t bytes)
 /* A plant may rest for as long as its machine does. */
 static bool await_request(session *s)
 {
-    double idle = s->cloud != NULL ? INFINITY : SESSION_STALL_SECONDS;
+    double idle = s->stored.cloud != NULL ? INFINITY : SESSION_STALL_SECONDS;
     tls_set_limits(s->link, clock_seconds() + idle, INFINITY);
     return tls_await(s->link, NULL) == EILC_OK && !atomic_load(&s->host->stopping);
 }
@@ -118,7 +99,7 @@ static eilc_status serve_request(session *s, eilc_error *error)
     allow_time_for(s, sizeof header);
     TRY(tls_read(s->link, header, sizeof header, error));
     TRY(frame_parse_request(header, message_request_limit(&s->job->job.shape), &f, error));
-    if (f.kind == FRAME_MESSAGE && s->cloud == NULL) {
+    if (f.kind == FRAME_MESSAGE && s->stored.cloud == NULL) {
         return FAIL(error, EILC_INVALID, "a malformed request: the job is not claimed");
     }
     uint8_t field[FRAME_TOKEN_BYTES] = {0};
@@ -145,7 +126,7 @@ static void log_end(const session *s, eilc_status status, const eilc_error *erro
     if (status != EILC_OK) {
         logger_say(&s->host->log, "%s: dropped %s: %s%s", s->job->name, s->peer, error->message,
                    loss.message);
-    } else if (s->cloud != NULL) {
+    } else if (s->stored.cloud != NULL) {
         logger_say(&s->host->log, "%s: plant %s left%s", s->job->name, s->peer, loss.message);
     }
 }
@@ -157,6 +138,10 @@ void session_run(service *host, tls_link *link, int fd, const char *peer)
     if (s.job == NULL) { /* withdrawn during the handshake */
         return;
     }
+    s.stored = (stored_cloud){.job = &s.job->job,
+                              .folder = catalog_folder(host->catalog),
+                              .setup = s.job->credential.setup,
+                              .keep = host->keep};
     eilc_error error;
     eilc_status status = EILC_OK;
     if (atomic_fetch_add(&s.job->connections, 1) >= CONNECTIONS_PER_JOB) {
@@ -168,8 +153,7 @@ void session_run(service *host, tls_link *link, int fd, const char *peer)
     }
     log_end(&s, status, &error);
 
-    trials_close(s.store);
-    cloud_free(s.cloud);
+    stored_cloud_close(&s.stored);
     free(s.message);
     served_job_release(s.job, fd);
     if (status != EILC_OK) {

@@ -3,32 +3,42 @@
 
 #include "plant/learner.h"
 #include "plant/plant.h"
+#include "plant/repeat.h"
 #include "plant/step.h"
 #include "plant/timings.h"
 
 struct eilc_plant {
     plan plan;
     arena *plan_memory, *memory;
+    stepper stepper;
+    repeater *repeater; /* NULL unless the plant goes on without its cloud */
+
+    /* The learning side, which a repeater's thread takes over while it is at work. */
     channel *cloud;
+    keeper *keeper; /* or NULL */
     sealer sealer;
     learner learner;
-    stepper stepper;
+    uint8_t *request;
+    memo memo;
+    bool unsaved;       /* the memo has changed in a step */
+    bool synchronised;  /* `next` and the learner's lesson are the cloud's */
+    bool distrusted;    /* for good */
+    uint64_t next;      /* the trial that the lesson is for; 0 before the first */
+    eilc_error trouble; /* why the memo is not being kept; or empty */
 
-    bool synchronised; /* `number` and the learner's lesson are the cloud's */
-    bool running;      /* a trial has begun, and was neither ended nor abandoned */
-    bool distrusted;   /* for good */
-    uint64_t number;   /* of the trial under way, or the next */
-    size_t sample;     /* the next one */
+    bool running;    /* a trial has begun, and was neither ended nor abandoned */
+    uint64_t number; /* of the trial begun last */
+    size_t sample;   /* the next one */
 
     double *feedforward, *input, *clipped; /* mT */
     double *output;                        /* pT */
     double *held;                          /* m: the last input applied */
     double use; /* the largest share of its range that u_fb, u or z has taken in this trial */
-    uint8_t *request;
 
     eilc_task task;
     eilc_trial trial;
     eilc_summary summary;
+    eilc_error warning;
     timings timings;
     double trial_learning; /* seconds of the cloud's learning work during this trial's steps */
 };
@@ -38,20 +48,82 @@ struct eilc_plant {
 eilc_status plant_ask(eilc_plant *plant, message_type type, const uint8_t **body, uint64_t *trial,
                       eilc_error *error);
 
-/* Passes on a status. EILC_BAD_REPLY also stops the plant for good, and completes the message. */
-eilc_status plant_judge(eilc_plant *plant, eilc_status status, eilc_error *error);
-
 /* EILC_OUT_OF_RANGE unless each |value| is within its range. `what` is like "the output y", and
  * `key` the entry of machine.ranges that widens it. */
 eilc_status plant_check(const eilc_plant *plant, const double *values, mat ranges, size_t sample,
                         const char *what, const char *key, eilc_error *error);
 
+/* The same, for any trial. */
+eilc_status plant_check_in(uint64_t trial, const double *values, mat ranges, size_t sample,
+                           const char *what, const char *key, eilc_error *error);
+
+/* The lesson's feedforward within the limits, in plant->input. */
+const double *plant_limit_feedforward(eilc_plant *plant);
+
+/* Stores and checks the p outputs of a sample. */
+eilc_status plant_take_output(eilc_plant *plant, size_t sample, const double *y, eilc_error *error);
+
 /* Fills in plant->trial from the stored signals. */
 void plant_describe_trial(eilc_plant *plant, uint64_t number);
 
-/* Asks the cloud for the next trial's number and Θ. */
+/* The same for trial plant->number, which is then counted. `trial` may be NULL. */
+void plant_finish_trial(eilc_plant *plant, const eilc_trial **trial);
+
+/* Abandons any trial under way, and takes the learning side back from a repeater's thread. Fails if
+ * the key was stopped. */
+eilc_status plant_pause(eilc_plant *plant, eilc_error *error);
+
+/* EILC_INVALID for a set-up of version 1. `what` is like "a rollback". */
+eilc_status plant_require_version_2(const eilc_plant *plant, const char *what, eilc_error *error);
+
+/* ---- trust.c: what the cloud is believed ---- */
+
+/* Passes on a status. EILC_BAD_REPLY also stops the key for good, and completes the message. */
+eilc_status plant_judge(eilc_plant *plant, eilc_status status, eilc_error *error);
+
+/* EILC_BAD_REPLY if this plant has stopped the key; with `everywhere`, if any process has. */
+eilc_status trust_require(eilc_plant *plant, bool everywhere, eilc_error *error);
+
+/* Passes on the status of a reply of this type. Where such replies cannot be checked, it counts
+ * EILC_OUT_OF_RANGE, and turns the last one allowed into EILC_BAD_REPLY. Touches no file. */
+eilc_status trust_count(eilc_plant *plant, message_type type, eilc_status status,
+                        eilc_error *error);
+
+/* Merges the memo with what is kept. A failure only sets plant->trouble. */
+void trust_save(eilc_plant *plant);
+
+/* Whether the state in learner.read, from this body, comes before the confirmed one, or is another
+ * in its place. */
+bool trust_is_older(const eilc_plant *plant, const uint8_t *body);
+
+/* Notes the state in learner.now, from this body, as confirmed. */
+void trust_confirm(eilc_plant *plant, const uint8_t *body);
+
+/* Trial plant->next left its ranges, for which the guard may go back. Touches no file. */
+void trust_note_overrun(eilc_plant *plant);
+
+/* ---- learning.c: the messages of learning ---- */
+
+/* Checks the body of a STATE, and makes it the lesson of trial plant->next. EILC_REFUSED if it is
+ * older than it should be. */
+eilc_status learning_adopt(eilc_plant *plant, const uint8_t *body, uint64_t trial,
+                           eilc_error *error);
+
+/* Sends the LEARN or RESTATE in plant->request, and adopts the answer. `waited` gets the seconds of
+ * the exchange. */
+eilc_status learning_commit(eilc_plant *plant, message_type type, double *waited,
+                            eilc_error *error);
+
+/* The rest judge their outcome. */
+
+/* Asks the cloud for the next trial's number and lesson. */
 eilc_status learning_fetch(eilc_plant *plant, eilc_error *error);
-/* Sends the finished trial, and takes the next Θ. `waited` gets the seconds of the exchange. */
-eilc_status learning_send(eilc_plant *plant, double *waited, eilc_error *error);
+
+/* Sends a finished trial, and takes the next lesson. */
+eilc_status learning_send(eilc_plant *plant, finished_trial trial, double *waited,
+                          eilc_error *error);
+
+/* Fills in what the summary says of the learning side. */
+void learning_summarise(eilc_plant *plant);
 
 #endif

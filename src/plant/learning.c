@@ -3,90 +3,112 @@
 
 #include "base/clock.h"
 
+#include <inttypes.h>
 #include <string.h>
 
-static eilc_status adopt(eilc_plant *plant, const uint8_t *body, uint64_t trial, eilc_error *error)
+static eilc_status refuse_older(eilc_plant *plant, uint64_t trial, eilc_error *error)
 {
-    plant->synchronised = false;
-    plant->number = trial;
-    TRY(learner_read_state(&plant->learner, body, trial, error));
-    learner_adopt(&plant->learner);
-    plant->synchronised = true;
-    return EILC_OK;
+    if (plant->cloud->hang_up != NULL) { /* or the rollback would find the job busy */
+        plant->cloud->hang_up(plant->cloud);
+    }
+    return FAIL(error, EILC_REFUSED,
+                "the cloud's store is older than the one that this client has confirmed: it has "
+                "gone back to trial %" PRIu64 ", where trial %" PRIu64
+                " was due. If you restored it from a backup, 'eilc rollback KEY --trial %" PRIu64
+                "' accepts it; if not, check that this is the right cloud",
+                trial, plant->memo.trial, trial);
 }
 
-eilc_status learning_fetch(eilc_plant *plant, eilc_error *error)
+static eilc_status check_feedforward(const eilc_plant *plant, eilc_error *error)
 {
-    const uint8_t *body = NULL;
-    uint64_t trial = 0;
-    TRY(plant_ask(plant, MESSAGE_FETCH, &body, &trial, error));
-    return adopt(plant, body, trial, error);
-}
-
-eilc_status learning_send(eilc_plant *plant, double *waited, eilc_error *error)
-{
-    const finished_trial finished = {plant->number, plant->output, plant->clipped, plant->use, 0};
-    TRY(learner_write_trial(&plant->learner, finished, plant->request + MESSAGE_HEADER_BYTES,
-                            error));
-    const double started = clock_seconds();
-    const uint8_t *body = NULL;
-    uint64_t trial = 0;
-    TRY(plant_ask(plant, MESSAGE_LEARN, &body, &trial, error));
-    *waited = clock_seconds() - started;
-
-    /* The trial is confirmed even if the next Θ is out of range, which the next begin will find. */
-    const eilc_status status = adopt(plant, body, trial, error);
-    return status == EILC_OUT_OF_RANGE ? EILC_OK : status;
-}
-
-static eilc_status expect(const eilc_plant *plant, const uint8_t *message, size_t size,
-                          message_type type, message_header *header, eilc_error *error)
-{
-    if (!message_read_header(&plant->plan.shape, message, size, header) || header->type != type ||
-        header->trial == 0) {
-        return FAIL(error, EILC_BAD_REPLY, "it is not the answer to what was asked");
+    const plan *p = &plant->plan;
+    for (size_t k = 0; k < p->shape.samples; k++) {
+        TRY(plant_check_in(plant->next, plant->learner.now.feedforward + k * p->shape.inputs,
+                           p->input_range, k, "the learned feedforward v", "input", error));
     }
     return EILC_OK;
 }
 
-static eilc_status read_record(eilc_plant *plant, const uint8_t *record, size_t size,
-                               uint64_t number, eilc_error *error)
+eilc_status learning_adopt(eilc_plant *plant, const uint8_t *body, uint64_t trial,
+                           eilc_error *error)
 {
-    message_header header;
-    TRY(expect(plant, record, size, MESSAGE_RECORD, &header, error));
-    TRY(learner_read_record(&plant->learner, record + MESSAGE_HEADER_BYTES, number, plant->output,
-                            error));
-    memcpy(plant->feedforward, plant->learner.read.feedforward,
-           plant->task.samples * plant->task.inputs * sizeof *plant->feedforward);
-    plant_describe_trial(plant, number);
-    plant->trial.input = NULL;
-    return EILC_OK;
+    plant->synchronised = false;
+    eilc_status status = learner_read_state(&plant->learner, body, trial, error);
+    if ((status == EILC_OK || status == EILC_OUT_OF_RANGE) && trust_is_older(plant, body)) {
+        return refuse_older(plant, trial, error);
+    }
+    if (status == EILC_OK) {
+        learner_adopt(&plant->learner);
+        plant->next = trial;
+        status = check_feedforward(plant, error);
+    }
+    if (status == EILC_OK) {
+        trust_confirm(plant, body);
+        plant->synchronised = true;
+    }
+    status = trust_count(plant, MESSAGE_STATE, status, error);
+    if (plant->unsaved) {
+        trust_save(plant);
+    }
+    return status;
 }
 
-eilc_status plant_read_record(eilc_plant *plant, const uint8_t *record, size_t size,
-                              uint64_t number, const eilc_trial **trial, eilc_error *error)
+static eilc_status fetch(eilc_plant *plant, eilc_error *error)
 {
-    plant->running = false;
-    *trial = NULL;
-    TRY(plant_judge(plant, read_record(plant, record, size, number, error), error));
-    *trial = &plant->trial;
-    return EILC_OK;
+    const uint8_t *body = NULL;
+    uint64_t trial = 0;
+    TRY(trust_require(plant, true, error));
+    trust_save(plant); /* for what another process has confirmed */
+    TRY(plant_ask(plant, MESSAGE_FETCH, &body, &trial, error));
+    return learning_adopt(plant, body, trial, error);
 }
 
-static eilc_status read_state(eilc_plant *plant, const uint8_t *state, size_t size,
+eilc_status learning_fetch(eilc_plant *plant, eilc_error *error)
+{
+    return plant_judge(plant, fetch(plant, error), error);
+}
+
+eilc_status learning_commit(eilc_plant *plant, message_type type, double *waited, eilc_error *error)
+{
+    const shape *s = &plant->plan.shape;
+    const double started = clock_seconds();
+    const uint8_t *body = NULL;
+    uint64_t trial = 0;
+    TRY(plant_ask(plant, type, &body, &trial, error));
+    *waited = clock_seconds() - started;
+    if (s->version > 1 &&
+        memcmp(body, plant->request + MESSAGE_HEADER_BYTES, update_high_bytes(s)) != 0) {
+        return FAIL(error, EILC_BAD_REPLY, "its sealed state is not the one that was sent");
+    }
+    return learning_adopt(plant, body, trial, error);
+}
+
+static eilc_status send_trial(eilc_plant *plant, finished_trial trial, double *waited,
                               eilc_error *error)
 {
-    message_header header;
-    TRY(expect(plant, state, size, MESSAGE_STATE, &header, error));
-    return learner_read_state(&plant->learner, state + MESSAGE_HEADER_BYTES, header.trial, error);
+    TRY(trust_require(plant, true, error));
+    TRY(learner_write_trial(&plant->learner, trial, plant->request + MESSAGE_HEADER_BYTES, error));
+    /* The trial is confirmed even if the next Θ is out of range, which the next begin will find. */
+    const eilc_status status = learning_commit(plant, MESSAGE_LEARN, waited, error);
+    return status == EILC_OUT_OF_RANGE ? EILC_OK : status;
 }
 
-eilc_status plant_read_state(eilc_plant *plant, const uint8_t *state, size_t size,
-                             const double **feedforward, eilc_error *error)
+eilc_status learning_send(eilc_plant *plant, finished_trial trial, double *waited,
+                          eilc_error *error)
 {
-    plant->running = false;
-    *feedforward = NULL;
-    TRY(plant_judge(plant, read_state(plant, state, size, error), error));
-    *feedforward = plant->learner.read.feedforward;
-    return EILC_OK;
+    return plant_judge(plant, send_trial(plant, trial, waited, error), error);
+}
+
+void learning_summarise(eilc_plant *plant)
+{
+    if (plant->next != 0) {
+        learner_summarise(&plant->learner, &plant->summary);
+    } else {
+        plant->summary.guard_trial = plant->memo.guard_trial;
+        plant->summary.guard_best = plant->memo.guard_best;
+        plant->summary.notice = NULL;
+    }
+    if (plant->trouble.message[0] != '\0') {
+        plant_warn(plant, "%s", plant->trouble.message);
+    }
 }

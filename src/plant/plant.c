@@ -25,6 +25,7 @@ static void allocate(arena *a, void *context)
     plant->clipped = doubles(a, s->samples * s->inputs);
     plant->output = doubles(a, s->samples * s->outputs);
     plant->held = doubles(a, s->inputs);
+    plant->memo.feedforward = plant->plan.repeat ? doubles(a, s->samples * s->inputs) : NULL;
     plant->request = arena_alloc(a, message_request_limit(s), 1);
 }
 
@@ -89,6 +90,13 @@ void plant_count_setup(eilc_plant *plant, double started)
 void eilc_plant_free(eilc_plant *plant)
 {
     if (plant != NULL) {
+        repeat_free(plant);
+        if (plant->unsaved) {
+            trust_save(plant);
+        }
+        if (plant->keeper != NULL) {
+            plant->keeper->close(plant->keeper);
+        }
         plant->cloud->close(plant->cloud);
         secret_free(plant->sealer.key);
         box_key_free(plant->sealer.box);
@@ -111,9 +119,39 @@ const eilc_task *eilc_plant_task(const eilc_plant *plant)
 
 const eilc_summary *eilc_plant_summary(eilc_plant *plant)
 {
+    (plant->repeater != NULL ? repeat_summarise : learning_summarise)(plant);
     timings_summarise(&plant->timings, &plant->summary);
-    learner_summarise(&plant->learner, &plant->summary);
     return &plant->summary;
+}
+
+void plant_warn(eilc_plant *plant, const char *format, ...)
+{
+    va_list values;
+    va_start(values, format);
+    error_write_list(&plant->warning, format, values);
+    va_end(values);
+    plant->summary.warning = plant->warning.message;
+}
+
+eilc_status plant_pause(eilc_plant *plant, eilc_error *error)
+{
+    eilc_plant_abandon(plant, NULL);
+    if (plant->repeater != NULL) {
+        TRY(repeat_pause(plant, error));
+    }
+    return trust_require(plant, true, error);
+}
+
+eilc_status plant_require_version_2(const eilc_plant *plant, const char *what, eilc_error *error)
+{
+    if (plant->plan.shape.version == 1) {
+        return FAIL(error, EILC_INVALID,
+                    "%s needs a set-up of version 2, and this key is of version 1; set up again, "
+                    "and take the learning along by saving 'eilc history --feedforward' as "
+                    "learning.initial",
+                    what);
+    }
+    return EILC_OK;
 }
 
 eilc_status plant_ask(eilc_plant *plant, message_type type, const uint8_t **body, uint64_t *trial,
@@ -121,7 +159,7 @@ eilc_status plant_ask(eilc_plant *plant, message_type type, const uint8_t **body
 {
     const shape *s = &plant->plan.shape;
     const bool step = type == MESSAGE_STEP;
-    const message_header sent = {type, step ? (uint32_t)plant->sample : 0, plant->number};
+    const message_header sent = {type, step ? (uint32_t)plant->sample : 0, plant->next};
     message_write_header(s, plant->request, sent);
 
     const uint8_t *reply = NULL;
@@ -144,28 +182,14 @@ eilc_status plant_ask(eilc_plant *plant, message_type type, const uint8_t **body
     return EILC_OK;
 }
 
-eilc_status plant_judge(eilc_plant *plant, eilc_status status, eilc_error *error)
-{
-    if (status != EILC_BAD_REPLY || plant->distrusted) {
-        return status;
-    }
-    plant->distrusted = true;
-    plant->running = false;
-    if (error != NULL) {
-        const eilc_error cause = *error;
-        error_write(error,
-                    "the cloud's reply is invalid: %s. A cloud that alters replies could learn "
-                    "the key, so this plant has stopped for good; set up again, with a new key",
-                    cause.message);
-    }
-    if (plant->cloud->distrust != NULL) {
-        plant->cloud->distrust(plant->cloud, error);
-    }
-    return status;
-}
-
 eilc_status plant_check(const eilc_plant *plant, const double *values, mat ranges, size_t sample,
                         const char *what, const char *key, eilc_error *error)
+{
+    return plant_check_in(plant->number, values, ranges, sample, what, key, error);
+}
+
+eilc_status plant_check_in(uint64_t trial, const double *values, mat ranges, size_t sample,
+                           const char *what, const char *key, eilc_error *error)
 {
     for (size_t i = 0; i < ranges.rows; i++) {
         if (fabs(values[i]) <= ranges.v[i]) {
@@ -175,12 +199,12 @@ eilc_status plant_check(const eilc_plant *plant, const double *values, mat range
             return FAIL(error, EILC_OUT_OF_RANGE,
                         "trial %" PRIu64 ", sample %zu: %s%zu is %g, which is out of any range; "
                         "check where it comes from",
-                        plant->number, sample, what, i + 1, values[i]);
+                        trial, sample, what, i + 1, values[i]);
         }
         return FAIL(error, EILC_OUT_OF_RANGE,
                     "trial %" PRIu64 ", sample %zu: %s%zu is %g, out of its range of ±%g; if the "
                     "machine is behaving as it should, raise machine.ranges.%s",
-                    plant->number, sample, what, i + 1, values[i], ranges.v[i], key);
+                    trial, sample, what, i + 1, values[i], ranges.v[i], key);
     }
     return EILC_OK;
 }

@@ -3,6 +3,7 @@
 #define EILC_PLANT_PLANT_H
 
 #include "crypto/secret.h"
+#include "plant/keeper.h"
 #include "plant/learner.h"
 #include "protocol/channel.h"
 
@@ -11,18 +12,31 @@
 eilc_status plant_create(const plan *p, arena *memory, secret_key *key, channel *cloud,
                          eilc_plant **out, eilc_error *error);
 
+/* Gives the plant a lasting memory, which it takes over even if it fails, and with that it repeats
+ * if its plan says so. EILC_BAD_REPLY if the key was stopped, and there is nothing to repeat. */
+eilc_status plant_attach(eilc_plant *plant, keeper *files, eilc_error *error);
+
+/* Has a plant that repeats wait for a cloud that seems to be well, as a simulated machine can. */
+void plant_await_cloud(eilc_plant *plant);
+
+/* Sets the summary's warning. */
+void plant_warn(eilc_plant *plant, const char *format, ...) PRINTF_LIKE(2, 3);
+
 /* Counts the time since `started`, a reading of clock_seconds(), as set-up. */
 void plant_count_setup(eilc_plant *plant, double started);
 
 const learner *plant_learner(const eilc_plant *plant);
 
-/* Decrypts a RECORD of this trial number: outputs and feedforward, but no input. EILC_BAD_REPLY if
- * it is not one. Abandons any trial under way. */
-eilc_status plant_read_record(eilc_plant *plant, const uint8_t *record, size_t size,
-                              uint64_t number, const eilc_trial **trial, eilc_error *error);
+/* These three read the cloud's store, and abandon any trial under way. */
 
-/* The same for a STATE: the T·m feedforward values that the next trial would use. */
-eilc_status plant_read_state(eilc_plant *plant, const uint8_t *state, size_t size,
-                             const double **feedforward, eilc_error *error);
+eilc_status plant_read_list(eilc_plant *plant, const uint8_t **entries, size_t *size,
+                            eilc_error *error);
+
+/* Outputs and feedforward, but no input. */
+eilc_status plant_read_record(eilc_plant *plant, uint64_t number, const eilc_trial **trial,
+                              eilc_error *error);
+
+/* The T·m values that the next trial would use, even if they are out of range. */
+eilc_status plant_read_state(eilc_plant *plant, const double **feedforward, eilc_error *error);
 
 #endif

@@ -8,29 +8,25 @@
 #include <math.h>
 #include <string.h>
 
-static eilc_status require_trust(const eilc_plant *plant, eilc_error *error)
+static eilc_status take_lesson(eilc_plant *plant, eilc_error *error)
 {
-    if (plant->distrusted) {
-        return FAIL(error, EILC_BAD_REPLY,
-                    "this plant stopped for good after an invalid reply from the cloud; set up "
-                    "again, with a new key");
+    const shape *s = &plant->plan.shape;
+    TRY(trust_require(plant, false, error));
+    if (plant->unsaved) {
+        trust_save(plant);
     }
+    if (!plant->synchronised) {
+        TRY(learning_fetch(plant, error));
+    }
+    plant->number = plant->next;
+    memcpy(plant->feedforward, plant->learner.now.feedforward,
+           s->samples * s->inputs * sizeof *plant->feedforward);
     return EILC_OK;
 }
 
 static eilc_status begin(eilc_plant *plant, eilc_error *error)
 {
-    const plan *p = &plant->plan;
-    TRY(require_trust(plant, error));
-    if (!plant->synchronised) {
-        TRY(learning_fetch(plant, error));
-    }
-    memcpy(plant->feedforward, plant->learner.now.feedforward,
-           p->shape.samples * p->shape.inputs * sizeof *plant->feedforward);
-    for (size_t k = 0; k < p->shape.samples; k++) {
-        TRY(plant_check(plant, plant->feedforward + k * p->shape.inputs, p->input_range, k,
-                        "the learned feedforward v", "input", error));
-    }
+    TRY((plant->repeater != NULL ? repeat_begin : take_lesson)(plant, error));
     TRY(step_begin(plant, error));
     plant->use = 0;
     plant->sample = 0;
@@ -42,28 +38,34 @@ static eilc_status begin(eilc_plant *plant, eilc_error *error)
 eilc_status eilc_plant_begin(eilc_plant *plant, uint64_t *number, eilc_error *error)
 {
     const double started = clock_seconds();
-    plant->running = false;
+    eilc_plant_abandon(plant, NULL);
     const eilc_status status = plant_judge(plant, begin(plant, error), error);
     if (number != NULL) {
-        *number = plant->synchronised ? plant->number : 0;
+        *number = status == EILC_OK ? plant->number : 0;
     }
     plant->timings.plant_learning += clock_seconds() - started;
     return status;
 }
 
-static eilc_status take_output(eilc_plant *plant, const double *y, eilc_error *error)
+eilc_status plant_take_output(eilc_plant *plant, size_t sample, const double *y, eilc_error *error)
 {
     const plan *p = &plant->plan;
-    const size_t k = plant->sample;
     const size_t outputs = p->shape.outputs;
-    double *stored = plant->output + k * outputs;
+    double *stored = plant->output + sample * outputs;
     double errors[SHAPE_MAX_CHANNELS];
     for (size_t i = 0; i < outputs; i++) {
         stored[i] = y[i];
-        errors[i] = AT(p->reference, k, i) - stored[i];
+        errors[i] = AT(p->reference, sample, i) - stored[i];
     }
-    TRY(plant_check(plant, stored, p->output_range, k, "the output y", "output", error));
-    return plant_check(plant, errors, p->error_range, k, "the tracking error e", "output", error);
+    TRY(plant_check(plant, stored, p->output_range, sample, "the output y", "output", error));
+    return plant_check(plant, errors, p->error_range, sample, "the tracking error e", "error",
+                       error);
+}
+
+/* A plant that repeats needs no trust in the cloud to go on. */
+static eilc_status require_trust(eilc_plant *plant, eilc_error *error)
+{
+    return plant->repeater != NULL ? EILC_OK : trust_require(plant, false, error);
 }
 
 static eilc_status step(eilc_plant *plant, const double *y, eilc_error *error)
@@ -77,9 +79,10 @@ static eilc_status step(eilc_plant *plant, const double *y, eilc_error *error)
                     plant->running ? "the trial has had all of its samples; end it"
                                    : "no trial is under way; begin one");
     }
-    TRY(take_output(plant, y, error));
+    TRY(plant_take_output(plant, k, y, error));
     double input[SHAPE_MAX_CHANNELS];
-    TRY(step_feedback(plant, plant->output + k * s->outputs, input, error));
+    const eilc_status fed = step_feedback(plant, plant->output + k * s->outputs, input, error);
+    TRY(trust_count(plant, MESSAGE_OUTPUT, fed, error));
     for (size_t i = 0; i < s->inputs; i++) {
         plant->held[i] = feedforward_clip(p, i, input[i]);
         plant->input[k * s->inputs + i] = plant->held[i];
@@ -101,9 +104,10 @@ eilc_status eilc_plant_step(eilc_plant *plant, const double *y, double *u, eilc_
     const double learning = plant->cloud->learning_seconds;
     const eilc_status status = plant_judge(plant, step(plant, y, error), error);
     if (status == EILC_OUT_OF_RANGE) {
-        learner_note_overrun(&plant->learner, plant->number);
+        (plant->repeater != NULL ? repeat_note_overrun : trust_note_overrun)(plant);
     }
     if (status != EILC_OK) {
+        plant->summary.abandoned += plant->running && plant->sample == 0;
         eilc_plant_abandon(plant, u);
         return status;
     }
@@ -121,6 +125,7 @@ eilc_status eilc_plant_step(eilc_plant *plant, const double *y, double *u, eilc_
 void eilc_plant_abandon(eilc_plant *plant, double *u)
 {
     const plan *p = &plant->plan;
+    plant->summary.abandoned += plant->running && plant->sample > 0;
     plant->running = false;
     if (u != NULL) {
         memcpy(u, p->safe_input.rows > 0 ? p->safe_input.v : plant->held,
@@ -144,33 +149,48 @@ void plant_describe_trial(eilc_plant *plant, uint64_t number)
         .feedforward = plant->feedforward};
 }
 
-eilc_status eilc_plant_end(eilc_plant *plant, const eilc_trial **trial, eilc_error *error)
+void plant_finish_trial(eilc_plant *plant, const eilc_trial **trial)
 {
-    const double started = clock_seconds();
-    const double learning = plant->cloud->learning_seconds;
-    const bool complete = plant->running && plant->sample == plant->plan.shape.samples;
-    const uint64_t number = plant->number;
-    plant->running = false;
-    if (trial != NULL) {
-        *trial = NULL;
-    }
-    TRY(require_trust(plant, error));
-    if (!complete) {
-        return FAIL(error, EILC_OUT_OF_TURN,
-                    "only a trial that has had all %zu samples can end; begin again",
-                    plant->plan.shape.samples);
-    }
-    double waited = 0;
-    TRY(plant_judge(plant, learning_send(plant, &waited, error), error));
-    plant_describe_trial(plant, number);
+    plant_describe_trial(plant, plant->number);
     plant->summary.trials++;
     plant->summary.rms_error = plant->trial.rms_error;
     if (trial != NULL) {
         *trial = &plant->trial;
     }
+}
 
-    const double update = isnan(learning) ? waited : cloud_learning_since(plant, learning);
-    timings_add_update(&plant->timings, plant->trial_learning + update);
+/* `seconds` gets those of the cloud's work. */
+static eilc_status learn(eilc_plant *plant, double *seconds, eilc_error *error)
+{
+    const double learning = plant->cloud->learning_seconds;
+    const finished_trial finished = {plant->number, plant->output, plant->clipped, plant->use, 0};
+    TRY(learning_send(plant, finished, seconds, error));
+    *seconds = isnan(learning) ? *seconds : cloud_learning_since(plant, learning);
+    timings_add_update(&plant->timings, plant->trial_learning + *seconds);
+    return EILC_OK;
+}
+
+eilc_status eilc_plant_end(eilc_plant *plant, const eilc_trial **trial, eilc_error *error)
+{
+    const double started = clock_seconds();
+    if (trial != NULL) {
+        *trial = NULL;
+    }
+    if (!plant->running || plant->sample != plant->plan.shape.samples) {
+        eilc_plant_abandon(plant, NULL);
+        TRY(require_trust(plant, error));
+        return FAIL(error, EILC_OUT_OF_TURN,
+                    "only a trial that has had all %zu samples can end; begin again",
+                    plant->plan.shape.samples);
+    }
+    plant->running = false;
+    double update = 0;
+    if (plant->repeater != NULL) {
+        repeat_end(plant);
+    } else {
+        TRY(learn(plant, &update, error));
+    }
+    plant_finish_trial(plant, trial);
     plant->timings.cloud_learning += update;
     plant->timings.plant_learning += clock_seconds() - started - update;
     return EILC_OK;

@@ -6,6 +6,9 @@
 
 typedef struct channel channel;
 
+/* For each stored trial its number and time, as two u64; a trial's RECORD; the next one's STATE. */
+typedef enum { STORED_LIST, STORED_RECORD, STORED_STATE } stored_kind;
+
 struct channel {
     /* Sends a message and waits for the answer, which stays valid until the next call. A STEP has
      * `timeout` seconds and must not reconnect; other messages pass 0, for the channel's own
@@ -15,8 +18,15 @@ struct channel {
                             double timeout, const uint8_t **reply, size_t *reply_size,
                             eilc_error *error);
 
-    /* May be NULL. Called once, when a reply proves invalid; it may add to the message. */
-    void (*distrust)(channel *self, eilc_error *error);
+    /* May be NULL. Asks the cloud's store, without claiming the job. `number` is a RECORD's. */
+    eilc_status (*read)(channel *self, stored_kind kind, uint64_t number, const uint8_t **answer,
+                        size_t *size, eilc_error *error);
+
+    /* May be NULL. Lets go of the cloud and of the job, until the next FETCH. */
+    void (*hang_up)(channel *self);
+
+    /* May be NULL. From any thread: ends the wait under way, and fails all later ones. */
+    void (*interrupt)(channel *self);
 
     void (*close)(channel *self);
 

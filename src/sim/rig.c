@@ -1,5 +1,6 @@
 #include "sim/rig.h"
 
+#include "base/apply.h"
 #include "plant/plant.h"
 #include "setup/design.h"
 #include "setup/provision.h"
@@ -34,6 +35,7 @@ rig rig_create(arena *a, const eilc_problem *problem)
     const feedback_law law = law_direct(a, &problem->feedback);
     return (rig){.machine = machine_create(a, &problem->simulation),
                  .regulator = regulator_create(a, &law),
+                 .offset = problem->feedback_offset.v,
                  .input = mat_zeros(a, problem->samples, problem->inputs).v};
 }
 
@@ -53,12 +55,15 @@ eilc_status rig_trial(rig *r, eilc_plant *plant, const eilc_trial **trial, eilc_
             const double *control =
                 regulator_step(&r->regulator, task->reference + k * task->outputs, y, u);
             for (size_t i = 0; i < task->inputs; i++) {
-                u[i] += control[i];
+                u[i] += control[i] + r->offset[i];
             }
         }
         machine_drive(&r->machine, k, u);
     }
-    return eilc_plant_end(plant, trial, error);
+    plant_await_cloud(plant);
+    TRY(eilc_plant_end(plant, trial, error));
+    plant_await_cloud(plant);
+    return EILC_OK;
 }
 
 typedef struct {
@@ -87,6 +92,14 @@ eilc_status eilc_plant_simulate(eilc_plant *plant, const eilc_problem *problem,
             "key's has %zu of %g s, %zu and %zu; use the problem that the key was set up from",
             problem->name, problem->samples, problem->sample_time, problem->inputs,
             problem->outputs, task->samples, task->sample_time, task->inputs, task->outputs);
+    }
+    const size_t count = task->samples * task->outputs;
+    if (vector_peak_difference(problem->reference.v, task->reference, count) >
+        1e-9 * vector_peak(task->reference, count)) {
+        plant_warn(plant,
+                   "%s: its reference is not the key's, and the key's is the one that is followed; "
+                   "another move needs its own set-up",
+                   problem->name);
     }
     lone_trial t = {.problem = problem};
     arena *memory = arena_create();

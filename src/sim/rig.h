@@ -8,8 +8,9 @@
 
 typedef struct {
     machine machine;
-    regulator regulator; /* the machine's own, under local feedback */
-    double *input;       /* T·m, as the machine applied it */
+    regulator regulator;  /* the machine's own, under local feedback */
+    const double *offset; /* m: what that adds about an operating point */
+    double *input;        /* T·m, as the machine applied it */
 } rig;
 
 rig rig_create(arena *a, const eilc_problem *problem);

@@ -10,12 +10,15 @@
 
 static eilc_status cannot_write(const char *path, int cause, eilc_error *error)
 {
+    eilc_status status = EILC_INVALID;
+    const char *cure = "choose another folder";
     if (cause == ENOSPC || cause == EDQUOT || cause == EFBIG || cause == EIO) {
-        return FAIL(error, EILC_SYSTEM, "%s: cannot be written: %s; free some space on that disk",
-                    path, strerror(cause));
+        status = EILC_SYSTEM;
+        cure = "free some space on that disk";
     }
-    return FAIL(error, EILC_INVALID, "%s: cannot be written: %s; choose another folder", path,
-                strerror(cause));
+    error_write(error, "%s: cannot be written: %s; %s", path, strerror(cause), cure);
+    errno = cause;
+    return status;
 }
 
 eilc_status disk_join(char *path, const char *folder, const char *name, eilc_error *error)

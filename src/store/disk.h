@@ -1,4 +1,5 @@
-/* Files that appear whole or not at all, and that only their owner may read. */
+/* Files that appear whole or not at all, and that only their owner may read. A failure to write
+ * leaves its cause in errno. */
 #ifndef EILC_STORE_DISK_H
 #define EILC_STORE_DISK_H
 

@@ -373,19 +373,47 @@ eilc_status trials_list(trial_store *t, const uint8_t **entries, size_t *size, e
     return EILC_OK;
 }
 
-static eilc_status write_trial(trial_store *t, values record, values state, uint64_t keep,
-                               eilc_error *error)
+static eilc_status write_state(trial_store *t, const char *sql, uint64_t number,
+                               const uint8_t *state, eilc_error *error)
 {
-    TRY(run(t, "UPDATE state SET next = ?1 + 1, digest = ?2, message = ?3 WHERE next = ?1", state,
+    TRY(run(t, sql, (values){number, state, message_bytes(&t->job->shape, MESSAGE_STATE), NULL},
             NULL, error));
     if (sqlite3_changes(t->db) != 1) {
         return FAIL(error, EILC_OUT_OF_TURN, "trial %" PRIu64 " is not the next one in the store",
-                    record.number);
+                    number);
     }
-    TRY(run(t, "INSERT INTO trials VALUES (?1, strftime('%s', 'now'), ?2, ?3)", record, NULL,
-            error));
-    values dropped = {.number = record.number > keep ? record.number - keep : 0};
-    return run(t, "DELETE FROM trials WHERE number BETWEEN 2 AND ?1", dropped, NULL, error);
+    return EILC_OK;
+}
+
+/* The store remembers a server's retention, so that a cloud in the client's process keeps to it. */
+static eilc_status settle_retention(trial_store *t, uint64_t *keep, eilc_error *error)
+{
+    int64_t stored = 0;
+    TRY(execute(t, "CREATE TABLE IF NOT EXISTS settings (name TEXT PRIMARY KEY, value)", error));
+    TRY(run(t, "SELECT value FROM settings WHERE name = 'keep'", (values){0}, &stored, error));
+    if (*keep == 0 || *keep == (uint64_t)stored) {
+        *keep = stored > 0 ? (uint64_t)stored : STORE_KEEP_DEFAULT;
+        return EILC_OK;
+    }
+    return run(t, "REPLACE INTO settings VALUES ('keep', ?1)", (values){.number = *keep}, NULL,
+               error);
+}
+
+static eilc_status write_trial(trial_store *t, uint64_t number, const uint8_t *record,
+                               const uint8_t *state, uint64_t keep, eilc_error *error)
+{
+    const shape *s = &t->job->shape;
+    TRY(write_state(t, "UPDATE state SET next = ?1 + 1, digest = ?2, message = ?3 WHERE next = ?1",
+                    number, state, error));
+    TRY(run(t, "INSERT INTO trials VALUES (?1, strftime('%s', 'now'), ?2, ?3)",
+            (values){number, record, message_bytes(s, MESSAGE_RECORD), NULL}, NULL, error));
+    TRY(settle_retention(t, &keep, error));
+    char drop[128];
+    snprintf(drop, sizeof drop,
+             "DELETE FROM trials WHERE number BETWEEN 2 AND %" PRIu64 " AND number != ?1",
+             number > keep ? number - keep : 0);
+    return run(t, drop, (values){.number = update_kept_trial(s, state + MESSAGE_HEADER_BYTES)},
+               NULL, error);
 }
 
 /* Takes the space that the log will need in the main file, so that a full disk refuses the trial.
@@ -416,9 +444,13 @@ static eilc_status finish_writing(trial_store *t, eilc_status status, eilc_error
 eilc_status trials_commit(trial_store *t, uint64_t number, const uint8_t *record,
                           const uint8_t *state, uint64_t keep, eilc_error *error)
 {
-    const shape *s = &t->job->shape;
-    values trial = {number, record, message_bytes(s, MESSAGE_RECORD), NULL};
-    values next = {number, state, message_bytes(s, MESSAGE_STATE), NULL};
     TRY(execute(t, "BEGIN IMMEDIATE", error));
-    return finish_writing(t, write_trial(t, trial, next, keep, error), error);
+    return finish_writing(t, write_trial(t, number, record, state, keep, error), error);
+}
+
+eilc_status trials_restate(trial_store *t, uint64_t number, const uint8_t *state, eilc_error *error)
+{
+    static const char sql[] = "UPDATE state SET digest = ?2, message = ?3 WHERE next = ?1";
+    TRY(execute(t, "BEGIN IMMEDIATE", error));
+    return finish_writing(t, write_state(t, sql, number, state, error), error);
 }

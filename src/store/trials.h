@@ -7,6 +7,7 @@
 #include "store/credential.h"
 
 enum { STORE_VERSION = 1, STORE_KEEP_LIMIT = 1000000, STORE_ENTRY_BYTES = 16 };
+enum { STORE_KEEP_DEFAULT = 1000 };
 
 typedef struct trial_store trial_store;
 
@@ -32,8 +33,14 @@ eilc_status trials_record(trial_store *t, uint64_t number, const uint8_t **recor
 eilc_status trials_list(trial_store *t, const uint8_t **entries, size_t *size, eilc_error *error);
 
 /* Stores trial `number`, which must be the next, with the STATE that follows it, and drops what is
- * neither trial 1 nor among the latest `keep`. All of that reaches the disk, or none. */
+ * neither trial 1, nor the one that the STATE keeps, nor among the latest `keep`. All of that
+ * reaches the disk, or none. A `keep` of 0 is the last one that the store was given, or the
+ * default. */
 eilc_status trials_commit(trial_store *t, uint64_t number, const uint8_t *record,
                           const uint8_t *state, uint64_t keep, eilc_error *error);
+
+/* Replaces the STATE of trial `number`, which must be the next. */
+eilc_status trials_restate(trial_store *t, uint64_t number, const uint8_t *state,
+                           eilc_error *error);
 
 #endif

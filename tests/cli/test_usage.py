@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-COMMANDS = ["run", "check", "setup", "serve", "plant", "history"]
+COMMANDS = ["run", "check", "setup", "serve", "plant", "learn", "history", "rollback"]
 
 
 def test_help_lists_every_command(eilc):
@@ -43,6 +43,9 @@ def test_version_names_the_back_end(eilc):
         ("run a --out x --out y", "given twice"),
         ("run missing.yaml", "missing.yaml"),
         ("run -- --json", "--json"),
+        ("learn a", "needs a LOG"),
+        ("learn a b c", "'b' and 'c'"),
+        ("rollback a", "needs --trial"),
         ("setup a", "needs --out"),
         *[(f"run a --trials {n}", "whole number") for n in ("0", "-1", "2.5", "0x10", "1e99", "x")],
     ],

@@ -17,7 +17,7 @@ SMALL = json.loads(SMALL_PATH.read_text())
 REFERENCE = SMALL["reference"]
 SAFE = SMALL["machine"]["safe_input"]
 PATIENT = "machine.deadline=60"
-MALFORMED, OUT_OF_RANGE, OUT_OF_TURN, DISCONNECTED, BAD_REPLY = 1, 3, 4, 5, 6
+MALFORMED, REFUSED, OUT_OF_RANGE, OUT_OF_TURN, DISCONNECTED, BAD_REPLY = 1, 2, 3, 4, 5, 6
 
 
 def plain_trial(v):
@@ -63,7 +63,7 @@ def freeze(process):
     os.waitpid(process.pid, os.WUNTRACED)
 
 
-def reseal(data, version=1):
+def reseal(data, version=2):
     """A key or job file with both checksums put right, as docs/formats.md lays them out."""
     head = data[:8] + struct.pack("<I", version) + data[12:28] + struct.pack("<Q", len(data))
     covered = head + hashlib.sha256(head).digest()[:4] + data[40:-32]

@@ -20,6 +20,7 @@ from deployment import (
     BAD_REPLY,
     DISCONNECTED,
     PATIENT,
+    REFUSED,
     SAFE,
     columns,
     plain_feedforward,
@@ -181,8 +182,8 @@ def test_a_lost_store_is_noticed(cloud, key):
     cloud.stop()
     cloud.store(key).unlink()
     cloud.start()
-    machine.trial()
-    assert "gone back to trial 1" in machine.finish()
+    assert machine.sample(0, 0) == (0, REFUSED, SAFE)
+    assert "gone back to trial 1" in machine.finish(status=1)
 
 
 def assert_stopped_for_good(cloud, key):
@@ -196,7 +197,7 @@ def test_a_step_under_the_wrong_gain_stops_the_plant_for_good(cloud):
     key = cloud.add()
     cloud.add(name="b")
     ours, theirs = ((cloud.folder / name).read_bytes() for name in ("a.job", "b.job"))
-    state = ours.rindex(b"\1\0\2\0\0\0\0\0\1\0\0\0\0\0\0\0")
+    state = ours.rindex(b"\2\0\2\0\0\0\0\0\1\0\0\0\0\0\0\0")
     (cloud.folder / "a.job").write_bytes(reseal(ours[:72] + theirs[72:state] + ours[state:]))
     cloud.start()
     machine = cloud.machine(key)

@@ -24,7 +24,7 @@ def damaged_copies(data, other_kind):
     yield "has been changed", reseal(data[:72] + struct.pack("<Q", 9) + data[80:])
     yield "wrong kind of file", other_kind
     yield "wrong kind of file", b"sample_time: 0.1\n" * 9
-    yield "newer version", reseal(data, version=2)
+    yield "newer version", reseal(data, version=3)
 
 
 def test_a_bad_key_is_named_and_nothing_reaches_the_machine(cloud, key, tmp_path):

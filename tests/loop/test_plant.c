@@ -126,9 +126,8 @@ static eilc_status exchange(channel *self, const uint8_t *request, size_t reques
     return EILC_OK;
 }
 
-static void distrust(channel *self, eilc_error *error)
+static void hang_up(channel *self)
 {
-    (void)error;
     ((bench *)self)->distrusted++;
 }
 
@@ -142,7 +141,7 @@ static bench *set_up(const char *mode, bool right_key)
 {
     bench *b = calloc(1, sizeof *b);
     assert_non_null(b);
-    b->channel = (channel){.exchange = exchange, .distrust = distrust, .close = close_honest};
+    b->channel = (channel){.exchange = exchange, .hang_up = hang_up, .close = close_honest};
     const char *settings[] = {mode, NULL};
     assert_int_equal(eilc_problem_parse(PROBLEM, "p.yaml", settings, &b->problem, NULL), EILC_OK);
     assert_int_equal(eilc_design_create(b->problem, &b->design, NULL), EILC_OK);
@@ -272,7 +271,7 @@ static void a_wrong_key_never_begins(void **state)
     (void)state;
     bench *b = set_up(MODES[0], false);
     assert_int_equal(eilc_plant_begin(b->plant, NULL, &b->error), EILC_BAD_REPLY);
-    assert_non_null(strstr(b->error.message, "does not decrypt under this key"));
+    assert_non_null(strstr(b->error.message, "sealed state"));
     assert_stopped_for_good(b);
     tear_down(b);
 }

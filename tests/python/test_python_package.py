@@ -89,7 +89,6 @@ def test_complex_poles_and_settings():
         ({"reference": {1, 2}}, "reference is a set"),
         ({"plant": control.ss(0.5, 1, 1, 1, 0.25)}, "feedthrough"),
         ({"plant": control.c2d(LAG, 0.1)}, "sample times differ"),
-        ({"controller": LAG}, "controller is continuous"),
         ({"controller": control.tf([1, 0], [1], 0.25)}, "controller"),
     ],
 )

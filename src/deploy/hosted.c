@@ -1,0 +1,129 @@
+#include "deploy/hosted.h"
+
+#include "base/process.h"
+#include "deploy/stored_cloud.h"
+#include "store/disk.h"
+#include "store/job_file.h"
+
+#include <errno.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+typedef struct {
+    channel channel; /* first, so that the plant's pointer is ours */
+    job job;
+    credential credential;
+    char folder[PATH_MAX];
+    stored_cloud stored;
+    uint64_t epoch; /* of the process that opened the store */
+} hosted;
+
+/* SQLite's handles must not cross a fork, not even to be closed. */
+static bool inherited(const hosted *h)
+{
+    return h->stored.store != NULL && h->epoch != process_epoch();
+}
+
+static void hang_up(channel *self)
+{
+    hosted *h = (hosted *)self;
+    if (!inherited(h)) {
+        stored_cloud_close(&h->stored);
+    }
+}
+
+static eilc_status enter(hosted *h, eilc_error *error)
+{
+    if (inherited(h)) {
+        return FAIL(error, EILC_INVALID,
+                    "this plant opened its store before the process forked; fork first");
+    }
+    h->epoch = process_epoch();
+    return EILC_OK;
+}
+
+static eilc_status leave(hosted *h, eilc_status status)
+{
+    if (status != EILC_OK) {
+        hang_up(&h->channel);
+    }
+    return status;
+}
+
+/* A call cannot be lost here, so the deadline does not apply. */
+static eilc_status exchange(channel *self, const uint8_t *message, size_t size, double timeout,
+                            const uint8_t **reply, size_t *reply_size, eilc_error *error)
+{
+    (void)timeout;
+    hosted *h = (hosted *)self;
+    uint64_t next = 0;
+    message_header header;
+    TRY(enter(h, error));
+    if (h->stored.cloud == NULL) {
+        TRY(leave(h, stored_cloud_claim(&h->stored, &next, error)));
+    }
+    return leave(h,
+                 stored_cloud_handle(&h->stored, message, size, &header, reply, reply_size, error));
+}
+
+static eilc_status read_stored(channel *self, stored_kind kind, uint64_t number,
+                               const uint8_t **answer, size_t *size, eilc_error *error)
+{
+    hosted *h = (hosted *)self;
+    TRY(enter(h, error));
+    return leave(h, stored_cloud_read(&h->stored, kind, number, answer, size, error));
+}
+
+static void close_hosted(channel *self)
+{
+    hosted *h = (hosted *)self;
+    hang_up(self);
+    job_clear(&h->job);
+    credential_wipe(&h->credential);
+    free(h);
+}
+
+static eilc_status load(hosted *h, const credential *of_key, eilc_error *error)
+{
+    char path[PATH_MAX];
+    TRY(disk_join(path, h->folder, "cloud.job", error));
+    if (access(path, F_OK) != 0 && errno == ENOENT) {
+        return FAIL(error, EILC_INVALID,
+                    "%s: is not there; name the server with --cloud HOST:PORT, or keep the job "
+                    "beside its key to work without one",
+                    path);
+    }
+    TRY(job_file_load(path, &h->job, &h->credential, error));
+    if (strcmp(h->credential.setup, of_key->setup) != 0) {
+        return FAIL(error, EILC_INVALID,
+                    "%s: is from another set-up than the key; put the key's own job there", path);
+    }
+    return EILC_OK;
+}
+
+eilc_status hosted_create(const char *folder, const credential *of_key, channel **out,
+                          eilc_error *error)
+{
+    *out = NULL;
+    hosted *h = calloc(1, sizeof *h);
+    if (h == NULL) {
+        return OUT_OF_MEMORY(error);
+    }
+    h->channel = (channel){.exchange = exchange,
+                           .read = read_stored,
+                           .hang_up = hang_up,
+                           .close = close_hosted,
+                           .learning_seconds = NAN};
+    h->stored = (stored_cloud){.job = &h->job, .folder = h->folder, .setup = h->credential.setup};
+    snprintf(h->folder, sizeof h->folder, "%s", folder);
+    const eilc_status status = load(h, of_key, error);
+    if (status != EILC_OK) {
+        close_hosted(&h->channel);
+        return status;
+    }
+    *out = &h->channel;
+    return EILC_OK;
+}

@@ -1,0 +1,52 @@
+/* From a key file to a plant, with its cloud and its own files. */
+#include "base/clock.h"
+#include "deploy/hosted.h"
+#include "deploy/remote.h"
+#include "plant/plant.h"
+#include "store/client_files.h"
+#include "store/disk.h"
+#include "store/key_file.h"
+
+static eilc_status open_parts(const key_file *k, const char *key_path, const char *address,
+                              keeper **files, channel **line, eilc_error *error)
+{
+    const shape *s = &k->plan->shape;
+    char folder[PATH_MAX];
+    TRY(disk_folder_of(key_path, folder, error));
+    TRY(client_files_open(folder, k->credential.setup, k->plan->repeat ? s->samples * s->inputs : 0,
+                          files, error));
+    return address != NULL ? remote_create(address, &k->credential, s, line, error)
+                           : hosted_create(folder, &k->credential, line, error);
+}
+
+eilc_status eilc_plant_open(const char *key_path, const char *cloud, eilc_plant **plant,
+                            eilc_error *error)
+{
+    const double started = clock_seconds();
+    *plant = NULL;
+    key_file k;
+    keeper *files = NULL;
+    channel *line = NULL;
+    TRY(key_file_load(key_path, &k, error));
+    eilc_status status = open_parts(&k, key_path, cloud, &files, &line, error);
+    if (status == EILC_OK) {
+        credential_wipe(&k.credential);
+        status = plant_create(k.plan, k.memory, k.key, line, plant, error);
+    } else {
+        key_file_clear(&k);
+    }
+    if (status != EILC_OK) {
+        if (files != NULL) {
+            files->close(files);
+        }
+        return status;
+    }
+    status = plant_attach(*plant, files, error);
+    if (status != EILC_OK) {
+        eilc_plant_free(*plant);
+        *plant = NULL;
+        return status;
+    }
+    plant_count_setup(*plant, started);
+    return EILC_OK;
+}

@@ -1,0 +1,135 @@
+/* Reading the cloud's store, and going back to a trial in it. */
+#include "plant/internal.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+static eilc_status read_stored(eilc_plant *plant, stored_kind kind, uint64_t number,
+                               const uint8_t **answer, size_t *size, eilc_error *error)
+{
+    if (plant->cloud->read == NULL) {
+        return FAIL(error, EILC_INVALID,
+                    "this plant's cloud stores no trials; set the problem up, and open its key");
+    }
+    return plant->cloud->read(plant->cloud, kind, number, answer, size, error);
+}
+
+/* A RECORD or a STATE. `trial` gives the one's number, and gets the other's. */
+static eilc_status read_message(eilc_plant *plant, message_type type, uint64_t *trial,
+                                const uint8_t **body, eilc_error *error)
+{
+    const bool record = type == MESSAGE_RECORD;
+    const uint8_t *message = NULL;
+    size_t size = 0;
+    message_header header;
+    TRY(read_stored(plant, record ? STORED_RECORD : STORED_STATE, *trial, &message, &size, error));
+    if (!message_read_header(&plant->plan.shape, message, size, &header) || header.type != type ||
+        header.trial == 0 || (record && header.trial != *trial)) {
+        return FAIL(error, EILC_BAD_REPLY, "it is not the answer to what was asked");
+    }
+    *trial = header.trial;
+    *body = message + MESSAGE_HEADER_BYTES;
+    return EILC_OK;
+}
+
+eilc_status plant_read_list(eilc_plant *plant, const uint8_t **entries, size_t *size,
+                            eilc_error *error)
+{
+    TRY(plant_pause(plant, error));
+    return plant_judge(plant, read_stored(plant, STORED_LIST, 0, entries, size, error), error);
+}
+
+static eilc_status read_record(eilc_plant *plant, uint64_t number, eilc_error *error)
+{
+    const uint8_t *body = NULL;
+    TRY(read_message(plant, MESSAGE_RECORD, &number, &body, error));
+    return learner_read_record(&plant->learner, body, number, plant->output, error);
+}
+
+eilc_status plant_read_record(eilc_plant *plant, uint64_t number, const eilc_trial **trial,
+                              eilc_error *error)
+{
+    *trial = NULL;
+    TRY(plant_pause(plant, error));
+    TRY(plant_judge(plant, read_record(plant, number, error), error));
+    memcpy(plant->feedforward, plant->learner.read.feedforward,
+           plant->task.samples * plant->task.inputs * sizeof *plant->feedforward);
+    plant_describe_trial(plant, number);
+    plant->trial.input = NULL;
+    *trial = &plant->trial;
+    return EILC_OK;
+}
+
+static eilc_status read_state(eilc_plant *plant, eilc_error *error)
+{
+    const uint8_t *body = NULL;
+    uint64_t trial = 0;
+    trust_save(plant); /* first, since a plant that is running moves on */
+    TRY(read_message(plant, MESSAGE_STATE, &trial, &body, error));
+    plant->next = 0;
+    const eilc_status status = learning_adopt(plant, body, trial, error);
+    plant->synchronised = false; /* for the job is not claimed */
+    return status == EILC_OUT_OF_RANGE && plant->next != 0 ? EILC_OK : status;
+}
+
+eilc_status plant_read_state(eilc_plant *plant, const double **feedforward, eilc_error *error)
+{
+    const shape *s = &plant->plan.shape;
+    *feedforward = NULL;
+    TRY(plant_pause(plant, error));
+    TRY(plant_judge(plant, read_state(plant, error), error));
+    const bool limited = s->feedback == FEEDBACK_LOCAL && s->version > 1;
+    *feedforward = limited ? plant_limit_feedforward(plant) : plant->learner.now.feedforward;
+    return EILC_OK;
+}
+
+/* With its feedforward back, a machine may well give that trial's log once more. */
+static void forget_its_log(learner *l)
+{
+    const journal *then = &l->read.state.journal;
+    const uint64_t log = then->logs[(then->log_count + JOURNAL_LOGS - 1) % JOURNAL_LOGS];
+    uint64_t *logs = l->now.state.journal.logs;
+    for (size_t i = 0; i < JOURNAL_LOGS; i++) {
+        logs[i] = logs[i] == log ? 0 : logs[i];
+    }
+}
+
+static eilc_status roll_back(eilc_plant *plant, uint64_t number, eilc_error *error)
+{
+    learner *l = &plant->learner;
+    const uint8_t *body = NULL;
+    uint64_t next = 0;
+    trust_save(plant);
+    TRY(plant_ask(plant, MESSAGE_FETCH, &body, &next, error));
+    plant->synchronised = false;
+
+    /* A Θ that has outgrown fixed scales is no reason not to go back. */
+    const eilc_status status =
+        trust_count(plant, MESSAGE_STATE, learner_read_state(l, body, next, error), error);
+    const bool as_it_is = number == next && trust_is_older(plant, body);
+    if (status != EILC_OK && (status != EILC_OUT_OF_RANGE || as_it_is)) {
+        return status;
+    }
+    learner_adopt(l);
+    plant->next = next;
+    if (as_it_is) {
+        TRY(learner_read_state(l, body, next, error));
+    } else if (number == 0 || number >= next) {
+        return FAIL(error, EILC_INVALID,
+                    "trial %" PRIu64 " is not stored; eilc history lists those that are", number);
+    } else {
+        TRY(read_record(plant, number, error));
+        forget_its_log(l);
+    }
+    TRY(learner_write_rollback(l, next, plant->memo.serial, plant->request + MESSAGE_HEADER_BYTES,
+                               error));
+    double waited = 0;
+    return learning_commit(plant, MESSAGE_RESTATE, &waited, error);
+}
+
+eilc_status eilc_plant_rollback(eilc_plant *plant, uint64_t number, eilc_error *error)
+{
+    TRY(plant_require_version_2(plant, "a rollback", error));
+    TRY(plant_pause(plant, error));
+    return plant_judge(plant, roll_back(plant, number, error), error);
+}

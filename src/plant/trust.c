@@ -1,0 +1,160 @@
+/* What the cloud is believed, and the memo by which it is held to its word. */
+#include "plant/internal.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+/* Each reply that is pushed out of range can tell the cloud about one coefficient of the key, of
+ * which it needs thousands. An honest machine seldom leaves its ranges this often. */
+enum { STRIKE_LIMIT = 32 };
+
+eilc_status plant_judge(eilc_plant *plant, eilc_status status, eilc_error *error)
+{
+    if (status != EILC_BAD_REPLY || plant->distrusted) {
+        return status;
+    }
+    plant->distrusted = true;
+    plant->synchronised = false;
+    if (error != NULL) {
+        const eilc_error cause = *error;
+        error_write(error,
+                    "the cloud's reply is invalid: %s. A cloud that alters replies could learn "
+                    "the key, so this key has stopped for good; set up again, with a new key",
+                    cause.message);
+    }
+    if (plant->keeper != NULL) {
+        plant->keeper->stop(plant->keeper, error);
+    }
+    if (plant->cloud->hang_up != NULL) {
+        plant->cloud->hang_up(plant->cloud);
+    }
+    return status;
+}
+
+eilc_status trust_require(eilc_plant *plant, bool everywhere, eilc_error *error)
+{
+    if (everywhere && plant->keeper != NULL &&
+        plant->keeper->check(plant->keeper, error) != EILC_OK) {
+        plant->distrusted = true;
+        plant->synchronised = false;
+        return EILC_BAD_REPLY;
+    }
+    if (plant->distrusted) {
+        return FAIL(error, EILC_BAD_REPLY,
+                    "this key was stopped for good after an invalid reply from the cloud; set up "
+                    "again, with a new key");
+    }
+    return EILC_OK;
+}
+
+eilc_status trust_count(eilc_plant *plant, message_type type, eilc_status status, eilc_error *error)
+{
+    const plan *p = &plant->plan;
+    const bool checked = p->update_check.probes.rows > 0 &&
+                         (type != MESSAGE_OUTPUT || p->shape.feedback != FEEDBACK_INTEGER);
+    if (status != EILC_OUT_OF_RANGE || checked || p->shape.version == 1) {
+        return status;
+    }
+    plant->unsaved = true;
+    if (++plant->memo.strikes >= STRIKE_LIMIT) {
+        return FAIL(error, EILC_BAD_REPLY,
+                    "%d replies that cannot be checked have now been out of range", STRIKE_LIMIT);
+    }
+    if (error != NULL) {
+        const eilc_error cause = *error;
+        error_write(error,
+                    "%s. Such replies cannot be checked, so the key stops at %d of them, and has "
+                    "had %" PRIu64,
+                    cause.message, STRIKE_LIMIT, plant->memo.strikes);
+    }
+    return status;
+}
+
+void trust_save(eilc_plant *plant)
+{
+    plant->unsaved = false;
+    if (plant->keeper == NULL || plant->plan.shape.version == 1) {
+        return;
+    }
+    eilc_error cause;
+    if (plant->keeper->merge(plant->keeper, plant->sealer.box, &plant->memo, &cause) == EILC_OK) {
+        plant->trouble.message[0] = '\0';
+        return;
+    }
+    error_write(
+        &plant->trouble,
+        "%s. Learning goes on, but after a restart this client could miss an older store%s; "
+        "keep the key in a folder that it can write to",
+        cause.message,
+        plant->plan.repeat ? ", and would lack the latest feedforward to repeat" : "");
+}
+
+eilc_status plant_attach(eilc_plant *plant, keeper *files, eilc_error *error)
+{
+    plant->keeper = files;
+    if (plant->plan.shape.version > 1 &&
+        files->merge(files, plant->sealer.box, &plant->memo, error) == EILC_INVALID) {
+        return EILC_INVALID;
+    }
+    if (!plant->plan.repeat || plant->memo.trial == 0) {
+        TRY(trust_require(plant, true, error));
+    }
+    plant->task.repeats = plant->plan.repeat;
+    return plant->plan.repeat ? repeat_create(plant, error) : EILC_OK;
+}
+
+/* Only the key's holder can seal a state, so its tag names it. */
+static const uint8_t *tag_of(const eilc_plant *plant, const uint8_t *body)
+{
+    return body + update_high_bytes(&plant->plan.shape) - BOX_TAG_BYTES;
+}
+
+bool trust_is_older(const eilc_plant *plant, const uint8_t *body)
+{
+    const memo *m = &plant->memo;
+    const uint64_t serial = plant->learner.read.state.journal.serial;
+    return m->trial != 0 &&
+           (serial < m->serial ||
+            (serial == m->serial && memcmp(tag_of(plant, body), m->tag, sizeof m->tag) != 0));
+}
+
+static void note_lesson(eilc_plant *plant)
+{
+    const lesson *now = &plant->learner.now;
+    const guard_memory *g = &now->state.journal.guard;
+    memo *m = &plant->memo;
+    m->guard_trial = g->alarm;
+    m->guard_best = g->alarm != 0 ? g->best : 0;
+    if (m->feedforward != NULL) {
+        memcpy(m->feedforward, now->feedforward,
+               plant->task.samples * plant->task.inputs * sizeof *m->feedforward);
+    }
+}
+
+void trust_confirm(eilc_plant *plant, const uint8_t *body)
+{
+    memo *m = &plant->memo;
+    const uint64_t serial = plant->learner.now.state.journal.serial;
+    if (plant->plan.shape.version == 1) {
+        return;
+    }
+    if (m->trial != 0 && serial == m->serial) {
+        if (m->guard_trial != 0) { /* which the cloud's state may not show yet */
+            learner_note_overrun(&plant->learner, plant->next);
+        }
+        return;
+    }
+    m->trial = plant->next;
+    m->serial = serial;
+    memcpy(m->tag, tag_of(plant, body), sizeof m->tag);
+    note_lesson(plant);
+    trust_save(plant);
+}
+
+void trust_note_overrun(eilc_plant *plant)
+{
+    if (learner_note_overrun(&plant->learner, plant->next)) {
+        note_lesson(plant);
+        plant->unsaved = true;
+    }
+}

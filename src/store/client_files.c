@@ -1,0 +1,208 @@
+/* SETUP.client holds the memo twice, and one copy is on the disk before the other is overwritten.
+ * So a power cut or a bad sector loses nothing, and a full disk does not stop a file that is there.
+ */
+#include "store/client_files.h"
+
+#include "store/credential.h"
+#include "store/disk.h"
+#include "store/lock.h"
+#include "store/memo_record.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <openssl/crypto.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+enum { COPIES = 2, BLOCK_BYTES = 4096 };
+static const double LOCK_SECONDS = 2;
+
+typedef struct {
+    keeper keeper; /* first, so that the plant's pointer is ours */
+    char folder[PATH_MAX], path[PATH_MAX], marker[PATH_MAX];
+    size_t values;
+    size_t spacing;  /* of the copies, which share no block */
+    uint8_t bytes[]; /* the whole file */
+} client_files;
+
+static eilc_status check(keeper *self, eilc_error *error)
+{
+    const client_files *f = (client_files *)self;
+    if (access(f->marker, F_OK) == 0) {
+        return FAIL(error, EILC_BAD_REPLY,
+                    "this key was stopped for good after an invalid reply from the cloud, as %s "
+                    "records; set up again, with a new key",
+                    f->marker);
+    }
+    return EILC_OK;
+}
+
+/* The marker counts even if it is empty, as on a full disk. */
+static void stop(keeper *self, eilc_error *error)
+{
+    const client_files *f = (client_files *)self;
+    int fd = open(f->marker, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
+    if (fd >= 0) {
+        dprintf(fd, "%s\n", error != NULL ? error->message : "the cloud's reply was invalid");
+        fsync(fd);
+        close(fd);
+        disk_sync_folder(f->folder);
+    } else if (errno != EEXIST && error != NULL) {
+        const eilc_error cause = *error;
+        error_write(error, "%s. %s could not be written (%s), so delete the key file yourself",
+                    cause.message, f->marker, strerror(errno));
+    }
+}
+
+static eilc_status cannot_keep(const client_files *f, int cause, eilc_error *error)
+{
+    return FAIL(error, EILC_SYSTEM, "%s cannot be written: %s", f->path, strerror(cause));
+}
+
+/* The guard may go back within one state, when a trial is abandoned. */
+static bool later(const memo *x, const memo *y)
+{
+    return x->trial != 0 && (y->trial == 0 || x->serial > y->serial ||
+                             (x->serial == y->serial && x->guard_trial > y->guard_trial));
+}
+
+static bool knows_more(const memo *x, const memo *y)
+{
+    return later(x, y) || x->strikes > y->strikes;
+}
+
+/* Takes what the file knows into `m`. A damaged copy reads as one that knows nothing. */
+static eilc_status read_copies(client_files *f, int fd, box_key *key, memo *m, memo *copies,
+                               eilc_error *error)
+{
+    bool sound = false;
+    bool newer = false;
+    const size_t size = memo_record_bytes(f->values);
+    for (size_t i = 0; i < COPIES; i++) {
+        memset(f->bytes, 0, size);
+        const memo_condition condition =
+            pread(fd, f->bytes, size, (off_t)(i * f->spacing)) < 0
+                ? MEMO_DAMAGED
+                : memo_record_open(key, f->bytes, f->values, &copies[i]);
+        sound |= condition == MEMO_SOUND;
+        newer |= condition == MEMO_NEWER;
+        const uint64_t strikes = copies[i].strikes > m->strikes ? copies[i].strikes : m->strikes;
+        if (later(&copies[i], m)) {
+            copies[i].feedforward = m->feedforward;
+            *m = copies[i];
+            memo_record_feedforward(f->bytes, f->values, m->feedforward);
+        }
+        m->strikes = strikes;
+        OPENSSL_cleanse(f->bytes, size);
+    }
+    if (!sound && newer) {
+        return FAIL(error, EILC_INVALID, "%s: is of a newer version; upgrade eilc", f->path);
+    }
+    if (!sound) {
+        return FAIL(error, EILC_INVALID,
+                    "%s: is damaged, so an older store could go unnoticed; if you trust the "
+                    "cloud's store as it is, delete this file",
+                    f->path);
+    }
+    return EILC_OK;
+}
+
+/* `refusal` is 0, or the errno with which the file would not open for writing. */
+static eilc_status update(client_files *f, int fd, int refusal, box_key *key, memo *m,
+                          eilc_error *error)
+{
+    memo copies[COPIES] = {{0}, {0}};
+    if (refusal == 0 && !lock_take(fd, 0, LOCK_SECONDS)) {
+        refusal = EBUSY;
+    }
+    TRY(read_copies(f, fd, key, m, copies, error));
+    const size_t size = memo_record_bytes(f->values);
+    const size_t worse = knows_more(&copies[0], &copies[1]) ? 1 : 0;
+    for (size_t turn = 0; turn < COPIES; turn++) {
+        const size_t i = (worse + turn) % COPIES;
+        if (!knows_more(m, &copies[i])) {
+            continue;
+        }
+        if (refusal != 0) {
+            return cannot_keep(f, refusal, error);
+        }
+        TRY(memo_record_seal(key, m, f->values, f->bytes, error));
+        errno = ENOSPC; /* for a write that is cut short */
+        if (pwrite(fd, f->bytes, size, (off_t)(i * f->spacing)) != (ssize_t)size ||
+            fdatasync(fd) != 0) {
+            return cannot_keep(f, errno, error);
+        }
+    }
+    return EILC_OK;
+}
+
+static eilc_status create(client_files *f, box_key *key, const memo *m, eilc_error *error)
+{
+    for (size_t i = 0; i < COPIES; i++) {
+        TRY(memo_record_seal(key, m, f->values, f->bytes + i * f->spacing, error));
+    }
+    staged_file file;
+    memcpy(file.path, f->path, sizeof file.path);
+    const bool made = disk_stage(&file, f->bytes, COPIES * f->spacing, NULL) == EILC_OK &&
+                      disk_publish(&file, false, NULL) == EILC_OK;
+    const int cause = errno;
+    disk_discard(&file);
+    disk_sync_folder(f->folder);
+    return made || cause == EEXIST ? EILC_OK : cannot_keep(f, cause, error);
+}
+
+static eilc_status merge(keeper *self, box_key *key, memo *m, eilc_error *error)
+{
+    client_files *f = (client_files *)self;
+    int fd = open(f->path, O_RDWR | O_CLOEXEC);
+    const int refusal = fd < 0 ? errno : 0;
+    if (refusal == ENOENT) {
+        return knows_more(m, &(memo){0}) ? create(f, key, m, error) : EILC_OK;
+    }
+    fd = fd < 0 ? open(f->path, O_RDONLY | O_CLOEXEC) : fd;
+    if (fd < 0) {
+        return FAIL(error, EILC_INVALID, "%s: cannot be opened: %s; let the key's user write to it",
+                    f->path, strerror(errno));
+    }
+    const eilc_status status = update(f, fd, refusal, key, m, error);
+    lock_release(fd, 0); /* for a child that was forked meanwhile shares it */
+    close(fd);
+    return status;
+}
+
+static void close_files(keeper *self)
+{
+    free(self);
+}
+
+static eilc_status name_file(char *path, const char *folder, const char *setup, const char *suffix,
+                             eilc_error *error)
+{
+    char name[SETUP_NAME_SIZE + 16];
+    snprintf(name, sizeof name, "%s.%s", setup, suffix);
+    return disk_join(path, folder, name, error);
+}
+
+eilc_status client_files_open(const char *folder, const char *setup, size_t values, keeper **out,
+                              eilc_error *error)
+{
+    *out = NULL;
+    const size_t spacing = (memo_record_bytes(values) / BLOCK_BYTES + 1) * BLOCK_BYTES;
+    client_files *f = calloc(1, sizeof *f + COPIES * spacing);
+    if (f == NULL) {
+        return OUT_OF_MEMORY(error);
+    }
+    f->keeper = (keeper){merge, stop, check, close_files};
+    f->values = values;
+    f->spacing = spacing;
+    snprintf(f->folder, sizeof f->folder, "%s", folder);
+    if (name_file(f->path, folder, setup, "client", error) != EILC_OK ||
+        name_file(f->marker, folder, setup, "stopped", error) != EILC_OK) {
+        free(f);
+        return EILC_INVALID;
+    }
+    *out = &f->keeper;
+    return EILC_OK;
+}
