@@ -15,14 +15,20 @@ static const double HEIGHT = 8;
 enum { FEW_COORDINATES = 16 };
 static const double WORSE = 1.5;
 
+/* Two records are enough if both are steep, and the next feedforward is this much stronger. After a
+ * bump, the second is at most twice the first. */
+static const double STEEP = 2.5, STRONGER = 1.5;
+
 /* An update below this share of Θ is rounding. */
 static const double NEGLIGIBLE = 1e-9;
 
 /* The share of a range that the loop may creep up to. */
 static const double NEARLY_FULL = 0.9;
 
-bool guard_note_trial(guard_memory *g, uint64_t trial, double rms, double use)
+bool guard_note_trial(guard_memory *g, uint64_t trial, double rms, double use,
+                      double feedforward_use)
 {
+    g->feedforward_use = feedforward_use;
     g->rms = rms;
     g->first_use = g->best == 0 ? use : g->first_use;
     g->earlier_use = g->best == 0 ? use : g->use;
@@ -89,7 +95,7 @@ static bool leaves_ranges(const guard_memory *g, guard_update update)
 {
     const double next_use = g->use + 2 * fmax(g->use - g->earlier_use, 0);
     const bool creeps = next_use > NEARLY_FULL && g->use > 2 * g->first_use;
-    return !(update.use <= 1) || (creeps && update.use > update.old_use);
+    return !(update.use <= 1) || (creeps && update.use > g->feedforward_use);
 }
 
 /* Whether a climb is under way that the model does not predict. */
@@ -106,8 +112,9 @@ guard_verdict guard_judge(guard_memory *g, const plan *p, guard_update update)
     g->sizes[g->updates++ % GUARD_HISTORY] = size;
     const bool worse = g->rms > WORSE * g->best_rms;
     const bool outside = p->guard.holds && leaves_ranges(g, update);
+    const bool violent = g->jumps[1] > STEEP && update.use > STRONGER * g->feedforward_use;
     if ((p->guard.on && growing && (worse || p->shape.coordinates >= FEW_COORDINATES)) ||
-        (outside && worse && suspect(g, p, RECORDS - 1))) {
+        ((outside || violent) && worse && suspect(g, p, RECORDS - 1))) {
         g->alarm = g->alarm != 0 ? g->alarm : update.trial;
     }
     return g->alarm != 0 ? GUARD_RETREAT : outside ? GUARD_HOLD : GUARD_ADOPT;

@@ -16,6 +16,7 @@ typedef struct {
 
     /* The largest share of a range that the loop took: in the first trial, and in the last two. */
     double first_use, earlier_use, use;
+    double feedforward_use; /* and that v took in the last */
 
     uint64_t updates;
     double sizes[GUARD_HISTORY]; /* the latest updates' 2-norms, as a ring */
@@ -28,14 +29,15 @@ typedef struct {
 } guard_memory;
 
 /* Takes in a finished trial. True if it is the best so far. */
-bool guard_note_trial(guard_memory *g, uint64_t trial, double rms, double use);
+bool guard_note_trial(guard_memory *g, uint64_t trial, double rms, double use,
+                      double feedforward_use);
 
 /* The update that follows it, before it is adopted. */
 typedef struct {
-    uint64_t trial;      /* that it was learned from */
-    double size;         /* of the change in Θ */
-    double theta_size;   /* of Θ before it */
-    double use, old_use; /* the largest |v| over its range, after it and before */
+    uint64_t trial;    /* that it was learned from */
+    double size;       /* of the change in Θ */
+    double theta_size; /* of Θ before it */
+    double use;        /* the largest |v| over its range, after it */
 } guard_update;
 
 typedef enum {

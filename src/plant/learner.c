@@ -27,6 +27,23 @@ static void copy_theta(const learner *l, double *out, const double *in)
     memcpy(out, in, l->plan->shape.coordinates * sizeof *out);
 }
 
+/* The largest |v| over its range; NaN if any is. */
+static double range_use(const plan *p, const double *v)
+{
+    const size_t m = p->shape.inputs;
+    double use = 0;
+    for (size_t channel = 0; channel < m; channel++) {
+        double peak = 0;
+        bool broken = false;
+        for (size_t i = channel; i < p->shape.samples * m; i += m) {
+            peak = fabs(v[i]) > peak ? fabs(v[i]) : peak;
+            broken |= isnan(v[i]);
+        }
+        use = broken || isnan(use) ? NAN : fmax(use, peak / p->input_range.v[channel]);
+    }
+    return use;
+}
+
 eilc_status learner_write_trial(learner *l, finished_trial trial, uint8_t *body, eilc_error *error)
 {
     const plan *p = l->plan;
@@ -38,7 +55,8 @@ eilc_status learner_write_trial(learner *l, finished_trial trial, uint8_t *body,
         j->logs[j->log_count++ % JOURNAL_LOGS] = trial.log;
     }
     const double rms = vector_rms_difference(p->reference.v, trial.output, s->samples * s->outputs);
-    if (guard_note_trial(&j->guard, trial.number, rms, trial.use)) {
+    if (guard_note_trial(&j->guard, trial.number, rms, trial.use,
+                         range_use(p, l->now.feedforward))) {
         next.best = next.theta;
     }
     next.unwound = l->change;
@@ -48,23 +66,6 @@ eilc_status learner_write_trial(learner *l, finished_trial trial, uint8_t *body,
     }
     TRY(update_write(&l->updater, trial.output, j, body + update_high_bytes(s), error));
     return state_seal(l->updater.sealer, p, &next, trial.number, body, error);
-}
-
-/* Expands Θ into `v`, and gives the largest |v| over its range; NaN if any is. */
-static double expand(const plan *p, const double *theta, double *v)
-{
-    const size_t m = p->shape.inputs;
-    double use = 0;
-    feedforward_expand(p, theta, v);
-    for (size_t channel = 0; channel < m; channel++) {
-        double peak = 0;
-        for (size_t i = channel; i < p->shape.samples * m; i += m) {
-            peak = fabs(v[i]) > peak || isnan(v[i]) ? fabs(v[i]) : peak;
-        }
-        const double share = peak / p->input_range.v[channel];
-        use = share > use || isnan(share) ? share : use;
-    }
-    return use;
 }
 
 /* l->change holds the increment. */
@@ -81,11 +82,12 @@ static void apply_update(learner *l, uint64_t number)
         memset(s->theta, 0, n * sizeof *s->theta);
     }
     feedforward_advance(&l->work, s->theta, l->change);
-    guard_update update = {.trial = number - 1,
-                           .size = vector_rms_difference(s->theta, before, n) * sqrt((double)n),
-                           .theta_size = vector_norm(before, n),
-                           .use = expand(p, s->theta, out->feedforward)};
-    update.old_use = s->journal.guard.use > 0 ? expand(p, before, l->work.scratch) : 0;
+    feedforward_expand(p, s->theta, out->feedforward);
+    const guard_update update = {.trial = number - 1,
+                                 .size =
+                                     vector_rms_difference(s->theta, before, n) * sqrt((double)n),
+                                 .theta_size = vector_norm(before, n),
+                                 .use = range_use(p, out->feedforward)};
     out->verdict = guard_judge(&s->journal.guard, p, update);
     if (out->verdict != GUARD_ADOPT) {
         copy_theta(l, s->theta, out->verdict == GUARD_HOLD ? before : s->best);

@@ -9,9 +9,10 @@
 
 enum { MOST_LIMBS = 3, MOST_FILTER_LIMBS = 5 };
 
-/* The likely deviation, as a share of the amplitude, at which another limb is not worth its cost.
- */
-static const double GOOD_ENOUGH = 1e-6;
+/* The likely deviation at which another limb is not worth its cost, as a share of the amplitude,
+ * and of the first error where each trial has its own scale. A fine machine's error is far below
+ * its move. */
+static const double GOOD_ENOUGH = 1e-6, GOOD_FOR_THE_ERROR = 3e-6;
 
 /* Nor is it unless it cuts that deviation to this share. */
 static const double WORTHWHILE = 0.7;
@@ -96,6 +97,13 @@ static bool acceptable(const draft *d, const analysis *s)
     return s->iteration.stable && s->limited <= d->problem->encryption.tolerance * d->scale;
 }
 
+static bool good_enough(const draft *d, const analysis *s)
+{
+    const double error = vector_peak(d->first_error, d->problem->samples * d->problem->outputs);
+    return s->likely <= GOOD_ENOUGH * d->scale &&
+           (!plan_rescales(&d->plan) || s->likely <= GOOD_FOR_THE_ERROR * error);
+}
+
 /* On the model alone, so that the simulated machine has no say in the design. A convolution starts
  * from an estimate, since each analysis simulates every long trial. */
 static scaled_learning choose(arena *a, const draft *d, const scaled_feedback *feedback,
@@ -120,8 +128,7 @@ static scaled_learning choose(arena *a, const draft *d, const scaled_feedback *f
             return scale(a, d, feedback, parts, limbs - 1);
         }
         *best = s;
-        if (limbs == most ||
-            (acceptable(d, &s) && (parts != NULL || s.likely <= GOOD_ENOUGH * d->scale))) {
+        if (limbs == most || (acceptable(d, &s) && (parts != NULL || good_enough(d, &s)))) {
             return learning;
         }
         arena_release(a, mark, NULL);
