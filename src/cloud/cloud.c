@@ -13,7 +13,7 @@ static void allocate(arena *a, void *context)
     c->state = arena_copy(a, c->job->first_state, message_bytes(c->shape, MESSAGE_STATE), 1);
     c->output = arena_alloc(a, message_bytes(c->shape, MESSAGE_OUTPUT), 1);
     learning_allocate(a, c);
-    if (c->shape->feedback == FEEDBACK_REFRESH) {
+    if (c->shape->feedback == FEEDBACK_REFRESH && !c->shape->step.split) {
         refresh_allocate(a, c);
     } else if (c->shape->feedback == FEEDBACK_INTEGER) {
         integer_allocate(a, c);
@@ -27,6 +27,10 @@ static eilc_status prepare(cloud *c, bool threads, eilc_error *error)
 
     TRY(evaluator_create(s->parameters, &c->evaluator, error));
     TRY(arena_try(c->memory, allocate, c, error));
+    if (s->step.split) {
+        TRY(split_table_of_gain(c->job->gains[GAIN_STEP], &c->table, error));
+        TRY(cloud_side_open(c->job, &c->side, error));
+    }
     return learning_open(c, threads, error);
 }
 
@@ -52,6 +56,10 @@ void cloud_free(cloud *c)
 {
     if (c != NULL) {
         learning_close(c);
+        split_table_free(c->table);
+        if (c->side != NULL) {
+            c->side->close(c->side);
+        }
         evaluator_free(c->evaluator);
         arena_free(c->memory);
         free(c);
@@ -107,12 +115,15 @@ static eilc_status learn(cloud *c, size_t samples_seen, const uint8_t *body, eil
 eilc_status cloud_handle(cloud *c, const uint8_t *request, size_t size, const uint8_t **reply,
                          size_t *reply_size, eilc_error *error)
 {
+    message_header header;
+    const bool known = message_read_header(c->shape, request, size, &header);
+    if (known && header.type == MESSAGE_AHEAD) {
+        return c->side->exchange(c->side, request, size, 0, reply, reply_size, error);
+    }
     const size_t expected = c->next_sample;
     c->next_sample = 0; /* only a good STEP keeps the trial going */
-    message_header header;
-    if (!message_read_header(c->shape, request, size, &header) ||
-        (header.type != MESSAGE_FETCH && header.type != MESSAGE_STEP &&
-         header.type != MESSAGE_LEARN && header.type != MESSAGE_RESTATE)) {
+    if (!known || (header.type != MESSAGE_FETCH && header.type != MESSAGE_STEP &&
+                   header.type != MESSAGE_LEARN && header.type != MESSAGE_RESTATE)) {
         return FAIL(error, EILC_INVALID,
                     "a message of %zu bytes is no request of this job; use the key that was set "
                     "up with it",

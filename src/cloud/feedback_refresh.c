@@ -1,4 +1,4 @@
-/* A step of refresh feedback: [u_fb; z⁺] = K·[z; r; y; v]. The cloud keeps no state. */
+/* A step of refresh feedback: one product with the controller's gain. The cloud keeps no state. */
 #include "cloud/internal.h"
 
 void refresh_allocate(arena *a, cloud *c)
@@ -10,6 +10,10 @@ void refresh_allocate(arena *a, cloud *c)
 
 eilc_status refresh_evaluate(cloud *c, const uint8_t *request, uint8_t *reply, eilc_error *error)
 {
+    if (c->table != NULL) {
+        split_answer(c->table, request, reply);
+        return EILC_OK;
+    }
     const tiling *t = &c->shape->gains[GAIN_STEP];
     const size_t across = tiling_across(t);
     const size_t slots = tiling_slots(t);

@@ -4,6 +4,8 @@
 #include "base/arena.h"
 #include "cloud/cloud.h"
 #include "cloud/learning.h"
+#include "cloud/side.h"
+#include "crypto/split.h"
 
 struct cloud {
     arena *memory;
@@ -21,6 +23,8 @@ struct cloud {
     double learning_seconds;
 
     /* Feedback. */
+    split_table *table; /* a split step's, as is `side` */
+    channel *side;
     operand *operands;
     product *output_sum, *state_sum;
     rlwe *scratch;

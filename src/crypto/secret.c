@@ -136,14 +136,6 @@ eilc_status secret_encrypt(secret_key *key, const int64_t *values, size_t count,
     return EILC_OK;
 }
 
-/* To the nearest multiple of the grain. Ties go to the even multiple: always rounding them up would
- * add a bias of 1/2, which an integrator would sum. */
-static int64_t coarsen(uint64_t bits)
-{
-    const uint64_t odd = bits / DECRYPT_GRAIN % 2;
-    return (int64_t)((bits + DECRYPT_GRAIN / 2 - 1 + odd) & ~(uint64_t)(DECRYPT_GRAIN - 1));
-}
-
 /* values[i] = b[i] − (a·s)[i·stride]. Spoils a. */
 static void decrypt(const secret_key *key, const uint64_t *b, uint64_t *a_transform, size_t count,
                     size_t stride, int64_t *values)
@@ -155,7 +147,7 @@ static void decrypt(const secret_key *key, const uint64_t *b, uint64_t *a_transf
     q->run->subtract(q, mask, b, mask, count);
     q->run->centre(q, mask, (count + GROUP - 1) / GROUP * GROUP);
     for (size_t i = 0; i < count; i++) {
-        values[i] = coarsen(mask[i]);
+        values[i] = secret_coarsen(mask[i]);
     }
 }
 

@@ -1,6 +1,7 @@
 #include "deploy/hosted.h"
 
 #include "base/process.h"
+#include "cloud/side.h"
 #include "deploy/stored_cloud.h"
 #include "store/disk.h"
 #include "store/job_file.h"
@@ -77,6 +78,11 @@ static eilc_status read_stored(channel *self, stored_kind kind, uint64_t number,
     return leave(h, stored_cloud_read(&h->stored, kind, number, answer, size, error));
 }
 
+static eilc_status open_side(channel *self, channel **side, eilc_error *error)
+{
+    return cloud_side_open(&((hosted *)self)->job, side, error);
+}
+
 static void close_hosted(channel *self)
 {
     hosted *h = (hosted *)self;
@@ -116,7 +122,8 @@ eilc_status hosted_create(const char *folder, const credential *of_key, channel 
                            .read = read_stored,
                            .hang_up = hang_up,
                            .close = close_hosted,
-                           .learning_seconds = NAN};
+                           .learning_seconds = NAN,
+                           .open_side = open_side};
     h->stored = (stored_cloud){.job = &h->job, .folder = h->folder, .setup = h->credential.setup};
     snprintf(h->folder, sizeof h->folder, "%s", folder);
     const eilc_status status = load(h, of_key, error);

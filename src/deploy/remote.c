@@ -1,6 +1,7 @@
 #include "deploy/remote.h"
 
 #include "base/bytes.h"
+#include "deploy/side_line.h"
 #include "net/client.h"
 #include "store/trials.h"
 
@@ -36,6 +37,35 @@ static eilc_status claim(remote *r, eilc_error *error)
     return ask_patiently(r, FRAME_CLAIM, r->token, sizeof r->token, 0, &nothing, &size, error);
 }
 
+/* With no message, it waits for the answer that is owed. */
+static eilc_status ask_step(remote *r, const uint8_t *message, size_t size, double timeout,
+                            const uint8_t **reply, size_t *reply_size, eilc_error *error)
+{
+    const client_request step = {.kind = FRAME_MESSAGE,
+                                 .bytes = message,
+                                 .size = size,
+                                 .answer_limit = message_bytes(&r->shape, MESSAGE_OUTPUT),
+                                 .seconds = timeout > 0 ? timeout : r->patience,
+                                 .patient = timeout == 0,
+                                 .lenient = timeout > 0 && r->channel.lenient};
+    const eilc_status status =
+        (message != NULL ? client_ask : client_resume)(r->client, &step, reply, reply_size, error);
+    r->channel.owes = client_owed(r->client);
+    return status;
+}
+
+static eilc_status resume(channel *self, double timeout, const uint8_t **reply, size_t *reply_size,
+                          eilc_error *error)
+{
+    return ask_step((remote *)self, NULL, 0, timeout, reply, reply_size, error);
+}
+
+static eilc_status open_side(channel *self, channel **side, eilc_error *error)
+{
+    const remote *r = (remote *)self;
+    return side_line_open(r->client, &r->shape, r->patience, side, error);
+}
+
 static eilc_status exchange(channel *self, const uint8_t *message, size_t size, double timeout,
                             const uint8_t **reply, size_t *reply_size, eilc_error *error)
 {
@@ -46,10 +76,12 @@ static eilc_status exchange(channel *self, const uint8_t *message, size_t size, 
         if (client_inherited(r->client) && load_u32(message + 4) == 0) {
             TRY(claim(r, error));
         }
-        client_request step = {FRAME_MESSAGE, message, size, message_bytes(s, MESSAGE_OUTPUT),
-                               timeout,       false,   false};
-        return client_ask(r->client, &step, reply, reply_size, error);
+        return ask_step(r, message, size, timeout, reply, reply_size, error);
     }
+    if (client_owed(r->client) && size != message_bytes(s, MESSAGE_FETCH)) {
+        TRY(resume(self, 0, reply, reply_size, error));
+    }
+    self->owes = false;
     /* With local feedback a LEARN holds its whole trial, so a connection that broke meanwhile need
      * not cost that trial: the cloud still checks its number. */
     bool stands_alone = size == message_bytes(s, MESSAGE_FETCH) || s->feedback == FEEDBACK_LOCAL;
@@ -104,7 +136,9 @@ static eilc_status prepare(remote *r, const char *address, const credential *c, 
                            .hang_up = hang_up,
                            .interrupt = interrupt,
                            .close = close_line,
-                           .learning_seconds = NAN};
+                           .learning_seconds = NAN,
+                           .resume = resume,
+                           .open_side = open_side};
     r->patience =
         PATIENCE_SECONDS + PATIENCE_PER_TILE * (double)tiling_count(&s->gains[GAIN_LEARNING]);
     if (RAND_bytes(r->token, sizeof r->token) != 1) {

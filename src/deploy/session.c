@@ -3,6 +3,7 @@
 
 #include "base/bytes.h"
 #include "base/clock.h"
+#include "cloud/side.h"
 #include "deploy/stored_cloud.h"
 
 #include <inttypes.h>
@@ -22,6 +23,7 @@ typedef struct {
     served_job *job;
     stored_cloud stored;
     uint8_t *message; /* once the job is claimed */
+    channel *side;    /* once work ahead is asked for */
     uint64_t sampled; /* the trial that has had steps and no update, or 0 */
 } session;
 
@@ -61,6 +63,14 @@ static eilc_status evaluate(session *s, size_t size, answer *a, eilc_error *erro
     return EILC_OK;
 }
 
+static eilc_status work_ahead(session *s, const uint8_t *message, answer *a, eilc_error *error)
+{
+    if (s->side == NULL) {
+        TRY(cloud_side_open(&s->job->job, &s->side, error));
+    }
+    return s->side->exchange(s->side, message, FRAME_AHEAD_BYTES, 0, &a->bytes, &a->size, error);
+}
+
 static eilc_status read_history(session *s, frame_kind kind, uint64_t number, answer *a,
                                 eilc_error *error)
 {
@@ -87,7 +97,7 @@ static void allow_time_for(session *s, size_t bytes)
 /* A plant may rest for as long as its machine does. */
 static bool await_request(session *s)
 {
-    double idle = s->stored.cloud != NULL ? INFINITY : SESSION_STALL_SECONDS;
+    double idle = s->stored.cloud != NULL || s->side != NULL ? INFINITY : SESSION_STALL_SECONDS;
     tls_set_limits(s->link, clock_seconds() + idle, INFINITY);
     return tls_await(s->link, NULL) == EILC_OK && !atomic_load(&s->host->stopping);
 }
@@ -102,7 +112,7 @@ static eilc_status serve_request(session *s, eilc_error *error)
     if (f.kind == FRAME_MESSAGE && s->stored.cloud == NULL) {
         return FAIL(error, EILC_INVALID, "a malformed request: the job is not claimed");
     }
-    uint8_t field[FRAME_TOKEN_BYTES] = {0};
+    uint8_t field[FRAME_AHEAD_BYTES] = {0}; /* the longest request but a MESSAGE */
     allow_time_for(s, f.size);
     TRY(tls_read(s->link, f.kind == FRAME_MESSAGE ? s->message : field, f.size, error));
     if (atomic_load(&s->job->withdrawn)) {
@@ -111,6 +121,7 @@ static eilc_status serve_request(session *s, eilc_error *error)
 
     answer a = {0};
     TRY(f.kind == FRAME_MESSAGE ? evaluate(s, f.size, &a, error)
+        : f.kind == FRAME_AHEAD ? work_ahead(s, field, &a, error)
         : f.kind == FRAME_CLAIM ? claim(s, field, error)
                                 : read_history(s, f.kind, load_u64(field), &a, error));
     allow_time_for(s, a.size);
@@ -154,6 +165,9 @@ void session_run(service *host, tls_link *link, int fd, const char *peer)
     log_end(&s, status, &error);
 
     stored_cloud_close(&s.stored);
+    if (s.side != NULL) {
+        s.side->close(s.side);
+    }
     free(s.message);
     served_job_release(s.job, fd);
     if (status != EILC_OK) {

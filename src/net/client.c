@@ -71,6 +71,12 @@ eilc_status client_create(const char *address, const credential *c, size_t capac
     return EILC_OK;
 }
 
+eilc_status client_create_beside(const client *first, size_t capacity, client **out,
+                                 eilc_error *error)
+{
+    return client_create(first->address, &first->credential, capacity, out, error);
+}
+
 void client_free(client *c)
 {
     if (c != NULL) {

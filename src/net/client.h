@@ -10,6 +10,9 @@ typedef struct client client;
 /* Does not connect. There is room at once for answers of `capacity` bytes. */
 eilc_status client_create(const char *address, const credential *c, size_t capacity, client **out,
                           eilc_error *error);
+/* Another for the same server and key, which another thread may use. */
+eilc_status client_create_beside(const client *first, size_t capacity, client **out,
+                                 eilc_error *error);
 void client_free(client *c);
 
 /* Closes the connection that there may be, and makes another. */

@@ -31,6 +31,7 @@ eilc_status frame_parse_request(const uint8_t *header, size_t limit, frame *f, e
                     limit);
     }
     bool known = kind == FRAME_MESSAGE || (kind == FRAME_CLAIM && size == FRAME_TOKEN_BYTES) ||
+                 (kind == FRAME_AHEAD && size == FRAME_AHEAD_BYTES) ||
                  (kind == FRAME_RECORD && size == sizeof(uint64_t)) ||
                  ((kind == FRAME_LIST || kind == FRAME_STATE) && size == 0);
     if (!known) {

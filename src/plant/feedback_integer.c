@@ -21,5 +21,11 @@ eilc_status integer_step(eilc_plant *plant, const double *y, eilc_error *error)
     TRY(seal_values(&plant->sealer, plant->stepper.values + s->outputs, count - s->outputs,
                     s->gains[GAIN_FED_BACK].width, body + s->outputs * fresh_bytes(s->parameters),
                     error));
-    return step_exchange(plant, error);
+    const uint8_t *reply = NULL;
+    TRY(step_exchange(plant, &reply, error));
+    TRY(step_unseal(plant, reply, error));
+    for (size_t i = 0; i < s->inputs; i++) {
+        plant->stepper.control[i] = codec_decode(&p->step, i, plant->stepper.values);
+    }
+    return EILC_OK;
 }

@@ -43,8 +43,8 @@ struct eilc_plant {
     double trial_learning; /* seconds of the cloud's learning work during this trial's steps */
 };
 
-/* Sends plant->request, whose body the caller has written, and gives the body of the answer, which
- * has the type and the sample that it should. `trial` gets the answer's trial. */
+/* Sends plant->request, whose body the caller has written, and gives the body of the STATE that
+ * answers it. `trial` gets the answer's trial. */
 eilc_status plant_ask(eilc_plant *plant, message_type type, const uint8_t **body, uint64_t *trial,
                       eilc_error *error);
 

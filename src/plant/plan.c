@@ -32,7 +32,7 @@ static bool encodable(const plan *p, const codec *c, size_t first, mat ranges)
 {
     bool good = true;
     for (size_t i = 0; good && i < ranges.rows; i++) {
-        good = (ranges.v[i] / c->input_unit.v[first + i] + 1) * c->boost <
+        good = (fabs(ranges.v[i]) / c->input_unit.v[first + i] + 1) * c->boost <
                half_modulus(p->shape.parameters);
     }
     return good;
@@ -47,16 +47,27 @@ static bool inside(const double *values, size_t count, mat ranges)
     return good;
 }
 
+static bool reference_encodable(const plan *p)
+{
+    bool good = true;
+    for (size_t k = 0; good && k < p->reference.rows; k++) {
+        good = encodable(p, &p->step, p->shape.states,
+                         (mat){p->reference.cols, 1, &AT(p->reference, k, 0)});
+    }
+    return good;
+}
+
 static bool refresh_valid(const plan *p)
 {
     const shape *s = &p->shape;
     const codec *c = &p->step;
+    const mat measured = step_sends_error(p) ? p->error_range : p->output_range;
     return p->fed_back == 0 && positive(p->state_range, s->states) && sized(p->z0, s->states, 1) &&
            inside(p->z0.v, s->states, p->state_range) &&
            codec_valid(p, c, s->gains[GAIN_STEP].rows, s->gains[GAIN_STEP].cols,
                        s->inputs + s->states) &&
-           encodable(p, c, 0, p->state_range) && encodable(p, c, s->states, p->output_range) &&
-           encodable(p, c, s->states + s->outputs, p->output_range) &&
+           encodable(p, c, 0, p->state_range) && reference_encodable(p) &&
+           encodable(p, c, s->states + s->outputs, measured) &&
            encodable(p, c, s->states + 2 * s->outputs, p->input_range);
 }
 

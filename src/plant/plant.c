@@ -90,6 +90,7 @@ void plant_count_setup(eilc_plant *plant, double started)
 void eilc_plant_free(eilc_plant *plant)
 {
     if (plant != NULL) {
+        step_release(plant);
         repeat_free(plant);
         if (plant->unsaved) {
             trust_save(plant);
@@ -158,22 +159,20 @@ eilc_status plant_ask(eilc_plant *plant, message_type type, const uint8_t **body
                       eilc_error *error)
 {
     const shape *s = &plant->plan.shape;
-    const bool step = type == MESSAGE_STEP;
-    const message_header sent = {type, step ? (uint32_t)plant->sample : 0, plant->next};
+    const message_header sent = {type, 0, plant->next};
     message_write_header(s, plant->request, sent);
 
     const uint8_t *reply = NULL;
     size_t size = 0;
-    const eilc_status status =
-        plant->cloud->exchange(plant->cloud, plant->request, message_bytes(s, type),
-                               step ? plant->plan.deadline : 0, &reply, &size, error);
+    const eilc_status status = plant->cloud->exchange(
+        plant->cloud, plant->request, message_bytes(s, type), 0, &reply, &size, error);
     if (status != EILC_OK) {
         plant->synchronised = false;
         return status;
     }
     message_header got;
     if (!message_read_header(s, reply, size, &got) || got.sample != sent.sample || got.trial == 0 ||
-        got.type != (step ? MESSAGE_OUTPUT : MESSAGE_STATE) ||
+        got.type != MESSAGE_STATE ||
         (type != MESSAGE_FETCH && got.trial != sent.trial + (type == MESSAGE_LEARN))) {
         return FAIL(error, EILC_BAD_REPLY, "it is not the answer to what was asked");
     }

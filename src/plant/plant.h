@@ -39,4 +39,8 @@ eilc_status plant_read_record(eilc_plant *plant, uint64_t number, const eilc_tri
 /* The T·m values that the next trial would use, even if they are out of range. */
 eilc_status plant_read_state(eilc_plant *plant, const double **feedforward, eilc_error *error);
 
+/* For a simulated machine, between samples: it waits here until the next one's work ahead is done.
+ * A failure shows in that sample. */
+void plant_work_ahead(eilc_plant *plant);
+
 #endif

@@ -6,10 +6,17 @@
 
 typedef struct {
     size_t late_replies;
+    checksum check; /* refresh: of [u_fb; z⁺], against the encoded inputs */
+    uint8_t *seeds; /* a split step's: split_write_seeds()'s */
+    size_t seed_bytes;
 } step_plan;
 
-/* For a plan that is sound. */
 struct plan;
+
+/* Whether the gain acts on [z; r; r − y; v] rather than on [z; r; y; v]. */
+bool step_sends_error(const struct plan *p);
+
+/* For a plan that is sound. */
 bool step_plan_valid(const struct plan *p);
 
 #endif

@@ -7,12 +7,18 @@
 static const double SHORTEST = 1e-9;
 enum { BINS = TIMING_OCTAVES * TIMING_BINS_PER_OCTAVE };
 
+static void count(histogram *h, double seconds)
+{
+    const double bin = seconds > SHORTEST ? log2(seconds / SHORTEST) * TIMING_BINS_PER_OCTAVE : 0;
+    h->bins[bin < BINS ? (size_t)bin : BINS - 1]++;
+    h->max = seconds > h->max ? seconds : h->max;
+}
+
 void timings_add_step(timings *t, double seconds)
 {
-    const double bin = log2(fmax(seconds / SHORTEST, 1)) * TIMING_BINS_PER_OCTAVE;
-    t->bins[bin < BINS ? (size_t)bin : BINS - 1]++;
+    count(&t->latency, seconds);
+    count(&t->work, seconds - t->waited + t->ahead);
     t->steps++;
-    t->step_max = fmax(t->step_max, seconds);
 }
 
 void timings_add_update(timings *t, double seconds)
@@ -25,22 +31,26 @@ void timings_add_update(timings *t, double seconds)
     t->update_squares += from_mean * (seconds - t->update_mean);
 }
 
-static double step_quantile(const timings *t, double share)
+static double quantile(const histogram *h, double rank)
 {
     uint64_t seen = 0;
     size_t bin = 0;
-    while (bin + 1 < BINS && (double)(seen + t->bins[bin]) < share * (double)t->steps) {
-        seen += t->bins[bin++];
+    while (bin + 1 < BINS && (double)(seen + h->bins[bin]) < rank) {
+        seen += h->bins[bin++];
     }
-    return fmin(SHORTEST * exp2(((double)bin + 0.5) / TIMING_BINS_PER_OCTAVE), t->step_max);
+    return fmin(SHORTEST * exp2(((double)bin + 0.5) / TIMING_BINS_PER_OCTAVE), h->max);
 }
 
 void timings_summarise(const timings *t, eilc_summary *summary)
 {
+    const double steps = (double)t->steps;
     const double to_us = t->steps > 0 ? 1e6 : NAN;
-    summary->step_median_us = to_us * step_quantile(t, 0.5);
-    summary->step_p99_us = to_us * step_quantile(t, 0.99);
-    summary->step_max_us = to_us * t->step_max;
+    summary->step_median_us = to_us * quantile(&t->work, 0.5 * steps);
+    summary->step_p99_us = to_us * quantile(&t->work, 0.99 * steps);
+    summary->step_max_us = to_us * t->work.max;
+    summary->latency_median_us = to_us * quantile(&t->latency, 0.5 * steps);
+    summary->latency_p99_us = to_us * quantile(&t->latency, 0.99 * steps);
+    summary->latency_max_us = to_us * t->latency.max;
 
     const double to_ms = t->updates > 0 ? 1e3 : NAN;
     summary->update_min_ms = to_ms * t->update_min;

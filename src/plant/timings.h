@@ -9,12 +9,19 @@ enum { TIMING_OCTAVES = 34, TIMING_BINS_PER_OCTAVE = 128 };
 
 typedef struct {
     uint64_t bins[TIMING_OCTAVES * TIMING_BINS_PER_OCTAVE];
+    double max;
+} histogram;
+
+typedef struct {
+    histogram latency, work;
+    /* Of the step under way: its share of the work done ahead, and its wait for that work. */
+    double ahead, waited;
     uint64_t steps, updates;
-    double step_max;
     double update_min, update_max, update_mean, update_squares; /* squares about the mean */
     double started, setup, in_steps, cloud_learning, plant_learning;
 } timings;
 
+/* `seconds` run from y to u. */
 void timings_add_step(timings *t, double seconds);
 void timings_add_update(timings *t, double seconds);
 

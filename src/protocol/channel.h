@@ -4,6 +4,8 @@
 
 #include "eilc.h"
 
+#include <stdbool.h>
+
 typedef struct channel channel;
 
 /* For each stored trial its number and time, as two u64; a trial's RECORD; the next one's STATE. */
@@ -32,6 +34,17 @@ struct channel {
 
     /* For a cloud in this process, its seconds of learning work so far. NaN for a remote one. */
     double learning_seconds;
+
+    /* If the plant has set `lenient`, a channel may answer a late STEP with EILC_DISCONNECTED and
+     * set `owes`. Nothing is lost then: resume() waits for the same answer again, and a LEARN or a
+     * FETCH drops it. */
+    bool lenient, owes;
+    eilc_status (*resume)(channel *self, double timeout, const uint8_t **reply, size_t *reply_size,
+                          eilc_error *error);
+
+    /* May be NULL. Opens a channel for AHEAD messages alone, which another thread may use. It must
+     * be closed before this one. */
+    eilc_status (*open_side)(channel *self, channel **side, eilc_error *error);
 };
 
 #endif

@@ -1,6 +1,7 @@
 #include "protocol/message.h"
 
 #include "base/bytes.h"
+#include "base/helpers.h"
 
 void message_write_header(const shape *s, uint8_t *out, message_header header)
 {
@@ -16,7 +17,7 @@ bool message_read_header(const shape *s, const uint8_t *in, size_t size, message
     }
     const uint32_t version = load_u32(in) & 0xffff;
     const uint32_t type = load_u32(in) >> 16;
-    if (version != s->version || type < MESSAGE_FETCH || type > MESSAGE_RESTATE) {
+    if (version != s->version || type < MESSAGE_FETCH || type > MESSAGE_PRODUCTS) {
         return false;
     }
     *header = (message_header){(message_type)type, load_u32(in + 4), load_u64(in + 8)};
@@ -34,6 +35,11 @@ size_t message_bytes(const shape *s, message_type type)
     const bool integer = s->feedback == FEEDBACK_INTEGER;
     const size_t sample = s->outputs * fresh_bytes(s->parameters);
     const size_t head = MESSAGE_HEADER_BYTES;
+    const tiling *step = &s->gains[GAIN_STEP];
+    if (s->step.split && (type == MESSAGE_STEP || type == MESSAGE_OUTPUT)) {
+        return head +
+               (type == MESSAGE_STEP ? step->cols : step->rows) * split_word_bytes(s->parameters);
+    }
     if (s->feedback == FEEDBACK_LOCAL && (type == MESSAGE_STEP || type == MESSAGE_OUTPUT)) {
         return 0;
     }
@@ -54,8 +60,21 @@ size_t message_bytes(const shape *s, message_type type)
                (integer ? s->samples * sample : update_errors_bytes(s));
     case MESSAGE_RESTATE:
         return s->version > 1 && s->carry ? head + update_high_bytes(s) : 0;
+    case MESSAGE_AHEAD:
+        return s->step.split ? head + SPLIT_SEED_BYTES : 0;
+    case MESSAGE_PRODUCTS:
+        return s->step.split
+                   ? head + step_part_rows(step) * reply_bytes(s->parameters, split_samples(step))
+                   : 0;
     }
     return 0;
+}
+
+size_t message_ahead_bytes(const shape *s)
+{
+    const tiling *t = &s->gains[GAIN_STEP];
+    const size_t part = message_bytes(s, MESSAGE_AHEAD) + message_bytes(s, MESSAGE_PRODUCTS);
+    return s->step.split ? divide_up(step_parts(t) * part, split_samples(t)) : 0;
 }
 
 size_t message_request_limit(const shape *s)

@@ -6,6 +6,10 @@
  *     LEARN   high, errors              → STATE   for the next trial
  *     RESTATE high                      → STATE   for the same trial, with no update; from version
  * 2
+ *     AHEAD   a pad's seed              → PRODUCTS  one part's replies
+ *
+ * A split step's STEP and OUTPUT hold a word for each column and for each row. Its AHEAD belongs to
+ * no trial and may come at any time; the header has trial 0, and the part's number as its sample.
  *
  * protocol/update.h describes high and low. A RECORD, which the cloud stores, is high and then the
  * trial's errors or, with integer feedback, its outputs. STEP at sample 0 starts the trial afresh.
@@ -24,7 +28,9 @@ typedef enum {
     MESSAGE_OUTPUT = 4,
     MESSAGE_LEARN = 5,
     MESSAGE_RECORD = 6,
-    MESSAGE_RESTATE = 7
+    MESSAGE_RESTATE = 7,
+    MESSAGE_AHEAD = 8,
+    MESSAGE_PRODUCTS = 9
 } message_type;
 
 typedef struct {
@@ -40,6 +46,9 @@ bool message_read_header(const shape *s, const uint8_t *in, size_t size, message
 
 /* 0 for a type that the shape has no use for. */
 size_t message_bytes(const shape *s, message_type type);
+
+/* A sample's share of AHEAD and PRODUCTS, rounded up; 0 unless the step is split. */
+size_t message_ahead_bytes(const shape *s);
 
 /* The larger of STEP and LEARN. */
 size_t message_request_limit(const shape *s);

@@ -17,11 +17,15 @@ static bool sound(const tiling *t)
     return tiling_valid(t) && tiling_count(t) <= SHAPE_MAX_TILES;
 }
 
+static bool whole_limbs(const tiling *t, size_t values)
+{
+    return t->rows % values == 0 && t->rows / values <= SHAPE_MAX_LIMBS;
+}
+
 /* A gain that the plant decrypts: whole limbs of `values` numbers, and a row of zeros to check. */
 static bool decryptable(const tiling *t, size_t values)
 {
-    return sound(t) && t->rows % values == 0 && t->rows / values <= SHAPE_MAX_LIMBS &&
-           t->spare >= 1;
+    return sound(t) && whole_limbs(t, values) && t->spare >= 1;
 }
 
 /* One row of tiles, whose results land in the slots of the packed state. */
@@ -49,9 +53,14 @@ static bool feedback_gains_valid(const shape *s)
 {
     const tiling *step = &s->gains[GAIN_STEP];
     const bool no_state = absent(&s->gains[GAIN_STATE]) && absent(&s->gains[GAIN_FED_BACK]);
+    if (s->step.split && (s->version == 1 || s->feedback != FEEDBACK_REFRESH)) {
+        return false;
+    }
     switch (s->feedback) {
     case FEEDBACK_REFRESH:
-        return no_state && decryptable(step, s->inputs + s->states) &&
+        return no_state &&
+               (s->step.split ? step_can_split(step) && whole_limbs(step, s->inputs + s->states)
+                              : decryptable(step, s->inputs + s->states)) &&
                step->cols == s->states + 2 * s->outputs + s->inputs;
     case FEEDBACK_INTEGER:
         return integer_gains_valid(s);

@@ -21,7 +21,13 @@ typedef struct {
     mat entries[GAIN_COUNT];
     mat first_state; /* integer feedback: z0, encoded */
     double load;     /* as in `quantised` */
+    bool split;
+    double check_limit; /* refresh: the checksum's */
+    double unseen;      /* the most that a cloud can add to an entry of u_fb without being caught */
 } scaled_feedback;
+
+/* Each row gives the key's holder one more combination of the gain's. */
+enum { STEP_CHECK_ROWS = 2 };
 
 /* Both need the draft's ranges. */
 scaled_feedback refresh_scales(arena *a, const draft *d);

@@ -137,6 +137,8 @@ static void complete_plan(draft *d, const scaled_feedback *feedback,
     }
     p->learning = learning->codec;
     p->step = feedback->codec;
+    p->shape.step.split = feedback->split;
+    p->stepping.check.limit = feedback->check_limit;
     p->fed_back = feedback->fed_back;
     if (p->shape.feedback == FEEDBACK_REFRESH) {
         p->state_range = d->state_range;
@@ -175,7 +177,8 @@ static void count_costs(const plan *p, eilc_certificate *c)
     for (gain_role role = 0; role < GAIN_COUNT; role++) {
         c->gain_bytes += shape_has_gain(s, role) ? gain_memory_bytes(&s->gains[role]) : 0;
     }
-    c->step_bytes = message_bytes(s, MESSAGE_STEP) + message_bytes(s, MESSAGE_OUTPUT);
+    c->step_bytes =
+        message_bytes(s, MESSAGE_STEP) + message_bytes(s, MESSAGE_OUTPUT) + message_ahead_bytes(s);
     c->trial_bytes = s->samples * c->step_bytes + message_bytes(s, MESSAGE_LEARN) +
                      message_bytes(s, MESSAGE_STATE);
     c->megabits_per_second = 8e-6 * (double)c->step_bytes / p->sample_time;
@@ -210,7 +213,7 @@ static void design_scales(arena *a, workshop *w)
     count_costs(&d->plan, c);
     c->first_rms_error = s.model.twin.first_rms;
     c->last_rms_error = s.model.twin.last_rms;
-    c->unseen_input = d->plan.shape.feedback == FEEDBACK_LOCAL ? 0 : INFINITY;
+    c->unseen_input = d->plan.shape.feedback == FEEDBACK_INTEGER ? INFINITY : feedback.unseen;
     c->feedback_radius = s.model.feedback_radius;
     c->spectral_radius = s.model.iteration.radius;
     c->deviation_bound = s.limited;

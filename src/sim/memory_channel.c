@@ -1,5 +1,7 @@
 #include "sim/memory_channel.h"
 
+#include "cloud/side.h"
+
 #include <stdlib.h>
 
 typedef struct {
@@ -20,6 +22,11 @@ static eilc_status exchange(channel *self, const uint8_t *request, size_t reques
     return status;
 }
 
+static eilc_status open_side(channel *self, channel **side, eilc_error *error)
+{
+    return cloud_side_open(&((memory_channel *)self)->job, side, error);
+}
+
 static void close_channel(channel *self)
 {
     memory_channel *m = (memory_channel *)self;
@@ -36,7 +43,9 @@ eilc_status memory_channel_open(job *j, channel **out, eilc_error *error)
         job_clear(j);
         return OUT_OF_MEMORY(error);
     }
-    *m = (memory_channel){.channel = {.exchange = exchange, .close = close_channel}, .job = *j};
+    *m = (memory_channel){
+        .channel = {.exchange = exchange, .close = close_channel, .open_side = open_side},
+        .job = *j};
     *j = (job){0};
     const eilc_status status = cloud_create(&m->job, true, &m->cloud, error);
     if (status != EILC_OK) {

@@ -18,16 +18,18 @@ eilc_status rig_plant_create(const eilc_design *design, eilc_plant **plant, cons
         provisions_clear(&made);
         return status;
     }
+    if (line != NULL) { /* a run's machine waits, so all of its work is done on one thread */
+        opened->open_side = NULL;
+        *line = opened;
+    }
     TRY(plant_create(&made.plan, made.memory, made.key, opened, plant, error));
     plant_count_setup(*plant, design->problem->load_started);
-    *line = opened;
     return EILC_OK;
 }
 
 eilc_status eilc_plant_create(const eilc_design *design, eilc_plant **plant, eilc_error *error)
 {
-    const channel *line = NULL;
-    return rig_plant_create(design, plant, &line, error);
+    return rig_plant_create(design, plant, NULL, error);
 }
 
 rig rig_create(arena *a, const eilc_problem *problem)
@@ -49,6 +51,7 @@ eilc_status rig_trial(rig *r, eilc_plant *plant, const eilc_trial **trial, eilc_
     for (size_t k = 0; k < task->samples; k++) {
         double y[SHAPE_MAX_CHANNELS];
         double *u = r->input + k * task->inputs;
+        plant_work_ahead(plant);
         machine_measure(&r->machine, k, y);
         TRY(eilc_plant_step(plant, y, u, error));
         if (task->local) {

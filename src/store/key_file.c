@@ -42,10 +42,7 @@ static void walk_convolution(cursor *c, void *object)
 
 static void walk_check(cursor *c, void *object)
 {
-    checksum *k = &((plan *)object)->update_check;
-    cursor_matrix(c, &k->probes);
-    cursor_matrix(c, &k->images);
-    cursor_double(c, &k->limit);
+    cursor_checksum(c, &((plan *)object)->update_check);
 }
 
 static void walk_machine(cursor *c, void *object)

@@ -2,6 +2,13 @@
 
 #include "plant/plan.h"
 
+void cursor_checksum(cursor *c, checksum *check)
+{
+    cursor_matrix(c, &check->probes);
+    cursor_matrix(c, &check->images);
+    cursor_double(c, &check->limit);
+}
+
 void step_shape_walk(cursor *c, void *object)
 {
     cursor_flag(c, &((shape *)object)->step.split);
@@ -9,5 +16,15 @@ void step_shape_walk(cursor *c, void *object)
 
 void step_plan_walk(cursor *c, void *object)
 {
-    cursor_size(c, &((plan *)object)->stepping.late_replies);
+    step_plan *step = &((plan *)object)->stepping;
+    cursor_size(c, &step->late_replies);
+    cursor_checksum(c, &step->check);
+    step->seed_bytes =
+        cursor_number(c, step->seed_bytes, (size_t)SPLIT_MAX_ROWS * SPLIT_SEED_BYTES);
+    if (c->in != NULL) {
+        step->seeds = arena_alloc(c->memory, step->seed_bytes, 1);
+    }
+    if (step->seed_bytes > 0) {
+        cursor_bytes(c, step->seeds, step->seed_bytes);
+    }
 }

@@ -52,8 +52,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     key_file k;
     eilc_error error = {""};
     if (key_file_decode(&e, "fuzzed", &k, &error) == EILC_OK) {
-        zero_cloud c = {.channel = {exchange, NULL, close_cloud, NAN},
-                        .sealer = {.key = k.key, .shape = &k.plan->shape}};
+        zero_cloud c = {
+            .channel = {.exchange = exchange, .close = close_cloud, .learning_seconds = NAN},
+            .sealer = {.key = k.key, .shape = &k.plan->shape}};
         eilc_plant *plant = NULL;
         exercise_plant(&k, &c.channel, 1, &plant);
         eilc_plant_free(plant);

@@ -71,7 +71,9 @@ static void close_line(channel *self)
 static void converse(script *s)
 {
     const specimen *valid = specimen_pick(s);
-    noisy_line line = {.channel = {exchange, NULL, close_line, NAN}, .script = s};
+    noisy_line line = {
+        .channel = {.exchange = exchange, .close = close_line, .learning_seconds = NAN},
+        .script = s};
     key_file k;
     eilc_plant *plant = NULL;
     REQUIRE(key_file_decode(&valid->key_bytes, "specimen", &k, NULL) == EILC_OK);

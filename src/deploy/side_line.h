@@ -1,0 +1,14 @@
+/* A second connection to a server, for the work that a split step does ahead. Its long replies thus
+ * never stand in front of a sample's, and the server works on them in another thread. */
+#ifndef EILC_DEPLOY_SIDE_LINE_H
+#define EILC_DEPLOY_SIDE_LINE_H
+
+#include "net/client.h"
+#include "protocol/channel.h"
+#include "protocol/shape.h"
+
+/* To the same server as `first`. It connects whenever it has to, and claims nothing. */
+eilc_status side_line_open(const client *first, const shape *s, double patience, channel **out,
+                           eilc_error *error);
+
+#endif
