@@ -1,7 +1,7 @@
 #include "crypto/filter.h"
 
 #include "base/memory.h"
-#include "crypto/internal.h"
+#include "crypto/filter_spectrum.h"
 
 #include <stdlib.h>
 
@@ -20,6 +20,7 @@ struct filter_engine {
     size_t threads;
     filter_layout layout;
     const gain *taps;
+    filter_spectrum *spectrum; /* NULL for a short filter */
 
     /* The arguments of the call under way. */
     const uint8_t *fresh;
@@ -35,9 +36,14 @@ static size_t input_count(const filter_layout *f)
     return filter_blocks(f) * f->channels;
 }
 
-size_t filter_engine_bytes(const filter_layout *f)
+static size_t own_bytes(const filter_layout *f)
 {
     return sizeof(filter_engine) + input_count(f) * sizeof(operand);
+}
+
+size_t filter_engine_bytes(const filter_layout *f)
+{
+    return own_bytes(f) + filter_spectrum_bytes(f);
 }
 
 eilc_status filter_engine_create(params_id id, const filter_layout *f, const gain *g, bool threads,
@@ -45,14 +51,14 @@ eilc_status filter_engine_create(params_id id, const filter_layout *f, const gai
 {
     enum { PARALLEL_MIN_INPUTS = 8 };
     *out = NULL;
-    filter_engine *e = memory_allocate(filter_engine_bytes(f));
+    filter_engine *e = memory_allocate(own_bytes(f));
     if (e == NULL) {
         return OUT_OF_MEMORY(error);
     }
     e->threads = threads && input_count(f) >= PARALLEL_MIN_INPUTS ? 2 : 1;
     e->layout = *f;
     e->taps = g;
-    eilc_status status = EILC_OK;
+    eilc_status status = filter_spectrum_create(f, g, &e->spectrum, error);
     for (size_t i = 0; i < 2; i++) {
         share *s = &e->shares[i];
         s->engine = e;
@@ -76,6 +82,7 @@ void filter_engine_free(filter_engine *e)
     if (e != NULL) {
         evaluator_free(e->shares[0].ev);
         evaluator_free(e->shares[1].ev);
+        free(e->spectrum);
         free(e);
     }
 }
@@ -137,33 +144,51 @@ void filter_apply_ends(filter_engine *e, const gain *g, size_t reach, uint8_t *r
     run_shares(e, multiply_ends);
 }
 
-static void convolve(void *context)
+static void multiply_spectrum(void *context)
+{
+    const share *s = context;
+    const filter_engine *e = s->engine;
+    filter_spectrum_multiply(e->spectrum, s->ev, e->inputs, s->thread, e->threads);
+}
+
+static product *sum_directly(share *s, size_t output, size_t place)
+{
+    const filter_engine *e = s->engine;
+    const filter_layout *f = &e->layout;
+    const size_t pieces = tiling_down(&e->taps->shape);
+    for (size_t block = place < pieces ? 0 : place + 1 - pieces;
+         block <= place && block < filter_blocks(f); block++) {
+        const size_t tile = ((place - block) * f->outputs + output) * f->channels;
+        for (size_t channel = 0; channel < f->channels; channel++) {
+            product_add(s->ev, &s->sum, e->taps, tile + channel,
+                        &e->inputs[block * f->channels + channel]);
+        }
+    }
+    return &s->sum;
+}
+
+static void write_replies(void *context)
 {
     share *s = context;
     const filter_engine *e = s->engine;
     const filter_layout *f = &e->layout;
     const filter_span span = filter_replies(f);
-    const size_t pieces = tiling_down(&e->taps->shape);
     const size_t bytes = reply_bytes(s->ev->ring->id, filter_slots(f));
     for (size_t i = s->thread; i < span.count * f->outputs; i += e->threads) {
-        const size_t output = i / span.count;
-        const size_t place = span.first + i % span.count;
-        for (size_t block = place < pieces ? 0 : place + 1 - pieces;
-             block <= place && block < filter_blocks(f); block++) {
-            const size_t tile = ((place - block) * f->outputs + output) * f->channels;
-            for (size_t channel = 0; channel < f->channels; channel++) {
-                product_add(s->ev, &s->sum, e->taps, tile + channel,
-                            &e->inputs[block * f->channels + channel]);
-            }
-        }
-        product_finish_reply(s->ev, &s->sum, filter_slots(f), 1, e->replies + i * bytes);
+        product *sum = e->spectrum != NULL
+                           ? filter_spectrum_sum(e->spectrum, i)
+                           : sum_directly(s, i / span.count, span.first + i % span.count);
+        product_finish_reply(s->ev, sum, filter_slots(f), 1, e->replies + i * bytes);
     }
 }
 
 void filter_apply(filter_engine *e, uint8_t *replies)
 {
     e->replies = replies;
-    run_shares(e, convolve);
+    if (e->spectrum != NULL) {
+        run_shares(e, multiply_spectrum);
+    }
+    run_shares(e, write_replies);
 }
 
 uint64_t filter_products(const filter_engine *e)

@@ -44,6 +44,12 @@ typedef struct {
     void (*embed)(const modulus *m, uint64_t *values);
     void (*extract)(const modulus *m, uint64_t *values);
 
+    /* The layers that join values `width` or more apart, in place. For a polynomial read as rows of
+     * that width, a power of two from GROUP to N/2, they transform each column modulo Y^rows + 1.
+     * The inverse divides by N, and so by `width` too much. */
+    void (*forward_across)(const modulus *m, uint64_t *values, size_t width);
+    void (*inverse_across)(const modulus *m, uint64_t *values, size_t width);
+
     void (*multiply)(const modulus *m, uint64_t *out, const uint64_t *x, const uint64_t *y);
 
     /* sum = x.b·tile.by_b + x.a·tile.by_a, plus the old sum if `keep`. */

@@ -3,12 +3,13 @@
 
 #include <string.h>
 
-/* Transforms of size n, in place. The inverse divides by N, not by n. */
-static void forward_sized(const modulus *m, uint64_t *x, size_t n)
+/* Transforms of size n, in place, without the layers shorter than `width`. The inverse divides by
+ * N, not by n. */
+static void forward_sized(const modulus *m, uint64_t *x, size_t n, size_t width)
 {
     /* A layer adds at most 2p to each entry, and 25p < 2^64. */
     const uint64_t p = m->p;
-    for (size_t blocks = 1, half = n / 2; half > 0; blocks *= 2, half /= 2) {
+    for (size_t blocks = 1, half = n / 2; half >= width; blocks *= 2, half /= 2) {
         for (size_t block = 0; block < blocks; block++) {
             const factor w = m->roots[blocks + block];
             uint64_t *low = x + 2 * half * block;
@@ -25,11 +26,11 @@ static void forward_sized(const modulus *m, uint64_t *x, size_t n)
     }
 }
 
-static void inverse_sized(const modulus *m, uint64_t *x, size_t n)
+static void inverse_sized(const modulus *m, uint64_t *x, size_t n, size_t width)
 {
     /* Entries stay in [0, 2p). */
     const uint64_t p = m->p;
-    for (size_t blocks = n / 2, half = 1; blocks > 0; blocks /= 2, half *= 2) {
+    for (size_t blocks = n / 2 / width, half = width; blocks > 0; blocks /= 2, half *= 2) {
         for (size_t block = 0; block < blocks; block++) {
             const factor w = m->inverse_roots[blocks + block];
             uint64_t *low = x + 2 * half * block;
@@ -49,18 +50,18 @@ static void inverse_sized(const modulus *m, uint64_t *x, size_t n)
 static void forward(const modulus *m, uint64_t *out, const uint64_t *in)
 {
     memmove(out, in, sizeof(poly));
-    forward_sized(m, out, RING_N);
+    forward_sized(m, out, RING_N, 1);
 }
 
 static void inverse(const modulus *m, uint64_t *out, const uint64_t *in)
 {
     memmove(out, in, sizeof(poly));
-    inverse_sized(m, out, RING_N);
+    inverse_sized(m, out, RING_N, 1);
 }
 
 static void embed(const modulus *m, uint64_t *values)
 {
-    forward_sized(m, values, SUBRING_N);
+    forward_sized(m, values, SUBRING_N, 1);
     for (size_t i = RING_N; i-- > 0;) {
         values[i] = values[i / SUBRING_SPACING];
     }
@@ -75,7 +76,17 @@ static void extract(const modulus *m, uint64_t *values)
         }
         values[i] = mod_reduce(m, sum);
     }
-    inverse_sized(m, values, SUBRING_N);
+    inverse_sized(m, values, SUBRING_N, 1);
+}
+
+static void forward_across(const modulus *m, uint64_t *values, size_t width)
+{
+    forward_sized(m, values, RING_N, width);
+}
+
+static void inverse_across(const modulus *m, uint64_t *values, size_t width)
+{
+    inverse_sized(m, values, RING_N, width);
 }
 
 static void multiply(const modulus *m, uint64_t *out, const uint64_t *x, const uint64_t *y)
@@ -217,6 +228,8 @@ const kernels kernels_portable = {
     .inverse = inverse,
     .embed = embed,
     .extract = extract,
+    .forward_across = forward_across,
+    .inverse_across = inverse_across,
     .multiply = multiply,
     .accumulate = accumulate,
     .scale_difference = scale_difference,

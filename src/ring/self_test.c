@@ -12,7 +12,7 @@ typedef struct {
 
 typedef struct {
     poly forward, inverse, product, scaled, sum, difference, lifted, packed, unpacked, uniform,
-        noisy, embedded, extracted;
+        noisy, embedded, extracted, across;
     poly_pair accumulated;
     uint64_t in_range, accepted;
 } outputs;
@@ -53,6 +53,9 @@ static void run_all(const kernels *run, const modulus *m, uint64_t other, const 
     run->embed(m, out->embedded);
     memcpy(out->extracted, x, sizeof(poly));
     run->extract(m, out->extracted);
+    memcpy(out->across, x, sizeof(poly));
+    run->forward_across(m, out->across, 128);
+    run->inverse_across(m, out->across, 256);
     run->multiply(m, out->product, x, y);
     run->accumulate(m, &out->accumulated, &in->x, &in->tile, false);
     run->accumulate(m, &out->accumulated, &in->x, &in->tile, true);

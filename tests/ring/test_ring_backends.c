@@ -57,7 +57,7 @@ static struct {
 
 typedef struct {
     poly forward, inverse, forward_in_place, inverse_in_place, embedded, extracted, product, scaled,
-        sum, difference, lifted, packed, unpacked, uniform, noisy, centred;
+        sum, difference, lifted, packed, unpacked, uniform, noisy, centred, across[4];
     poly_pair accumulated;
     uint64_t valid, damaged_valid, accepted, accepted_later;
 } results;
@@ -72,6 +72,12 @@ static void run_transforms(const modulus *m, results *out)
     m->run->forward(m, out->forward_in_place, out->forward_in_place);
     memcpy(out->inverse_in_place, out->forward, sizeof(poly));
     m->run->inverse(m, out->inverse_in_place, out->inverse_in_place);
+
+    const size_t width = (size_t)GROUP << in.shift % 9;
+    for (size_t i = 0; i < 4; i++) {
+        memcpy(out->across[i], i < 2 ? in.x.b : out->across[i - 2], sizeof(poly));
+        (i % 3 == 0 ? m->run->forward_across : m->run->inverse_across)(m, out->across[i], width);
+    }
 
     memcpy(out->embedded, in.x.b, sizeof(poly));
     m->run->embed(m, out->embedded);

@@ -3,8 +3,8 @@
  * every result is exact. No value is ever subnormal, so no time depends on one. Needs C's default
  * rounding, to nearest.
  *
- * scale() takes |x| < 2^53 and gives less than p; for |x| <= 2^52, at most (5/8 + |x|/2^55)·p. tame()
- * gives 0.51p. So in units of p, the results of the passes of quads.h reach at most
+ * scale() takes |x| < 2^53 and gives less than p; for |x| <= 2^52, at most (5/8 + |x|/2^55)·p.
+ * tame() gives 0.51p. So in units of p, the results of the passes of quads.h reach at most
  *
  *                 forward                         inverse
  *     50 bits     2.4, 3.8, 2.2, 3.7, 2.2, 3.7    1.5, and a sum of four stays below 2^53
@@ -28,7 +28,8 @@ INLINE real_vec splat_real(double x)
     return x - (real_vec){0};
 }
 
-/* Adding the first to a whole |x| < 2^51, or the second to 0 <= x < 2^52, leaves x in the low bits. */
+/* Adding the first to a whole |x| < 2^51, or the second to 0 <= x < 2^52, leaves x in the low bits.
+ */
 #define SIGNED_BIAS splat_real(0x1.8p52)
 #define BIAS splat_real(0x1p52)
 
@@ -79,6 +80,12 @@ INLINE vec scale(const field *f, vec lazy, twiddle w)
     return (vec)(remove_multiple(f, high, x, (real_vec)w.helper) + low);
 }
 
+INLINE vec narrow(const field *f, vec x)
+{
+    (void)f;
+    return x;
+}
+
 INLINE vec tame(const field *f, vec x)
 {
     return (vec)remove_multiple(f, (real_vec)x, (real_vec)x, f->reciprocal);
@@ -102,6 +109,11 @@ INLINE vec leave_biased(const field *f, vec x)
 {
     const real_vec quotient = round_down(fused((real_vec)x, f->reciprocal, f->minus_bias_by_p));
     return (vec)fused(quotient, f->minus_p, (real_vec)x) ^ (vec)BIAS;
+}
+
+INLINE vec leave(const field *f, vec x)
+{
+    return leave_biased(f, add_bias(f, x));
 }
 
 /* At most 0.76p. */

@@ -8,14 +8,14 @@
  * Between passes, values are lazy: congruent to the residue, in a form and range that the
  * arithmetic chooses. It supplies
  *
- *     enter, leave_scaled             from a residue, and back from a result of scale()
+ *     enter, leave, leave_scaled      from a residue, and back; the last for a result of scale()
  *     lazy_sum, lazy_difference
  *     scale                           times a twiddle from encode_factor()
- *     tame                            a reduction, for now and then
+ *     narrow, tame                    reductions: one in every butterfly, the other now and then
  *     product                         x·y, from residues to a residue
  *     start_sum, finish_sum           x·y + u·v + more, likewise, by way of a `partial`
  *
- * and what butterflies.h or quads.h asks for besides.
+ * and for a transform by four, what quads.h asks for.
  *
  * This file is the part that all lanes_*.h share. */
 #ifndef EILC_RING_VECTOR_LANES_H

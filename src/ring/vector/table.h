@@ -2,6 +2,7 @@
 #ifndef EILC_RING_VECTOR_TABLE_H
 #define EILC_RING_VECTOR_TABLE_H
 
+#include "ring/vector/across.h"
 #include "ring/vector/packing.h"
 #include "ring/vector/pointwise.h"
 #include "ring/vector/transform.h"
@@ -9,9 +10,10 @@
 #define VECTOR_KERNELS                                                                             \
     {                                                                                              \
         .prepare = prepare, .forward = forward, .inverse = inverse, .embed = embed,                \
-        .extract = extract, .multiply = multiply, .accumulate = accumulate,                        \
-        .scale_difference = scale_difference, .add = add, .subtract = subtract, .centre = centre,  \
-        .lift = lift, .pack = pack, .unpack = unpack, .accept = accept, .add_noise = add_noise     \
+        .extract = extract, .forward_across = forward_across, .inverse_across = inverse_across,    \
+        .multiply = multiply, .accumulate = accumulate, .scale_difference = scale_difference,      \
+        .add = add, .subtract = subtract, .centre = centre, .lift = lift, .pack = pack,            \
+        .unpack = unpack, .accept = accept, .add_noise = add_noise                                 \
     }
 
 #endif

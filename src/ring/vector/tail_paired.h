@@ -7,7 +7,7 @@
 #ifndef EILC_RING_VECTOR_TAIL_PAIRED_H
 #define EILC_RING_VECTOR_TAIL_PAIRED_H
 
-#include "ring/vector/butterflies.h"
+#include "ring/vector/butterfly.h"
 
 /* Runs in one call: enough to hide the latencies. And the words of twiddles for each run. */
 enum { TAIL_RUNS = 16, TAIL_WORDS = 24 };

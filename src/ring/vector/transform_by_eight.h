@@ -6,6 +6,7 @@
 #ifndef EILC_RING_VECTOR_TRANSFORM_BY_EIGHT_H
 #define EILC_RING_VECTOR_TRANSFORM_BY_EIGHT_H
 
+#include "ring/vector/octets.h"
 #include "ring/vector/tail_paired.h"
 
 _Static_assert((int)TAIL_WORDS <= (int)TAIL_WORDS_LIMIT, "raise TAIL_WORDS_LIMIT");

@@ -77,10 +77,9 @@ INLINE quad start_quad(const field *f, pass s, const uint64_t *in, size_t j)
         q.x[k] = s.stride == 1 ? q.x[k] : load(in + k * s.stride);
         q.x[k] = s.stride == (s.inverse ? 1 : RING_N / 4) ? enter(q.x[k]) : q.x[k];
     }
-    return s.inverse
-               ? inverse_start(f, q, quad_twiddle(s, j, 1), quad_twiddle(s, j, 2))
-               : forward_start(f, q, quad_twiddle(s, j, 0), s.stride == 64 || s.stride == 4,
-                               s.stride == 1);
+    return s.inverse ? inverse_start(f, q, quad_twiddle(s, j, 1), quad_twiddle(s, j, 2))
+                     : forward_start(f, q, quad_twiddle(s, j, 0), s.stride == 64 || s.stride == 4,
+                                     s.stride == 1);
 }
 
 INLINE void finish_quad(const field *f, pass s, uint64_t *out, size_t j, quad q)
@@ -135,7 +134,7 @@ INLINE void run_pass(const modulus *m, bool inverse, size_t stride, size_t size,
                         .size = run,
                         .node = (n + i) / (4 * stride),
                         .top = table->top,
-.head = table->head,
+                        .head = table->head,
                         .tail = tail + i / 4 * NODE_WORDS};
         run_quads(&f, s, out + i, in + i);
     }
@@ -188,7 +187,7 @@ static void forward_subring(const modulus *m, uint64_t *values)
     for (size_t i = 0; i < SUBRING_N / 2; i += LANES) {
         vec x = enter(load(values + i));
         vec y = enter(load(values + SUBRING_N / 2 + i));
-        forward_butterfly(&f, &x, &y, w);
+        forward_butterfly(&f, &x, &y, w, false);
         store(values + i, x);
         store(values + SUBRING_N / 2 + i, y);
     }

@@ -1,23 +1,8 @@
-/* Three layers of a transform, on eight vectors that stay in registers. The arithmetic also
- * supplies narrow(), a reduction for every butterfly, and leave(), from any lazy value. */
-#ifndef EILC_RING_VECTOR_BUTTERFLIES_H
-#define EILC_RING_VECTOR_BUTTERFLIES_H
+/* Three layers of a transform, on eight vectors that stay in registers. */
+#ifndef EILC_RING_VECTOR_OCTETS_H
+#define EILC_RING_VECTOR_OCTETS_H
 
-/* A residue needs no narrowing, so the first layer of all is `fresh`. */
-INLINE void forward_butterfly(const field *f, vec *x, vec *y, twiddle w, bool fresh)
-{
-    const vec low = fresh ? *x : narrow(f, *x);
-    const vec twisted = scale(f, *y, w);
-    *x = lazy_sum(low, twisted);
-    *y = lazy_difference(f, low, twisted);
-}
-
-INLINE void inverse_butterfly(const field *f, vec *x, vec *y, twiddle w, bool fresh)
-{
-    const vec difference = lazy_difference(f, *x, *y);
-    *x = fresh ? lazy_sum(*x, *y) : narrow(f, lazy_sum(*x, *y));
-    *y = scale(f, difference, w);
-}
+#include "ring/vector/butterfly.h"
 
 /* Where the seven twiddles of three layers lie. */
 typedef struct {
@@ -72,10 +57,7 @@ INLINE void inverse_layers(const field *f, vec *x, twiddle_source s, bool last)
     UNROLLED
     for (size_t k = 0; k < 4; k++) {
         if (last) {
-            const vec sum = lazy_sum(x[k], x[k + 4]);
-            const vec difference = lazy_difference(f, x[k], x[k + 4]);
-            x[k] = leave_scaled(f, scale(f, sum, splat_factor(s.head[0])));
-            x[k + 4] = leave_scaled(f, scale(f, difference, splat_factor(s.head[1])));
+            last_butterfly(f, &x[k], &x[k + 4], s.head);
         } else {
             x[k] = tame(f, x[k]);
         }
