@@ -91,3 +91,15 @@ def test_it_serves_a_full_client(eilc, runtime, cloud, mode):
     cloud.simulate(key, TRIALS)
     stored = columns(cloud.history(key, "--trial", TRIALS).stdout)
     assert stored["y1"] == pytest.approx(plain_trial(plain_feedforward(TRIALS))[0], abs=3e-4)
+
+
+def test_it_learns_from_logs_and_rolls_back_with_no_server(eilc, runtime, cloud):
+    eilc("setup", cloud.problem, "--set", "encryption.feedback=local", "--out", "site")
+    for trial in (1, 2):
+        outputs = plain_trial(plain_feedforward(trial))[0]
+        (eilc.folder / "log.csv").write_text("y1\n" + "".join(f"{y!r}\n" for y in outputs))
+        learned = columns(runtime("learn", "site/plant.key", "log.csv").stdout)["v1"]
+        assert learned == pytest.approx(plain_feedforward(trial + 1), abs=1e-4)
+    runtime("rollback", "site/plant.key", "--trial", 2)
+    again = columns(runtime("history", "site/plant.key", "--feedforward").stdout)["v1"]
+    assert again == pytest.approx(plain_feedforward(2), abs=1e-4)
