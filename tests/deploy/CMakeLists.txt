@@ -1,3 +1,5 @@
+eilc_test(dishonest_cloud)
+
 foreach(target job_file key_file message)
     eilc_fuzzer(${target} fuzzing.c)
 endforeach()

@@ -1,3 +1,5 @@
+import shutil
+
 import pytest
 from deployment import Cloud
 
@@ -18,3 +20,13 @@ def key(cloud):
     path = cloud.add()
     cloud.start()
     return path
+
+
+@pytest.fixture
+def old_key(cloud, root, tmp_path):
+    """The small problem's key of version 1, with its job in the server's folder."""
+    samples = root / "tests/release/version1/refresh"
+    (tmp_path / "old").mkdir()
+    shutil.copy(samples / "cloud.job", cloud.folder / "old.job")
+    shutil.copy(samples / "cloud.job", tmp_path / "old")
+    return tmp_path / shutil.copy(samples / "plant.key", tmp_path / "old")

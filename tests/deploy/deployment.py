@@ -16,6 +16,8 @@ SMALL_PATH = Path(__file__).with_name("small.json")
 SMALL = json.loads(SMALL_PATH.read_text())
 REFERENCE = SMALL["reference"]
 SAFE = SMALL["machine"]["safe_input"]
+LOCAL = "encryption.feedback=local"
+REPEAT = "machine.without_cloud=repeat"
 PATIENT = "machine.deadline=60"
 MALFORMED, REFUSED, OUT_OF_RANGE, OUT_OF_TURN, DISCONNECTED, BAD_REPLY = 1, 2, 3, 4, 5, 6
 
@@ -30,7 +32,7 @@ def plain_trial(v):
     return outputs, inputs
 
 
-def plain_feedforward(trial):
+def plain_feedforward(trial, step=0.1):
     """SMALL's feedforward in that trial: V += step·GᵀE, with G from impulses."""
     samples = range(len(REFERENCE))
     v = [0.0 for _ in samples]
@@ -39,7 +41,7 @@ def plain_feedforward(trial):
     for _ in range(trial - 1):
         y = plain_trial(v)[0]
         v = [
-            v[j] + 0.1 * sum((pulses[j][k] - free[k]) * (REFERENCE[k] - y[k]) for k in samples)
+            v[j] + step * sum((pulses[j][k] - free[k]) * (REFERENCE[k] - y[k]) for k in samples)
             for j in samples
         ]
     return v
@@ -145,6 +147,33 @@ class Cloud:
         return Machine(self.eilc.start("plant", key, "--cloud", self.address, *options))
 
 
+class Site:
+    """A set-up whose job stays beside its key, so that it needs no server."""
+
+    def __init__(self, eilc, *settings, problem=SMALL_PATH, name="site"):
+        self.eilc, self.problem = eilc, problem
+        self.overrides = [word for setting in settings for word in ("--set", setting)]
+        eilc("setup", problem, *self.overrides, "--out", name)
+        self.folder = eilc.folder / name
+        self.key = self.folder / "plant.key"
+
+    def file(self, suffix):
+        return self.folder / f"{self.key.read_bytes()[12:28].hex()}.{suffix}"
+
+    def feedforward(self):
+        return columns(self.eilc("history", self.key, "--feedforward").stdout)["v1"]
+
+    def stored(self):
+        return [int(row.split(",")[0]) for row in self.eilc("history", self.key).stdout.split()[1:]]
+
+    def simulate(self, trials, *options, **more):
+        words = ["plant", self.key, "--simulate", self.problem, "--trials", trials, *options]
+        return self.eilc(*words, **more)
+
+    def rollback(self, trial, **more):
+        return self.eilc("rollback", self.key, "--trial", trial, **more)
+
+
 class Machine:
     """SMALL's machine, on the pipe of a plant that is ready."""
 
@@ -170,6 +199,21 @@ class Machine:
             y = 0.5 * y + u
         self.y = y
         return inputs
+
+    def local_trial(self):
+        """Under local feedback: closes SMALL's loop itself, and gives the feedforward."""
+        y, z, v = 0, 0, []
+        for k, r in enumerate(REFERENCE):
+            answered, status, feedforward = self.sample(k, y)
+            assert (answered, status) == (k, 0)
+            v.append(feedforward)
+            y, z = 0.5 * y + z + 0.2 * r + feedforward, 0.5 * z + 0.1 * (r - y)
+        return v
+
+    def wait_to_hear(self, words):
+        while words not in (line := self.process.stderr.readline()):
+            assert line
+        return line
 
     def finish(self, status=0):
         """Closes the pipe, and gives what the plant said."""

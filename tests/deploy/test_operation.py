@@ -8,10 +8,8 @@ import sqlite3
 from contextlib import closing, suppress
 
 import pytest
-from deployment import OUT_OF_RANGE, SAFE, columns, plain_feedforward
+from deployment import LOCAL, OUT_OF_RANGE, SAFE, columns, plain_feedforward
 from pytest import approx
-
-LOCAL = "encryption.feedback=local"
 
 
 def test_a_live_backup_is_whole_and_holds_up_no_trial(cloud, eilc, root, tmp_path):

@@ -66,16 +66,20 @@ BAD_REQUESTS = [
     (CLAIMED + message(3, bytes(FRESH_BYTES - 1)), "malformed"),
     (CLAIMED + message(3, b"\xff" * FRESH_BYTES), "not below the modulus"),
     (CLAIMED + message(3, bytes(FRESH_BYTES), trial=9), "out of turn"),
+    (CLAIMED + message(7, bytes(FRESH_BYTES)), "malformed"),
     (CLAIMED + message(5, bytes(2 * FRESH_BYTES)), "after 0 of its 6 samples"),
 ]
 
 
-def test_bad_requests_are_refused_while_another_job_goes_on(cloud, key):
+def test_bad_requests_are_refused_while_another_job_goes_on(cloud, old_key):
+    key = old_key
+    cloud.start()
     other = cloud.machine(cloud.add(name="b"))
     for request, cause in BAD_REQUESTS:
         assert cause in Client(cloud, key).refusal(request)
         other.trial()
     assert cloud.stored(key) == []
+    assert "malformed" in Client(cloud, cloud.add(name="c")).refusal(CLAIMED + message(1))
 
 
 def connect(cloud):

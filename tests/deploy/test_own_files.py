@@ -1,0 +1,156 @@
+"""Rollbacks, and what the client remembers beside its key."""
+
+import json
+import os
+import resource
+import shutil
+import struct
+
+import pytest
+from deployment import (
+    BAD_REPLY,
+    LOCAL,
+    OUT_OF_RANGE,
+    REFERENCE,
+    SAFE,
+    Machine,
+    Site,
+    plain_feedforward,
+)
+from pytest import approx
+
+
+@pytest.mark.parametrize("feedback", ["local", "refresh", "integer"])
+def test_a_rollback_goes_back_and_learning_goes_on(cloud, feedback):
+    key = cloud.add(f"encryption.feedback={feedback}")
+    cloud.start()
+    cloud.simulate(key, 4)
+    words = ["rollback", key, "--cloud", cloud.address, "--trial"]
+    for absent in (5, 99):
+        assert "not stored" in cloud.eilc(*words, absent, status=2).stderr
+    cloud.eilc(*words, 2)
+    cloud.kill()
+    cloud.start()
+    cloud.simulate(key, 2)
+    assert cloud.stored(key) == [1, 2, 3, 4, 5, 6]
+    learned = cloud.history(key, "--feedforward").stdout.split()[1:]
+    assert [float(row.split(",")[1]) for row in learned] == approx(plain_feedforward(4), abs=2e-3)
+
+
+def test_a_machine_may_give_the_same_log_after_a_rollback(eilc, tmp_path):
+    site = Site(eilc, LOCAL)
+    (tmp_path / "log.csv").write_text("0\n0\n0.1\n0.2\n0.4\n0.5\n")
+    eilc("learn", site.key, "log.csv")
+    first = site.feedforward()
+    site.rollback(1)
+    eilc("learn", site.key, "log.csv")
+    eilc("learn", site.key, "log.csv", status=1)
+    assert site.feedforward() == approx(first, abs=1e-5)
+
+
+@pytest.mark.parametrize("accepted", [1, 3])
+def test_an_older_store_stops_the_machine_until_it_is_accepted(eilc, tmp_path, accepted):
+    site = Site(eilc, LOCAL)
+    site.simulate(2)
+    shutil.copy(site.file("db"), tmp_path / "backup")
+    site.simulate(2)
+    shutil.copy(site.file("db"), tmp_path / "newest")
+    shutil.copy(tmp_path / "backup", site.file("db"))
+    site.key = site.key.rename(site.folder / "renamed.key")
+    (tmp_path / "log.csv").write_text("0\n" * 6)
+    for words in (["plant"], ["history", "--feedforward"], ["learn", "log.csv"]):
+        done = eilc(words[0], site.key, *words[1:], input="0 0\n", status=1)
+        assert done.stdout == "" and "eilc rollback KEY --trial 3" in done.stderr
+    assert site.stored() == [1, 2]
+
+    site.rollback(accepted)
+    assert site.feedforward() == approx(plain_feedforward(accepted), abs=1e-4)
+    site.simulate(1)
+    assert site.feedforward() == approx(plain_feedforward(accepted + 1), abs=1e-4)
+    # It has more trials, but was left behind.
+    shutil.copy(tmp_path / "newest", site.file("db"))
+    assert "is older" in site.simulate(1, status=1).stderr
+
+
+def test_a_rollback_cannot_be_undone_by_the_store(eilc, tmp_path):
+    site = Site(eilc, LOCAL)
+    site.simulate(3)
+    shutil.copy(site.file("db"), tmp_path / "backup")
+    site.rollback(1)
+    shutil.copy(tmp_path / "backup", site.file("db"))
+    assert "is older" in site.simulate(1, status=1).stderr
+
+
+def test_the_clients_file_survives_damage_to_either_copy(eilc, tmp_path):
+    site = Site(eilc, LOCAL)
+    site.simulate(1)
+    shutil.copy(site.file("db"), tmp_path / "backup")
+    site.simulate(1)
+    shutil.copy(tmp_path / "backup", site.file("db"))
+    own = site.file("client")
+    good = own.read_bytes()
+    half = len(good) // 2
+    assert own.stat().st_mode & 0o777 == 0o600
+
+    def changed(*places):
+        return bytes(byte ^ (at in places) for at, byte in enumerate(good))
+
+    for data in (changed(40), changed(half + 40), changed(8), good[:half]):
+        own.write_bytes(data)
+        assert "is older" in site.simulate(1, status=1).stderr
+    other = Site(eilc, LOCAL, name="other")
+    other.simulate(1)
+    for cause, data in [
+        ("is damaged", changed(40, half + 40)),
+        ("is damaged", b""),
+        ("is damaged", other.file("client").read_bytes()),
+        ("newer version", good[:8] + struct.pack("<Q", 2) + good[16:half]),
+    ]:
+        own.write_bytes(data)
+        done = eilc("plant", site.key, input="0 0\n", status=2)
+        assert done.stdout == "" and cause in done.stderr and own.name in done.stderr
+    own.unlink()
+    site.simulate(1)
+
+
+def test_a_client_that_cannot_write_warns_and_still_notices_an_older_store(cloud, key, tmp_path):
+    def no_room():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))
+
+    words = ["plant", key, "--cloud", cloud.address]
+    machine = Machine(cloud.eilc.start(*words, preexec_fn=no_room))
+    assert "could miss an older store" in machine.wait_to_hear("warning")
+    machine.trial()
+    machine.trial(range(1))
+    cloud.stop()
+    cloud.store(key).unlink()
+    cloud.start()
+    assert machine.sample(0, 0)[2] == SAFE
+    assert "is older" in machine.finish(status=1)
+    assert os.listdir(key.parent) == ["plant.key"]
+
+
+@pytest.mark.parametrize(("feedback", "counted"), [("integer", True), ("refresh", False)])
+def test_unchecked_replies_out_of_range_stop_the_key_in_the_end(eilc, feedback, counted):
+    """An output that is in its range asks for an input that is not."""
+    ranges = "machine.ranges={output: 100, error: 100, input: 4}"
+    site = Site(eilc, f"encryption.feedback={feedback}", ranges)
+    trial = "".join(f"{k} 99\n" for k in range(len(REFERENCE)))
+
+    def last_answers(trials):
+        lines = eilc("plant", site.key, input=trial * trials, status=1).stdout.splitlines()
+        return [int(line.split()[1]) for line in lines[5::6] + lines[-1:]]
+
+    assert last_answers(20) == [OUT_OF_RANGE] * 21
+    assert last_answers(11) == [OUT_OF_RANGE] * 12
+    assert last_answers(1)[-1] == (BAD_REPLY if counted else OUT_OF_RANGE)
+    assert site.file("stopped").exists() == counted
+
+
+def test_a_simulation_of_another_move_is_warned_of(eilc, tmp_path):
+    site = Site(eilc, LOCAL)
+    assert "warning" not in site.simulate(1).stderr
+    problem = {**json.loads(site.problem.read_text()), "reference": [0, 0.1, 0.2, 0.3, 0.2, 0]}
+    site.problem = tmp_path / "other.json"
+    site.problem.write_text(json.dumps(problem))
+    assert site.simulate(2).stderr.count("reference is not the key's") == 1
