@@ -214,6 +214,18 @@ def test_an_observer_predicts_across_a_delay(read):
     assert gap(pulses(got, 40), pulses(wanted, 40)) < 1e-8
 
 
+def test_small_everyday_files(read):
+    """Their responses to a pulse, by hand."""
+    problem = read("controller={num: [0.6, -0.4], den: [1, -1]}")
+    assert gap(pulses(controller_as_read(problem), 4).ravel(), [0.6, 0.2, 0.2, 0.2]) < 1e-14
+    problem = load(read, {"continuous": True, "num": [1], "den": [1, 2], "delay": 0.2})
+    a = np.exp(-0.2)
+    assert gap(pulses(as_read(problem), 5).ravel(), np.array([0, 0, 0, 1, a]) * (1 - a) / 2) < 1e-14
+    plant = {"num": [[[1], [0]], [[0], [1]]], "den": [[[1, 0], [1]], [[1], [1, 0]]]}
+    problem = load(read, {"continuous": True, **plant}, outputs=2)
+    assert gap(pulses(as_read(problem), 3)[1:], [H * np.eye(2)] * 2) < 1e-14
+
+
 def test_a_delay_of_300_samples(eilc):
     problem = problem_of({**SMOOTH, "delay": 30}, {"gain": 0.1})
     problem["reference"] = np.concatenate([np.zeros(300), move(40, 1)])[:, None]
