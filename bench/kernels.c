@@ -15,6 +15,7 @@ typedef enum {
     INVERSE,
     EMBED,
     EXTRACT,
+    ACROSS,
     MULTIPLY,
     ACCUMULATE,
     SCALE,
@@ -31,6 +32,7 @@ static const char *const NAMES[KERNEL_COUNT] = {"forward NTT",
                                                 "inverse NTT",
                                                 "forward NTT, subring",
                                                 "inverse NTT, subring",
+                                                "forward, across 128 blocks",
                                                 "multiply",
                                                 "multiply-add tile",
                                                 "scale",
@@ -65,6 +67,9 @@ static bool run_kernel(kernel_id id, const ring *r)
         break;
     case EXTRACT:
         run->extract(m, out);
+        break;
+    case ACROSS:
+        run->forward_across(m, out, RING_N / 128);
         break;
     case MULTIPLY:
         run->multiply(m, out, out, data.x.b);

@@ -56,23 +56,20 @@ void gain_workspace_free(gain_workspace *w);
 void gain_apply(evaluator *ev, gain_workspace *w, const gain *g, const rlwe *inputs,
                 uint8_t *replies);
 
-/* The same in pieces, for gains of one row of tiles that share operands or a sum. Tiles are
- * numbered along each row of tiles in turn. Finishing clears the sum. */
-void operand_prepare(evaluator *ev, const rlwe *in, operand *out);
-void product_clear(product *sum);
-void product_add(evaluator *ev, product *sum, const gain *g, size_t tile, const operand *in);
-void product_finish(evaluator *ev, product *sum, rlwe *out);
-void product_finish_reply(evaluator *ev, product *sum, size_t slots, size_t stride, uint8_t *out);
-
-/* Quicker ways to an operand. Its plaintext is right only at multiples of `stride`: give the gain's
+/* An operand's plaintext is right only at multiples of `stride`, which is quicker: give the gain's
  * stride if the tiles are one column wide and only slots of the product are used, and else 1.
  * The second is rlwe_read_fresh() and the first in one; `expanded` may be NULL. */
 void operand_prepare_slots(evaluator *ev, const rlwe *in, size_t stride, operand *out);
 eilc_status operand_read_fresh(evaluator *ev, const uint8_t *in, size_t stride, rlwe *expanded,
                                operand *out, eilc_error *error);
 
-/* product_finish() for a result that is right only at multiples of `stride`, as unpacking needs. */
+/* gain_apply() in pieces, for gains that share operands or a sum. Tiles are numbered along each row
+ * of tiles in turn. Finishing clears the sum, and gives a result that is right only at multiples of
+ * `stride`. */
+void product_clear(product *sum);
+void product_add(evaluator *ev, product *sum, const gain *g, size_t tile, const operand *in);
 void product_finish_slots(evaluator *ev, product *sum, size_t stride, rlwe *out);
+void product_finish_reply(evaluator *ev, product *sum, size_t slots, size_t stride, uint8_t *out);
 
 /* Splits a ciphertext with values at multiples of RING_N / slots (the key's; a power of two) into
  * operands that hold the first `count` of them, in order, as constant coefficients. Their other

@@ -53,11 +53,6 @@ void operand_prepare_slots(evaluator *ev, const rlwe *in, size_t stride, operand
     operand_lift_a(ev->ring, out, in->a);
 }
 
-void operand_prepare(evaluator *ev, const rlwe *in, operand *out)
-{
-    operand_prepare_slots(ev, in, 1, out);
-}
-
 eilc_status operand_read_fresh(evaluator *ev, const uint8_t *in, size_t stride, rlwe *expanded,
                                operand *out, eilc_error *error)
 {
@@ -133,11 +128,6 @@ void product_finish_slots(evaluator *ev, product *sum, size_t stride, rlwe *out)
     for (size_t i = 0; i < SUBRING_N; i++) {
         out->b[i * SUBRING_SPACING] = mod_q->b[i];
     }
-}
-
-void product_finish(evaluator *ev, product *sum, rlwe *out)
-{
-    product_finish_slots(ev, sum, 1, out);
 }
 
 void product_finish_reply(evaluator *ev, product *sum, size_t slots, size_t stride, uint8_t *out)

@@ -160,7 +160,7 @@ static void an_empty_sum_is_zero(void **state)
     product *sum = (product *)fixture_random(f, sizeof(product) / sizeof(int64_t), SIGNAL_LIMIT);
     rlwe *results = fixture_alloc(f, 2, sizeof(rlwe));
     product_clear(sum);
-    product_finish(f->ev, sum, &results[0]);
+    product_finish_slots(f->ev, sum, 1, &results[0]);
     assert_memory_equal(&results[0], &results[1], sizeof(rlwe));
 }
 

@@ -7,7 +7,7 @@
  * tame() gives 0.51p. So in units of p, the results of the passes of quads.h reach at most
  *
  *                 forward                         inverse
- *     50 bits     2.4, 3.8, 2.2, 3.7, 2.2, 3.7    1.5, and a sum of four stays below 2^53
+ *     50 bits     2.7, 4.1, 2.4, 3.8, 2.2, 3.6    1.5, and a sum of four stays below 2^53
  *     51 bits     1.97 each                       1, likewise */
 #ifndef EILC_RING_VECTOR_ARITHMETIC_DOUBLE_H
 #define EILC_RING_VECTOR_ARITHMETIC_DOUBLE_H
@@ -53,6 +53,13 @@ static factor encode_factor(const modulus *m, uint64_t w)
 INLINE vec enter(vec x)
 {
     return (vec)((real_vec)(x | (vec)BIAS) - BIAS);
+}
+
+/* In one operation, where x + 5p, which lies between 2^52 and 2^53, is not too large to multiply.
+ */
+INLINE vec enter_factor(const field *f, vec x)
+{
+    return CRAMPED ? enter(x) : x + (vec)(-5 * f->minus_p);
 }
 
 INLINE vec lazy_sum(vec x, vec y)
@@ -116,18 +123,18 @@ INLINE vec leave(const field *f, vec x)
     return leave_biased(f, add_bias(f, x));
 }
 
-/* At most 0.76p. */
-INLINE vec lazy_product(const field *f, vec residue, vec other)
+/* At most 0.76p, or 1.01p if y is near 5p. */
+INLINE vec lazy_product(const field *f, vec residue, vec lazy)
 {
     const real_vec x = (real_vec)enter(residue);
-    const real_vec y = (real_vec)enter(other);
+    const real_vec y = (real_vec)lazy;
     const real_vec high = x * y;
     return (vec)(remove_multiple(f, high, high, f->reciprocal) + fused(x, y, -high));
 }
 
 INLINE vec product(const field *f, vec x, vec y)
 {
-    return leave_scaled(f, lazy_product(f, x, y));
+    return leave_scaled(f, lazy_product(f, x, enter(y)));
 }
 
 typedef vec partial;
@@ -136,7 +143,8 @@ INLINE partial start_sum(const field *f, vec x, vec y, vec u, vec v, vec more)
 {
     /* Less p if cramped, so that the sum stays below 2^52. */
     const vec biased = CRAMPED ? lazy_sum(more | (vec)BIAS, (vec)f->minus_p) : more | (vec)BIAS;
-    return lazy_sum(lazy_sum(lazy_product(f, x, y), biased), lazy_product(f, u, v));
+    return lazy_sum(lazy_sum(lazy_product(f, x, enter_factor(f, y)), biased),
+                    lazy_product(f, u, enter_factor(f, v)));
 }
 
 INLINE vec finish_sum(const field *f, partial x)

@@ -49,6 +49,12 @@ INLINE vec enter(vec x)
     return x;
 }
 
+INLINE vec enter_factor(const field *f, vec x)
+{
+    (void)f;
+    return x;
+}
+
 INLINE vec lazy_sum(vec x, vec y)
 {
     return x + y;

@@ -2,6 +2,7 @@
  * shows that its values then stay in range. It also supplies
  *
  *     CRAMPED                  whether its range is so short that it needs more reductions
+ *     enter_factor             enter() for a value that goes straight to scale()
  *     add_bias, leave_biased   leave(), in two parts */
 #ifndef EILC_RING_VECTOR_QUADS_H
 #define EILC_RING_VECTOR_QUADS_H

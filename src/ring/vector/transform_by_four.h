@@ -75,7 +75,9 @@ INLINE quad start_quad(const field *f, pass s, const uint64_t *in, size_t j)
     UNROLLED
     for (size_t k = 0; k < 4; k++) {
         q.x[k] = s.stride == 1 ? q.x[k] : load(in + k * s.stride);
-        q.x[k] = s.stride == (s.inverse ? 1 : RING_N / 4) ? enter(q.x[k]) : q.x[k];
+        if (s.stride == (s.inverse ? 1 : RING_N / 4)) {
+            q.x[k] = !s.inverse && k >= 2 ? enter_factor(f, q.x[k]) : enter(q.x[k]);
+        }
     }
     return s.inverse ? inverse_start(f, q, quad_twiddle(s, j, 1), quad_twiddle(s, j, 2))
                      : forward_start(f, q, quad_twiddle(s, j, 0), s.stride == 64 || s.stride == 4,
