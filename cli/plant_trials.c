@@ -30,10 +30,13 @@ eilc_summary series_summary(const series *s)
 
 eilc_status series_write(series *s, eilc_error *error)
 {
+    if (s->results == NULL) {
+        return EILC_OK;
+    }
     const double started = steady_seconds();
     eilc_summary summary = series_summary(s);
-    eilc_status status =
-        s->results != NULL ? eilc_results_write(s->results, &summary, error) : EILC_OK;
+    eilc_results_notice(s->results, summary.notice);
+    eilc_status status = eilc_results_write(s->results, &summary, error);
     s->write_at = started + fmax(WRITE_EVERY_SECONDS, (steady_seconds() - started) / WRITING_SHARE);
     return status;
 }

@@ -66,6 +66,7 @@ static int report(const arguments *args, const simulation *s)
     int status = EXIT_DONE;
     if (s->results != NULL && (summary.trials > 0 || summary.notice != NULL)) {
         eilc_error error;
+        eilc_results_notice(s->results, summary.notice);
         status = exit_status(eilc_results_write(s->results, &summary, &error), &error);
     }
     if (summary.trials == 0) {

@@ -231,6 +231,8 @@ EILC_CHECKED eilc_status eilc_results_open(const char *folder, const char *title
 /* Its memory does not grow with the trials. */
 EILC_CHECKED eilc_status eilc_results_add(eilc_results *results, const eilc_trial *trial,
                                           eilc_error *error);
+/* Sets the banner at the top of the report: a failure, or the summary's notice. NULL removes it. */
+EILC_API void eilc_results_notice(eilc_results *results, const char *text);
 /* Brings all three files up to date. */
 EILC_CHECKED eilc_status eilc_results_write(eilc_results *results, const eilc_summary *summary,
                                             eilc_error *error);

@@ -11,7 +11,7 @@ import numpy as np
 
 from ._design import DICT_NAME, FilePath, Problem, Settings, design_to_encrypt
 from ._errors import Error
-from ._library import CSummary, CTrial, Handle, c_text, call, interruptibly, lib
+from ._library import CTrial, Handle, c_text, call, interruptibly, lib
 from ._records import Certificate, Result, copy_summary, copy_task, copy_trial
 
 _CURVES = ("rms_error", "max_error", "max_feedforward", "null_feedforward", "plain_rms_error")
@@ -32,9 +32,9 @@ def _results(loop: Handle, out: FilePath | None, title: FilePath) -> Iterator[Ha
             failure = str(error).encode()
             raise
         finally:
-            summary = CSummary.from_buffer_copy(lib.eilc_run_summary(loop.pointer).contents)
-            summary.notice = failure or summary.notice
-            call("results_write", results, ctypes.byref(summary))
+            summary = lib.eilc_run_summary(loop.pointer)
+            lib.eilc_results_notice(results.pointer, failure or summary.contents.notice)
+            call("results_write", results, summary)
 
 
 def _learn(loop: Handle, results: Handle | None, certificate: Certificate) -> Result:

@@ -1,6 +1,6 @@
 eilc_test(dishonest_cloud)
 
-foreach(target job_file key_file message)
+foreach(target client_file job_file key_file message)
     eilc_fuzzer(${target} fuzzing.c)
 endforeach()
 

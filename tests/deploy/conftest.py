@@ -1,7 +1,11 @@
 import shutil
+import sys
+from pathlib import Path
 
 import pytest
 from deployment import Cloud
+
+sys.path.append(str(Path(__file__).parents[1] / "loop"))  # for its machines
 
 
 @pytest.fixture

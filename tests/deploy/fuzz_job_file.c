@@ -1,6 +1,7 @@
 /* Whatever job file is accepted must be safe to serve a trial with. */
 #include "deploy/fuzzing.h"
 
+#include "base/bytes.h"
 #include "store/shape_fields.h"
 
 #include <stdlib.h>
@@ -17,7 +18,10 @@ static void refit(envelope *e, const credential *c)
         return;
     }
     cursor fields = {.in = e->bytes + start, .size = e->size - start};
-    shape s = {.version = FILE_VERSION};
+    shape s = {.version = load_u32(e->bytes + 8)};
+    if (s.version < 1 || s.version > FILE_VERSION) {
+        return;
+    }
     cursor_shape(&fields, &s);
     if (fields.failed || !shape_valid(&s) || job_file_body_bytes(&s) > LARGEST_BODY) {
         return;
@@ -26,7 +30,7 @@ static void refit(envelope *e, const credential *c)
     envelope fitted = resized_copy(e->bytes, start + fields.at, end + ENVELOPE_DIGEST_BYTES);
     message_write_header(&s, fitted.bytes + end - message_bytes(&s, MESSAGE_STATE),
                          (message_header){MESSAGE_STATE, 0, 1});
-    REQUIRE(envelope_seal(&fitted, FILE_JOB, FILE_VERSION, c, NULL) == EILC_OK);
+    REQUIRE(envelope_seal(&fitted, FILE_JOB, s.version, c, NULL) == EILC_OK);
     envelope_clear(e);
     *e = fitted;
 }
@@ -34,9 +38,13 @@ static void refit(envelope *e, const credential *c)
 static void send_zeros(cloud *c, const shape *s, message_type type, size_t sample)
 {
     size_t size = message_bytes(s, type);
+    if (size == 0) {
+        return;
+    }
     uint8_t *request = calloc(size, 1);
     REQUIRE(request != NULL);
-    message_write_header(s, request, (message_header){type, (uint32_t)sample, 1});
+    message_write_header(s, request,
+                         (message_header){type, (uint32_t)sample, type != MESSAGE_AHEAD});
     const uint8_t *reply = NULL;
     size_t reply_size = 0;
     message_header header;
@@ -54,6 +62,8 @@ static void serve_trial(const job *j)
         return;
     }
     send_zeros(c, s, MESSAGE_FETCH, 0);
+    send_zeros(c, s, MESSAGE_RESTATE, 0);
+    send_zeros(c, s, MESSAGE_AHEAD, 0);
     for (size_t k = 0; s->feedback != FEEDBACK_LOCAL && k < s->samples && k < MOST_SAMPLES; k++) {
         send_zeros(c, s, MESSAGE_STEP, k);
     }

@@ -31,7 +31,8 @@ typedef struct {
     channel channel;
     script *script;
     cloud *cloud;
-    envelope reply;
+    const shape *shape;
+    envelope reply, record;
 } noisy_line;
 
 static envelope garble(script *s, const uint8_t *message, size_t size)
@@ -50,6 +51,13 @@ static eilc_status exchange(channel *self, const uint8_t *request, size_t size, 
     noisy_line *line = (noisy_line *)self;
     envelope sent = garble(line->script, request, size);
     eilc_status status = cloud_handle(line->cloud, sent.bytes, sent.size, reply, reply_size, error);
+    message_header header;
+    if (status == EILC_OK && message_read_header(line->shape, sent.bytes, sent.size, &header) &&
+        header.type == MESSAGE_LEARN && header.trial == 1) {
+        const size_t bytes = message_bytes(line->shape, MESSAGE_RECORD);
+        envelope_clear(&line->record);
+        line->record = resized_copy(cloud_record(line->cloud), bytes, bytes);
+    }
     envelope_clear(&sent);
     if (status != EILC_OK) {
         return EILC_DISCONNECTED;
@@ -61,32 +69,57 @@ static eilc_status exchange(channel *self, const uint8_t *request, size_t size, 
     return EILC_OK;
 }
 
+/* Its store holds trial 1. */
+static eilc_status read_stored(channel *self, stored_kind kind, uint64_t number,
+                               const uint8_t **answer, size_t *size, eilc_error *error)
+{
+    noisy_line *line = (noisy_line *)self;
+    if (kind == STORED_STATE) {
+        uint8_t fetch[MESSAGE_HEADER_BYTES];
+        message_write_header(line->shape, fetch, (message_header){MESSAGE_FETCH, 0, 0});
+        return exchange(self, fetch, sizeof fetch, 0, answer, size, error);
+    }
+    if (number != 1 || line->record.bytes == NULL) {
+        return FAIL(error, EILC_INVALID, "not stored");
+    }
+    envelope_clear(&line->reply);
+    line->reply = garble(line->script, line->record.bytes, line->record.size);
+    *answer = line->reply.bytes;
+    *size = line->reply.size;
+    return EILC_OK;
+}
+
 static void close_line(channel *self)
 {
     noisy_line *line = (noisy_line *)self;
     envelope_clear(&line->reply);
+    envelope_clear(&line->record);
     cloud_free(line->cloud);
 }
 
 static void converse(script *s)
 {
     const specimen *valid = specimen_pick(s);
-    noisy_line line = {
-        .channel = {.exchange = exchange, .close = close_line, .learning_seconds = NAN},
-        .script = s};
+    noisy_line line = {.channel = {.exchange = exchange,
+                                   .read = read_stored,
+                                   .close = close_line,
+                                   .learning_seconds = NAN},
+                       .script = s,
+                       .shape = &valid->job.shape};
     key_file k;
     eilc_plant *plant = NULL;
     REQUIRE(key_file_decode(&valid->key_bytes, "specimen", &k, NULL) == EILC_OK);
     REQUIRE(cloud_create(&valid->job, false, &line.cloud, NULL) == EILC_OK);
     exercise_plant(&k, &line.channel, 2, &plant);
 
-    const shape *dimensions = &valid->job.shape;
-    envelope record =
-        garble(s, cloud_record(line.cloud), message_bytes(dimensions, MESSAGE_RECORD));
     const eilc_trial *trial = NULL;
-    eilc_status status = plant_read_record(plant, record.bytes, record.size, 2, &trial, NULL);
-    REQUIRE((status == EILC_OK) == (trial != NULL));
-    envelope_clear(&record);
+    const double *feedforward = NULL;
+    eilc_error error;
+    REQUIRE((plant_read_record(plant, 1, &trial, &error) == EILC_OK) == (trial != NULL));
+    const eilc_status rolled_back = eilc_plant_rollback(plant, 1, &error);
+    const eilc_status status = plant_read_state(plant, &feedforward, &error);
+    REQUIRE((status == EILC_OK) == (feedforward != NULL));
+    REQUIRE(rolled_back != EILC_BAD_REPLY || status == EILC_BAD_REPLY);
     eilc_plant_free(plant);
 }
 

@@ -62,13 +62,34 @@ static const char problem_text[] = "sample_time: 0.1\n"
                                    "learning: {trials: 3}\n"
                                    "machine: {limits: [-5, 5]}\n";
 
-enum { KINDS = 4 };
-static const char *const settings[KINDS][3] = {
+enum { MADE_KINDS = 8, RELEASED_KINDS = 5 };
+static const char *const settings[MADE_KINDS][5] = {
     {"encryption.feedback=refresh"},
     {"encryption.feedback=integer"},
     {"encryption.feedback=local"},
     {"encryption.feedback=local", "encryption.scales={r: 1e-3, s: 1e-3, L: 1e-2}"},
+    {"encryption.feedback=local", "encryption.packing=convolution", "learning.law=norm-optimal"},
+    {"encryption.packing=convolution", "machine.late_replies=1", "learning.lowpass=2"},
+    {"encryption.feedback=local", "encryption.packing=convolution", "controller={D: [[-0.1], [0]]}",
+     "plant={A: 0.5, B: [[1, 0.5]], C: 1}"},
+    {"encryption.feedback=local", "machine.without_cloud=repeat",
+     "learning.basis={motion: [velocity]}"},
 };
+static const char *const released[RELEASED_KINDS] = {"refresh", "integer", "local", "fixed_scales",
+                                                     "splines"};
+
+static void load_specimen(const char *name, specimen *out)
+{
+    char key[512];
+    char path[512];
+    snprintf(key, sizeof key, "%s/tests/release/version1/%s/plant.key", SOURCE_DIR, name);
+    snprintf(path, sizeof path, "%s/tests/release/version1/%s/cloud.job", SOURCE_DIR, name);
+    eilc_error error;
+    fuzz_require(envelope_load(key, FILE_KEY, &out->key_bytes, &error) == EILC_OK &&
+                     envelope_load(path, FILE_JOB, &out->job_bytes, &error) == EILC_OK &&
+                     job_file_load(path, &out->job, &out->credential, &error) == EILC_OK,
+                 error.message);
+}
 
 static void make_specimen(const char *const *overrides, specimen *out)
 {
@@ -94,10 +115,12 @@ static void make_specimen(const char *const *overrides, specimen *out)
 
 const specimen *specimen_pick(script *s)
 {
-    static specimen specimens[KINDS];
-    size_t kind = script_take(s, 1) % KINDS;
-    if (specimens[kind].key_bytes.bytes == NULL) {
+    static specimen specimens[MADE_KINDS + RELEASED_KINDS];
+    size_t kind = script_take(s, 1) % (MADE_KINDS + RELEASED_KINDS);
+    if (specimens[kind].key_bytes.bytes == NULL && kind < MADE_KINDS) {
         make_specimen(settings[kind], &specimens[kind]);
+    } else if (specimens[kind].key_bytes.bytes == NULL) {
+        load_specimen(released[kind - MADE_KINDS], &specimens[kind]);
     }
     return &specimens[kind];
 }
@@ -134,4 +157,12 @@ void exercise_plant(key_file *k, channel *line, size_t trials, eilc_plant **plan
         eilc_status ended = eilc_plant_end(*plant, NULL, &error);
         REQUIRE(status == EILC_OK || ended != EILC_OK);
     }
+    const double *table = NULL;
+    if (eilc_plant_learn(*plant, p->reference.v, NULL, NULL, &error) == EILC_OK &&
+        eilc_plant_feedforward(*plant, &table, &error) == EILC_OK) {
+        for (size_t i = 0; i < p->shape.samples * p->shape.inputs; i++) {
+            REQUIRE(isfinite(table[i]));
+        }
+    }
+    REQUIRE(eilc_plant_summary(*plant)->trials <= trials + 1);
 }

@@ -36,14 +36,15 @@ typedef struct {
     credential credential;
 } specimen;
 
-/* The script picks the kind: each feedback mode, and fixed scales. */
+/* The script picks the kind: each feedback mode, fixed scales and convolutions, and the same of
+ * version 1. */
 const specimen *specimen_pick(script *s);
 
 /* An edited copy of a file, maybe of another length, and mostly with its checksums put right. */
 envelope edited_file(script *s, const envelope *original, file_kind kind, const credential *c);
 
-/* Runs trials, and requires that every input is finite and within the limits. The plant takes
- * over the key file's parts, and the caller frees it. */
+/* Runs trials and learns from a log, and requires that every input is finite and within the limits.
+ * The plant takes over the key file's parts, and the caller frees it. */
 void exercise_plant(key_file *k, channel *line, size_t trials, eilc_plant **plant);
 
 #endif

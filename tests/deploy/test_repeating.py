@@ -15,6 +15,8 @@ import pytest
 from deployment import LOCAL, REFERENCE, REPEAT, columns, plain_feedforward, wait_for
 from pytest import approx
 
+CLOCKED_TRIALS = int(os.environ.get("EILC_CLOCKED_TRIALS", "20"))
+
 
 @pytest.fixture
 def key(cloud):
@@ -114,7 +116,7 @@ def test_an_older_store_is_not_followed_until_it_is_accepted(cloud, key, tmp_pat
 
 
 class ClockedMachine(threading.Thread):
-    """SMALL's machine at 1 kHz over UDP, with no pause between trials unless it is asked for one."""
+    """SMALL's machine at 1 kHz over UDP, whose trials are `pause` apart."""
 
     def __init__(self, address):
         super().__init__(daemon=True)
@@ -150,7 +152,7 @@ class ClockedMachine(threading.Thread):
                 self.trials.append(trial)
                 time.sleep(self.pause)
 
-    def go_on(self, trials=int(os.environ.get("EILC_CLOCKED_TRIALS", "20"))):
+    def go_on(self, trials=CLOCKED_TRIALS):
         wanted = len(self.trials) + trials
         wait_for(lambda: len(self.trials) >= wanted)
 
