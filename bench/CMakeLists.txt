@@ -7,3 +7,7 @@ target_link_libraries(interop PRIVATE eilc_internal)
 add_executable(compare EXCLUDE_FROM_ALL compare.c plain.c)
 target_link_libraries(compare PRIVATE eilc_internal)
 add_dependencies(compare interop)
+
+# For network.py.
+add_executable(bench_step step.c)
+target_link_libraries(bench_step PRIVATE eilc_internal)

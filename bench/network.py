@@ -1,7 +1,8 @@
 """What a deployment costs on loopback: python3 bench/network.py [--build DIR] [--seconds N]
 
-Measures the paper's example through the eilc command: a step over TLS against one in memory, the
-bytes of a step, and one server's memory while 50 plants learn.
+Prints Markdown tables for the paper's example: each feedback mode's latency, work and traffic, the
+highest rate that a clocked machine holds, and one server's memory while 50 plants learn. It needs
+the targets eilc_cli and bench_step.
 """
 
 import argparse
@@ -18,26 +19,34 @@ import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 ROOT = Path(__file__).resolve().parent.parent
 PROBLEM = str(ROOT / "tests" / "cases" / "paper.json")
-ROUNDS, TRIALS, PLANTS, READINGS = 7, 20, 50, 6
+ROUNDS, TRIALS, PLANTS, READINGS = 7, 10, 50, 6
+RATES = (200, 500, 1000, 2000, 5000, 10_000, 15_000, 20_000, 30_000, 50_000)
+LATE_SHARE, CLOCKED_SECONDS, ATTEMPTS = 0.01, 1, 3
+TLS_RECORD_BYTES, TLS_OVERHEAD = 16384, 22
 
 
 class Bench:
-    def __init__(self, eilc: Path, folder: Path) -> None:
-        self.eilc = eilc
+    def __init__(self, build: Path, folder: Path) -> None:
+        self.eilc = build / "eilc"
+        self.tool = build / "bench" / "bench_step"
         self.folder = folder
         self.log = folder / "server.log"
         self.address = ""
         (folder / "jobs").mkdir()
 
-    def run(self, *words: object) -> str:
-        done = subprocess.run([self.eilc, *map(str, words)], capture_output=True, text=True)
+    def run(self, *words: object, program: Path | None = None) -> str:
+        command = [program or self.eilc, *map(str, words)]
+        done = subprocess.run([str(word) for word in command], capture_output=True, text=True)
         if done.returncode != 0:
             sys.exit(done.stderr)
         return done.stdout
+
+    def measure(self, *words: object) -> Any:
+        return json.loads(self.run(*words, program=self.tool))
 
     @contextmanager
     def start(self, *words: object, **streams: Any) -> Iterator[subprocess.Popen[str]]:
@@ -58,9 +67,10 @@ class Bench:
             self.address = match[1]
             yield process
 
-    def add_job(self, name: str) -> Path:
+    def add_job(self, name: str, *options: str) -> Path:
         """No step is given up as late, so that the slowest ones are counted too."""
-        self.run("setup", PROBLEM, "--set", "machine.deadline=60", "--out", self.folder / name)
+        patient = ["--set", "machine.deadline=60"]
+        self.run("setup", PROBLEM, *patient, *options, "--out", self.folder / name)
         (self.folder / name / "cloud.job").rename(self.folder / "jobs" / f"{name}.job")
         return self.folder / name / "plant.key"
 
@@ -69,23 +79,15 @@ class Bench:
         return [*words, "--trials", trials, "--json"]
 
 
-def compare_steps(bench: Bench, key: Path) -> None:
-    """The two take turns, so that a busy moment of the machine hits both."""
-    memory, tls = [], []
-    for _ in range(ROUNDS):
-        memory.append(json.loads(bench.run("run", PROBLEM, "--trials", TRIALS, "--json")))
-        tls.append(json.loads(bench.run(*bench.simulation(key, TRIALS))))
-    print(f"A refresh step, {memory[0]['backend']} back end, median of {ROUNDS} rounds")
-    for figure in ("median", "p99"):
-        near, far = (
-            statistics.median(run["step_us"][figure] for run in runs) for runs in (memory, tls)
-        )
-        print(f"  {figure:7}{near:7.1f} µs in memory {far:7.1f} µs over TLS {far / near:6.2f}×")
+class Traffic(NamedTuple):
+    up: int
+    down: int
+    everything: float
 
 
-def relay(listener: socket.socket, address: str, counted: list[int]) -> None:
+def relay(plant: socket.socket, address: str, counted: list[int]) -> None:
     host, port = address.split(":")
-    with listener.accept()[0] as plant, socket.create_connection((host, int(port))) as server:
+    with plant, socket.create_connection((host, int(port))) as server:
         while True:
             source = select.select([plant, server], [], [])[0][0]
             if not (data := source.recv(1 << 16)):
@@ -94,19 +96,122 @@ def relay(listener: socket.socket, address: str, counted: list[int]) -> None:
             (plant if source is server else server).sendall(data)
 
 
-def count_bytes(bench: Bench, key: Path) -> None:
-    counted = [0, 0]
+@contextmanager
+def counting(address: str) -> Iterator[tuple[str, list[list[int]]]]:
+    """An address that leads to the server, and each of its connections' bytes up and down."""
+    counts: list[list[int]] = []
+
+    def accept() -> None:
+        while True:
+            try:
+                plant = listener.accept()[0]
+            except OSError:
+                return
+            counts.append([0, 0])
+            threading.Thread(target=relay, args=(plant, address, counts[-1]), daemon=True).start()
+
     with socket.create_server(("127.0.0.1", 0)) as listener:
-        threading.Thread(target=relay, args=(listener, bench.address, counted), daemon=True).start()
-        cloud = f"127.0.0.1:{listener.getsockname()[1]}"
-        pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-        with bench.start("plant", key, "--cloud", cloud, **pipes) as plant:
-            assert plant.stdin and plant.stdout
-            for k in range(2):
-                counted[:] = [0, 0]
-                print(k, 0, file=plant.stdin, flush=True)
-                assert plant.stdout.readline().split()[:2] == [str(k), "0"]
-    print(f"Bytes of a step, with TLS: {counted[0]} up, {counted[1]} down, {sum(counted)} together")
+        threading.Thread(target=accept, daemon=True).start()
+        yield f"127.0.0.1:{listener.getsockname()[1]}", counts
+        listener.shutdown(socket.SHUT_RDWR)
+
+
+def count_bytes(bench: Bench, key: Path, trials: int) -> Traffic:
+    """As TLS sends them: one sample on the first connection, and then whole trials on all."""
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    with (
+        counting(bench.address) as (cloud, counts),
+        bench.start("plant", key, "--cloud", cloud, **pipes) as plant,
+    ):
+        assert plant.stdin and plant.stdout
+        for k in range(2):
+            if counts:
+                counts[0][:] = [0, 0]
+            print(k, 0, file=plant.stdin, flush=True)
+            assert plant.stdout.readline().split()[:2] == [str(k), "0"]
+        up, down = counts[0]
+    with counting(bench.address) as (cloud, counts):
+        bench.run("plant", key, "--cloud", cloud, "--simulate", PROBLEM, "--trials", trials)
+    return Traffic(up, down, sum(map(sum, counts)) / (trials * len(reference())))
+
+
+def reference() -> list[Any]:
+    values: list[Any] = json.loads(Path(PROBLEM).read_text())["reference"]
+    return values
+
+
+def payload(size: int) -> int:
+    return size - TLS_OVERHEAD * -(-size // (TLS_RECORD_BYTES + TLS_OVERHEAD))
+
+
+def highest_rate(bench: Bench, key: Path, latency_us: float) -> str:
+    """From above, so that one busy moment of the computer does not end the search."""
+    for rate in reversed([rate for rate in RATES if rate * latency_us < 1e6]):
+        for _ in range(ATTEMPTS):
+            run = bench.measure("clock", key, bench.address, rate, CLOCKED_SECONDS)
+            if run["late"] <= LATE_SHARE * run["samples"]:
+                return f"{rate / 1000:g} kHz"
+    return "none"
+
+
+def middle(runs: list[Any], name: str, figure: str = "median") -> float:
+    return float(statistics.median(run[name][figure] for run in runs))
+
+
+def measure_mode(bench: Bench, mode: str, key: Path) -> dict[str, str]:
+    """Memory, TLS and the echo take turns, so that a busy moment hits them alike."""
+    trials = 2 if mode == "integer" else TRIALS
+    traffic = count_bytes(bench, key, trials if mode == "integer" else 20 * trials)
+    sizes = payload(traffic.up), payload(traffic.down)
+    alone = ["run", PROBLEM, "--set", f"encryption.feedback={mode}", "--trials", trials, "--json"]
+    memory, tls, echoes = [], [], []
+    for _ in range(ROUNDS):
+        memory.append(json.loads(bench.run(*alone)))
+        tls.append(json.loads(bench.run(*bench.simulation(key, trials))))
+        if traffic.up > 0:
+            echoes.append(bench.measure("echo", *sizes, 2000)["median_us"])
+    far = middle(tls, "latency_us")
+    echo = statistics.median(echoes) if echoes else None
+    return {
+        "Back end": memory[0]["backend"],
+        "Latency in memory, median": f"{middle(memory, 'latency_us'):.3g} µs",
+        "Work in memory, median": f"{middle(memory, 'step_us'):.3g} µs",
+        "Latency over TLS, median": f"{far:.3g} µs",
+        "Latency over TLS, 99th percentile": f"{middle(tls, 'latency_us', 'p99'):.4g} µs",
+        "A bare TLS echo of the same sizes": f"{echo:.3g} µs" if echo else "",
+        "Latency over the echo's": f"{far / echo:.2f}×" if echo else "",
+        "Bytes on a sample's path": f"{traffic.up + traffic.down:,}",
+        "Bytes a sample, with everything": f"{traffic.everything:,.0f}",
+        f"Highest rate with {LATE_SHARE:.0%} late at most": (
+            highest_rate(bench, key, far) if echo else ""
+        ),
+    }
+
+
+def print_table(heads: list[str], rows: list[list[str]]) -> None:
+    for row in [heads, ["---"] * len(heads), *rows]:
+        print("|", " | ".join(row), "|")
+    print()
+
+
+def compare_modes(bench: Bench, keys: dict[str, Path]) -> None:
+    columns = [measure_mode(bench, mode, key) for mode, key in keys.items()]
+    rows = [[name, *(column[name] for column in columns)] for name in columns[0]]
+    print_table(["", *(f"`{mode}`" for mode in keys)], rows)
+    check = bench.measure("check", PROBLEM, 20_000)
+    share = check["check_us"] / check["step_us"]
+    print(f"The checksum takes {check['check_us']:.2g} µs, {share:.1%} of a refresh step's work.\n")
+
+
+def clock_long_trial(bench: Bench, key: Path) -> None:
+    """No pause between trials lets the work ahead catch up here."""
+    rows = []
+    for rate in (5000, 10_000, 20_000):
+        run = bench.measure("clock", key, bench.address, rate, CLOCKED_SECONDS)
+        rows.append(
+            [f"{rate // 1000} kHz", *(f"{run[n]:,}" for n in ("samples", "late", "starved"))]
+        )
+    print_table(["One long trial", "Samples", "Late", "Waited for the work ahead"], rows)
 
 
 def resident_megabytes(pid: int) -> float:
@@ -152,11 +257,19 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=60, help="for the 50 plants; 0 skips them")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        bench = Bench(options.build / "eilc", Path(folder))
-        key = bench.add_job("single")
+        bench = Bench(options.build, Path(folder))
+        keys = {
+            mode: bench.add_job(mode, "--set", f"encryption.feedback={mode}")
+            for mode in ("refresh", "integer", "local")
+        }
+        repeated = Path(folder) / "long.csv"
+        repeated.write_text(
+            "".join(f"{value}\n".strip("[").replace("]", "") for value in reference()) * 100
+        )
+        long = bench.add_job("long", "--set", f"reference={repeated}", "--set", "learning.trials=5")
         with bench.server() as server:
-            compare_steps(bench, key)
-            count_bytes(bench, key)
+            compare_modes(bench, keys)
+            clock_long_trial(bench, long)
             if options.seconds > 0:
                 load_server(bench, server.pid, options.seconds)
 

@@ -1,7 +1,11 @@
 /* Runs under Valgrind, which reports each branch or address that depends on undefined memory. All
  * that OpenSSL's private generator gives is marked undefined, and with it the key and the noise;
  * so are the plaintexts. Valgrind has no AVX-512, and so tests the other back ends. */
+#include "crypto/box.h"
 #include "crypto/fixture.h"
+#include "crypto/split_secret.h"
+#include "plant/checksum.h"
+#include "plant/codec.h"
 
 #include <stdlib.h>
 #include <valgrind/memcheck.h>
@@ -69,6 +73,80 @@ static void nothing_depends_on_a_secret(void **state)
     assert_int_equal(VALGRIND_COUNT_ERRORS, reports);
 }
 
+/* The cloud's half runs on the same marked gain, so its replies are published. */
+static void nor_in_a_split_step(void **state)
+{
+    enum { ROWS = 2, COLS = 3 };
+    const unsigned reports = VALGRIND_COUNT_ERRORS;
+    fixture *f = *state;
+    const tiling t = split_tiling(ROWS, COLS);
+    secret_key *key = NULL;
+    gain *g = NULL;
+    split_table *theirs = NULL;
+    split_table *ours = NULL;
+    split_maker *maker = NULL;
+    uint8_t seeds[ROWS * SPLIT_SEED_BYTES];
+    assert_ok(secret_generate(f->id, &key, NULL));
+    assert_ok(secret_encrypt_gain(key, &t, secret_values(f, (size_t)ROWS * COLS), &g, NULL));
+    split_write_seeds(g, seeds);
+    assert_ok(split_table_of_gain(g, &theirs, NULL));
+    assert_ok(split_table_of_key(key, &t, seeds, &ours, NULL));
+    assert_ok(split_maker_create(key, &t, &maker, NULL));
+
+    int64_t *slots = fixture_alloc(f, split_samples(&t) * (ROWS + COLS), sizeof *slots);
+    split_operand *scratch = fixture_alloc(f, 1, sizeof *scratch);
+    assert_ok(split_draw(maker, slots, seeds, NULL));
+    assert_secret(slots);
+    for (size_t i = 0; i < ROWS; i++) {
+        assert_ok(split_ahead(f->ev, scratch, g, i, seeds, f->wire, NULL));
+        publish(f->wire, reply_bytes(f->id, split_samples(&t)));
+        assert_ok(split_take(maker, i, f->wire, slots, NULL));
+        assert_secret(slots + COLS + i);
+    }
+    uint8_t answer[8 * ROWS];
+    int64_t got[ROWS];
+    split_mask(ours, slots, secret_values(f, COLS), f->wire);
+    publish(f->wire, COLS * split_word_bytes(f->id));
+    split_answer(theirs, f->wire, answer);
+    publish(answer, ROWS * split_word_bytes(f->id));
+    split_unmask(ours, slots, answer, got);
+    assert_secret(got);
+
+    /* Up to the verdict, which the cloud learns anyway. */
+    double numbers[] = {1, 2, 3, 4, 5, 6};
+    VALGRIND_MAKE_MEM_UNDEFINED(numbers, sizeof numbers);
+    const checksum check = {{2, 1, numbers}, {2, COLS, numbers}, 1};
+    const codec c = {.output_unit = {1, 1, numbers}, .limbs = ROWS, .limb_bits = 6};
+    const double result = codec_decode(&c, 0, got);
+    double expected[2];
+    checksum_expect(&check, numbers, expected);
+    const bool holds = checksum_holds(&check, expected, &result);
+    assert_secret(&holds);
+
+    split_maker_free(maker);
+    split_table_free(ours);
+    split_table_free(theirs);
+    gain_free(g);
+    secret_free(key);
+    assert_int_equal(VALGRIND_COUNT_ERRORS, reports);
+}
+
+/* Opening a box ends in a branch on its verdict, inside OpenSSL. */
+static void nor_in_sealing_a_box(void **state)
+{
+    enum { SIZE = 200 };
+    const unsigned reports = VALGRIND_COUNT_ERRORS;
+    fixture *f = *state;
+    box_key *key = NULL;
+    uint8_t box[SIZE + BOX_OVERHEAD] = {0};
+    assert_ok(box_key_derive(f->key, &key, NULL));
+    VALGRIND_MAKE_MEM_UNDEFINED(box + BOX_NONCE_BYTES, SIZE / 2);
+    assert_ok(box_seal(key, (box_label){BOX_STATE, {1, 2}}, box, SIZE, NULL));
+    assert_secret(box + BOX_NONCE_BYTES + SIZE - 1); /* through the key alone */
+    box_key_free(key);
+    assert_int_equal(VALGRIND_COUNT_ERRORS, reports);
+}
+
 static void the_noise_alone_marks_a_ciphertext(void **state)
 {
     fixture *f = *state;
@@ -97,6 +175,8 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         FOR_BOTH_SETS(nothing_depends_on_a_secret),
+        FOR_BOTH_SETS(nor_in_a_split_step),
+        cmocka_unit_test_setup_teardown(nor_in_sealing_a_box, fixture_default, fixture_close),
         FOR_BOTH_SETS(the_noise_alone_marks_a_ciphertext),
         FOR_BOTH_SETS(reading_a_key_branches_once),
     };

@@ -1,3 +1,6 @@
 eilc_test(link)
 target_link_options(test_link PRIVATE "LINKER:--wrap=SSL_new,--wrap=SSL_key_update")
 eilc_test(split ../crypto/fixture.c)
+foreach(name pads cheats late)
+    eilc_test(${name} tap.c)
+endforeach()
