@@ -24,6 +24,7 @@ typedef struct {
     double write_at; /* when the files of --out are next due */
     eilc_error last_said;
     eilc_error notice, warning; /* the plant's, as they were last said */
+    uint64_t repeats_said;      /* how many trials were repeated when learning last went on */
     eilc_error failure;         /* what ended the series, or empty */
 } series;
 

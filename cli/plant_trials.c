@@ -68,15 +68,18 @@ static void say_once(eilc_error *said, const char *prefix, const char *text)
 {
     if (text != NULL && strcmp(text, said->message) != 0) {
         say("%s%s", prefix, text);
+        snprintf(said->message, sizeof said->message, "%s", text);
     }
-    snprintf(said->message, sizeof said->message, "%s", text != NULL ? text : "");
 }
 
 void series_say_news(series *s)
 {
     const eilc_summary *summary = eilc_plant_summary(s->plant);
-    if (summary->notice == NULL && s->notice.message[0] != '\0') {
+    if (summary->notice == NULL && s->notice.message[0] != '\0' &&
+        summary->repeated > s->repeats_said) {
         say("learning goes on");
+        s->notice.message[0] = '\0';
+        s->repeats_said = summary->repeated;
     }
     say_once(&s->notice, "", summary->notice);
     say_once(&s->warning, "warning: ", summary->warning);

@@ -27,7 +27,7 @@ void plant_count_setup(eilc_plant *plant, double started);
 
 const learner *plant_learner(const eilc_plant *plant);
 
-/* These three read the cloud's store, and abandon any trial under way. */
+/* These three need a channel that can read the cloud's store, and abandon any trial under way. */
 
 eilc_status plant_read_list(eilc_plant *plant, const uint8_t **entries, size_t *size,
                             eilc_error *error);

@@ -4,16 +4,6 @@
 #include <inttypes.h>
 #include <string.h>
 
-static eilc_status read_stored(eilc_plant *plant, stored_kind kind, uint64_t number,
-                               const uint8_t **answer, size_t *size, eilc_error *error)
-{
-    if (plant->cloud->read == NULL) {
-        return FAIL(error, EILC_INVALID,
-                    "this plant's cloud stores no trials; set the problem up, and open its key");
-    }
-    return plant->cloud->read(plant->cloud, kind, number, answer, size, error);
-}
-
 /* A RECORD or a STATE. `trial` gives the one's number, and gets the other's. */
 static eilc_status read_message(eilc_plant *plant, message_type type, uint64_t *trial,
                                 const uint8_t **body, eilc_error *error)
@@ -22,7 +12,8 @@ static eilc_status read_message(eilc_plant *plant, message_type type, uint64_t *
     const uint8_t *message = NULL;
     size_t size = 0;
     message_header header;
-    TRY(read_stored(plant, record ? STORED_RECORD : STORED_STATE, *trial, &message, &size, error));
+    TRY(plant->cloud->read(plant->cloud, record ? STORED_RECORD : STORED_STATE, *trial, &message,
+                           &size, error));
     if (!message_read_header(&plant->plan.shape, message, size, &header) || header.type != type ||
         header.trial == 0 || (record && header.trial != *trial)) {
         return FAIL(error, EILC_BAD_REPLY, "it is not the answer to what was asked");
@@ -36,7 +27,8 @@ eilc_status plant_read_list(eilc_plant *plant, const uint8_t **entries, size_t *
                             eilc_error *error)
 {
     TRY(plant_pause(plant, error));
-    return plant_judge(plant, read_stored(plant, STORED_LIST, 0, entries, size, error), error);
+    return plant_judge(
+        plant, plant->cloud->read(plant->cloud, STORED_LIST, 0, entries, size, error), error);
 }
 
 static eilc_status read_record(eilc_plant *plant, uint64_t number, eilc_error *error)
@@ -130,6 +122,10 @@ static eilc_status roll_back(eilc_plant *plant, uint64_t number, eilc_error *err
 eilc_status eilc_plant_rollback(eilc_plant *plant, uint64_t number, eilc_error *error)
 {
     TRY(plant_require_version_2(plant, "a rollback", error));
+    if (plant->cloud->read == NULL) {
+        return FAIL(error, EILC_INVALID,
+                    "this plant's cloud stores no trials; set the problem up, and open its key");
+    }
     TRY(plant_pause(plant, error));
     return plant_judge(plant, roll_back(plant, number, error), error);
 }

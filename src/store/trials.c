@@ -430,6 +430,19 @@ static eilc_status reserve_space(trial_store *t, eilc_error *error)
                    error);
 }
 
+/* SQLite would go on writing its log for a file that was deleted or replaced meanwhile. */
+static eilc_status begin_writing(trial_store *t, eilc_error *error)
+{
+    int moved = 0;
+    sqlite3_file_control(t->db, "main", SQLITE_FCNTL_HAS_MOVED, &moved);
+    if (moved) {
+        return FAIL(error, EILC_DISCONNECTED, "the store %s was moved or deleted while in use",
+                    t->name);
+    }
+    sqlite3_db_release_memory(t->db); /* its cache */
+    return execute(t, "BEGIN IMMEDIATE", error);
+}
+
 /* Commits, and empties the log into the main file unless a reader holds it. The main file alone is
  * then the whole store, even after a crash. */
 static eilc_status finish_writing(trial_store *t, eilc_status status, eilc_error *error)
@@ -444,13 +457,13 @@ static eilc_status finish_writing(trial_store *t, eilc_status status, eilc_error
 eilc_status trials_commit(trial_store *t, uint64_t number, const uint8_t *record,
                           const uint8_t *state, uint64_t keep, eilc_error *error)
 {
-    TRY(execute(t, "BEGIN IMMEDIATE", error));
+    TRY(begin_writing(t, error));
     return finish_writing(t, write_trial(t, number, record, state, keep, error), error);
 }
 
 eilc_status trials_restate(trial_store *t, uint64_t number, const uint8_t *state, eilc_error *error)
 {
     static const char sql[] = "UPDATE state SET digest = ?2, message = ?3 WHERE next = ?1";
-    TRY(execute(t, "BEGIN IMMEDIATE", error));
+    TRY(begin_writing(t, error));
     return finish_writing(t, write_state(t, sql, number, state, error), error);
 }

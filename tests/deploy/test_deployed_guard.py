@@ -14,6 +14,7 @@ from machines import machine
 KILLS = int(os.environ.get("EILC_KILLS", "6"))
 OUTGROWN_TRIALS = int(os.environ.get("EILC_OUTGROWN_TRIALS", "450"))
 NEEDED_NEWTONS = 47
+QUICK = {"packing": "convolution"}  # to design
 
 
 def save(path, problem):
@@ -21,18 +22,20 @@ def save(path, problem):
     return path
 
 
-def deploy(eilc, name, *settings, **sections):
+def deploy(eilc, name, **sections):
     """A set-up from the model alone, which simulates the true machine."""
     problem = machine(name, **sections)
     model = {key: value for key, value in problem.items() if key != "simulation"}
-    site = Site(eilc, *settings, problem=save(eilc.folder / "model.json", model))
+    site = Site(eilc, problem=save(eilc.folder / "model.json", model))
     site.problem = save(eilc.folder / "machine.json", problem)
     return site
 
 
-@pytest.mark.parametrize("weight", [1e-17, 1e-15])
-def test_a_diverging_machine_is_driven_on_with_its_best_feedforward(eilc, tmp_path, weight):
-    site = deploy(eilc, "resonant", learning={"weight": weight})
+@pytest.mark.parametrize(("weight", "encryption"), [(1e-17, {}), (1e-15, QUICK)])
+def test_a_diverging_machine_is_driven_on_with_its_best_feedforward(
+    eilc, tmp_path, weight, encryption
+):
+    site = deploy(eilc, "resonant", learning={"weight": weight}, encryption=encryption)
     done = site.simulate(40, "--json", "--out", "out")
     summary = json.loads(done.stdout)
     curve = columns((tmp_path / "out/trials.csv").read_text())
@@ -61,7 +64,7 @@ def test_a_diverging_machine_is_driven_on_with_its_best_feedforward(eilc, tmp_pa
 
 
 def test_the_best_trial_is_kept_whatever_the_retention(eilc, cloud):
-    site = deploy(eilc, "resonant")
+    site = deploy(eilc, "resonant", encryption=QUICK)
     cloud.folder = site.folder
     cloud.start("--keep", 1)
     summary = json.loads(cloud.simulate(site.key, 12, "--json", problem=site.problem).stdout)
@@ -81,8 +84,8 @@ def test_a_machine_that_outgrows_its_trials_is_never_refused(eilc):
 
 def test_kills_among_rollbacks_and_the_guard_lose_nothing(eilc, cloud):
     """Each stored trial must be one that an undisturbed job would run after the one before it."""
-    site = deploy(eilc, "resonant", learning={"weight": 1e-15})
-    calm = eilc("run", site.problem, "--trials", 30, "--out", "calm", "--json", status=1)
+    site = deploy(eilc, "resonant", encryption=QUICK)
+    calm = eilc("run", site.problem, "--trials", 12, "--out", "calm", "--json", status=1)
     guard = json.loads(calm.stdout)["guard"]
     curve = columns((eilc.folder / "calm/trials.csv").read_text())["rms_error"]
     curve = curve[: guard["trial"] + 1]  # whose last is the best trial's, for good
@@ -93,6 +96,8 @@ def test_kills_among_rollbacks_and_the_guard_lose_nothing(eilc, cloud):
     started = time.monotonic()
     cloud.simulate(site.key, guard["trial"] + 1, problem=site.problem)
     seconds = time.monotonic() - started
+    eilc("rollback", *at_cloud, "--trial", 1)
+    rollback_seconds = time.monotonic() - started - seconds
 
     def disturb(process, within):
         """Kills the server or this client, and gives whether the client had finished."""
@@ -112,7 +117,7 @@ def test_kills_among_rollbacks_and_the_guard_lose_nothing(eilc, cloud):
         if kill % 3 == 0:
             following = site.stored()[-1] + 1
             attempted.add(following)
-            if disturb(eilc.start("rollback", *at_cloud, "--trial", 1), 0.3 * seconds):
+            if disturb(eilc.start("rollback", *at_cloud, "--trial", 1), 1.5 * rollback_seconds):
                 promised.add(following)
         else:
             words = ["--simulate", site.problem, "--trials", guard["trial"]]

@@ -66,6 +66,26 @@ def test_an_erased_store_is_no_fresh_start(cloud, key, size, cause):
     assert cloud.store(key).stat().st_size == size
 
 
+@pytest.mark.parametrize("how", ["emptied", "deleted", "copied over"])
+def test_a_store_that_is_lost_in_use_confirms_nothing(cloud, how):
+    key = cloud.add(LOCAL)
+    cloud.start()
+    cloud.simulate(key, 1)
+    backup = cloud.store(key).read_bytes()
+    machine = cloud.machine(key)
+    machine.local_trial()
+    cloud.wait_for_log("stored trial 2")
+    if how == "deleted":
+        cloud.store(key).unlink()
+    else:
+        cloud.store(key).write_bytes(backup if how == "copied over" else b"")
+    machine.local_trial()
+    machine.finish(status=1)
+    assert "stored trial 3" not in cloud.log()
+    assert "backup" in cloud.plant(key, input="0 0\n", status=1).stderr
+    assert not list(key.parent.glob("*.stopped"))
+
+
 class StalledLog:
     """A pipe for standard error that is read for its first line, and then filled."""
 

@@ -19,13 +19,20 @@ def test_the_python_page(root, tmp_path, monkeypatch, capsys):
     stepped = [float(line) for line in capsys.readouterr().out.splitlines()[-10:]]
     assert simulated[-1] < simulated[0] / 100
     assert stepped[-1] < stepped[0] / 100
+    assert names["logged"].rms_error < stepped[0] / 100
 
 
 def test_the_tutorial(root, build, tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as spare:
         page = (root / "docs/tutorial.md").read_text().replace("7341", str(spare.getsockname()[1]))
-    # A busy test machine would miss deadlines.
-    page = page.replace("machine:\n  limits", "machine:\n  deadline: 30\n  limits")
+    # A busy test machine would miss deadlines, and each run of the machine keeps its results.
+    page = page.replace("deadline: 1 ", "deadline: 60 ").replace(
+        "wait\n", "wait\nmv learned online\n"
+    )
+    page = page.replace(
+        "sleep 1 ", "until eilc history site/plant.key --cloud ADDRESS; do :; done "
+    )
+    page = page.replace("ADDRESS", re.search(r"--listen (\S+)", page)[1])
     saved = r"[Ss]ave [^`]*as\s+`([\w.]+)`[^`]*```\w+\n(.*?)```"
     for name, text in re.findall(saved, page, re.DOTALL):
         (tmp_path / name).write_text(text)
@@ -38,14 +45,17 @@ def test_the_tutorial(root, build, tmp_path):
         with suppress(ProcessLookupError):
             os.killpg(shell.pid, signal.SIGKILL)
 
-    noisy, learned = (
-        np.loadtxt(tmp_path / folder / "trials.csv", delimiter=",", skiprows=1, usecols=1)
-        for folder in ("results", "learned")
+    noisy, online, alone = (
+        np.loadtxt(tmp_path / folder / "trials.csv", delimiter=",", skiprows=1, usecols=(0, 1))
+        for folder in ("results", "online", "learned")
     )
-    assert 0.0005 < noisy[-1] < 0.003
-    assert len(learned) == 20
-    assert learned[-1] < learned[0] / 20
-    assert len((tmp_path / "first.csv").read_text().splitlines()) == 101
+    _, r, y, _ = np.loadtxt(tmp_path / "first.csv", delimiter=",", skiprows=1, unpack=True)
+    first = np.sqrt(np.mean((r - y) ** 2))
+    assert 0.0005 < noisy[-1, 1] < 0.003
+    assert list(online[:, 0]) == list(range(6, 26))
+    assert online[-1, 1] < online[0, 1] < first / 10
+    assert list(alone[:, 0]) == [26] * 20
+    assert max(alone[:, 1]) < first / 20
 
 
 def test_the_readmes_problem(eilc, root, tmp_path):

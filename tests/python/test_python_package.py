@@ -192,3 +192,46 @@ def test_the_structs_match_the_header(root, tmp_path):
     subprocess.run(
         ["cc", "-fsyntax-only", "-I", root / "include", tmp_path / "layout.c"], check=True
     )
+
+
+def test_learning_from_arrays_and_going_back(tmp_path):
+    local = problem(plant=LAG, encryption={"feedback": "local"}, controller=None)
+    eilc.setup(local, tmp_path)
+    simulated = eilc.run(local, trials=3)
+    sampled = control.c2d(control.ss(LAG), local["sample_time"])
+
+    def outputs(table):
+        return control.forced_response(sampled, inputs=table[:, 0]).outputs
+
+    with eilc.Plant.open(tmp_path / "plant.key") as plant:
+        tables = [plant.feedforward()]
+        for _ in range(2):
+            tables.append(plant.learn(outputs(tables[-1]), feedforward=tables[-1]))
+        np.testing.assert_allclose(tables[2], simulated.last.feedforward, atol=1e-4)
+        y = outputs(tables[2])
+        for failure, cause, log, ran in [
+            (eilc.RefusedError, "learned from before", outputs(tables[1]), None),
+            (eilc.RefusedError, "feedforward is", y, tables[1]),
+            (eilc.InvalidError, "shape", y[:-1], None),
+            (eilc.InvalidError, "real numbers", y * 1j, None),
+            (eilc.OutOfRangeError, "nan", np.ma.masked_greater(y, y.mean()), None),
+        ]:
+            with pytest.raises(failure, match=cause):
+                plant.learn(log, ran)
+        plant.rollback(2)
+        np.testing.assert_array_equal(plant.feedforward(), tables[1])
+        np.savetxt(tmp_path / "log.csv", outputs(tables[1]))
+        np.testing.assert_allclose(plant.learn(tmp_path / "log.csv"), tables[2], atol=1e-4)
+        assert plant.summary().trials == 3
+
+
+def test_a_summary_counts_abandoned_trials():
+    with eilc.Plant(problem()) as plant:
+        plant.begin()
+        plant.begin()
+        plant.step(0)
+        plant.begin()
+        with pytest.raises(eilc.OutOfRangeError):
+            plant.step(1e9)
+        plant.abandon()
+        assert plant.summary().abandoned == 2
