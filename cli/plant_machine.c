@@ -149,18 +149,6 @@ static bool step(driver *d, const double *sample, double *u, bool first_try)
     return true;
 }
 
-/* The plant saves what a range failure has changed when it next begins. Sample 0 need not wait for
- * that, and a kill should not lose it. */
-static void settle_overrun(driver *d)
-{
-    eilc_error error;
-    if (eilc_plant_begin(d->series->plant, NULL, &error) == EILC_BAD_REPLY) {
-        d->error = error;
-        check_lasting(d, EILC_BAD_REPLY, "is held up");
-    }
-    series_say_news(d->series);
-}
-
 static void take_sample(driver *d, port_event event, const double *sample)
 {
     double answer[2 + PORT_MAX_CHANNELS] = {sample[0]};
@@ -181,8 +169,8 @@ static void take_sample(driver *d, port_event event, const double *sample)
                            strerror(errno)));
     } else if (d->next == d->task->samples) {
         end_trial(d);
-    } else if (d->outcome == EILC_OUT_OF_RANGE && d->series->abandoned > abandoned) {
-        settle_overrun(d);
+    } else if (d->series->abandoned > abandoned) {
+        series_say_news(d->series);
     }
 }
 

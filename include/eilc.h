@@ -212,7 +212,8 @@ EILC_CHECKED eilc_status eilc_plant_learn_log(eilc_plant *plant, const char *log
 EILC_CHECKED eilc_status eilc_plant_rollback(eilc_plant *plant, uint64_t number, eilc_error *error);
 
 EILC_API const eilc_task *eilc_plant_task(const eilc_plant *plant);
-/* With a remote cloud, the update's time is that of its round trip. */
+/* With a remote cloud, the update's time is that of its round trip. What a failed step has to note
+ * beside the key is written here, or else at the next begin. */
 EILC_API const eilc_summary *eilc_plant_summary(eilc_plant *plant);
 EILC_API void eilc_plant_free(eilc_plant *plant);
 

@@ -101,6 +101,9 @@ eilc_status learning_send(eilc_plant *plant, finished_trial trial, double *waite
 
 void learning_summarise(eilc_plant *plant)
 {
+    if (plant->unsaved && plant->repeater == NULL) {
+        trust_save(plant);
+    }
     if (plant->next != 0) {
         learner_summarise(&plant->learner, &plant->summary);
     } else {
