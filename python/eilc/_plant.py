@@ -108,7 +108,8 @@ class Plant:
     def _signal(self, name: str, values: ArrayLike, channels: int) -> Array:
         shape = (self.task.samples, channels)
         try:
-            signal = np.ma.asarray(values).astype(np.float64, casting="same_kind").filled(np.nan)
+            masked = np.ma.asarray(values).astype(np.float64, casting="same_kind")
+            signal: Array = np.ma.filled(masked, np.nan)
         except (TypeError, ValueError):
             raise InvalidError(f"{name} must be an array of real numbers") from None
         if signal.shape != shape and not (channels == 1 and signal.shape == shape[:1]):

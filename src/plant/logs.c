@@ -14,17 +14,12 @@
 /* How far a logged signal may be from ours, as a share of its peak: 5 digits, or 16 bits. */
 static const double ROUNDING = 1e-4;
 
-/* With feedback in the cloud, the limits are about the input at the operating point. */
 const double *plant_limit_feedforward(eilc_plant *plant)
 {
     const plan *p = &plant->plan;
     const size_t m = p->shape.inputs;
-    const bool offset = p->shape.feedback != FEEDBACK_LOCAL && p->feedback_offset.rows > 0;
     for (size_t i = 0; i < p->shape.samples * m; i++) {
-        const double v = plant->learner.now.feedforward[i];
-        const double shift = offset ? p->feedback_offset.v[i % m] : 0;
-        const double limited = feedforward_clip(p, i % m, v + shift);
-        plant->input[i] = limited == v + shift ? v : limited - shift;
+        plant->input[i] = feedforward_clip(p, i % m, plant->learner.now.feedforward[i]);
     }
     return plant->input;
 }

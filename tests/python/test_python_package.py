@@ -235,3 +235,34 @@ def test_a_summary_counts_abandoned_trials():
             plant.step(1e9)
         plant.abandon()
         assert plant.summary().abandoned == 2
+
+
+FORKING = """
+import os, sys, eilc
+
+def trial(plant):
+    plant.begin()
+    table = [plant.step(0.1)[0] for _ in range(plant.task.samples)]
+    plant.end()
+    return table
+
+with eilc.Plant.open(sys.argv[1]) as plant:
+    trial(plant)
+    second = trial(plant)
+    if os.fork() == 0:
+        assert trial(plant) == trial(plant) == second
+        assert plant.summary().repeated == 2 and "forked" in plant.summary().notice
+        plant.close()
+        os._exit(0)
+    assert os.wait()[1] == 0
+    assert trial(plant) != second
+    assert plant.begin() == 4 and plant.summary().repeated == 0
+"""
+
+
+def test_the_child_of_a_fork_repeats_and_leaves_the_learning_to_its_parent(tmp_path):
+    machine = {"without_cloud": "repeat", "deadline": 120}
+    eilc.setup(problem(encryption={"feedback": "local"}, machine=machine), tmp_path)
+    env = {**os.environ, "PYTHONPATH": os.path.dirname(eilc.__path__[0])}
+    command = [sys.executable, "-c", FORKING, tmp_path / "plant.key"]
+    subprocess.run(command, env=env, check=True, timeout=120)
