@@ -218,7 +218,7 @@ static eilc_status exchange(client *c, const client_request *request, bool sent,
     double deadline = request->patient ? INFINITY : start + request->seconds;
     frame reply = {0};
     eilc_error cause;
-    socket_set_alarm(c->alarm);
+    socket_set_alarm(request->patient ? c->alarm : -1);
     eilc_status status = sent ? EILC_OK : send_request(c, request, deadline, &cause);
     if (status == EILC_OK) {
         status = read_answer(c, request, deadline, &reply, &cause);

@@ -19,7 +19,7 @@ void client_free(client *c);
 eilc_status client_connect(client *c, eilc_error *error);
 void client_disconnect(client *c);
 
-/* From any thread, and for good: the wait under way and all later ones fail at once. */
+/* From any thread, and for good: connecting and patient requests fail at once. */
 void client_interrupt(client *c);
 
 /* Whether there is a connection, and the server has not hung up on it. Never waits. */

@@ -136,7 +136,7 @@ int socket_accept(int listener, char *peer)
 {
     struct sockaddr_storage from = {0};
     socklen_t size = sizeof from;
-    int fd = accept4(listener, (struct sockaddr *)&from, &size, FLAGS);
+    int fd = accept4(listener, (struct sockaddr *)&from, &size, SOCK_CLOEXEC);
     if (fd >= 0) {
         tune(fd);
         describe(&from, size, peer);
@@ -154,7 +154,7 @@ void socket_linger(int fd, double deadline)
     char dropped[16384];
     bool open = shutdown(fd, SHUT_WR) == 0;
     while (open && clock_seconds() < deadline && socket_wait(fd, POLLIN, deadline)) {
-        open = recv(fd, dropped, sizeof dropped, 0) > 0;
+        open = recv(fd, dropped, sizeof dropped, MSG_DONTWAIT) > 0;
     }
 }
 

@@ -1,4 +1,4 @@
-/* TCP sockets that never block past a deadline, which is a time on clock_seconds() or INFINITY. */
+/* TCP sockets, and waits that end at a deadline, which is a time on clock_seconds() or INFINITY. */
 #ifndef EILC_NET_SOCKET_H
 #define EILC_NET_SOCKET_H
 
@@ -11,7 +11,8 @@ eilc_status socket_check_address(const char *address, eilc_error *error);
 
 /* `bound` and `peer` get a numeric address, in ADDRESS_SIZE bytes. */
 eilc_status socket_listen(const char *address, int *fd, char *bound, eilc_error *error);
-/* -1, with errno, if nobody is waiting or the system lacks the room. */
+/* -1, with errno, if nobody is waiting or the system lacks the room. The socket blocks, so that a
+ * wait with no deadline takes one system call; every other call on it needs MSG_DONTWAIT. */
 int socket_accept(int listener, char *peer);
 
 /* The message gives the cause alone. Looking up a host's name may pass the deadline. */

@@ -92,6 +92,7 @@ static bool configure(SSL_CTX *ssl, bool server)
     }
     SSL_CTX_clear_options(ssl, SSL_OP_ALLOW_NO_DHE_KEX);
     SSL_CTX_set_options(ssl, SSL_OP_NO_TICKET);
+    SSL_CTX_set_read_ahead(ssl, 1);
     SSL_CTX_set_session_cache_mode(ssl, SSL_SESS_CACHE_OFF);
     return SSL_CTX_set_min_proto_version(ssl, TLS1_3_VERSION) &&
            SSL_CTX_set_max_proto_version(ssl, TLS1_3_VERSION) &&
@@ -163,7 +164,7 @@ eilc_status tls_flush(tls_link *link, eilc_error *error)
     TRY(require_own(link, error));
     while (BIO_ctrl_pending(link->wire) > 0) {
         int size = BIO_nread0(link->wire, &bytes);
-        ssize_t sent = send(link->fd, bytes, (size_t)size, MSG_NOSIGNAL);
+        ssize_t sent = send(link->fd, bytes, (size_t)size, MSG_NOSIGNAL | MSG_DONTWAIT);
         if (sent >= 0) {
             BIO_nread(link->wire, &bytes, (int)sent);
         } else if (errno == EAGAIN || errno == EINTR) {
@@ -180,8 +181,12 @@ static eilc_status receive(tls_link *link, double stall, eilc_error *error)
     char *room = NULL;
     int size = BIO_nwrite0(link->wire, &room);
     TRY(require_own(link, error));
-    TRY(wait_for(link, POLLIN, stall, error));
-    ssize_t got = recv(link->fd, room, (size_t)size, 0);
+    const bool for_ever = link->context->lookup != NULL && isinf(link->deadline) && isinf(stall);
+    ssize_t got = for_ever ? recv(link->fd, room, (size_t)size, 0) : -1;
+    if (!for_ever || (got < 0 && errno == EAGAIN)) {
+        TRY(wait_for(link, POLLIN, stall, error));
+        got = recv(link->fd, room, (size_t)size, MSG_DONTWAIT);
+    }
     if (got > 0) {
         BIO_nwrite(link->wire, &room, (int)got);
     } else if (got == 0 || (errno != EAGAIN && errno != EINTR)) {
@@ -210,6 +215,15 @@ static eilc_status tls_failure(tls_link *link, eilc_error *error)
     return FAIL(error, EILC_DISCONNECTED, "TLS failed: %s", text != NULL ? text : "no cause given");
 }
 
+static eilc_status move_bytes(tls_link *link, bool reading, eilc_error *error)
+{
+    if (clock_seconds() > link->deadline) {
+        return time_out(link, error);
+    }
+    TRY(tls_flush(link, error));
+    return reading ? receive(link, link->stall, error) : EILC_OK;
+}
+
 /* Moves bytes after a call of OpenSSL that did not finish, so that it can be made again. */
 static eilc_status advance(tls_link *link, int result, eilc_error *error)
 {
@@ -220,11 +234,7 @@ static eilc_status advance(tls_link *link, int result, eilc_error *error)
     if (need != SSL_ERROR_WANT_READ && need != SSL_ERROR_WANT_WRITE) {
         return tls_failure(link, error);
     }
-    if (clock_seconds() > link->deadline) {
-        return time_out(link, error);
-    }
-    TRY(tls_flush(link, error));
-    return need == SSL_ERROR_WANT_READ ? receive(link, link->stall, error) : EILC_OK;
+    return move_bytes(link, need == SSL_ERROR_WANT_READ, error);
 }
 
 static eilc_status shake_hands(tls_link *link, eilc_error *error)
@@ -306,6 +316,19 @@ void tls_set_limits(tls_link *link, double deadline, double stall)
     link->stall = stall;
 }
 
+/* SSL_get_error() needs an empty queue, and looking is much quicker than clearing. */
+static void forget_errors(void)
+{
+    if (ERR_peek_error() != 0) {
+        ERR_clear_error();
+    }
+}
+
+static bool buffered(const tls_link *link)
+{
+    return SSL_has_pending(link->ssl) || BIO_ctrl_wpending(link->wire) > 0;
+}
+
 /* The request goes out in front of the next record, and the peer answers in front of its own next
  * one. So neither side speaks out of turn, and a peer that keeps no count changes its key too. */
 static eilc_status renew_keys(tls_link *link, eilc_error *error)
@@ -322,7 +345,7 @@ eilc_status tls_write(tls_link *link, const uint8_t *bytes, size_t size, eilc_er
 {
     size_t written = 0;
     TRY(require_own(link, error));
-    ERR_clear_error();
+    forget_errors();
     TRY(renew_keys(link, error));
     link->records += size / SSL3_RT_MAX_PLAIN_LENGTH + 1;
     while (size > 0 && SSL_write_ex(link->ssl, bytes, size, &written) != 1) {
@@ -335,8 +358,11 @@ eilc_status tls_read_on(tls_link *link, uint8_t *bytes, size_t size, size_t *don
                         eilc_error *error)
 {
     TRY(require_own(link, error));
-    ERR_clear_error();
+    forget_errors();
     for (size_t got = 0; *done < size; *done += got) {
+        if (!buffered(link)) { /* spares OpenSSL an attempt that must fail */
+            TRY(move_bytes(link, true, error));
+        }
         while (SSL_read_ex(link->ssl, bytes + *done, size - *done, &got) != 1) {
             TRY(advance(link, 0, error));
         }
@@ -353,6 +379,5 @@ eilc_status tls_read(tls_link *link, uint8_t *bytes, size_t size, eilc_error *er
 
 eilc_status tls_await(tls_link *link, eilc_error *error)
 {
-    bool buffered = SSL_has_pending(link->ssl) || BIO_ctrl_wpending(link->wire) > 0;
-    return buffered ? EILC_OK : receive(link, INFINITY, error);
+    return buffered(link) ? EILC_OK : receive(link, INFINITY, error);
 }
