@@ -1,25 +1,24 @@
 #include "base/apply.h"
 
 #include <math.h>
+#include <string.h>
 
-double vector_dot(const double *x, const double *y, size_t n)
+double vector_long_dot(const double *x, const double *y, size_t n)
 {
     /* Separate sums, which the compiler may keep in vector registers. */
     enum { LANES = 8 };
-    double total = 0;
-    size_t i = 0;
-    if (n >= (size_t)2 * LANES) {
-        double sums[LANES] = {0};
-        for (; i + LANES <= n; i += LANES) {
-            for (size_t lane = 0; lane < LANES; lane++) {
-                sums[lane] += x[i + lane] * y[i + lane];
-            }
-        }
+    double sums[LANES] = {0};
+    const size_t whole = n / LANES;
+    for (size_t i = 0; i < whole; i++) {
         for (size_t lane = 0; lane < LANES; lane++) {
-            total += sums[lane];
+            sums[lane] += x[i * LANES + lane] * y[i * LANES + lane];
         }
     }
-    for (; i < n; i++) {
+    double total = 0;
+    for (size_t lane = 0; lane < LANES; lane++) {
+        total += sums[lane];
+    }
+    for (size_t i = whole * LANES; i < n; i++) {
         total += x[i] * y[i];
     }
     return total;
@@ -71,13 +70,6 @@ void apply_add(mat m, const double *x, double *out)
     }
 }
 
-void vector_add_scaled(double *out, double factor, const double *x, size_t n)
-{
-    for (size_t i = 0; i < n; i++) {
-        out[i] += factor * x[i];
-    }
-}
-
 void apply_transpose_add(mat m, const double *x, double *out)
 {
     for (size_t i = 0; i < m.rows; i++) {
@@ -109,6 +101,14 @@ void banded_apply(const banded *b, const double *x, double *out)
 {
     for (size_t i = 0; i < b->m.rows; i++) {
         out[i] = vector_dot(&AT(b->m, i, b->first[i]), x + b->first[i], b->count[i]);
+    }
+}
+
+void banded_apply_transpose(const banded *b, const double *x, double *out)
+{
+    memset(out, 0, b->m.cols * sizeof *out);
+    for (size_t i = 0; i < b->m.rows; i++) {
+        vector_add_scaled(out + b->first[i], x[i], &AT(b->m, i, b->first[i]), b->count[i]);
     }
 }
 

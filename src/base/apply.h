@@ -4,7 +4,32 @@
 
 #include "base/matrix.h"
 
-double vector_dot(const double *x, const double *y, size_t n);
+double vector_long_dot(const double *x, const double *y, size_t n);
+
+/* These two are inline, since a recursion calls them for every state at every sample. */
+static inline double vector_dot(const double *x, const double *y, size_t n)
+{
+    enum { LONG = 16 };
+    if (n >= LONG) {
+        return vector_long_dot(x, y, n);
+    }
+    double total = 0;
+    for (size_t i = 0; i < n; i++) {
+        total += x[i] * y[i];
+    }
+    return total;
+}
+
+/* out += factor·x; they must not overlap. */
+static inline void vector_add_scaled(double *restrict out, double factor, const double *restrict x,
+                                     size_t n)
+{
+    for (size_t i = 0; i < n; i++) {
+        out[i] += factor * x[i];
+    }
+}
+
+double vector_norm(const double *x, size_t n);
 double vector_peak(const double *x, size_t n); /* the largest |x|; NaN if any is */
 double vector_rms_difference(const double *x, const double *y, size_t n);
 double vector_peak_difference(const double *x, const double *y, size_t n); /* NaN if any is */
@@ -20,11 +45,8 @@ typedef struct {
 } banded;
 
 banded banded_of(arena *a, mat m);
-void banded_apply(const banded *b, const double *x, double *out); /* out = m·x */
-
-double vector_norm(const double *x, size_t n);
-void vector_add_scaled(double *out, double factor, const double *x, size_t n); /* out += factor·x */
-
+void banded_apply(const banded *b, const double *x, double *out);           /* out = m·x */
+void banded_apply_transpose(const banded *b, const double *x, double *out); /* out = mᵀ·x */
 size_t banded_entries(const banded *b); /* that a product multiplies */
 
 #endif

@@ -62,7 +62,7 @@ mat response_at(arena *a, const response *r, double omega)
     const size_t m = r->B.cols;
     const size_t p = r->C.rows;
     const arena_mark mark = arena_save(a);
-    const double complex z = CMPLX(cos(omega), sin(omega));
+    const double complex z = cos(omega) + sin(omega) * (double complex)_Complex_I;
     double complex *pivot = arena_alloc(a, 2 * (n + p) + n * m, sizeof *pivot);
     double complex *other = pivot + n + p;
     double complex *rest = other + n + p;

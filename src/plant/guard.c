@@ -7,8 +7,8 @@
 enum { RECORDS = 3, MISSES = 3 };
 static const double BEYOND_TWO_JUMPS = 1.5;
 
-/* How far above its base a climb must get. Noise does not reach that. */
-static const double HEIGHT = 8;
+/* How far above its base a climb must get, without its largest jump. Noise does not reach that. */
+static const double HEIGHT = 4;
 
 /* With fewer coordinates, noise makes the updates' size swing widely; but each coordinate shows in
  * the error, which must then have risen too. */
@@ -72,7 +72,7 @@ static bool climbs(guard_memory *g, const guard_plan *settings, double size)
     }
     if (size <= g->peak) {
         if (g->records > 0 && ++g->misses == MISSES) {
-            g->outdated = g->peak > HEIGHT * g->base && size < g->peak / 2;
+            g->outdated = g->peak > 2 * HEIGHT * g->base && size < g->peak / 2;
             g->records = 0;
         }
         return false;
@@ -87,7 +87,7 @@ static bool climbs(guard_memory *g, const guard_plan *settings, double size)
     const double height = size / g->base;
     return ++g->records >= RECORDS && faster &&
            height >= BEYOND_TWO_JUMPS * g->jumps[0] * g->jumps[1] &&
-           height >= HEIGHT * settings->rise * settings->rise;
+           height >= HEIGHT * g->jumps[0] * settings->rise * settings->rise;
 }
 
 /* The loop's own signals follow v, so they are judged by how they have grown. */

@@ -21,7 +21,6 @@ smoother smoother_create(arena *a, const smoother_model *model, size_t most_samp
 {
     return (smoother){.model = *model,
                       .forward = banded_of(a, model->A),
-                      .backward = banded_of(a, mat_transpose(a, model->A)),
                       .seen = banded_of(a, model->C),
                       .drive = mat_transpose(a, model->B),
                       .x = mat_zeros(a, model->A.rows, 1).v,
@@ -94,7 +93,7 @@ void smoother_run(smoother *s, size_t samples, const double *v, const double *e,
             lambda[i] = 0;
             vector_add_scaled(lambda, rest, &AT(gains, i, 0), i + 1);
         }
-        banded_apply(&s->backward, s->x, s->next);
+        banded_apply_transpose(&s->forward, s->x, s->next);
         apply_transpose_add(s->model.C, lambda, s->next);
         advance(s, k);
     }

@@ -24,8 +24,8 @@ bool smoother_valid(const smoother_model *model, size_t inputs, size_t outputs);
 
 typedef struct {
     smoother_model model;
-    banded forward, backward, seen; /* A, Aᵀ and C */
-    mat drive;                      /* Bᵀ */
+    banded forward, seen; /* A and C */
+    mat drive;            /* Bᵀ */
     double *x, *next, *work;
     double *lambda; /* p for each sample */
 } smoother;

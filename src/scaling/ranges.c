@@ -1,6 +1,7 @@
 #include "scaling/ranges.h"
 
 #include "learning/plain.h"
+#include "learning/random.h"
 #include "model/columns.h"
 #include "plant/feedforward.h"
 #include "scaling/quantise.h"
@@ -214,17 +215,53 @@ void ranges_predict(arena *a, draft *d)
     obey_user(a, d, reference);
 }
 
+/* The largest [u_fb; z] of a loop that errors of these sizes drive for one trial, with random
+ * signs. A quiet state so gets room for the noise of the loud ones that feed it. */
+static mat noise_peaks(arena *a, const draft *d, mat sizes)
+{
+    const feedback_law *law = &d->cloud;
+    const closed_loop loop = close_loop(a, &d->problem->plant, law);
+    const size_t own = d->problem->plant.A.rows;
+    const banded A = banded_of(a, loop.A);
+    const banded forcing = banded_of(a, loop.forcing);
+    const mat peak = mat_zeros(a, sizes.rows, 1);
+    const mat x = mat_zeros(a, 3, loop.A.rows);
+    double *errors = mat_zeros(a, sizes.rows, 1).v;
+    double *y = mat_zeros(a, law->outputs, 1).v;
+    uint64_t seed = 1;
+    for (size_t k = 0; k < d->problem->samples; k++) {
+        apply(loop.C, x.v, y);
+        for (size_t i = 0; i < sizes.rows; i++) {
+            const double value = i >= law->inputs
+                                     ? x.v[own + i - law->inputs]
+                                     : vector_dot(&AT(law->gain, i, 0), x.v + own, law->states) +
+                                           vector_dot(&AT(law->gain, i, law->states + law->outputs),
+                                                      y, law->outputs);
+            peak.v[i] = fmax(peak.v[i], fabs(value));
+            errors[i] = random_word(&seed) % 2 ? sizes.v[i] : -sizes.v[i];
+        }
+        banded_apply(&A, x.v, &AT(x, 1, 0));
+        banded_apply(&forcing, errors, &AT(x, 2, 0));
+        for (size_t i = 0; i < x.cols; i++) {
+            x.v[i] = AT(x, 1, i) + AT(x, 2, i);
+        }
+    }
+    return peak;
+}
+
 bool ranges_make_room(arena *a, draft *d, const step_errors *errors)
 {
     const size_t m = d->problem->inputs;
     const bool inputs_given = d->problem->machine.input_range.rows > 0;
     const mat rounding =
         column_reach(a, errors->rounding, column_filled(a, errors->rounding.cols, 1));
+    const mat sizes = mat_add_scaled(a, rounding, NOISE_TAIL, errors->fresh);
+    const mat passed_on = noise_peaks(a, d, sizes);
     bool widened = false;
-    for (size_t i = inputs_given ? m : 0; i < errors->fresh.rows; i++) {
-        /* As if the errors of a whole trial piled up in an integrator. */
+    for (size_t i = inputs_given ? m : 0; i < sizes.rows; i++) {
+        /* Its own errors count as if those of a whole trial piled up in an integrator. */
         const double room =
-            sqrt((double)d->problem->samples) * (NOISE_TAIL * errors->fresh.v[i] + rounding.v[i]);
+            fmax(sqrt((double)d->problem->samples) * sizes.v[i], 4 * passed_on.v[i]);
         double *range = i < m ? &d->plan.input_range.v[i] : &d->state_range.v[i - m];
         widened = widened || room > *range;
         *range = fmax(*range, room);

@@ -168,3 +168,10 @@ def test_a_state_smaller_than_fixed_scales_has_room_for_noise(eilc):
     faint = {"F": [[0.5]], "G": [[-1e-8]], "H": [[1]], "J": [[0.9]], "D": [[-0.4]]}
     problem = servo(encryption={"scales": {"r": 1e-5, "s": 1e-4, "L": 1}}) | {"controller": faint}
     assert_like_numpy(eilc, problem, 2e-3)
+
+
+def test_quiet_states_behind_a_loud_one_have_room_for_its_noise(eilc):
+    plant = {"continuous": True, "poles": ["-5+2j", "-5-2j", -6], "gain": 174, "delay": 6}
+    controller = {"lqr": {"Q": 1, "R": 1}, "observer": {"Q": 1, "R": 1}}
+    problem = servo(100, learning={"trials": 2}) | {"plant": plant, "controller": controller}
+    assert run(eilc, problem).summary["deviation"] < 1e-6

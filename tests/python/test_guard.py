@@ -1,0 +1,162 @@
+"""The guard, with machines that NumPy simulates. EILC_FULL=1 runs the counts that the manual gives."""
+
+import os
+import sys
+import warnings
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy import signal
+
+import eilc
+
+sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "loop"))
+
+import long_ilc
+import numpy_ilc
+from machines import machine
+from running import amplitude, changed, load, servo
+from test_convolution import CASES, LOCAL, as_matrices
+
+FULL = bool(os.environ.get("EILC_FULL"))
+EVENTS = ["nothing", "noise", "bump", "load"]
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+
+def drive(problem, respond, trials):
+    """Each trial's RMS error and peak feedforward, and the summary. respond(v, trial) gives y."""
+    rms, peaks = [], []
+    random = np.random.default_rng(0)
+    with eilc.Plant(problem) as plant, warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        reference, v = plant.task.reference, plant.feedforward()
+        for trial in range(1, trials + 1):
+            # No two logs of a real machine are equal, and eilc refuses one that it has had.
+            y = respond(v, trial) + 1e-14 * amplitude(problem) * random.normal(size=reference.shape)
+            rms.append(np.sqrt(np.mean((reference - y) ** 2)))
+            peaks.append(np.abs(v).max())
+            v = plant.learn(y)
+        return np.array(rms), np.array(peaks), plant.summary()
+
+
+def responder(flat, event, when, seed=0):
+    """The problem's machine, and what befalls it in trial `when`."""
+    plant = flat.get("simulation", {}).get("plant", flat["plant"])
+    usual = long_ilc.Lifted(flat, plant)
+    random = np.random.default_rng(seed)
+    size = np.abs(flat["reference"] - usual.rest).max()
+    wave = np.sin(np.linspace(0, np.pi, usual.samples))[:, None] ** 8
+
+    def respond(v, trial):
+        y = usual.rest + usual.times(v) * (0.85 if event == "load" and trial >= when else 1)
+        if event in ("noise", "bump"):
+            y += 1e-4 * size * random.normal(size=y.shape)
+        if event == "drift":
+            y += 1e-3 * size * wave * max(trial - when, 0)
+        return y + 0.2 * size * wave * (event == "bump" and trial == when)
+
+    return respond
+
+
+@pytest.mark.parametrize("event", EVENTS)
+@pytest.mark.parametrize("name", CASES if FULL else ["aero2", "injection_moulding"])
+def test_it_is_silent_on_a_healthy_machine(read, cases, name, event):
+    trials = 1000 if FULL else 120
+    problem = load(cases, name, encryption=LOCAL, learning={"trials": trials})
+    flat = as_matrices(read, problem)
+    respond = responder(flat, event, trials // 2)
+    rms, _, summary = drive(problem, respond, trials)
+    assert (summary.guard_trial, summary.notice) == (0, "")
+    before, jump = rms[trials // 2 - 2], rms[trials // 2 - 1]
+    if event == "load":
+        assert jump > before
+        assert rms[-1] - before < 0.2 * (jump - before)
+
+
+def mismatch(seed):
+    """A resonant model, and a machine whose resonance, gain and delay differ a little or a lot."""
+    random = np.random.default_rng(seed)
+    apart = 10 ** random.uniform(-1, 0.3)
+
+    def plant(angle, gain, lag):
+        poles = [0.8, 0.85 * np.exp(1j * angle), 0.85 * np.exp(-1j * angle), lag]
+        den = np.poly(poles).real
+        return dict(zip("ABC", signal.tf2ss([gain * den.sum(), 0, 0, 0], den), strict=False))
+
+    angle = random.uniform(0.4, 1.5)
+    off = apart * random.normal(size=3)
+    problem = servo(50)
+    del problem["controller"]
+    learning = {"law": "norm-optimal", "weight": 10 ** random.uniform(-4, -1), "trials": 5}
+    extras = [{}, {}, {}, {"forgetting": 0.98}, {"lowpass": 2.0}, {"basis": {"splines": 5}}]
+    return problem | {
+        "plant": plant(angle, 1, 0),
+        "learning": learning | extras[random.integers(len(extras))],
+        "simulation": {
+            "plant": plant(angle * np.exp(0.5 * off[0]), np.exp(off[1]), 0.7 * np.tanh(abs(off[2])))
+        },
+        "machine": {"ranges": {"output": 1e12, "input": 1e12}},
+        "encryption": {"tolerance": 1},
+    }
+
+
+def judged(seed):
+    problem = mismatch(seed)
+    with np.errstate(all="ignore"):
+        unguarded = numpy_ilc.learn(changed(problem, learning={"trials": 300}))[0]
+    rise = np.nan_to_num(unguarded / np.maximum(np.minimum.accumulate(unguarded), 1e-9))
+    truth = (
+        "diverging" if rise[:100].max() > 100 else "converging" if rise.max() < 1.5 else "unclear"
+    )
+    event = [*EVENTS, "drift"][seed % 5] if truth == "converging" else EVENTS[seed % 2]
+    respond = responder(problem, event, 5 + seed % 50, seed)
+    alarm = drive({k: v for k, v in problem.items() if k != "simulation"}, respond, 100)[
+        2
+    ].guard_trial
+    if (truth, alarm > 0) in [("converging", True), ("diverging", False)]:
+        print(
+            f"seed {seed}: {truth}, with {event} in trial {5 + seed % 50}; alarm after trial {alarm}"
+        )
+    return truth, alarm > 0
+
+
+def test_false_and_missed_alarms_are_rare():
+    counts = Counter(judged(seed) for seed in range(600 if FULL else 20))
+    print(dict(counts))
+    assert counts["converging", False] >= 5 and counts["diverging", True] >= 2
+    assert counts["converging", True] <= 0.01 * counts["converging", False]
+    assert counts["diverging", False] <= 0.01 * counts["diverging", True]
+
+
+@pytest.mark.parametrize("noise", [0, 1e-9])
+@pytest.mark.parametrize("weight", [1e-17, 1e-15])
+def test_an_unmodelled_resonance_is_caught_before_it_does_harm(weight, noise):
+    flat = machine("resonant", learning={"weight": weight}, encryption={"packing": "convolution"})
+    real = long_ilc.Lifted(flat, flat.pop("simulation")["plant"])
+    random = np.random.default_rng(1)
+    rms, peaks, summary = drive(
+        flat, lambda v, _: real.rest + real.times(v) + noise * random.normal(size=(800, 1)), 30
+    )
+    assert peaks.max() < 3 * 47
+    assert summary.guard_best == 1 + np.argmin(rms[: summary.guard_trial])
+    assert rms[-1] < 3 * rms.min()
+    assert "guard stopped learning" in summary.notice
+
+
+def test_a_rise_that_the_model_predicts_is_let_through():
+    problem = servo(
+        30, encryption={"tolerance": 1}, learning={"law": "pd", "kp": 0.9, "trials": 150}
+    )
+    del problem["controller"]
+    problem["plant"] = {"A": [[0.7]], "B": [[1]], "C": [[1]]}
+    problem["reference"] = (
+        problem["reference"] + 0.01 * (-1) ** np.arange(30)[:, None] * (np.arange(30) > 0)[:, None]
+    )
+    plain = numpy_ilc.learn(problem)[0]
+    assert plain.max() > 20 * plain[0] and plain[-1] < 1e-6
+    result = eilc.run(problem)
+    assert result.summary.guard_trial == 0
+    assert result.summary.rms_error < 1e-6
