@@ -48,16 +48,27 @@ uint64_t process_epoch(void)
     return epoch;
 }
 
-bool process_start_background(pthread_t *thread, void *(*work)(void *), void *context)
+int process_start_thread(pthread_t *thread, void *(*work)(void *), void *context)
 {
     sigset_t all;
     sigset_t before;
     sigfillset(&all);
     pthread_sigmask(SIG_SETMASK, &all, &before);
-    const bool started = pthread_create(thread, NULL, work, context) == 0;
+    const int cause = pthread_create(thread, NULL, work, context);
     pthread_sigmask(SIG_SETMASK, &before, NULL);
-    if (started) { /* a batch thread does not push another aside when it wakes */
-        pthread_setschedparam(*thread, SCHED_BATCH, &(struct sched_param){0});
+    return cause;
+}
+
+void process_stand_back(pthread_t thread)
+{
+    pthread_setschedparam(thread, SCHED_BATCH, &(struct sched_param){0});
+}
+
+bool process_start_background(pthread_t *thread, void *(*work)(void *), void *context)
+{
+    const bool started = process_start_thread(thread, work, context) == 0;
+    if (started) {
+        process_stand_back(*thread);
     }
     return started;
 }

@@ -10,7 +10,13 @@
  * forked. Whatever must not be used twice is stamped with it. Takes a few nanoseconds. */
 uint64_t process_epoch(void);
 
-/* The thread takes no signal and has no real-time priority, whatever its maker has. */
+/* The program's signals are not for our threads. Gives 0 or an errno. */
+int process_start_thread(pthread_t *thread, void *(*work)(void *), void *context);
+
+/* The thread loses any real-time priority, and no longer pushes another aside when it wakes. */
+void process_stand_back(pthread_t thread);
+
+/* Both of these. */
 bool process_start_background(pthread_t *thread, void *(*work)(void *), void *context);
 
 /* A condition whose timed waits run on the clock of clock_seconds(). */

@@ -1,5 +1,6 @@
 /* Listening, and a thread for each connection, so that no job waits for another. */
 #include "base/clock.h"
+#include "base/process.h"
 #include "deploy/session.h"
 #include "store/trials.h"
 
@@ -132,18 +133,6 @@ void eilc_server_stop(eilc_server *server)
     errno = saved;
 }
 
-/* The program's signals are not for our threads. Gives 0 or an errno. */
-static int start_thread(pthread_t *thread, void *(*work)(void *), void *context)
-{
-    sigset_t all;
-    sigset_t before;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
-    int cause = pthread_create(thread, NULL, work, context);
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
-    return cause;
-}
-
 static void *watch_folder(void *context)
 {
     eilc_server *s = context;
@@ -211,7 +200,7 @@ static int admit(eilc_server *s)
     }
     *c = (connection){.older = s->newest, .server = s, .stranger = true};
     c->fd = socket_accept(s->listener, c->peer);
-    int cause = c->fd < 0 ? errno : start_thread(&c->thread, attend, c);
+    int cause = c->fd < 0 ? errno : process_start_thread(&c->thread, attend, c);
     if (cause == 0) {
         s->newest = c;
         return 0;
@@ -265,7 +254,7 @@ static void close_connections(eilc_server *s)
 eilc_status eilc_server_run(eilc_server *server, eilc_error *error)
 {
     pthread_t watcher;
-    int cause = start_thread(&watcher, watch_folder, server);
+    int cause = process_start_thread(&watcher, watch_folder, server);
     if (cause != 0) {
         return FAIL(error, EILC_SYSTEM, "the server cannot start a thread: %s", strerror(cause));
     }

@@ -3,6 +3,7 @@
 
 #include "base/bytes.h"
 #include "base/clock.h"
+#include "base/process.h"
 #include "cloud/side.h"
 #include "deploy/stored_cloud.h"
 
@@ -67,6 +68,7 @@ static eilc_status work_ahead(session *s, const uint8_t *message, answer *a, eil
 {
     if (s->side == NULL) {
         TRY(cloud_side_open(&s->job->job, &s->side, error));
+        process_stand_back(pthread_self());
     }
     return s->side->exchange(s->side, message, FRAME_AHEAD_BYTES, 0, &a->bytes, &a->size, error);
 }

@@ -108,9 +108,23 @@ static void *keep_stock(void *context)
     return NULL;
 }
 
+/* A real-time sample that waits for the lock lends its priority to the thread that has it. */
+static void lend_priority(pthread_mutex_t *lock)
+{
+    pthread_mutexattr_t lending;
+    if (pthread_mutexattr_init(&lending) == 0) {
+        if (pthread_mutexattr_setprotocol(&lending, PTHREAD_PRIO_INHERIT) != 0 ||
+            pthread_mutex_init(lock, &lending) != 0) {
+            pthread_mutex_init(lock, NULL);
+        }
+        pthread_mutexattr_destroy(&lending);
+    }
+}
+
 static eilc_status start_thread(pads *p, channel *cloud, eilc_error *error)
 {
     TRY(cloud->open_side(cloud, &p->line, error));
+    lend_priority(&p->lock);
     if (process_init_condition(&p->changed)) {
         p->threaded = process_start_background(&p->thread, keep_stock, p);
         if (p->threaded) {
@@ -141,12 +155,12 @@ eilc_status pads_create(const shape *s, const secret_key *key, channel *cloud, p
                 .slot_words = t->cols + t->rows,
                 .line = cloud,
                 .lock = PTHREAD_MUTEX_INITIALIZER};
-    p->ring = locked_alloc(ring_bytes(p));
-    if (p->ring == NULL) {
-        free(p);
-        return OUT_OF_MEMORY(error);
-    }
+    /* The key comes first, where there is little memory that may be locked. */
     eilc_status status = split_maker_create(key, t, &p->maker, error);
+    p->ring = locked_alloc(ring_bytes(p));
+    if (status == EILC_OK && p->ring == NULL) {
+        status = OUT_OF_MEMORY(error);
+    }
     if (status == EILC_OK && side) {
         status = start_thread(p, cloud, error);
     }

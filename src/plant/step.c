@@ -1,6 +1,7 @@
 #include "plant/internal.h"
 
 #include "base/clock.h"
+#include "base/helpers.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -21,11 +22,16 @@ void step_allocate(arena *a, eilc_plant *plant)
 
 void step_release(eilc_plant *plant)
 {
-    pads_free(plant->stepper.pads);
-    split_table_free(plant->stepper.table);
+    stepper *s = &plant->stepper;
+    if (s->table != NULL) {
+        pads_free(s->pads);
+        split_table_free(s->table);
+        s->pads = NULL;
+        s->table = NULL;
+    }
 }
 
-/* Where the machine waits for it. */
+/* Off the samples' path: before a trial, or while a simulated machine waits. */
 static eilc_status work_ahead(eilc_plant *plant, double *seconds, eilc_error *error)
 {
     const double started = clock_seconds();
@@ -105,7 +111,13 @@ static eilc_status catch_up(eilc_plant *plant, const double *y, eilc_error *erro
 static eilc_status miss(eilc_plant *plant, double *input, eilc_error *error)
 {
     const plan *p = &plant->plan;
-    if (++plant->stepper.misses <= p->stepping.late_replies) {
+    stepper *s = &plant->stepper;
+    if (++s->misses <= p->stepping.late_replies) {
+        s->held++;
+        plant_warn(plant,
+                   "trial %" PRIu64 ", sample %zu: the cloud was late, so the last input was held; "
+                   "that makes %" PRIu64 " such sample%s so far",
+                   plant->number, plant->sample, s->held, plural(s->held));
         const bool safe = plant->sample == 0 && p->safe_input.rows > 0;
         memcpy(input, safe ? p->safe_input.v : plant->held, p->shape.inputs * sizeof *input);
         return EILC_OK;
@@ -116,7 +128,7 @@ static eilc_status miss(eilc_plant *plant, double *input, eilc_error *error)
                 ", sample %zu: the cloud was late for %zu samples in a row, with a "
                 "deadline of %g s; use a nearer cloud, a longer machine.deadline, more "
                 "machine.late_replies or local feedback",
-                plant->number, plant->sample, plant->stepper.misses, p->deadline);
+                plant->number, plant->sample, s->misses, p->deadline);
 }
 
 eilc_status step_feedback(eilc_plant *plant, const double *y, double *input, eilc_error *error)

@@ -19,6 +19,7 @@ typedef struct {
 
     size_t next;     /* the sample that the controller is at; behind the machine after a miss */
     size_t misses;   /* in a row */
+    uint64_t held;   /* misses that were ridden through, in all trials */
     bool sent;       /* the STEP of `next` awaits its answer */
     bool late;       /* the last failure was a miss, and nothing is lost yet */
     double deadline; /* of the machine's sample, on clock_seconds(); NaN if none of it is used up */
@@ -27,7 +28,7 @@ typedef struct {
 /* Raises on failure. */
 void step_allocate(arena *a, eilc_plant *plant);
 
-/* Before the plant's channel is closed. */
+/* Ends the work ahead, until the next trial. Call it before the plant's channel is closed. */
 void step_release(eilc_plant *plant);
 
 /* Gets ready for sample 0, once the plant is synchronised. */

@@ -25,6 +25,7 @@ eilc_status plant_judge(eilc_plant *plant, eilc_status status, eilc_error *error
     if (plant->keeper != NULL) {
         plant->keeper->stop(plant->keeper, error);
     }
+    step_release(plant);
     if (plant->cloud->hang_up != NULL) {
         plant->cloud->hang_up(plant->cloud);
     }

@@ -43,14 +43,18 @@ static unsigned split_limbs(params_id parameters, mat gain)
     return limbs;
 }
 
-/* A split step's work and traffic grow with the gain's entries, and a whole one's traffic with
- * their square root. So the largest controllers keep the whole step. */
+/* A split step takes a whole product for every RING_N entries of its gain, where a whole step's
+ * tiles share most of their work. From about this size on, the whole step sustains the higher rate.
+ */
+enum { MOST_SPLIT_ENTRIES = 2 * RING_N };
+
 static bool choose_tiles(gain_request *request, bool fixed_scales)
 {
     const mat gain = request->gain;
     request->limbs = fixed_scales ? 1 : split_limbs(request->parameters, gain);
     request->tiles = split_tiling(gain.rows * request->limbs, gain.cols);
-    if (step_can_split(&request->tiles)) {
+    if (step_can_split(&request->tiles) &&
+        request->tiles.rows * request->tiles.stride <= MOST_SPLIT_ENTRIES) {
         return true;
     }
     request->limbs = fixed_scales ? 1 : free_limbs(gain);

@@ -24,7 +24,9 @@ def simulate(problem):
     return np.sqrt(np.mean(np.square(errors)))
 
 
-@pytest.mark.parametrize(("states", "split"), [(1, True), (20, True), (63, True), (64, False)])
+@pytest.mark.parametrize(
+    ("states", "split"), [(1, True), (20, True), (41, True), (42, False), (100, False)]
+)
 def test_a_dense_controller_of_any_size(eilc, states, split):
     random = np.random.default_rng(states)
     G = random.normal(size=(states, 1))

@@ -49,6 +49,7 @@ static void ride_through(const char *setting)
     assert_int_equal(eilc_plant_end(t->plant, &trial, NULL), EILC_OK);
     assert_true(trial->input[(size_t)2 * 6] == trial->input[(size_t)2 * 4]);
     assert_int_equal(eilc_plant_summary(t->plant)->abandoned, 0);
+    assert_non_null(strstr(eilc_plant_summary(t->plant)->warning, "10 such samples"));
     tap_trial(t);
     tap_free(t);
 }

@@ -49,10 +49,9 @@ def test_the_pendulum_rides_through_a_stall_of_one_and_a_half_samples(cloud, cas
 
     machine = cloud.machine(key)
     angles, inputs = pendulum_trial(machine, problem, stall)
-    assert inputs[29] == inputs[30] != inputs[28]
-    assert inputs[32] != inputs[30]
-    assert np.abs(angles).max() < 1 and abs(angles[-1]) < 0.5
-    machine.finish()
+    assert inputs[28] != inputs[29] == inputs[30] != inputs[32]
+    assert np.abs(angles).max() < 0.2 and abs(angles[-1]) < 0.01
+    assert "the last input was held" in machine.finish()
     assert cloud.stored(key) == [1]
 
 
