@@ -20,12 +20,12 @@ static inline double vector_dot(const double *x, const double *y, size_t n)
     return total;
 }
 
-/* out += factor·x; they must not overlap. */
-static inline void vector_add_scaled(double *restrict out, double factor, const double *restrict x,
+/* out += times·x; they must not overlap. */
+static inline void vector_add_scaled(double *restrict out, double times, const double *restrict x,
                                      size_t n)
 {
     for (size_t i = 0; i < n; i++) {
-        out[i] += factor * x[i];
+        out[i] += times * x[i];
     }
 }
 

@@ -1,4 +1,4 @@
-"""The guard, with machines that NumPy simulates. EILC_FULL=1 runs the counts that the manual gives."""
+"""The guard, with machines that NumPy simulates. EILC_FULL=1 gives the manual's counts."""
 
 import os
 import sys
@@ -117,9 +117,7 @@ def judged(seed):
         2
     ].guard_trial
     if (truth, alarm > 0) in [("converging", True), ("diverging", False)]:
-        print(
-            f"seed {seed}: {truth}, with {event} in trial {5 + seed % 50}; alarm after trial {alarm}"
-        )
+        print(f"seed {seed}: {truth}, {event} in trial {5 + seed % 50}; alarm after {alarm}")
     return truth, alarm > 0
 
 
