@@ -57,7 +57,9 @@ void gain_workspace_free(gain_workspace *w)
 static void prepare(const share *s, size_t column, operand *out)
 {
     const tiling *t = &s->g->shape;
-    operand_prepare_slots(s->ev, &s->inputs[column], t->width == 1 ? t->stride : 1, out);
+    const size_t next = column + s->threads < tiling_across(t) ? column + s->threads : column;
+    operand_prepare_fetching(s->ev->ring, &s->inputs[column], t->width == 1 ? t->stride : 1,
+                             &s->g->tiles[column], &s->inputs[next], out);
 }
 
 static void finish(const share *s, size_t tile_row)

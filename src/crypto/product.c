@@ -53,6 +53,21 @@ void operand_prepare_slots(evaluator *ev, const rlwe *in, size_t stride, operand
     operand_lift_a(ev->ring, out, in->a);
 }
 
+/* A product streams the rest of the tile itself, and so the middle is fetched, for both primes to
+ * gain. That spreads the reading of a large gain about evenly over the time. */
+void operand_prepare_fetching(const ring *r, const rlwe *in, size_t stride, const rgsw *tile,
+                              const rlwe *next, operand *out)
+{
+    const modulus *q = &r->prime[PRIME_Q];
+    const modulus *p = &r->prime[PRIME_P];
+    uint64_t *lifted = out->part[PRIME_P].a;
+    prepare_b(r, in->b, stride, out);
+    p->run->lift(p, lifted, in->a, q->p, RING_N);
+    q->run->forward_fetching(q, out->part[PRIME_Q].a, in->a, tile->part[PRIME_Q].by_a.a,
+                             FETCH_LIMIT);
+    p->run->forward_fetching(p, lifted, lifted, next, sizeof *next);
+}
+
 eilc_status operand_read_fresh(evaluator *ev, const uint8_t *in, size_t stride, rlwe *expanded,
                                operand *out, eilc_error *error)
 {

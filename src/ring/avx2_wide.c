@@ -1,4 +1,6 @@
 /* AVX2, for the paper's q. */
+enum { ONLY_Q = 1 };
+
 #include "ring/vector/lanes_avx2.h"
 
 #include "ring/vector/arithmetic_wide.h"

@@ -1,4 +1,6 @@
 /* AVX-512, for the paper's primes. */
+enum { ONLY_Q = 0 };
+
 #include "ring/vector/lanes_avx512.h"
 
 #include "ring/vector/arithmetic_wide.h"

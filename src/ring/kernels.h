@@ -20,6 +20,8 @@ typedef uint64_t poly[RING_N];
 /* The widest vector, in residues. */
 enum { GROUP = 8 };
 
+enum { FETCH_LIMIT = 96 * 1024 };
+
 /* The subring is that of the polynomials in X^SUBRING_SPACING. */
 enum { SUBRING_SPACING = 8, SUBRING_N = RING_N / SUBRING_SPACING };
 
@@ -38,7 +40,12 @@ typedef struct {
     void (*forward)(const modulus *m, uint64_t *out, const uint64_t *in);
     void (*inverse)(const modulus *m, uint64_t *out, const uint64_t *in);
 
-    /* The same in place for the subring, whose SUBRING_N coefficients stand at the start. Its
+    /* forward(), which may meanwhile fetch some memory that will be wanted next, since it leaves
+     * the bus idle. At most FETCH_LIMIT bytes; they are never read. */
+    void (*forward_fetching)(const modulus *m, uint64_t *out, const uint64_t *in, const void *next,
+                             size_t bytes);
+
+    /* The transforms in place for the subring, whose SUBRING_N coefficients stand at the start. Its
      * transforms repeat each entry SUBRING_SPACING times, and the other powers of X cancel in the
      * sum over such a run, so extract() takes any transform. It spoils the rest of the array. */
     void (*embed)(const modulus *m, uint64_t *values);

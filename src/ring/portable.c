@@ -53,6 +53,14 @@ static void forward(const modulus *m, uint64_t *out, const uint64_t *in)
     forward_sized(m, out, RING_N, 1);
 }
 
+static void forward_fetching(const modulus *m, uint64_t *out, const uint64_t *in, const void *next,
+                             size_t bytes)
+{
+    (void)next;
+    (void)bytes;
+    forward(m, out, in);
+}
+
 static void inverse(const modulus *m, uint64_t *out, const uint64_t *in)
 {
     memmove(out, in, sizeof(poly));
@@ -226,6 +234,7 @@ static void add_noise(const modulus *m, uint64_t *out, const uint64_t *x, const 
 const kernels kernels_portable = {
     .forward = forward,
     .inverse = inverse,
+    .forward_fetching = forward_fetching,
     .embed = embed,
     .extract = extract,
     .forward_across = forward_across,

@@ -69,7 +69,7 @@ static void run_transforms(const modulus *m, results *out)
 
     /* Going back makes the pattern the result, and so strains the last layers. */
     memcpy(out->forward_in_place, out->inverse, sizeof(poly));
-    m->run->forward(m, out->forward_in_place, out->forward_in_place);
+    m->run->forward_fetching(m, out->forward_in_place, out->forward_in_place, &in, FETCH_LIMIT);
     memcpy(out->inverse_in_place, out->forward, sizeof(poly));
     m->run->inverse(m, out->inverse_in_place, out->inverse_in_place);
 

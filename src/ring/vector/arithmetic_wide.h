@@ -3,7 +3,9 @@
  *
  * scale() gives from −|x|/64 − p/32 to 8.3p + |x|/64. So six forward layers may follow a residue
  * (they reach 53p). An inverse pass may sum eight scaled values, as the sum is at least −7p and at
- * most 72p. */
+ * most 72p.
+ *
+ * ONLY_Q promises the prime just above 2^56, whose shifts and masks are then constants. */
 #ifndef EILC_RING_VECTOR_ARITHMETIC_WIDE_H
 #define EILC_RING_VECTOR_ARITHMETIC_WIDE_H
 
@@ -21,15 +23,18 @@ typedef struct {
 
 INLINE field field_of(const modulus *m)
 {
-    const uint64_t gap = (UINT64_C(1) << m->power) - m->p;
-    const unsigned half = (m->power + 1) / 2;
-    return (field){.words = reducer_of(m),
+    const unsigned power = ONLY_Q ? 56 : m->power;
+    const uint64_t gap = (UINT64_C(1) << power) - m->p;
+    const unsigned half = (power + 1) / 2;
+    const reducer known = {splat(m->p), splat(power), splat((UINT64_C(1) << power) - 1), splat(gap),
+                           splat(0)};
+    return (field){.words = ONLY_Q ? known : reducer_of(m),
                    .bias = splat(64 * m->p),
-                   .radix = splat(UINT64_C(1) << (m->power - 30)),
+                   .radix = splat(UINT64_C(1) << (power - 30)),
                    .radix_carry = splat(4 * gap),
                    .half = splat(half),
                    .half_mask = splat((UINT64_C(1) << half) - 1),
-                   .square_carry = splat(gap << (2 * half - m->power))};
+                   .square_carry = splat(gap << (2 * half - power))};
 }
 
 static uint64_t two_digits(const modulus *m, uint64_t w)

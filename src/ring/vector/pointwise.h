@@ -90,7 +90,7 @@ INLINE void add_or_subtract(uint64_t p, uint64_t *out, const uint64_t *x, const 
         out[i] = minus ? mod_subtract(x[i], y[i], p) : mod_add(x[i], y[i], p);
     }
     for (; i + GROUP <= count; i += GROUP) {
-        __builtin_prefetch(y + i + 256); /* y often comes from beyond the second-level cache */
+        __builtin_prefetch(y + i + 768); /* y often comes from beyond the second-level cache */
         UNROLLED
         for (size_t k = 0; k < GROUP; k += LANES) {
             const vec more = load(y + i + k);

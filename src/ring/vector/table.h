@@ -9,11 +9,12 @@
 
 #define VECTOR_KERNELS                                                                             \
     {                                                                                              \
-        .prepare = prepare, .forward = forward, .inverse = inverse, .embed = embed,                \
-        .extract = extract, .forward_across = forward_across, .inverse_across = inverse_across,    \
-        .multiply = multiply, .accumulate = accumulate, .scale_difference = scale_difference,      \
-        .add = add, .subtract = subtract, .centre = centre, .lift = lift, .pack = pack,            \
-        .unpack = unpack, .accept = accept, .add_noise = add_noise                                 \
+        .prepare = prepare, .forward = forward, .inverse = inverse,                                \
+        .forward_fetching = forward_fetching, .embed = embed, .extract = extract,                  \
+        .forward_across = forward_across, .inverse_across = inverse_across, .multiply = multiply,  \
+        .accumulate = accumulate, .scale_difference = scale_difference, .add = add,                \
+        .subtract = subtract, .centre = centre, .lift = lift, .pack = pack, .unpack = unpack,      \
+        .accept = accept, .add_noise = add_noise                                                   \
     }
 
 #endif

@@ -1,5 +1,5 @@
 /* What both ways to transform share. A transform_by_*.h, included before this file, supplies
- * fill_twiddles(), forward(), inverse(), the same two for the subring, and sum_runs(). */
+ * fill_twiddles(), the whole transforms, those of the subring, and sum_runs(). */
 #ifndef EILC_RING_VECTOR_TRANSFORM_H
 #define EILC_RING_VECTOR_TRANSFORM_H
 

@@ -104,6 +104,14 @@ static void forward(const modulus *m, uint64_t *out, const uint64_t *in)
     }
 }
 
+static void forward_fetching(const modulus *m, uint64_t *out, const uint64_t *in, const void *next,
+                             size_t bytes)
+{
+    (void)next;
+    (void)bytes;
+    forward(m, out, in);
+}
+
 static void inverse(const modulus *m, uint64_t *out, const uint64_t *in)
 {
     const field f = field_of(m);

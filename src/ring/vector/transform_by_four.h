@@ -42,6 +42,12 @@ static void fill_twiddles(const modulus *m, vector_twiddles *table, const factor
     fill_tail(m, table->subring_tail, roots, SUBRING_N);
 }
 
+/* Memory to fetch, `step` bytes for each quad of a forward pass. */
+typedef struct {
+    const char *at;
+    size_t step;
+} fetcher;
+
 /* Two layers on `size` values, in nodes of 4·stride from `node` on. */
 typedef struct {
     bool inverse;
@@ -104,7 +110,7 @@ INLINE void finish_quad(const field *f, pass s, uint64_t *out, size_t j, quad q)
     }
 }
 
-INLINE void run_quads(const field *f, pass s, uint64_t *out, const uint64_t *in)
+INLINE void run_quads(const field *f, pass s, uint64_t *out, const uint64_t *in, fetcher *soon)
 {
     const size_t quads = s.size / 4 / LANES;
     UNROLLED
@@ -114,17 +120,24 @@ INLINE void run_quads(const field *f, pass s, uint64_t *out, const uint64_t *in)
     }
     quad started = start_quad(f, s, in, 0);
     for (size_t j = 1; j < quads; j++) {
+        if (!s.inverse) {
+            __builtin_prefetch(soon->at + j * soon->step, 0, 2);
+        }
         const quad next = start_quad(f, s, in, j);
         finish_quad(f, s, out, j - 1, started);
         started = next;
     }
     finish_quad(f, s, out, quads - 1, started);
+    if (!s.inverse) {
+        __builtin_prefetch(soon->at, 0, 2);
+        soon->at += quads * soon->step;
+    }
 }
 
 /* A pass at `stride` over `size` values, which stand at `at` in a transform of size n. A node of
  * several quads is run by itself, so that its twiddles stay put. */
 INLINE void run_pass(const modulus *m, bool inverse, size_t stride, size_t size, size_t n,
-                     size_t at, uint64_t *out, const uint64_t *in)
+                     size_t at, uint64_t *out, const uint64_t *in, fetcher *soon)
 {
     const field f = field_of(m);
     const vector_twiddles *table = inverse ? &m->inverse : &m->forward;
@@ -138,38 +151,48 @@ INLINE void run_pass(const modulus *m, bool inverse, size_t stride, size_t size,
                         .top = table->top,
                         .head = table->head,
                         .tail = tail + i / 4 * NODE_WORDS};
-        run_quads(&f, s, out + i, in + i);
+        run_quads(&f, s, out + i, in + i, soon);
     }
 }
 
 /* The last eight layers, on SUBRING_N values. */
-static void forward_short_layers(const modulus *m, size_t n, size_t at, uint64_t *values)
+static fetcher forward_short_layers(const modulus *m, size_t n, size_t at, uint64_t *values,
+                                    fetcher soon)
 {
-    run_pass(m, false, 64, SUBRING_N, n, at, values, values);
-    run_pass(m, false, 16, SUBRING_N, n, at, values, values);
-    run_pass(m, false, 4, SUBRING_N, n, at, values, values);
-    run_pass(m, false, 1, SUBRING_N, n, at, values, values);
+    run_pass(m, false, 64, SUBRING_N, n, at, values, values, &soon);
+    run_pass(m, false, 16, SUBRING_N, n, at, values, values, &soon);
+    run_pass(m, false, 4, SUBRING_N, n, at, values, values, &soon);
+    run_pass(m, false, 1, SUBRING_N, n, at, values, values, &soon);
+    return soon;
 }
 
 static void inverse_short_layers(const modulus *m, size_t n, size_t at, uint64_t *out,
                                  const uint64_t *in)
 {
-    run_pass(m, true, 1, SUBRING_N, n, at, out, in);
-    run_pass(m, true, 4, SUBRING_N, n, at, out, out);
-    run_pass(m, true, 16, SUBRING_N, n, at, out, out);
-    run_pass(m, true, 64, SUBRING_N, n, at, out, out);
+    run_pass(m, true, 1, SUBRING_N, n, at, out, in, NULL);
+    run_pass(m, true, 4, SUBRING_N, n, at, out, out, NULL);
+    run_pass(m, true, 16, SUBRING_N, n, at, out, out, NULL);
+    run_pass(m, true, 64, SUBRING_N, n, at, out, out, NULL);
 }
 
 _Static_assert(RING_N == 4096 && SUBRING_N == 512, "the passes are laid out by hand");
 
+static void forward_fetching(const modulus *m, uint64_t *out, const uint64_t *in, const void *next,
+                             size_t bytes)
+{
+    enum { QUADS = 6 * RING_N / 4 / LANES };
+    fetcher soon = {next, bytes / QUADS};
+    run_pass(m, false, RING_N / 4, RING_N, RING_N, 0, out, in, &soon);
+    for (size_t at = 0; at < RING_N; at += RING_N / 4) {
+        run_pass(m, false, 256, RING_N / 4, RING_N, at, out, out, &soon);
+        soon = forward_short_layers(m, RING_N, at, out, soon);
+        soon = forward_short_layers(m, RING_N, at + SUBRING_N, out, soon);
+    }
+}
+
 static void forward(const modulus *m, uint64_t *out, const uint64_t *in)
 {
-    run_pass(m, false, RING_N / 4, RING_N, RING_N, 0, out, in);
-    for (size_t at = 0; at < RING_N; at += RING_N / 4) {
-        run_pass(m, false, 256, RING_N / 4, RING_N, at, out, out);
-        forward_short_layers(m, RING_N, at, out);
-        forward_short_layers(m, RING_N, at + SUBRING_N, out);
-    }
+    forward_fetching(m, out, in, out, 0);
 }
 
 static void inverse(const modulus *m, uint64_t *out, const uint64_t *in)
@@ -177,9 +200,9 @@ static void inverse(const modulus *m, uint64_t *out, const uint64_t *in)
     for (size_t at = 0; at < RING_N; at += RING_N / 4) {
         inverse_short_layers(m, RING_N, at, out, in);
         inverse_short_layers(m, RING_N, at + SUBRING_N, out, in);
-        run_pass(m, true, 256, RING_N / 4, RING_N, at, out, out);
+        run_pass(m, true, 256, RING_N / 4, RING_N, at, out, out, NULL);
     }
-    run_pass(m, true, RING_N / 4, RING_N, RING_N, 0, out, out);
+    run_pass(m, true, RING_N / 4, RING_N, RING_N, 0, out, out, NULL);
 }
 
 static void forward_subring(const modulus *m, uint64_t *values)
@@ -193,7 +216,7 @@ static void forward_subring(const modulus *m, uint64_t *values)
         store(values + i, x);
         store(values + SUBRING_N / 2 + i, y);
     }
-    forward_short_layers(m, SUBRING_N, 0, values);
+    forward_short_layers(m, SUBRING_N, 0, values, (fetcher){(const char *)values, 0});
 }
 
 static void inverse_subring(const modulus *m, uint64_t *values)
