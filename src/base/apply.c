@@ -84,14 +84,18 @@ double vector_norm(const double *x, size_t n)
 
 banded banded_of(arena *a, mat m)
 {
-    const banded b = {m, arena_alloc(a, m.rows, sizeof(size_t)),
-                      arena_alloc(a, m.rows, sizeof(size_t))};
-    for (size_t i = 0; i < m.rows; i++) {
+    size_t *sizes = arena_alloc(a, 3 * m.rows + 1, sizeof *sizes);
+    const banded b = {m, sizes, sizes + m.rows, sizes + 2 * m.rows};
+    for (size_t i = m.rows; i-- > 0;) {
         for (size_t j = 0; j < m.cols; j++) {
             if (AT(m, i, j) != 0) {
                 b.first[i] = b.count[i] == 0 ? j : b.first[i];
                 b.count[i] = j + 1 - b.first[i];
             }
+        }
+        if (b.count[i] == 1 && AT(m, i, b.first[i]) == 1) {
+            const bool joins = b.shifts[i + 1] > 0 && b.first[i + 1] == b.first[i] + 1;
+            b.shifts[i] = joins ? b.shifts[i + 1] + 1 : 1;
         }
     }
     return b;
@@ -100,7 +104,12 @@ banded banded_of(arena *a, mat m)
 void banded_apply(const banded *b, const double *x, double *out)
 {
     for (size_t i = 0; i < b->m.rows; i++) {
-        out[i] = vector_dot(&AT(b->m, i, b->first[i]), x + b->first[i], b->count[i]);
+        if (b->shifts[i] > 1) {
+            memcpy(out + i, x + b->first[i], b->shifts[i] * sizeof *out);
+            i += b->shifts[i] - 1;
+        } else {
+            out[i] = vector_dot(&AT(b->m, i, b->first[i]), x + b->first[i], b->count[i]);
+        }
     }
 }
 
@@ -108,7 +117,12 @@ void banded_apply_transpose(const banded *b, const double *x, double *out)
 {
     memset(out, 0, b->m.cols * sizeof *out);
     for (size_t i = 0; i < b->m.rows; i++) {
-        vector_add_scaled(out + b->first[i], x[i], &AT(b->m, i, b->first[i]), b->count[i]);
+        if (b->shifts[i] > 1) {
+            vector_add_scaled(out + b->first[i], 1, x + i, b->shifts[i]);
+            i += b->shifts[i] - 1;
+        } else {
+            vector_add_scaled(out + b->first[i], x[i], &AT(b->m, i, b->first[i]), b->count[i]);
+        }
     }
 }
 

@@ -42,6 +42,7 @@ void apply_transpose_add(mat m, const double *x, double *out); /* out += mᵀ·x
 typedef struct {
     mat m;
     size_t *first, *count;
+    size_t *shifts; /* the rows from each on that only copy entries of x, one after another */
 } banded;
 
 banded banded_of(arena *a, mat m);

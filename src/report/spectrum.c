@@ -51,7 +51,7 @@ spectrum *spectrum_create(size_t samples, double sample_time)
 }
 
 /* The Fourier transform in place, by decimation in frequency: the bins end in bit-reversed order.
- */
+ * The report is part of the runtime, which may link no library for it. */
 static void transform(const spectrum *s)
 {
     for (size_t half = s->size / 2, skip = 1; half > 0; half /= 2, skip *= 2) {

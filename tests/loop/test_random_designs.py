@@ -98,6 +98,13 @@ def random_problem(seed):
         }
     in_other_units(random, problem, random.choice([0, 1, 3]))
     problem["learning"] = choose_learning(random, problem)
+    matrix_only = {"basis", "gain"} & set(problem["learning"])
+    if (
+        seed % 3 == 0
+        and not matrix_only
+        and problem.get("encryption", {}).get("feedback") != "integer"
+    ):
+        problem["encryption"] = problem.get("encryption", {}) | {"packing": "convolution"}
     if random.random() < 0.3:
         plant = problem["plant"]
         problem["simulation"] = {
