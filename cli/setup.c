@@ -1,5 +1,8 @@
 #include "cli.h"
 
+#include <limits.h>
+#include <unistd.h>
+
 /* The certificate has this topic only where machine.limits is missing. */
 static void say_limits(const eilc_certificate *certificate)
 {
@@ -11,11 +14,28 @@ static void say_limits(const eilc_certificate *certificate)
     }
 }
 
+/* A design can take minutes, so this is said first. eilc_setup() still makes sure. */
+static bool is_taken(const char *folder, const char *name)
+{
+    char path[PATH_MAX];
+    if (snprintf(path, sizeof path, "%s/%s", folder, name) >= PATH_MAX || access(path, F_OK) != 0) {
+        return false;
+    }
+    say("%s: already exists; choose another folder, or give --force to replace it and lose what "
+        "its key has learned",
+        path);
+    return true;
+}
+
 static int setup(const arguments *args)
 {
     eilc_problem *problem = NULL;
     eilc_design *design = NULL;
     const char *folder = option_text(args, "--out");
+    const bool overwrite = option_text(args, "--force") != NULL;
+    if (!overwrite && (is_taken(folder, "plant.key") || is_taken(folder, "cloud.job"))) {
+        return EXIT_BAD_USAGE;
+    }
     int status = load_design(args, &problem, &design);
     if (status == EXIT_DONE) {
         status = accept_design(eilc_design_certificate(design));
@@ -23,7 +43,6 @@ static int setup(const arguments *args)
     if (status == EXIT_DONE) {
         protect_key();
         eilc_error error;
-        bool overwrite = option_text(args, "--force") != NULL;
         say_limits(eilc_design_certificate(design));
         progress_start_wait("Encrypting the gains");
         eilc_status made = eilc_setup(design, folder, overwrite, &error);

@@ -2,6 +2,7 @@
  * the outputs come back as a log. */
 #include "plant/internal.h"
 
+#include "base/apply.h"
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "signals/log.h"
@@ -13,6 +14,7 @@
 
 /* How far a logged signal may be from ours, as a share of its peak: 5 digits, or 16 bits. */
 static const double ROUNDING = 1e-4;
+static const double SIX_DIGITS = 1e-6;
 
 const double *plant_limit_feedforward(eilc_plant *plant)
 {
@@ -95,6 +97,30 @@ static eilc_status take_outputs(eilc_plant *plant, const double *output, eilc_er
     return EILC_OK;
 }
 
+/* A drive logs the command beside the measurement, and the one is easily taken for the other. An
+ * error that has come down over the trials is no sign of that. */
+static eilc_status check_measured(eilc_plant *plant, eilc_error *error)
+{
+    const mat reference = plant->plan.reference;
+    const size_t count = reference.rows * reference.cols;
+    const guard_memory *last = &plant->learner.now.state.journal.guard;
+    const double peak = vector_peak(reference.v, count);
+    const double rms = vector_rms_difference(reference.v, plant->output, count);
+    if (rms >= SIX_DIGITS * peak || (last->best != 0 && last->rms < ROUNDING * peak)) {
+        return EILC_OK;
+    }
+    if (rms == 0 && last->best == 0) {
+        return FAIL(error, EILC_REFUSED,
+                    "its outputs are the reference itself; give the columns that were measured");
+    }
+    plant_warn(plant,
+               "trial %" PRIu64 "'s outputs are the reference to six digits; if they are the "
+               "command and not the measurement, undo this with 'eilc rollback KEY --trial %" PRIu64
+               "'",
+               plant->number, plant->number);
+    return EILC_OK;
+}
+
 static eilc_status learn(eilc_plant *plant, const double *output, const double *feedforward,
                          const eilc_trial **trial, eilc_error *error)
 {
@@ -115,6 +141,7 @@ static eilc_status learn(eilc_plant *plant, const double *output, const double *
     }
     TRY(check_feedforward(plant, feedforward, error));
     TRY(take_outputs(plant, output, error));
+    TRY(check_measured(plant, error));
     double waited = 0;
     const finished_trial finished = {plant->number, plant->output, plant->clipped, 0, fingerprint};
     TRY(learning_send(plant, finished, &waited, error));

@@ -92,6 +92,14 @@ def test_a_stale_short_or_wrong_log_changes_nothing(eilc, tmp_path):
     assert learned == approx(plain_feedforward(3), abs=1e-4)
 
 
+def test_the_command_is_not_taken_for_the_measurement(eilc, tmp_path):
+    site = Site(eilc, LOCAL)
+    log = write_log(tmp_path / "log.csv", y1=REFERENCE)
+    assert "the reference itself" in eilc("learn", site.key, log, status=1).stderr
+    write_log(log, y1=[r * (1 + 1e-7) for r in REFERENCE])
+    assert "not the measurement" in eilc("learn", site.key, log).stderr
+
+
 def test_the_table_keeps_to_the_limits_as_a_step_does(eilc):
     settings = [LOCAL, "machine.limits=[-0.3, 0.2]"]
     site = Site(eilc, *settings)
