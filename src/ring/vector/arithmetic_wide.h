@@ -26,9 +26,9 @@ INLINE field field_of(const modulus *m)
     const unsigned power = ONLY_Q ? 56 : m->power;
     const uint64_t gap = (UINT64_C(1) << power) - m->p;
     const unsigned half = (power + 1) / 2;
-    const reducer known = {splat(m->p), splat(power), splat((UINT64_C(1) << power) - 1), splat(gap),
-                           splat(0)};
-    return (field){.words = ONLY_Q ? known : reducer_of(m),
+    const vec mask = splat((UINT64_C(1) << power) - 1);
+    const vec excess = ONLY_Q ? splat(0) : reducer_of(m).excess;
+    return (field){.words = {splat(m->p), splat(power), mask, splat(gap), excess},
                    .bias = splat(64 * m->p),
                    .radix = splat(UINT64_C(1) << (power - 30)),
                    .radix_carry = splat(4 * gap),
