@@ -48,6 +48,43 @@ uint64_t process_epoch(void)
     return epoch;
 }
 
+static pthread_rwlock_t fork_gate = PTHREAD_RWLOCK_INITIALIZER;
+
+static void shut_gate(void)
+{
+    pthread_rwlock_wrlock(&fork_gate);
+}
+
+static void open_gate(void)
+{
+    pthread_rwlock_unlock(&fork_gate);
+}
+
+static void renew_gate(void)
+{
+    pthread_rwlock_init(&fork_gate, NULL);
+}
+
+static void install_gate(void)
+{
+    pthread_atfork(shut_gate, open_gate, renew_gate);
+}
+
+bool process_hold_forks(bool hold)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    static _Thread_local bool holding;
+    const bool before = holding;
+    if (hold && !before) {
+        pthread_once(&once, install_gate);
+        pthread_rwlock_rdlock(&fork_gate);
+    } else if (before && !hold) {
+        open_gate();
+    }
+    holding = hold;
+    return before;
+}
+
 int process_start_thread(pthread_t *thread, void *(*work)(void *), void *context)
 {
     sigset_t all;

@@ -19,6 +19,11 @@ void process_stand_back(pthread_t thread);
 /* Both of these. */
 bool process_start_background(pthread_t *thread, void *(*work)(void *), void *context);
 
+/* While a thread holds forks off, fork() in another waits. A child then never inherits a lock that
+ * this thread had in OpenSSL or an allocator. Let go before any long wait; socket_wait() does so by
+ * itself. Gives the setting before. */
+bool process_hold_forks(bool hold);
+
 /* A condition whose timed waits run on the clock of clock_seconds(). */
 bool process_init_condition(pthread_cond_t *condition);
 

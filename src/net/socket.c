@@ -3,6 +3,7 @@
 
 #include "base/clock.h"
 #include "base/helpers.h"
+#include "base/process.h"
 
 #include <errno.h>
 #include <math.h>
@@ -171,7 +172,10 @@ bool socket_wait(int fd, short event, double deadline)
     for (;;) {
         double left = fmin(fmax(deadline - clock_seconds(), 0), 3600);
         struct timespec span = {(time_t)left, (long)((left - floor(left)) * 1e9)};
-        if (ppoll(wanted, 2, &span, NULL) > 0) {
+        const bool held = process_hold_forks(false);
+        const int ready = ppoll(wanted, 2, &span, NULL);
+        process_hold_forks(held);
+        if (ready > 0) {
             return wanted[1].revents == 0;
         }
         if (left == 0) {

@@ -32,7 +32,7 @@ struct pads {
     pthread_mutex_t lock; /* for the rest, and never held during work */
     pthread_cond_t changed;
     uint64_t made, spent;
-    bool working, closing;
+    bool closing;
     eilc_status status; /* of the last pad; after a failure the thread rests until it is cleared */
     eilc_error error;
 };
@@ -90,14 +90,15 @@ static void *keep_stock(void *context)
     eilc_error error = {""};
     pthread_mutex_lock(&p->lock);
     while (!p->closing) {
-        p->working = p->status == EILC_OK && p->made - p->spent < p->count;
-        if (!p->working) {
+        if (p->status != EILC_OK || p->made - p->spent == p->count) {
             pthread_cond_wait(&p->changed, &p->lock);
             continue;
         }
         const uint64_t number = p->made;
         pthread_mutex_unlock(&p->lock);
+        process_hold_forks(true);
         const eilc_status status = make(p, number, &error);
+        process_hold_forks(false);
         pthread_mutex_lock(&p->lock);
         p->made += status == EILC_OK;
         p->status = status;
@@ -183,7 +184,6 @@ static void stop_thread(pads *p)
     }
     pthread_join(p->thread, NULL);
     pthread_cond_destroy(&p->changed);
-    p->working = false;
 }
 
 void pads_free(pads *p)
@@ -194,8 +194,7 @@ void pads_free(pads *p)
     if (p->threaded && !pads_inherited(p)) {
         stop_thread(p);
     }
-    /* A fork may have caught the thread halfway through a change to its line. */
-    if (p->threaded && !p->working) {
+    if (p->threaded) { /* a fork finds the thread at rest, or waiting on its socket */
         p->line->close(p->line);
     }
     split_maker_free(p->maker);

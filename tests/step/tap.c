@@ -70,7 +70,6 @@ static void keep_open(channel *self)
 static eilc_status open_side(channel *self, channel **side, eilc_error *error)
 {
     tap *t = ((tapped_line *)self)->owner;
-    /* A fork may have caught the last one's thread at work, so that one is left alone. */
     t->side = (tapped_line){.channel = {.exchange = exchange}, .owner = t};
     *side = &t->side.channel;
     t->side.channel.close = keep_open;
@@ -97,7 +96,7 @@ tap *tap_create(const char *const *settings)
     return t;
 }
 
-static void stop(tap *t)
+static void free_plant(tap *t)
 {
     eilc_plant_free(t->plant);
     if (t->side.honest != NULL) {
@@ -109,7 +108,7 @@ static void stop(tap *t)
 
 void tap_start(tap *t, bool threaded)
 {
-    stop(t);
+    free_plant(t);
     honest_line *honest = (honest_line *)t->line.honest;
     if (honest->cloud == NULL) {
         assert_int_equal(cloud_create(&t->made.job, false, &honest->cloud, NULL), EILC_OK);
@@ -128,7 +127,7 @@ void tap_start(tap *t, bool threaded)
 
 void tap_free(tap *t)
 {
-    stop(t);
+    free_plant(t);
     cloud_free(((honest_line *)t->line.honest)->cloud);
     free(t->line.honest);
     free(t->line.reply);
