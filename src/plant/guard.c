@@ -1,6 +1,7 @@
 #include "plant/guard.h"
 
 #include <math.h>
+#include <string.h>
 
 /* One bump or a change of load sets two records at most, so a third that is this much above the one
  * before, or many smaller ones, tell of growth. A climb ends after MISSES updates without one. */
@@ -29,7 +30,8 @@ bool guard_note_trial(guard_memory *g, uint64_t trial, double rms, double use,
                       double feedforward_use)
 {
     g->feedforward_use = feedforward_use;
-    g->rms = rms;
+    memmove(g->rms + 1, g->rms, sizeof g->rms - sizeof *g->rms);
+    g->rms[0] = rms;
     g->first_use = g->best == 0 ? use : g->first_use;
     g->earlier_use = g->best == 0 ? use : g->use;
     g->use = use;
@@ -90,6 +92,21 @@ static bool climbs(guard_memory *g, const guard_plan *settings, double size)
            height >= HEIGHT * g->jumps[0] * settings->rise * settings->rise;
 }
 
+/* True if the error has risen three times, each time by more. That shows divergence where limits
+ * keep the updates from growing. Noise does not give two such rises beside a bump's. */
+static bool error_runs_away(const guard_memory *g, const guard_plan *settings)
+{
+    static const double EACH = 1.1, TWO_SMALLER = 1.4, ABOVE_BEST = 2;
+    const double *e = g->rms;
+    if (!(e[3] > 0 && e[2] > EACH * e[3] && e[1] - e[2] > e[2] - e[3] &&
+          e[0] - e[1] > e[1] - e[2])) {
+        return false;
+    }
+    const double largest = fmax(e[0] / e[1], fmax(e[1] / e[2], e[2] / e[3]));
+    return e[0] > TWO_SMALLER * largest * e[3] &&
+           e[0] > ABOVE_BEST * settings->rise * settings->rise * g->best_rms;
+}
+
 /* The loop's own signals follow v, so they are judged by how they have grown. */
 static bool leaves_ranges(const guard_memory *g, guard_update update)
 {
@@ -110,11 +127,14 @@ guard_verdict guard_judge(guard_memory *g, const plan *p, guard_update update)
     const double size = fmax(fmax(update.size, NEGLIGIBLE * update.theta_size), 1e-300);
     const bool growing = g->updates > 0 && climbs(g, &p->guard, size);
     g->sizes[g->updates++ % GUARD_HISTORY] = size;
-    const bool worse = g->rms > WORSE * g->best_rms;
+    const bool worse = g->rms[0] > WORSE * g->best_rms;
     const bool outside = p->guard.holds && leaves_ranges(g, update);
     const bool violent = g->jumps[1] > STEEP && update.use > STRONGER * g->feedforward_use;
-    if ((p->guard.on && growing && (worse || p->shape.coordinates >= FEW_COORDINATES)) ||
-        ((outside || violent) && worse && suspect(g, p, RECORDS - 1))) {
+    const bool diverges =
+        (growing && (worse || p->shape.coordinates >= FEW_COORDINATES)) ||
+        (size > NEGLIGIBLE * update.theta_size && error_runs_away(g, &p->guard)) ||
+        ((outside || violent) && worse && suspect(g, p, RECORDS - 1));
+    if (p->guard.on && diverges) {
         g->alarm = g->alarm != 0 ? g->alarm : update.trial;
     }
     return g->alarm != 0 ? GUARD_RETREAT : outside ? GUARD_HOLD : GUARD_ADOPT;
@@ -122,7 +142,7 @@ guard_verdict guard_judge(guard_memory *g, const plan *p, guard_update update)
 
 bool guard_note_overrun(guard_memory *g, const plan *p, uint64_t trial)
 {
-    if (g->alarm != 0 || !suspect(g, p, 1) || !(g->rms > WORSE * g->best_rms)) {
+    if (g->alarm != 0 || !suspect(g, p, 1) || !(g->rms[0] > WORSE * g->best_rms)) {
         return false;
     }
     g->alarm = trial;

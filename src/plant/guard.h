@@ -4,15 +4,15 @@
 
 #include "plant/plan.h"
 
-enum { GUARD_HISTORY = 9 };
+enum { GUARD_HISTORY = 9, GUARD_ERRORS = 4 };
 
 /* Sealed with each trial. Every field has 8 bytes, and the layout is stored. */
 typedef struct {
     uint64_t alarm; /* the trial after which learning was stopped, or 0 */
     uint64_t best;  /* the trial with the least error, or 0 */
     double best_rms;
-    uint64_t outdated; /* 1 if the machine has changed since then */
-    double rms;        /* of the last trial */
+    uint64_t outdated;        /* 1 if the machine has changed since then */
+    double rms[GUARD_ERRORS]; /* of the latest trials, the last first; 0 where there was none */
 
     /* The largest share of a range that the loop took: in the first trial, and in the last two. */
     double first_use, earlier_use, use;

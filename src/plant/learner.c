@@ -178,12 +178,12 @@ void learner_summarise(learner *l, eilc_summary *summary)
     if (l->now.verdict == GUARD_RETREAT) {
         error_write(&l->notice,
                     "the guard stopped learning after trial %" PRIu64
-                    ", because its updates kept growing: the machine differs from its model more "
-                    "than this law bears. The machine goes on with the feedforward of trial "
-                    "%" PRIu64 ", whose RMS error was %.3g. Set up again with a better model, a "
-                    "lower learning.lowpass or a slower law (a larger weight, or a smaller step); "
-                    "'eilc rollback' lets this job learn again",
-                    g->alarm, g->best, g->best_rms);
+                    ", because it was diverging: the machine differs from its model more than this "
+                    "law bears. The machine goes on with the feedforward of trial %" PRIu64
+                    ", whose RMS error was %.3g. Set up again with a better model, %s "
+                    "learning.lowpass or a slower law (a larger relative_weight or weight, or a "
+                    "smaller step); 'eilc rollback' lets this job learn again",
+                    g->alarm, g->best, g->best_rms, l->plan->lowpass > 0 ? "a lower" : "a");
     } else if (l->now.verdict == GUARD_HOLD) {
         error_write(&l->notice,
                     "the learned feedforward would take the input out of its range, so it was not "

@@ -106,7 +106,7 @@ static eilc_status check_measured(eilc_plant *plant, eilc_error *error)
     const guard_memory *last = &plant->learner.now.state.journal.guard;
     const double peak = vector_peak(reference.v, count);
     const double rms = vector_rms_difference(reference.v, plant->output, count);
-    if (rms >= SIX_DIGITS * peak || (last->best != 0 && last->rms < ROUNDING * peak)) {
+    if (rms >= SIX_DIGITS * peak || (last->best != 0 && last->rms[0] < ROUNDING * peak)) {
         return EILC_OK;
     }
     if (rms == 0 && last->best == 0) {

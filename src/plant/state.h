@@ -14,9 +14,9 @@ typedef struct {
     uint64_t updated; /* 1 if `low` is an increment for this Θ */
     double scale;     /* what the trial's errors were divided by */
     double expected[CHECKSUM_MOST];
-    guard_memory guard;
     uint64_t log_count;
     uint64_t logs[JOURNAL_LOGS]; /* fingerprints of the latest logs learned from, as a ring */
+    guard_memory guard;
 } journal;
 
 /* Each vector has n_Θ values. */

@@ -65,7 +65,7 @@ static void write_text(FILE *out, const char *text, size_t length)
 static void write_banner(FILE *out, const char *notice)
 {
     if (notice != NULL) {
-        fputs("<p class=\"banner\" role=\"alert\"><b>Learning did not go as planned.</b>", out);
+        fputs("<p class=\"banner\" role=\"alert\"><b>Learning did not go as planned:</b>", out);
         write_text(out, notice, strlen(notice));
         fputs("</p>\n", out);
     }

@@ -158,3 +158,13 @@ def test_a_rise_that_the_model_predicts_is_let_through():
     result = eilc.run(problem)
     assert result.summary.guard_trial == 0
     assert result.summary.rms_error < 1e-6
+
+
+def test_divergence_against_a_limit_is_caught():
+    problem = servo(60, learning={"law": "norm-optimal"}, machine={"limits": [-0.3, 0.6]})
+    del problem["controller"]
+    problem["plant"] = {"num": [0.6], "den": [1, -0.7]}
+    late = signal.dlti([0.6], [1, -0.7, 0, 0, 0, 0])
+    rms, _, summary = drive(problem, lambda v, _: signal.dlsim(late, v)[1], 15)
+    assert 0 < summary.guard_trial < 12
+    assert rms[-1] == pytest.approx(rms.min())
