@@ -1,8 +1,8 @@
-"""What a deployment costs on loopback: python3 bench/network.py [--build DIR] [--seconds N]
+"""What a deployment costs on loopback: python3 bench/network.py [--clock N] [--seconds N]
 
 Prints Markdown tables for the paper's example: each feedback mode's latency, work and traffic, the
 highest rate that a clocked machine holds, and one server's memory while 50 plants learn. It needs
-the targets eilc_cli and bench_step.
+the targets eilc_cli and bench_step, and for the rates a computer that is otherwise idle.
 """
 
 import argparse
@@ -25,12 +25,13 @@ ROOT = Path(__file__).resolve().parent.parent
 PROBLEM = str(ROOT / "tests" / "cases" / "paper.json")
 ROUNDS, TRIALS, PLANTS, READINGS = 7, 10, 50, 6
 RATES = (200, 500, 1000, 2000, 5000, 10_000, 15_000, 20_000, 30_000, 50_000)
-LATE_SHARE, CLOCKED_SECONDS, ATTEMPTS = 0.01, 1, 3
+LATE_SHARE, ATTEMPTS = 0.01, 3
 TLS_RECORD_BYTES, TLS_OVERHEAD = 16384, 22
 
 
 class Bench:
-    def __init__(self, build: Path, folder: Path) -> None:
+    def __init__(self, build: Path, folder: Path, clock_seconds: float) -> None:
+        self.clock_seconds = clock_seconds
         self.eilc = build / "eilc"
         self.tool = build / "bench" / "bench_step"
         self.folder = folder
@@ -135,8 +136,8 @@ def count_bytes(bench: Bench, key: Path, trials: int) -> Traffic:
     return Traffic(up, down, sum(map(sum, counts)) / (trials * len(reference())))
 
 
-def reference() -> list[Any]:
-    values: list[Any] = json.loads(Path(PROBLEM).read_text())["reference"]
+def reference() -> list[float]:
+    values: list[float] = json.loads(Path(PROBLEM).read_text())["reference"]
     return values
 
 
@@ -148,7 +149,7 @@ def highest_rate(bench: Bench, key: Path, latency_us: float) -> str:
     """From above, so that one busy moment of the computer does not end the search."""
     for rate in reversed([rate for rate in RATES if rate * latency_us < 1e6]):
         for _ in range(ATTEMPTS):
-            run = bench.measure("clock", key, bench.address, rate, CLOCKED_SECONDS)
+            run = bench.measure("clock", key, bench.address, rate, bench.clock_seconds)
             if run["late"] <= LATE_SHARE * run["samples"]:
                 return f"{rate / 1000:g} kHz"
     return "none"
@@ -183,7 +184,7 @@ def measure_mode(bench: Bench, mode: str, key: Path) -> dict[str, str]:
         "Bytes on a sample's path": f"{traffic.up + traffic.down:,}",
         "Bytes a sample, with everything": f"{traffic.everything:,.0f}",
         f"Highest rate with {LATE_SHARE:.0%} late at most": (
-            highest_rate(bench, key, far) if echo else ""
+            highest_rate(bench, key, far) if echo and bench.clock_seconds > 0 else ""
         ),
     }
 
@@ -207,7 +208,7 @@ def clock_long_trial(bench: Bench, key: Path) -> None:
     """No pause between trials lets the work ahead catch up here."""
     rows = []
     for rate in (5000, 10_000, 20_000):
-        run = bench.measure("clock", key, bench.address, rate, CLOCKED_SECONDS)
+        run = bench.measure("clock", key, bench.address, rate, bench.clock_seconds)
         rows.append(
             [f"{rate // 1000} kHz", *(f"{run[n]:,}" for n in ("samples", "late", "starved"))]
         )
@@ -255,21 +256,21 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--build", type=Path, default=ROOT / "build")
     parser.add_argument("--seconds", type=float, default=60, help="for the 50 plants; 0 skips them")
+    parser.add_argument("--clock", type=float, default=1, help="seconds a rate; 0 skips the rates")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        bench = Bench(options.build, Path(folder))
+        bench = Bench(options.build, Path(folder), options.clock)
         keys = {
             mode: bench.add_job(mode, "--set", f"encryption.feedback={mode}")
             for mode in ("refresh", "integer", "local")
         }
         repeated = Path(folder) / "long.csv"
-        repeated.write_text(
-            "".join(f"{value}\n".strip("[").replace("]", "") for value in reference()) * 100
-        )
+        repeated.write_text("".join(f"{value}\n" for value in reference()) * 100)
         long = bench.add_job("long", "--set", f"reference={repeated}", "--set", "learning.trials=5")
         with bench.server() as server:
             compare_modes(bench, keys)
-            clock_long_trial(bench, long)
+            if options.clock > 0:
+                clock_long_trial(bench, long)
             if options.seconds > 0:
                 load_server(bench, server.pid, options.seconds)
 

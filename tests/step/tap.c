@@ -84,7 +84,9 @@ tap *tap_create(const char *const *settings)
     }
     tap *t = calloc(1, sizeof *t);
     honest_line *honest = calloc(1, sizeof *honest);
-    assert_true(t != NULL && honest != NULL);
+    if (t == NULL || honest == NULL) {
+        abort();
+    }
     honest->channel.exchange = handle;
     t->line = (tapped_line){.honest = &honest->channel, .owner = t};
     if (eilc_problem_load(SOURCE_DIR "/tests/cases/paper.json", all, &t->problem, &t->error) !=
