@@ -68,7 +68,10 @@ eilc_status state_seal(sealer *s, const plan *p, sealed_state *in, uint64_t tria
     for (size_t i = 0, count = vectors(p, in, list); i < count; i++) {
         copy_words(contents + JOURNAL_BYTES + i * n * WORD, list[i], n);
     }
-    const uint64_t kept = in->journal.guard.best;
+    /* A cloud whose replies are not all checked could steer which trial is best by a coefficient of
+     * the key, and read that here. It is told only once, when the guard needs the trial. */
+    const bool checked = p->shape.carry && p->shape.feedback != FEEDBACK_INTEGER;
+    const uint64_t kept = checked || in->journal.guard.alarm != 0 ? in->journal.guard.best : 0;
     store_u64(high, kept);
     return box_seal(s->box, (box_label){BOX_STATE, {trial, kept}}, high + CLEAR_BYTES,
                     contents_bytes(p), error);
