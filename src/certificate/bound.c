@@ -35,7 +35,8 @@ static causes find_causes(const draft *d, const scaled_learning *learning, const
     const double errors = sqrt((double)(s->samples * s->outputs));
     /* Without a carry the grain is no part of Θ, which is the same as adding and then removing it.
      */
-    const double grain = noise->grain * sqrt((double)s->coordinates) * (s->carry ? 1 : 2);
+    const double grain =
+        (noise->grain + learning->slack) * sqrt((double)s->coordinates) * (s->carry ? 1 : 2);
     if (plan_rescales(&d->plan)) {
         /* Errors are rounded by chance, which is noise of at most 1/2 and a bias of 2^−17. */
         return (causes){.fresh = {e->fresh.output, gain * e->fresh.trial,
@@ -101,9 +102,10 @@ static terms terms_of(const draft *d, const causes *c, gains g, gains own)
 }
 
 /* The scale of a trial follows the encrypted loop's error, which is the rounded loop's but for the
- * deviation that is being bounded. `full` is the bound with every error at the end of its range. */
+ * deviation that is being bounded. `full` is the bound with every error at the end of its range.
+ * With `earlier`, the bound over all trials, this gives the last trial's. */
 static terms terms_following(const draft *d, const causes *c, const iteration *it,
-                             const error_envelope *errors, terms full, bool last_only)
+                             const error_envelope *errors, terms full, const terms *earlier)
 {
     double narrowest = INFINITY;
     for (size_t i = 0; i < d->problem->outputs; i++) {
@@ -113,10 +115,13 @@ static terms terms_following(const draft *d, const causes *c, const iteration *i
         return full;
     }
     const double first = error_envelope_at(errors, 1);
-    const gains own = blocks_follow(it->energy, errors, d->problem->learning.trials, last_only);
+    const gains own =
+        blocks_follow(it->energy, errors, d->problem->learning.trials, earlier != NULL);
     terms t = terms_of(d, c, it->limited,
                        (gains){own.rms + first * it->spill.rms, own.peak + first * it->spill.peak});
-    t.rest = fmin(t.rest / (1 - full.rest / narrowest), full.rest);
+    const double share = full.rest / narrowest;
+    t.rest =
+        fmin(earlier != NULL ? t.rest + share * earlier->rest : t.rest / (1 - share), full.rest);
     return t;
 }
 
@@ -159,8 +164,8 @@ analysis bound_analyse(arena *a, const draft *d, const scaled_feedback *feedback
     const bool decisive = full.rest < allowed && full.rest + full.misfit > allowed;
     const drift found =
         drift_simulate(a, d, &feedback->law, learning->rounded, simulated, decisive, it->stable);
-    const terms any = terms_following(d, &c, it, &found.errors, full, false);
-    const terms last = terms_following(d, &c, it, &found.errors, full, true);
+    const terms any = terms_following(d, &c, it, &found.errors, full, NULL);
+    const terms last = terms_following(d, &c, it, &found.errors, full, &any);
     result.twin = found.twin;
     result.limited = (found.complete ? found.size : fmax(found.size, any.misfit)) + any.rest;
     result.last = found.last + last.rest;

@@ -11,10 +11,12 @@
 #include "model/decompose.h"
 
 #include <math.h>
+#include <string.h>
 
 /* Heuristic: how much more energy a sample near the trial's ends may have than one in its middle.
- */
-static const double END_MARGIN = 2;
+ * The Q-filter starts at rest at the first value, so it holds that sample's noise where it averages
+ * the others'. Its share is over the corner, as a share of the sample rate. */
+static const double END_MARGIN = 2, LOWPASS_MARGIN = 0.25;
 
 /* A direction that learns less than this in a trial is below the cutoff. */
 static const double IDLE = 1e-12;
@@ -30,6 +32,7 @@ typedef struct {
     bool settled;  /* so far, every frequency's sum has come to its end */
     double radius;
     mat energy;
+    mat unfiltered; /* the grid's figure for each output's response to ω, before any filter */
 } survey;
 
 /* A thousand even steps, finer ones towards zero, and more across each resonance. */
@@ -87,7 +90,7 @@ static void add_energy(arena *a, survey *s, mat power, mat source, mat seen, dou
             const double energy = vector_dot(&AT(half, i, 0), &AT(seen, i, 0), seen.cols);
             const double rounding = 1e-14 * mat_max_abs(block) *
                                     vector_dot(&AT(seen, i, 0), &AT(seen, i, 0), seen.cols);
-            AT(s->energy, i, b) += END_MARGIN * share * (energy + rounding);
+            AT(s->energy, i, b) += share * (energy + rounding);
         }
         if (b > 0) {
             mat_set_block(sum, 0, 0, mat_add(a, sum, block));
@@ -126,15 +129,47 @@ static bool visit(arena *a, survey *s, size_t bin, double share)
         p->convolution.window < p->shape.samples ? identity : mat_multiply_tn(a, weighted, inverse);
     const mat gain = mat_add(a, exact, small_filter_response(a, s->change, bin));
     const mat rates = mat_multiply(a, projection, mat_multiply(a, gain, seen));
-    const double q = p->forgetting * lowpass_gain(p->lowpass, omega);
+    /* The first bin stands for zero too, which every Q-filter passes. */
+    const double q = p->forgetting * (bin == 1 ? 1 : lowpass_gain(p->lowpass, omega));
     s->radius = fmax(s->radius, mat_max_abs(rates) < 1e100 ? radius_of(a, rates, q) : INFINITY);
     add_energy(a, s, mat_scaled(a, mat_subtract(a, identity, rates), q),
-               mat_scaled(a, scaled_by(a, UNSCALED, projection, s->units), q), seen, share);
+               mat_scaled(a, scaled_by(a, UNSCALED, projection, s->units), q), seen,
+               share * (END_MARGIN + (p->lowpass > 0 ? LOWPASS_MARGIN / p->lowpass : 0)));
+    for (size_t i = 0; i < s->unfiltered.rows; i++) {
+        const mat row = scaled_by(a, UNSCALED, (mat){1, seen.cols, &AT(seen, i, 0)}, s->units);
+        s->unfiltered.v[i] += share * vector_dot(row.v, row.v, row.cols);
+    }
     return true;
 }
 
+/* The grid starts at π/T, and so misses much of what an integrator gathers in a trial. The response
+ * to a pulse shows how much, and every block is raised by that. */
+static void cover_lowest(arena *a, const survey *s, const closed_loop *machine, mat units)
+{
+    const size_t p = s->energy.rows;
+    const banded A = banded_of(a, machine->A);
+    const mat states = mat_transpose(a, scaled_by(a, UNSCALED, machine->B, units));
+    const mat exact = mat_zeros(a, p, 1);
+    double *next = mat_zeros(a, states.cols, 1).v;
+    for (size_t k = 0; k < s->draft->problem->samples * states.rows; k++) {
+        double *x = &AT(states, k % states.rows, 0);
+        for (size_t i = 0; i < p; i++) {
+            const double y = vector_dot(&AT(machine->C, i, 0), x, states.cols);
+            exact.v[i] += fabs(y) > 1e-140 ? y * y : 0;
+        }
+        banded_apply(&A, x, next);
+        smoother_flush(next, states.cols);
+        memcpy(x, next, states.cols * sizeof *x);
+    }
+    for (size_t i = 0; i < p; i++) {
+        exact.v[i] = s->unfiltered.v[i] > 0 ? fmax(exact.v[i] / s->unfiltered.v[i], 1) : 1;
+    }
+    mat_scale_rows(s->energy, exact.v);
+}
+
 /* The two laws that have modes leave a mode of any singular value σ at σ·(1 − rate)ʲ, wherever in
- * the trial it lies. The largest of those bounds every sample on the model, with no heuristic. */
+ * the trial it lies. The largest of those bounds every sample on the model from the second block
+ * on. */
 static void cover_modes(const draft *d, mat units, mat energy)
 {
     const filter_law *law = d->learning.gain.law;
@@ -171,6 +206,7 @@ iteration iteration_by_frequency(arena *a, const draft *d, const rounded_filter 
                 .units = column_repeated(a, units, 2),
                 .needed = blocks_within(d->problem->learning.trials),
                 .settled = true,
+                .unfiltered = mat_zeros(a, d->problem->outputs, 1),
                 .energy = mat_zeros(a, d->problem->outputs, LONGEST_BLOCKS)};
     const size_t last = s.change->length / 2;
     const bool *chosen = choose_bins(a, s.change->length, (mat[]){model.A, machine->A}, 2);
@@ -183,6 +219,7 @@ iteration iteration_by_frequency(arena *a, const draft *d, const rounded_filter 
         before = visit(a, &s, bin, width / (double)last) ? bin : before;
         arena_release(a, mark, NULL);
     }
+    cover_lowest(a, &s, machine, units);
     cover_modes(d, units, s.energy);
     const bool stable = s.radius < 1;
     return (iteration){.radius = s.radius,

@@ -120,7 +120,7 @@ static bool convolution_valid(const plan *p)
     const convolution_plan *c = &p->convolution;
     size_t count = 0;
     bool good = codec_valid(p, &p->learning, s->filter.outputs, s->outputs, s->inputs);
-    for (size_t i = 0; good && i < END_GAINS; i++) {
+    for (unsigned i = 0; good && i < END_GAINS; i++) {
         const size_t results = c->ends[i].output_unit.rows;
         good = shape_has_gain(s, GAIN_NEAR + i)
                    ? codec_valid(p, &c->ends[i], s->gains[GAIN_NEAR + i].rows, 0, results)

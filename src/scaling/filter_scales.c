@@ -231,7 +231,8 @@ static gain_noise taps_noise(const filter_layout *f, double norm, params_id para
     const size_t summed = smaller(divide_up(f->taps, f->piece), filter_blocks(f)) * f->channels;
     const tiling row = {.cols = summed, .width = 1, .stride = 1};
     const double products = product_correlation(&row) * product_variance(parameters, summed);
-    return (gain_noise){.norm = norm,
+    /* Between the tiles' own frequencies, a piece's response may be a little larger. */
+    return (gain_noise){.norm = norm / cos(M_PI * (double)f->piece / (4 * RING_N)),
                         .input = NOISE_SIGMA * sqrt(overlap(f)) * norm,
                         .product = 2 * sqrt(overlap(f) * products),
                         .grain = DECRYPT_GRAIN * overlap(f)};

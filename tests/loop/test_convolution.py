@@ -189,3 +189,16 @@ def test_a_design_too_large_for_the_memory_is_refused(eilc):
         "check", write(eilc, problem), status=1, preexec_fn=limit, env={"OPENBLAS_NUM_THREADS": "1"}
     )
     assert "GB is available" in done.stderr
+
+
+@pytest.mark.parametrize(("samples", "corner"), [(500, 0.5), (2000, 0.5), (4000, 1)])
+def test_the_bound_covers_the_noise_that_a_slow_lowpass_holds_at_the_ends(eilc, samples, corner):
+    problem = {
+        "sample_time": 0.001,
+        "plant": {"A": 0.2, "B": 0.8, "C": 1},
+        "reference": np.sin(np.arange(samples) * 0.3),
+        "learning": {"law": "pd", "kp": 0.5, "lowpass": corner, "trials": 10},
+        "encryption": CONVOLUTION,
+    }
+    summary = run(eilc, problem).summary
+    assert summary["deviation"] < summary["deviation_bound"]
