@@ -81,13 +81,17 @@ static int roll_back(const arguments *args)
     }
     eilc_plant *plant = NULL;
     int status = open_key(args, &plant);
+    const eilc_trial *trial = NULL;
     if (status == EXIT_DONE) {
         eilc_error error;
-        status = exit_status(eilc_plant_rollback(plant, number, &error), &error);
+        status = exit_status(eilc_plant_rollback(plant, number, &trial, &error), &error);
+    }
+    if (trial != NULL) {
+        say("the next trial runs with the feedforward of trial %" PRIu64
+            ", whose RMS error was %.3g, and learning goes on",
+            number, trial->rms_error);
     }
     if (status == EXIT_DONE) {
-        say("the next trial runs with trial %" PRIu64 "'s feedforward, and learning goes on",
-            number);
         say_news(eilc_plant_summary(plant));
     }
     eilc_plant_free(plant);

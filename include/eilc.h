@@ -208,8 +208,10 @@ EILC_CHECKED eilc_status eilc_plant_learn(eilc_plant *plant, const double *outpu
 EILC_CHECKED eilc_status eilc_plant_learn_log(eilc_plant *plant, const char *log,
                                               const eilc_trial **trial, eilc_error *error);
 /* Has the next trial run with stored trial `number`'s feedforward, and lets learning go on after
- * the guard has stopped it. It also accepts an older store. */
-EILC_CHECKED eilc_status eilc_plant_rollback(eilc_plant *plant, uint64_t number, eilc_error *error);
+ * the guard has stopped it. It also accepts an older store, with a warning. `trial`, unless NULL,
+ * gets that trial; or NULL, if `number` is an older store's next. */
+EILC_CHECKED eilc_status eilc_plant_rollback(eilc_plant *plant, uint64_t number,
+                                             const eilc_trial **trial, eilc_error *error);
 
 EILC_API const eilc_task *eilc_plant_task(const eilc_plant *plant);
 /* With a remote cloud, the update's time is that of its round trip. What a failed step has to note

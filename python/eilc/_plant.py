@@ -100,10 +100,14 @@ class Plant:
             call("plant_learn_log", plant, c_text(log), None)
         else:
             raise InvalidError("a file's feedforward is its columns v1, v2, ...; give no other")
+        self._warn(said)
+        return self.feedforward()
+
+    def _warn(self, said: str) -> None:
+        """Of the notice, and of a warning other than the one that was said before."""
         summary = self.summary()
         for text in filter(None, [summary.notice, summary.warning != said and summary.warning]):
-            warnings.warn(str(text), stacklevel=2)
-        return self.feedforward()
+            warnings.warn(str(text), stacklevel=3)
 
     def _signal(self, name: str, values: ArrayLike, channels: int) -> Array:
         shape = (self.task.samples, channels)
@@ -122,7 +126,9 @@ class Plant:
         """Has the next trial run with that stored trial's feedforward, and lets learning go on."""
         if not 0 < trial < 2**63:
             raise InvalidError(f"trial must be a stored trial's number, from 1, not {trial}")
-        call("plant_rollback", self._handle.pointer, ctypes.c_uint64(trial))
+        said = self.summary().warning
+        call("plant_rollback", self._handle.pointer, ctypes.c_uint64(trial), None)
+        self._warn(said)
 
     def summary(self) -> Summary:
         """The counts, the timings and the guard's state, over the trials so far."""

@@ -1,5 +1,6 @@
 /* Stored trials, read by a plant that never claims its job. */
 #include "base/bytes.h"
+#include "deploy/opening.h"
 #include "plant/plant.h"
 #include "store/trials.h"
 
@@ -19,7 +20,7 @@ eilc_status eilc_history_open(const char *key_path, const char *cloud, eilc_hist
     if (h == NULL) {
         return OUT_OF_MEMORY(error);
     }
-    eilc_status status = eilc_plant_open(key_path, cloud, &h->plant, error);
+    eilc_status status = opening_open(key_path, cloud, true, &h->plant, error);
     if (status != EILC_OK) {
         free(h);
         return status;

@@ -1,4 +1,5 @@
-/* From a key file to a plant, with its cloud and its own files. */
+#include "deploy/opening.h"
+
 #include "base/clock.h"
 #include "deploy/hosted.h"
 #include "deploy/remote.h"
@@ -7,20 +8,32 @@
 #include "store/disk.h"
 #include "store/key_file.h"
 
+#include <errno.h>
+#include <string.h>
+#include <unistd.h>
+
 static eilc_status open_parts(const key_file *k, const char *key_path, const char *address,
-                              keeper **files, channel **line, eilc_error *error)
+                              bool only_reads, keeper **files, channel **line, eilc_error *error)
 {
     const shape *s = &k->plan->shape;
     char folder[PATH_MAX];
     TRY(disk_folder_of(key_path, folder, error));
+    /* A key that cannot be stopped would give a cheating cloud a new try at each restart. */
+    if (!only_reads && s->version > 1 && access(folder, W_OK) != 0) {
+        return FAIL(error, EILC_INVALID,
+                    "%s: its folder cannot be written: %s. The client notes there how far learning "
+                    "has come, and whether the cloud has cheated; copy the key to a lasting folder "
+                    "that it can write to",
+                    key_path, strerror(errno));
+    }
     TRY(client_files_open(folder, k->credential.setup, k->plan->repeat ? s->samples * s->inputs : 0,
                           files, error));
     return address != NULL ? remote_create(address, &k->credential, s, line, error)
                            : hosted_create(folder, &k->credential, line, error);
 }
 
-eilc_status eilc_plant_open(const char *key_path, const char *cloud, eilc_plant **plant,
-                            eilc_error *error)
+eilc_status opening_open(const char *key_path, const char *cloud, bool only_reads,
+                         eilc_plant **plant, eilc_error *error)
 {
     const double started = clock_seconds();
     *plant = NULL;
@@ -28,7 +41,7 @@ eilc_status eilc_plant_open(const char *key_path, const char *cloud, eilc_plant 
     keeper *files = NULL;
     channel *line = NULL;
     TRY(key_file_load(key_path, &k, error));
-    eilc_status status = open_parts(&k, key_path, cloud, &files, &line, error);
+    eilc_status status = open_parts(&k, key_path, cloud, only_reads, &files, &line, error);
     if (status == EILC_OK) {
         credential_wipe(&k.credential);
         status = plant_create(k.plan, k.memory, k.key, line, plant, error);
@@ -49,4 +62,10 @@ eilc_status eilc_plant_open(const char *key_path, const char *cloud, eilc_plant 
     }
     plant_count_setup(*plant, started);
     return EILC_OK;
+}
+
+eilc_status eilc_plant_open(const char *key_path, const char *cloud, eilc_plant **plant,
+                            eilc_error *error)
+{
+    return opening_open(key_path, cloud, false, plant, error);
 }

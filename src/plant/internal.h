@@ -84,8 +84,11 @@ eilc_status plant_judge(eilc_plant *plant, eilc_status status, eilc_error *error
 /* EILC_BAD_REPLY if this plant has stopped the key; with `everywhere`, if any process has. */
 eilc_status trust_require(eilc_plant *plant, bool everywhere, eilc_error *error);
 
-/* Passes on the status of a reply of this type. Where such replies cannot be checked, it counts
- * EILC_OUT_OF_RANGE, and turns the last one allowed into EILC_BAD_REPLY. Touches no file. */
+/* Whether replies of this type, or any before them, go unchecked. */
+bool trust_counts(const plan *p, message_type type);
+
+/* Passes on the status of a sample (OUTPUT) or a STATE. If so, it counts EILC_OUT_OF_RANGE, and
+ * turns the last one allowed into EILC_BAD_REPLY. Touches no file. */
 eilc_status trust_count(eilc_plant *plant, message_type type, eilc_status status,
                         eilc_error *error);
 
@@ -103,6 +106,9 @@ void trust_confirm(eilc_plant *plant, const uint8_t *body);
 void trust_note_overrun(eilc_plant *plant);
 
 /* ---- learning.c: the messages of learning ---- */
+
+/* EILC_OUT_OF_RANGE unless the lesson's feedforward is within its range. */
+eilc_status learning_check_range(const eilc_plant *plant, eilc_error *error);
 
 /* Checks the body of a STATE, and makes it the lesson of trial plant->next. EILC_REFUSED if it is
  * older than it should be. */

@@ -19,7 +19,7 @@ static eilc_status refuse_older(eilc_plant *plant, uint64_t trial, eilc_error *e
                 trial, plant->memo.trial, trial);
 }
 
-static eilc_status check_feedforward(const eilc_plant *plant, eilc_error *error)
+eilc_status learning_check_range(const eilc_plant *plant, eilc_error *error)
 {
     const plan *p = &plant->plan;
     for (size_t k = 0; k < p->shape.samples; k++) {
@@ -40,7 +40,7 @@ eilc_status learning_adopt(eilc_plant *plant, const uint8_t *body, uint64_t tria
     if (status == EILC_OK) {
         learner_adopt(&plant->learner);
         plant->next = trial;
-        status = check_feedforward(plant, error);
+        status = learning_check_range(plant, error);
     }
     if (status == EILC_OK) {
         trust_confirm(plant, body);

@@ -87,11 +87,12 @@ static eilc_status take_outputs(eilc_plant *plant, const double *output, eilc_er
 {
     const shape *s = &plant->plan.shape;
     for (size_t k = 0; k < s->samples; k++) {
-        const eilc_status status = plant_take_output(plant, k, output + k * s->outputs, error);
+        eilc_status status = plant_take_output(plant, k, output + k * s->outputs, error);
         if (status != EILC_OK) {
             trust_note_overrun(plant);
+            status = trust_count(plant, MESSAGE_OUTPUT, status, error);
             trust_save(plant);
-            return status;
+            return plant_judge(plant, status, error);
         }
     }
     return EILC_OK;

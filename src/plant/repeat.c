@@ -31,6 +31,7 @@ struct repeater {
     double retry_at;
     uint64_t in_doubt; /* a trial that was sent and not confirmed, or 0 */
     uint64_t repeated;
+    uint64_t strikes;      /* that the memo lacks */
     double update_seconds; /* of an update that the timings lack, or NaN */
 
     /* The caller's alone. */
@@ -69,24 +70,41 @@ static bool wait_until(repeater *r, double limit)
     return pthread_cond_timedwait(&r->changed, &r->lock, &moment) == 0;
 }
 
+/* Without the lock. */
+static eilc_status carry_out(eilc_plant *plant, bool sends, uint64_t strikes, double *waited,
+                             eilc_error *error)
+{
+    for (uint64_t i = 0; i < strikes; i++) {
+        error->message[0] = '\0';
+        if (trust_count(plant, MESSAGE_OUTPUT, EILC_OUT_OF_RANGE, error) == EILC_BAD_REPLY) {
+            return plant_judge(plant, EILC_BAD_REPLY, error);
+        }
+    }
+    if (sends) {
+        return learning_send(plant, plant->repeater->trial, waited, error);
+    }
+    if (!plant->synchronised) {
+        return learning_fetch(plant, error);
+    }
+    trust_save(plant);
+    return EILC_OK;
+}
+
 /* One piece of work. The lock is held before and after. */
 static void attempt(eilc_plant *plant)
 {
     repeater *r = plant->repeater;
     const bool sends = r->pending;
+    const uint64_t strikes = r->strikes;
     double waited = NAN;
     eilc_error cause;
-    eilc_status status = EILC_OK;
     r->busy = true;
+    r->strikes = 0;
     r->retry_at = clock_seconds() + RETRY_SECONDS;
     pthread_mutex_unlock(&r->lock);
-    if (sends) {
-        status = learning_send(plant, r->trial, &waited, &cause);
-    } else if (plant->synchronised) {
-        trust_save(plant);
-    } else {
-        status = learning_fetch(plant, &cause);
-    }
+    process_hold_forks(true);
+    const eilc_status status = carry_out(plant, sends, strikes, &waited, &cause);
+    process_hold_forks(false);
     pthread_mutex_lock(&r->lock);
     r->busy = r->pending = false;
     r->failing = status != EILC_OK;
@@ -108,7 +126,7 @@ static bool has_work(const eilc_plant *plant)
 {
     const repeater *r = plant->repeater;
     return r->busy || r->pending ||
-           (!plant->distrusted && (!plant->synchronised || plant->unsaved));
+           (!plant->distrusted && (!plant->synchronised || plant->unsaved || r->strikes > 0));
 }
 
 static void *work(void *context)
@@ -269,8 +287,9 @@ void repeat_note_overrun(eilc_plant *plant)
         if (holds_lesson_taken(plant)) {
             trust_note_overrun(plant);
             take_lesson(plant);
-            pthread_cond_broadcast(&r->changed);
         }
+        r->strikes += trust_counts(&plant->plan, MESSAGE_OUTPUT);
+        pthread_cond_broadcast(&r->changed);
         pthread_mutex_unlock(&r->lock);
     }
 }
@@ -306,6 +325,9 @@ static void stop(eilc_plant *plant, bool for_good)
     pthread_join(r->thread, NULL);
     r->epoch = 0;
     r->failing = false;
+    plant->memo.strikes += r->strikes;
+    plant->unsaved |= r->strikes > 0;
+    r->strikes = 0;
 }
 
 eilc_status repeat_pause(eilc_plant *plant, eilc_error *error)

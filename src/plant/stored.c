@@ -35,7 +35,12 @@ static eilc_status read_record(eilc_plant *plant, uint64_t number, eilc_error *e
 {
     const uint8_t *body = NULL;
     TRY(read_message(plant, MESSAGE_RECORD, &number, &body, error));
-    return learner_read_record(&plant->learner, body, number, plant->output, error);
+    TRY(learner_read_record(&plant->learner, body, number, plant->output, error));
+    memcpy(plant->feedforward, plant->learner.read.feedforward,
+           plant->task.samples * plant->task.inputs * sizeof *plant->feedforward);
+    plant_describe_trial(plant, number);
+    plant->trial.input = NULL;
+    return EILC_OK;
 }
 
 eilc_status plant_read_record(eilc_plant *plant, uint64_t number, const eilc_trial **trial,
@@ -44,10 +49,6 @@ eilc_status plant_read_record(eilc_plant *plant, uint64_t number, const eilc_tri
     *trial = NULL;
     TRY(plant_pause(plant, error));
     TRY(plant_judge(plant, read_record(plant, number, error), error));
-    memcpy(plant->feedforward, plant->learner.read.feedforward,
-           plant->task.samples * plant->task.inputs * sizeof *plant->feedforward);
-    plant_describe_trial(plant, number);
-    plant->trial.input = NULL;
     *trial = &plant->trial;
     return EILC_OK;
 }
@@ -86,7 +87,8 @@ static void forget_its_log(learner *l)
     }
 }
 
-static eilc_status roll_back(eilc_plant *plant, uint64_t number, eilc_error *error)
+static eilc_status roll_back(eilc_plant *plant, uint64_t number, const eilc_trial **trial,
+                             eilc_error *error)
 {
     learner *l = &plant->learner;
     const uint8_t *body = NULL;
@@ -98,12 +100,18 @@ static eilc_status roll_back(eilc_plant *plant, uint64_t number, eilc_error *err
     /* A Θ that has outgrown fixed scales is no reason not to go back. */
     const eilc_status status =
         trust_count(plant, MESSAGE_STATE, learner_read_state(l, body, next, error), error);
-    const bool as_it_is = number == next && trust_is_older(plant, body);
+    const bool older = trust_is_older(plant, body);
+    const bool as_it_is = older && number == next;
+    const uint64_t due = plant->memo.trial;
     if (status != EILC_OK && (status != EILC_OUT_OF_RANGE || as_it_is)) {
         return status;
     }
     learner_adopt(l);
     plant->next = next;
+    /* Or the cloud could hold the RESTATE back, and bring it out after a later trial. */
+    if (!older && status == EILC_OK && learning_check_range(plant, NULL) == EILC_OK) {
+        trust_confirm(plant, body);
+    }
     if (as_it_is) {
         TRY(learner_read_state(l, body, next, error));
     } else if (number == 0 || number >= next) {
@@ -116,16 +124,28 @@ static eilc_status roll_back(eilc_plant *plant, uint64_t number, eilc_error *err
     TRY(learner_write_rollback(l, next, plant->memo.serial, plant->request + MESSAGE_HEADER_BYTES,
                                error));
     double waited = 0;
-    return learning_commit(plant, MESSAGE_RESTATE, &waited, error);
+    TRY(learning_commit(plant, MESSAGE_RESTATE, &waited, error));
+    if (older) {
+        plant_warn(plant,
+                   "the store was older than the one that this client had confirmed, and is now "
+                   "accepted: its next trial is %" PRIu64 ", where trial %" PRIu64 " was due",
+                   next, due);
+    }
+    *trial = as_it_is ? NULL : &plant->trial;
+    return EILC_OK;
 }
 
-eilc_status eilc_plant_rollback(eilc_plant *plant, uint64_t number, eilc_error *error)
+eilc_status eilc_plant_rollback(eilc_plant *plant, uint64_t number, const eilc_trial **trial,
+                                eilc_error *error)
 {
+    const eilc_trial *unwanted = NULL;
+    trial = trial != NULL ? trial : &unwanted;
+    *trial = NULL;
     TRY(plant_require_version_2(plant, "a rollback", error));
     if (plant->cloud->read == NULL) {
         return FAIL(error, EILC_INVALID,
                     "this plant's cloud stores no trials; set the problem up, and open its key");
     }
     TRY(plant_pause(plant, error));
-    return plant_judge(plant, roll_back(plant, number, error), error);
+    return plant_judge(plant, roll_back(plant, number, trial, error), error);
 }

@@ -81,8 +81,7 @@ static eilc_status step(eilc_plant *plant, const double *y, eilc_error *error)
     }
     TRY(plant_take_output(plant, k, y, error));
     double input[SHAPE_MAX_CHANNELS];
-    const eilc_status fed = step_feedback(plant, plant->output + k * s->outputs, input, error);
-    TRY(trust_count(plant, MESSAGE_OUTPUT, fed, error));
+    TRY(step_feedback(plant, plant->output + k * s->outputs, input, error));
     for (size_t i = 0; i < s->inputs; i++) {
         plant->held[i] = feedforward_clip(p, i, input[i]);
         plant->input[k * s->inputs + i] = plant->held[i];
@@ -102,10 +101,14 @@ eilc_status eilc_plant_step(eilc_plant *plant, const double *y, double *u, eilc_
 {
     const double started = clock_seconds();
     const double learning = plant->cloud->learning_seconds;
-    const eilc_status status = plant_judge(plant, step(plant, y, error), error);
-    if (status == EILC_OUT_OF_RANGE) {
-        (plant->repeater != NULL ? repeat_note_overrun : trust_note_overrun)(plant);
+    eilc_status status = step(plant, y, error);
+    if (status == EILC_OUT_OF_RANGE && plant->repeater != NULL) {
+        repeat_note_overrun(plant);
+    } else if (status == EILC_OUT_OF_RANGE) {
+        trust_note_overrun(plant);
+        status = trust_count(plant, MESSAGE_OUTPUT, status, error);
     }
+    status = plant_judge(plant, status, error);
     if (status != EILC_OK) {
         plant->summary.abandoned += plant->running && plant->sample == 0;
         eilc_plant_abandon(plant, u);

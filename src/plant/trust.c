@@ -4,8 +4,8 @@
 #include <inttypes.h>
 #include <string.h>
 
-/* Each reply that is pushed out of range can tell the cloud about one coefficient of the key, of
- * which it needs thousands. An honest machine seldom leaves its ranges this often. */
+/* Each signal that a reply pushes out of range can tell the cloud about one coefficient of the key,
+ * of which it needs thousands. An honest machine seldom leaves its ranges this often. */
 enum { STRIKE_LIMIT = 32 };
 
 eilc_status plant_judge(eilc_plant *plant, eilc_status status, eilc_error *error)
@@ -48,25 +48,32 @@ eilc_status trust_require(eilc_plant *plant, bool everywhere, eilc_error *error)
     return EILC_OK;
 }
 
-eilc_status trust_count(eilc_plant *plant, message_type type, eilc_status status, eilc_error *error)
+bool trust_counts(const plan *p, message_type type)
 {
-    const plan *p = &plant->plan;
     const bool checked = p->update_check.probes.rows > 0 &&
                          (type != MESSAGE_OUTPUT || p->shape.feedback != FEEDBACK_INTEGER);
-    if (status != EILC_OUT_OF_RANGE || checked || p->shape.version == 1) {
+    return !checked && p->shape.version > 1;
+}
+
+eilc_status trust_count(eilc_plant *plant, message_type type, eilc_status status, eilc_error *error)
+{
+    if (status != EILC_OUT_OF_RANGE || !trust_counts(&plant->plan, type)) {
         return status;
     }
     plant->unsaved = true;
     if (++plant->memo.strikes >= STRIKE_LIMIT) {
-        return FAIL(error, EILC_BAD_REPLY,
-                    "%d replies that cannot be checked have now been out of range", STRIKE_LIMIT);
+        return FAIL(
+            error, EILC_BAD_REPLY,
+            "a signal has now left its range %d times, under replies that cannot be checked",
+            STRIKE_LIMIT);
     }
     if (error != NULL) {
         const eilc_error cause = *error;
-        error_write(error,
-                    "%s. Such replies cannot be checked, so the key stops at %d of them, and has "
-                    "had %" PRIu64,
-                    cause.message, STRIKE_LIMIT, plant->memo.strikes);
+        error_write(
+            error,
+            "%s. This set-up cannot check all of its cloud's replies, so its key stops at %d "
+            "range failures, and has had %" PRIu64,
+            cause.message, STRIKE_LIMIT, plant->memo.strikes);
     }
     return status;
 }
@@ -85,7 +92,7 @@ void trust_save(eilc_plant *plant)
     error_write(
         &plant->trouble,
         "%s. Learning goes on, but after a restart this client could miss an older store%s; "
-        "keep the key in a folder that it can write to",
+        "free some space there, and let the client write to that file",
         cause.message,
         plant->plan.repeat ? ", and would lack the latest feedforward to repeat" : "");
 }

@@ -93,16 +93,18 @@ def test_kills_among_rollbacks_and_the_guard_lose_nothing(eilc, cloud):
     cloud.start("--keep", 10**6)
     logs, chance = "", random.Random(3)
     at_cloud = [site.key, "--cloud", cloud.address]
-    started = time.monotonic()
     cloud.simulate(site.key, guard["trial"] + 1, problem=site.problem)
-    seconds = time.monotonic() - started
     eilc("rollback", *at_cloud, "--trial", 1)
-    rollback_seconds = time.monotonic() - started - seconds
+    cloud.wait_for_log("rollback(?s:.*)left")
 
-    def disturb(process, within):
-        """Kills the server or this client, and gives whether the client had finished."""
+    def disturb(words, lines):
+        """Kills this client or the server too, soon after so many lines of the server's log."""
         nonlocal logs
-        time.sleep(chance.uniform(0, within))
+        wanted = cloud.log().count("\n") + lines
+        process = eilc.start(*words)
+        while cloud.log().count("\n") < wanted and process.poll() is None:
+            time.sleep(1e-3)
+        time.sleep(chance.uniform(0, 0.02))
         if chance.random() < 0.5:
             cloud.kill()
             logs += cloud.log()
@@ -117,11 +119,11 @@ def test_kills_among_rollbacks_and_the_guard_lose_nothing(eilc, cloud):
         if kill % 3 == 0:
             following = site.stored()[-1] + 1
             attempted.add(following)
-            if disturb(eilc.start("rollback", *at_cloud, "--trial", 1), 1.5 * rollback_seconds):
+            if disturb(["rollback", *at_cloud, "--trial", 1], chance.randint(1, 2)):
                 promised.add(following)
         else:
             words = ["--simulate", site.problem, "--trials", guard["trial"]]
-            disturb(eilc.start("plant", *at_cloud, *words), 1.2 * seconds)
+            disturb(["plant", *at_cloud, *words], chance.randint(1, guard["trial"]))
         wait_for(lambda: not re.search(r"connected(?!.*(left|dropped))", cloud.log(), re.DOTALL))
     cloud.simulate(site.key, 1, problem=site.problem)
     logs += cloud.log()

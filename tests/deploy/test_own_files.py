@@ -1,10 +1,12 @@
 """Rollbacks, and what the client remembers beside its key."""
 
+import ctypes
 import json
 import os
 import resource
 import shutil
 import struct
+import subprocess
 
 import pytest
 from deployment import (
@@ -12,10 +14,12 @@ from deployment import (
     LOCAL,
     OUT_OF_RANGE,
     REFERENCE,
+    REPEAT,
     SAFE,
     Machine,
     Site,
     plain_feedforward,
+    wait_for,
 )
 from pytest import approx
 
@@ -63,7 +67,8 @@ def test_an_older_store_stops_the_machine_until_it_is_accepted(eilc, tmp_path, a
         assert done.stdout == "" and "eilc rollback KEY --trial 3" in done.stderr
     assert site.stored() == [1, 2]
 
-    site.rollback(accepted)
+    said = site.rollback(accepted).stderr
+    assert "is now accepted" in said and ("RMS error was 0.504" in said) == (accepted == 1)
     assert site.feedforward() == approx(plain_feedforward(accepted), abs=1e-4)
     site.simulate(1)
     assert site.feedforward() == approx(plain_feedforward(accepted + 1), abs=1e-4)
@@ -79,6 +84,36 @@ def test_a_rollback_cannot_be_undone_by_the_store(eilc, tmp_path):
     site.rollback(1)
     shutil.copy(tmp_path / "backup", site.file("db"))
     assert "is older" in site.simulate(1, status=1).stderr
+
+
+def test_a_rollback_confirms_the_state_that_it_starts_from(eilc):
+    """Even one that fails: its serial would otherwise pass that of a later trial."""
+    site = Site(eilc, LOCAL)
+    site.simulate(1)
+    before = {suffix: site.file(suffix).read_bytes() for suffix in ("db", "client")}
+    site.simulate(1)
+    site.file("client").write_bytes(before["client"])  # as if trial 2's reply had been lost
+    site.rollback(9, status=2)
+    site.file("db").write_bytes(before["db"])
+    assert "is older" in site.simulate(1, status=1).stderr
+
+
+def test_a_key_in_a_read_only_folder_only_reads(cloud, old_key):
+    def heed_modes():  # even as root: drops CAP_DAC_OVERRIDE
+        ctypes.CDLL(None).prctl(24, 1, 0, 0, 0)
+
+    key = cloud.add()
+    cloud.start()
+    for folder in (key.parent, old_key.parent):
+        folder.chmod(0o500)
+    if subprocess.run(["test", "-w", key.parent], preexec_fn=heed_modes).returncode == 0:
+        pytest.skip("this user can write anywhere")
+    for words in (["plant"], ["learn", "log.csv"], ["rollback", "--trial", 1]):
+        words = [words[0], key, *words[1:], "--cloud", cloud.address]
+        done = cloud.eilc(*words, input="0 0\n", preexec_fn=heed_modes, status=2)
+        assert done.stdout == "" and "its folder cannot be written" in done.stderr
+    cloud.history(key, "--feedforward", preexec_fn=heed_modes)
+    cloud.simulate(old_key, 1, preexec_fn=heed_modes)
 
 
 def test_the_clients_file_survives_damage_to_either_copy(eilc, tmp_path):
@@ -145,6 +180,28 @@ def test_unchecked_replies_out_of_range_stop_the_key_in_the_end(eilc, feedback, 
     assert last_answers(11) == [OUT_OF_RANGE] * 12
     assert last_answers(1)[-1] == (BAD_REPLY if counted else OUT_OF_RANGE)
     assert site.file("stopped").exists() == counted
+
+
+@pytest.mark.parametrize("how", ["integer", "repeat", "log"])
+def test_an_output_out_of_range_counts_too_where_replies_are_unchecked(eilc, tmp_path, how):
+    fixed = [LOCAL, "encryption.scales={r: 1e-3, s: 1e-3, L: 1e-2}"]
+    settings = {
+        "integer": ["encryption.feedback=integer"],
+        "repeat": [*fixed, REPEAT],
+        "log": fixed,
+    }
+    site = Site(eilc, *settings[how])
+    (tmp_path / "log.csv").write_text("1e9\n" * 6)
+    eilc("plant", site.key, input="0 1e9\n" * 31, status=1)
+    assert not site.file("stopped").exists()
+    if how == "log":
+        eilc("learn", site.key, "log.csv", status=1)
+    else:
+        machine = Machine(eilc.start("plant", site.key))
+        assert machine.sample(0, 1e9)[1] == (OUT_OF_RANGE if how == "repeat" else BAD_REPLY)
+    wait_for(site.file("stopped").exists)
+    if how == "repeat":
+        machine.local_trial()
 
 
 def test_a_simulation_of_another_move_is_warned_of(eilc, tmp_path):
