@@ -1,5 +1,7 @@
 add_executable(bench_kernels kernels.c)
 target_link_libraries(bench_kernels PRIVATE eilc_internal)
+add_executable(bench_update_check update_check.c)
+target_link_libraries(bench_update_check PRIVATE eilc_internal)
 
 # The two programs that compare.sh runs.
 add_executable(interop interop.c plain.c)
