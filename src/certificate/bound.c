@@ -16,8 +16,9 @@ bool feedback_holds(double radius, size_t samples)
     return radius <= 1 + 1e-4 && pow(radius, (double)samples) <= 1.01;
 }
 
-/* One kind of error: what it does to the output at once, and its size ω in the update. Of that,
- * `own` shrinks with the tracking error, and `forcing` does not. */
+/* One kind of error: what it does to the output at once, and to the update. There `forcing` is its
+ * size in the errors that the gain is given, and `own` its size ω, which shrinks with the trial's
+ * scale. */
 typedef struct {
     double direct, forcing, own;
 } cause;
@@ -37,22 +38,22 @@ static causes find_causes(const draft *d, const scaled_learning *learning, const
      */
     const double grain =
         (noise->grain + learning->slack) * sqrt((double)s->coordinates) * (s->carry ? 1 : 2);
+    causes c = {.fresh = {e->fresh.output, e->fresh.trial, hypot(noise->input, noise->product)},
+                .persistent = {e->persistent.output, e->persistent.trial,
+                               stored_reference ? noise->input : 0},
+                .rounding = {e->rounding.output, e->rounding.trial, grain},
+                .misfit = {e->misfit.output, e->misfit.trial, learning->misfit}};
     if (plan_rescales(&d->plan)) {
         /* Errors are rounded by chance, which is noise of at most 1/2 and a bias of 2^−17. */
-        return (causes){.fresh = {e->fresh.output, gain * e->fresh.trial,
-                                  hypot(hypot(noise->input, noise->product), gain / 2)},
-                        .persistent = {e->persistent.output, gain * e->persistent.trial, 0},
-                        .rounding = {e->rounding.output, gain * e->rounding.trial,
-                                     gain * errors * 0x1p-17 + grain},
-                        .misfit = {e->misfit.output, gain * e->misfit.trial, learning->misfit}};
+        c.fresh.own = hypot(c.fresh.own, gain / 2);
+        c.rounding.own += gain * errors * 0x1p-17;
+        return c;
     }
-    const double steps = (stored_reference ? 1 : 0.5) * errors;
-    return (causes){
-        .fresh = {e->fresh.output, hypot(noise->input + gain * e->fresh.trial, noise->product), 0},
-        .persistent = {e->persistent.output,
-                       (stored_reference ? noise->input : 0) + gain * e->persistent.trial, 0},
-        .rounding = {e->rounding.output, gain * (steps + e->rounding.trial) + grain, 0},
-        .misfit = {e->misfit.output, learning->misfit + gain * e->misfit.trial, 0}};
+    /* Under integer feedback the controller and the update meet the same ciphertexts' noise. */
+    c.fresh =
+        (cause){e->fresh.output, 0, hypot(noise->input + gain * e->fresh.trial, noise->product)};
+    c.rounding.own += gain * errors * (stored_reference ? 1 : 0.5);
+    return c;
 }
 
 double bound_update_noise(const draft *d, const scaled_learning *learning)
@@ -117,7 +118,7 @@ static terms terms_following(const draft *d, const causes *c, const iteration *i
     const double first = error_envelope_at(errors, 1);
     const gains own =
         blocks_follow(it->energy, errors, d->problem->learning.trials, earlier != NULL);
-    terms t = terms_of(d, c, it->limited,
+    terms t = terms_of(d, c, it->errors_limited,
                        (gains){own.rms + first * it->spill.rms, own.peak + first * it->spill.peak});
     const double share = full.rest / narrowest;
     t.rest =
@@ -128,12 +129,15 @@ static terms terms_following(const draft *d, const causes *c, const iteration *i
 static iteration iterate(arena *a, const draft *d, const scaled_learning *learning,
                          const closed_loop *loop)
 {
-    const mat units = learning->codec.output_unit;
     if (learning->rounded.law != NULL) {
-        return iteration_by_frequency(a, d, learning->rounded.rounded, units, loop);
+        return iteration_by_frequency(a, d, learning->rounded.rounded, &learning->codec, loop);
     }
-    return iteration_analyse(a, d, learning->rounded.matrix, units,
-                             lifted_apply(a, loop, d->learning.basis));
+    iteration it = iteration_analyse(a, d, learning->rounded.matrix, learning->codec.output_unit,
+                                     lifted_apply(a, loop, d->learning.basis));
+    const double gain = learning->noise.norm * learning->codec.boost;
+    it.errors_limited = (gains){gain * it.limited.rms, gain * it.limited.peak};
+    it.errors_unlimited = (gains){gain * it.unlimited.rms, gain * it.unlimited.peak};
+    return it;
 }
 
 analysis bound_analyse(arena *a, const draft *d, const scaled_feedback *feedback,
@@ -156,8 +160,8 @@ analysis bound_analyse(arena *a, const draft *d, const scaled_feedback *feedback
                                : exposure_of(a, exposure_response(a, &loop, samples),
                                              &feedback->errors, learning->codec.input_unit, true);
         c = find_causes(d, learning, &e);
-        full = terms_of(d, &c, it->limited, it->limited);
-        unlimited = terms_of(d, &c, it->unlimited, it->unlimited);
+        full = terms_of(d, &c, it->errors_limited, it->limited);
+        unlimited = terms_of(d, &c, it->errors_unlimited, it->unlimited);
     }
 
     const double allowed = d->problem->encryption.tolerance * d->scale;

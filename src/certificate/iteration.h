@@ -18,20 +18,26 @@ typedef struct {
      */
     mat energy;
     gains spill;
+
+    /* The same from the errors that the gain is given, in their units. bound.c fills them in for a
+     * matrix. */
+    gains errors_limited, errors_unlimited;
 } iteration;
 
 #define ITERATION_UNKNOWN                                                                          \
     ((iteration){.radius = INFINITY,                                                               \
                  .limited = GAINS_UNKNOWN,                                                         \
                  .unlimited = GAINS_UNKNOWN,                                                       \
-                 .spill = GAINS_UNKNOWN})
+                 .spill = GAINS_UNKNOWN,                                                           \
+                 .errors_limited = GAINS_UNKNOWN,                                                  \
+                 .errors_unlimited = GAINS_UNKNOWN})
 
 /* For a matrix. `response` is 𝒢̃S. */
 iteration iteration_analyse(arena *a, const draft *d, mat rounded_gain, mat units, mat response);
 
-/* For a convolution, frequency by frequency, in spectrum.c. `units` has a row for each input. */
-iteration iteration_by_frequency(arena *a, const draft *d, const rounded_filter *rounded, mat units,
-                                 const closed_loop *machine);
+/* For a convolution, frequency by frequency, in spectrum.c. */
+iteration iteration_by_frequency(arena *a, const draft *d, const rounded_filter *rounded,
+                                 const codec *units, const closed_loop *machine);
 
 /* ln|f·(1 − rate)|, exact even for a rate below the rounding of 1. */
 double iteration_log_pole(double f, double rate);

@@ -27,12 +27,13 @@ typedef struct {
     const draft *draft;
     const small_filter *change;
     response model, machine;
-    mat units;
+    mat units, error_units;
     size_t needed; /* blocks */
     bool settled;  /* so far, every frequency's sum has come to its end */
     double radius;
     mat energy;
-    mat unfiltered; /* the grid's figure for each output's response to ω, before any filter */
+    mat from_errors; /* the same for a disturbance of the errors, and at the worst frequency */
+    mat unfiltered;  /* the grid's figure for each output's response to ω, before any filter */
 } survey;
 
 /* A thousand even steps, finer ones towards zero, and more across each resonance. */
@@ -77,20 +78,21 @@ static double radius_of(arena *a, mat rates, double q)
     return radius;
 }
 
-/* Smith's doubling, as for a matrix. */
-static void add_energy(arena *a, survey *s, mat power, mat source, mat seen, double share)
+/* One frequency's energy, by Smith's doubling as for a matrix. */
+static mat energy_of(arena *a, survey *s, mat step, mat source, mat seen)
 {
+    const mat energy = mat_zeros(a, s->energy.rows, s->energy.cols);
+    const mat power = mat_copy(a, step);
     const mat sum = mat_multiply_nt(a, source, source);
     const arena_mark mark = arena_save(a);
     bool over = false;
     for (size_t b = 0; !over && b < (s->settled ? LONGEST_BLOCKS : s->needed); b++) {
         const mat block = b == 0 ? sum : mat_multiply_nt(a, mat_multiply(a, power, sum), power);
         const mat half = mat_multiply(a, seen, block);
-        for (size_t i = 0; i < s->energy.rows; i++) {
-            const double energy = vector_dot(&AT(half, i, 0), &AT(seen, i, 0), seen.cols);
-            const double rounding = 1e-14 * mat_max_abs(block) *
-                                    vector_dot(&AT(seen, i, 0), &AT(seen, i, 0), seen.cols);
-            AT(s->energy, i, b) += share * (energy + rounding);
+        for (size_t i = 0; i < energy.rows; i++) {
+            const double *row = &AT(seen, i, 0);
+            const double rounding = 1e-14 * mat_max_abs(block) * vector_dot(row, row, seen.cols);
+            AT(energy, i, b) = vector_dot(&AT(half, i, 0), row, seen.cols) + rounding;
         }
         if (b > 0) {
             mat_set_block(sum, 0, 0, mat_add(a, sum, block));
@@ -100,6 +102,31 @@ static void add_energy(arena *a, survey *s, mat power, mat source, mat seen, dou
         arena_release(a, mark, NULL);
     }
     s->settled = s->settled && over;
+    return energy;
+}
+
+/* `step` is the iteration's matrix, and `source` is q·P. */
+static void add_energies(arena *a, survey *s, mat step, mat source, mat gain, mat seen,
+                         double share)
+{
+    const plan *p = &s->draft->plan;
+    const double margin = END_MARGIN + (p->lowpass > 0 ? LOWPASS_MARGIN / p->lowpass : 0);
+    const mat own = energy_of(a, s, step, scaled_by(a, UNSCALED, source, s->units), seen);
+    vector_add_scaled(s->energy.v, share * margin, own.v, own.rows * own.cols);
+    const mat direct = scaled_by(a, UNSCALED, seen, s->units);
+    for (size_t i = 0; i < own.rows; i++) {
+        s->unfiltered.v[i] += share * vector_dot(&AT(direct, i, 0), &AT(direct, i, 0), direct.cols);
+    }
+    if (p->shape.feedback != FEEDBACK_LOCAL) {
+        const mat passed = mat_multiply(a, source, scaled_by(a, UNSCALED, gain, s->error_units));
+        const mat energy = energy_of(a, s, step, passed, seen);
+        for (size_t i = 0; i < own.rows * own.cols; i++) {
+            const double size = margin * energy.v[i];
+            s->from_errors.v[i] = size <= s->from_errors.v[i] ? s->from_errors.v[i]
+                                  : isnan(size)               ? INFINITY
+                                                              : size;
+        }
+    }
 }
 
 /* False at a pole. */
@@ -132,13 +159,8 @@ static bool visit(arena *a, survey *s, size_t bin, double share)
     /* The first bin stands for zero too, which every Q-filter passes. */
     const double q = p->forgetting * (bin == 1 ? 1 : lowpass_gain(p->lowpass, omega));
     s->radius = fmax(s->radius, mat_max_abs(rates) < 1e100 ? radius_of(a, rates, q) : INFINITY);
-    add_energy(a, s, mat_scaled(a, mat_subtract(a, identity, rates), q),
-               mat_scaled(a, scaled_by(a, UNSCALED, projection, s->units), q), seen,
-               share * (END_MARGIN + (p->lowpass > 0 ? LOWPASS_MARGIN / p->lowpass : 0)));
-    for (size_t i = 0; i < s->unfiltered.rows; i++) {
-        const mat row = scaled_by(a, UNSCALED, (mat){1, seen.cols, &AT(seen, i, 0)}, s->units);
-        s->unfiltered.v[i] += share * vector_dot(row.v, row.v, row.cols);
-    }
+    add_energies(a, s, mat_scaled(a, mat_subtract(a, identity, rates), q),
+                 mat_scaled(a, projection, q), gain, seen, share);
     return true;
 }
 
@@ -194,8 +216,8 @@ static void cover_modes(const draft *d, mat units, mat energy)
     }
 }
 
-iteration iteration_by_frequency(arena *a, const draft *d, const rounded_filter *rounded, mat units,
-                                 const closed_loop *machine)
+iteration iteration_by_frequency(arena *a, const draft *d, const rounded_filter *rounded,
+                                 const codec *units, const closed_loop *machine)
 {
     const arena_mark outer = arena_save(a);
     const closed_loop model = close_loop(a, &d->problem->plant, &d->law);
@@ -203,7 +225,9 @@ iteration iteration_by_frequency(arena *a, const draft *d, const rounded_filter 
                 .change = &rounded->change,
                 .model = response_prepare(a, &model),
                 .machine = response_prepare(a, machine),
-                .units = column_repeated(a, units, 2),
+                .units = column_repeated(a, units->output_unit, 2),
+                .error_units = column_repeated(a, units->input_unit, 2),
+                .from_errors = mat_zeros(a, d->problem->outputs, LONGEST_BLOCKS),
                 .needed = blocks_within(d->problem->learning.trials),
                 .settled = true,
                 .unfiltered = mat_zeros(a, d->problem->outputs, 1),
@@ -219,14 +243,18 @@ iteration iteration_by_frequency(arena *a, const draft *d, const rounded_filter 
         before = visit(a, &s, bin, width / (double)last) ? bin : before;
         arena_release(a, mark, NULL);
     }
-    cover_lowest(a, &s, machine, units);
-    cover_modes(d, units, s.energy);
-    const bool stable = s.radius < 1;
-    return (iteration){.radius = s.radius,
-                       .stable = stable,
-                       .limited = blocks_add_up(s.energy, s.needed, NULL),
-                       .unlimited = stable && s.settled
-                                        ? blocks_add_up(s.energy, LONGEST_BLOCKS, NULL)
-                                        : GAINS_UNKNOWN,
-                       .energy = mat_keep(a, outer, s.energy)};
+    cover_lowest(a, &s, machine, units->output_unit);
+    cover_modes(d, units->output_unit, s.energy);
+    iteration result = ITERATION_UNKNOWN;
+    result.radius = s.radius;
+    result.stable = s.radius < 1;
+    result.spill = (gains){0};
+    result.limited = blocks_add_up(s.energy, s.needed, NULL);
+    result.errors_limited = blocks_add_up(s.from_errors, s.needed, NULL);
+    if (result.stable && s.settled) {
+        result.unlimited = blocks_add_up(s.energy, LONGEST_BLOCKS, NULL);
+        result.errors_unlimited = blocks_add_up(s.from_errors, LONGEST_BLOCKS, NULL);
+    }
+    result.energy = mat_keep(a, outer, s.energy);
+    return result;
 }

@@ -121,7 +121,9 @@ static const char *finer(const draft *d)
                "learning.lowpass";
     }
     if (e->packing == PACKING_CONVOLUTION) {
-        return "use a slower law, with a larger weight, or narrow machine.ranges";
+        return e->feedback == MODE_LOCAL
+                   ? "use a slower law, with a larger weight"
+                   : "narrow machine.ranges, or use encryption.feedback: local";
     }
     return e->packing == PACKING_NONE ? "use encryption.packing: block, which allows more limbs"
                                       : "narrow machine.ranges, or raise learning.cutoff";

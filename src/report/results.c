@@ -176,8 +176,6 @@ static eilc_status replace_file(const eilc_results *r, const char *name, writer 
     return EILC_OK;
 }
 
-EILC_API void eilc_results_notice(eilc_results *results, const char *text);
-
 void eilc_results_notice(eilc_results *results, const char *text)
 {
     snprintf(results->notice, sizeof results->notice, "%s", text != NULL ? text : "");

@@ -86,7 +86,7 @@ def test_a_case_of_ten_thousand_samples_matches_scipy(eilc, read, cases, name):
     problem["reference"] = np.resize(
         problem["reference"], (10000, *np.shape(problem["reference"])[1:])
     )
-    got = run(eilc, problem if FULL else changed(problem, encryption=LOCAL))
+    got = run(eilc, problem)
     assert_near(got, *long_ilc.learn(as_matrices(read, problem)), 2e-5 * amplitude(problem))
 
 

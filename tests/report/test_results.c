@@ -26,8 +26,6 @@ static const eilc_task task = {.samples = 2,
 static const eilc_trial run_trial = {1, 0.5, 2, 4, 0, 0.5, output, input, feedforward};
 static const eilc_trial plant_trial = {7, 0.5, 2, 4, NAN, NAN, output, NULL, feedforward};
 
-EILC_API void eilc_results_notice(eilc_results *results, const char *text);
-
 static char folder[64];
 static char text[2000000];
 
@@ -201,7 +199,12 @@ static void expect_small_page(size_t samples, size_t axes)
         seed = seed * 1664525 + 1013904223;
         noise[i] = seed >> 22;
     }
-    const eilc_task noisy = {samples, axes, axes, 1e-4, true, noise, NULL, 1e-4};
+    const eilc_task noisy = {.samples = samples,
+                             .inputs = axes,
+                             .outputs = axes,
+                             .sample_time = 1e-4,
+                             .local = true,
+                             .reference = noise};
     eilc_results *results = NULL;
     assert_int_equal(eilc_results_open("a/b", "noise", &noisy, &results, NULL), EILC_OK);
     for (uint64_t n = 1; n <= 2; n++) {
@@ -252,7 +255,12 @@ static void a_long_trial_makes_a_small_page_that_keeps_its_spike(void **state)
     static double spike[SAMPLES];
     spike[31234] = 1;
     spike[100] = INFINITY;
-    const eilc_task long_task = {SAMPLES, 1, 1, 1e-3, true, zeros, NULL, 1e-3};
+    const eilc_task long_task = {.samples = SAMPLES,
+                                 .inputs = 1,
+                                 .outputs = 1,
+                                 .sample_time = 1e-3,
+                                 .local = true,
+                                 .reference = zeros};
     const eilc_trial trial = {1, 0, 0, 0, NAN, NAN, zeros, NULL, spike};
     write_results("long", &long_task, &trial);
     assert_true(strlen(read_file("a/b/report.html")) < 100000);
