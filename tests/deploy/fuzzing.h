@@ -8,10 +8,12 @@
 #include "store/job_file.h"
 #include "store/key_file.h"
 
+#include <stdlib.h>
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
 /* Aborts with the condition's text. */
-#define REQUIRE(condition) fuzz_require((condition), #condition)
+#define REQUIRE(condition) ((condition) ? (void)0 : (fuzz_require(false, #condition), abort()))
 void fuzz_require(bool holds, const char *condition);
 
 typedef struct {

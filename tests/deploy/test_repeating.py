@@ -135,7 +135,7 @@ class ClockedMachine(threading.Thread):
                 continue
             assert answered == k
             self.statuses.append(status)
-            self.waits.append(time.monotonic() - started)
+            self.waits.append((k, time.monotonic() - started))
             return v
 
     def run(self):
@@ -158,7 +158,8 @@ class ClockedMachine(threading.Thread):
 
 
 def test_a_clocked_machine_has_no_sample_refused(cloud, eilc):
-    key = cloud.add(LOCAL, REPEAT, "machine.deadline=0.005", "learning.step=0.001")
+    slow = ["learning.step=0.001", "machine.ranges={input: 10}"]
+    key = cloud.add(LOCAL, REPEAT, "machine.deadline=0.005", *slow)
     cloud.start("--keep", 10**6)
 
     def start_client(address):
@@ -197,7 +198,7 @@ def test_a_clocked_machine_has_no_sample_refused(cloud, eilc):
     assert any(alone == approx(v, abs=1e-6) for v in candidates)
     learned = columns(cloud.history(key, "--feedforward").stdout)["v1"]
     assert learned == approx(plain_feedforward(len(stored) + 1, step=0.001), abs=1e-6)
-    waits = sorted(machine.waits)
-    print(
-        f"{len(waits)} samples; the longest waits, in ms:", [f"{1e3 * w:.1f}" for w in waits[-3:]]
-    )
+    for name, first in (("sample 0", True), ("the others", False)):
+        waits = sorted(1e3 * wait for k, wait in machine.waits if (k == 0) == first)
+        p99 = waits[len(waits) * 99 // 100]
+        print(f"{name}: {len(waits)} waits; 99% within {p99:.1f} ms, all within {waits[-1]:.1f} ms")
