@@ -26,20 +26,25 @@ static const double NEGLIGIBLE = 1e-9;
 /* The share of a range that the loop may creep up to. */
 static const double NEARLY_FULL = 0.9;
 
-bool guard_note_trial(guard_memory *g, uint64_t trial, double rms, double use,
-                      double feedforward_use)
+/* The cloud is told which trial is best. Were that decided at an exact tie, a change too small for
+ * the checksum could tip it, and so tell of the key. A new best must win by a random share of this.
+ */
+static const double BLUR = 1e-3;
+
+bool guard_note_trial(guard_memory *g, guard_trial trial)
 {
-    g->feedforward_use = feedforward_use;
     memmove(g->rms + 1, g->rms, sizeof g->rms - sizeof *g->rms);
-    g->rms[0] = rms;
-    g->first_use = g->best == 0 ? use : g->first_use;
-    g->earlier_use = g->best == 0 ? use : g->use;
-    g->use = use;
-    if (g->alarm != 0 || !(g->best == 0 || g->outdated || rms < g->best_rms)) {
+    g->rms[0] = trial.rms;
+    g->first_use = g->best == 0 ? trial.use : g->first_use;
+    g->earlier_use = g->best == 0 ? trial.use : g->use;
+    g->use = trial.use;
+    g->feedforward_use = trial.feedforward_use;
+    const bool better = trial.rms < g->best_rms * (1 - BLUR * trial.chance);
+    if (g->alarm != 0 || !(g->best == 0 || g->outdated || better)) {
         return false;
     }
-    g->best = trial;
-    g->best_rms = rms;
+    g->best = trial.number;
+    g->best_rms = trial.rms;
     g->outdated = 0;
     return true;
 }

@@ -28,9 +28,14 @@ typedef struct {
     double jumps[2]; /* and the two largest ratios */
 } guard_memory;
 
+typedef struct {
+    uint64_t number;
+    double rms, use, feedforward_use; /* as in guard_memory */
+    double chance;                    /* a fresh secret in [0, 1) */
+} guard_trial;
+
 /* Takes in a finished trial. True if it is the best so far. */
-bool guard_note_trial(guard_memory *g, uint64_t trial, double rms, double use,
-                      double feedforward_use);
+bool guard_note_trial(guard_memory *g, guard_trial trial);
 
 /* The update that follows it, before it is adopted. */
 typedef struct {

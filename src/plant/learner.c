@@ -54,9 +54,11 @@ eilc_status learner_write_trial(learner *l, finished_trial trial, uint8_t *body,
     if (trial.log != 0) {
         j->logs[j->log_count++ % JOURNAL_LOGS] = trial.log;
     }
+    TRY(update_write(&l->updater, trial.output, j, body + update_high_bytes(s), error));
     const double rms = vector_rms_difference(p->reference.v, trial.output, s->samples * s->outputs);
-    if (guard_note_trial(&j->guard, trial.number, rms, trial.use,
-                         range_use(p, l->now.feedforward))) {
+    const guard_trial seen = {trial.number, rms, trial.use, range_use(p, l->now.feedforward),
+                              update_chance(&l->updater)};
+    if (guard_note_trial(&j->guard, seen)) {
         next.best = next.theta;
     }
     next.unwound = l->change;
@@ -64,7 +66,6 @@ eilc_status learner_write_trial(learner *l, finished_trial trial, uint8_t *body,
     if (s->carry) {
         feedforward_unwind(p, trial.clipped, next.unwound);
     }
-    TRY(update_write(&l->updater, trial.output, j, body + update_high_bytes(s), error));
     return state_seal(l->updater.sealer, p, &next, trial.number, body, error);
 }
 

@@ -17,7 +17,7 @@ updater updater_create(arena *a, const plan *p, sealer *s)
     return (updater){.plan = p,
                      .sealer = s,
                      .encoded = mat_zeros(a, errors, 1).v,
-                     .dither = arena_alloc(a, errors, sizeof(uint16_t)),
+                     .dither = arena_alloc(a, errors + 1, sizeof(uint16_t)),
                      .values = arena_alloc(a, values, sizeof(int64_t))};
 }
 
@@ -43,7 +43,7 @@ static eilc_status encode_rescaled(updater *u, const double *output, double *sca
     const plan *p = u->plan;
     const size_t channels = p->shape.outputs;
     const size_t count = p->shape.samples * channels;
-    if (RAND_priv_bytes((uint8_t *)u->dither, (int)(count * sizeof *u->dither)) != 1) {
+    if (RAND_priv_bytes((uint8_t *)u->dither, (int)((count + 1) * sizeof *u->dither)) != 1) {
         return FAIL(error, EILC_SYSTEM, "OpenSSL's random generator failed; check its set-up");
     }
     *scale = 1e-100;
@@ -100,6 +100,11 @@ eilc_status update_write(updater *u, const double *output, journal *j, uint8_t *
         TRY(seal_values(u->sealer, u->values, held.count, RING_N, out + index * fresh, error));
     }
     return EILC_OK;
+}
+
+double update_chance(const updater *u)
+{
+    return u->dither[u->plan->shape.samples * u->plan->shape.outputs] * 0x1p-16;
 }
 
 eilc_status update_read_outputs(updater *u, const journal *j, const uint8_t *in, double *output,

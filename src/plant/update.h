@@ -8,8 +8,8 @@
 typedef struct {
     const plan *plan;
     sealer *sealer;
-    double *encoded; /* pT: the errors as the gain gets them */
-    uint16_t *dither;
+    double *encoded;  /* pT: the errors as the gain gets them */
+    uint16_t *dither; /* one for each error, and one more */
     int64_t *values;
 } updater;
 
@@ -19,6 +19,9 @@ updater updater_create(arena *a, const plan *p, sealer *s);
  * sums that the reply must give. */
 eilc_status update_write(updater *u, const double *output, journal *j, uint8_t *out,
                          eilc_error *error);
+
+/* A secret in [0, 1) that the last update_write() drew; 0 unless each trial has its own scale. */
+double update_chance(const updater *u);
 
 /* The increment of Θ in `low` or, at fixed scales, Θ itself. It is checked before anything else is
  * done with it. `trial` is the one that it is for. */
