@@ -96,6 +96,9 @@ static eilc_status read_stored(channel *self, stored_kind kind, uint64_t number,
                                const uint8_t **answer, size_t *size, eilc_error *error)
 {
     remote *r = (remote *)self;
+    if (client_owed(r->client)) { /* so that the connection keeps its claim */
+        TRY(resume(self, 0, answer, size, error));
+    }
     if (!client_connected(r->client)) {
         TRY(client_connect(r->client, error));
     }
