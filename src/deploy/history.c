@@ -8,6 +8,7 @@
 
 struct eilc_history {
     eilc_plant *plant;
+    eilc_error read_only; /* empty unless the key's folder is */
     uint64_t *numbers;
     int64_t *times;
 };
@@ -20,7 +21,7 @@ eilc_status eilc_history_open(const char *key_path, const char *cloud, eilc_hist
     if (h == NULL) {
         return OUT_OF_MEMORY(error);
     }
-    eilc_status status = opening_open(key_path, cloud, true, &h->plant, error);
+    eilc_status status = opening_open(key_path, cloud, &h->read_only, &h->plant, error);
     if (status != EILC_OK) {
         free(h);
         return status;
@@ -86,5 +87,9 @@ eilc_status eilc_history_trial(eilc_history *history, uint64_t number, const eil
 eilc_status eilc_history_feedforward(eilc_history *history, const double **feedforward,
                                      eilc_error *error)
 {
+    if (history->read_only.message[0] != '\0') {
+        *feedforward = NULL;
+        return FAIL(error, EILC_INVALID, "%s", history->read_only.message);
+    }
     return plant_read_state(history->plant, feedforward, error);
 }

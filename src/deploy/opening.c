@@ -13,18 +13,22 @@
 #include <unistd.h>
 
 static eilc_status open_parts(const key_file *k, const char *key_path, const char *address,
-                              bool only_reads, keeper **files, channel **line, eilc_error *error)
+                              eilc_error *read_only, keeper **files, channel **line,
+                              eilc_error *error)
 {
     const shape *s = &k->plan->shape;
     char folder[PATH_MAX];
     TRY(disk_folder_of(key_path, folder, error));
     /* A key that cannot be stopped would give a cheating cloud a new try at each restart. */
-    if (!only_reads && s->version > 1 && access(folder, W_OK) != 0) {
-        return FAIL(error, EILC_INVALID,
+    if (s->version > 1 && access(folder, W_OK) != 0) {
+        error_write(read_only != NULL ? read_only : error,
                     "%s: its folder cannot be written: %s. The client notes there how far learning "
                     "has come, and whether the cloud has cheated; copy the key to a lasting folder "
                     "that it can write to",
                     key_path, strerror(errno));
+        if (read_only == NULL) {
+            return EILC_INVALID;
+        }
     }
     TRY(client_files_open(folder, k->credential.setup, k->plan->repeat ? s->samples * s->inputs : 0,
                           files, error));
@@ -32,7 +36,7 @@ static eilc_status open_parts(const key_file *k, const char *key_path, const cha
                            : hosted_create(folder, &k->credential, line, error);
 }
 
-eilc_status opening_open(const char *key_path, const char *cloud, bool only_reads,
+eilc_status opening_open(const char *key_path, const char *cloud, eilc_error *read_only,
                          eilc_plant **plant, eilc_error *error)
 {
     const double started = clock_seconds();
@@ -41,7 +45,7 @@ eilc_status opening_open(const char *key_path, const char *cloud, bool only_read
     keeper *files = NULL;
     channel *line = NULL;
     TRY(key_file_load(key_path, &k, error));
-    eilc_status status = open_parts(&k, key_path, cloud, only_reads, &files, &line, error);
+    eilc_status status = open_parts(&k, key_path, cloud, read_only, &files, &line, error);
     if (status == EILC_OK) {
         credential_wipe(&k.credential);
         status = plant_create(k.plan, k.memory, k.key, line, plant, error);
@@ -67,5 +71,5 @@ eilc_status opening_open(const char *key_path, const char *cloud, bool only_read
 eilc_status eilc_plant_open(const char *key_path, const char *cloud, eilc_plant **plant,
                             eilc_error *error)
 {
-    return opening_open(key_path, cloud, false, plant, error);
+    return opening_open(key_path, cloud, NULL, plant, error);
 }

@@ -4,8 +4,9 @@
 
 #include "eilc.h"
 
-/* eilc_plant_open(). One that `only_reads` the store may have its key in a read-only folder. */
-eilc_status opening_open(const char *key_path, const char *cloud, bool only_reads,
+/* eilc_plant_open(). With `read_only`, a key in a folder that cannot be written opens too, and that
+ * then gets the reason why it must check no update. */
+eilc_status opening_open(const char *key_path, const char *cloud, eilc_error *read_only,
                          eilc_plant **plant, eilc_error *error);
 
 #endif

@@ -26,9 +26,10 @@ struct eilc_plant {
     uint64_t next;      /* the trial that the lesson is for; 0 before the first */
     eilc_error trouble; /* why the memo is not being kept; or empty */
 
-    bool running;    /* a trial has begun, and was neither ended nor abandoned */
-    uint64_t number; /* of the trial begun last */
-    size_t sample;   /* the next one */
+    bool running;         /* a trial has begun, and was neither ended nor abandoned */
+    uint64_t number;      /* of the trial begun last */
+    uint64_t held_before; /* stepper.held, when it began */
+    size_t sample;        /* the next one */
 
     double *feedforward, *input, *clipped; /* mT */
     double *output;                        /* pT */
@@ -81,16 +82,16 @@ eilc_status plant_require_version_2(const eilc_plant *plant, const char *what, e
 /* Passes on a status. EILC_BAD_REPLY also stops the key for good, and completes the message. */
 eilc_status plant_judge(eilc_plant *plant, eilc_status status, eilc_error *error);
 
-/* EILC_BAD_REPLY if this plant has stopped the key; with `everywhere`, if any process has. */
+/* EILC_BAD_REPLY if this plant has stopped the key or must; with `everywhere`, if any process has.
+ */
 eilc_status trust_require(eilc_plant *plant, bool everywhere, eilc_error *error);
 
-/* Whether replies of this type, or any before them, go unchecked. */
-bool trust_counts(const plan *p, message_type type);
+/* Whether the cloud could cause a range failure now, unseen by the checks. */
+bool trust_counts(const eilc_plant *plant);
 
-/* Passes on the status of a sample (OUTPUT) or a STATE. If so, it counts EILC_OUT_OF_RANGE, and
- * turns the last one allowed into EILC_BAD_REPLY. Touches no file. */
-eilc_status trust_count(eilc_plant *plant, message_type type, eilc_status status,
-                        eilc_error *error);
+/* Passes on a status. If so, it counts EILC_OUT_OF_RANGE, and turns the last one allowed into
+ * EILC_BAD_REPLY. Touches no file. */
+eilc_status trust_count(eilc_plant *plant, eilc_status status, eilc_error *error);
 
 /* Merges the memo with what is kept. A failure only sets plant->trouble. */
 void trust_save(eilc_plant *plant);

@@ -12,7 +12,7 @@ typedef struct {
     uint64_t guard_trial, guard_best;
     double *feedforward; /* mT; NULL unless the plan repeats */
 
-    uint64_t strikes; /* range failures under replies that could not be checked */
+    uint64_t strikes; /* range failures that the cloud could have caused */
 } memo;
 
 /* Makes that outlast the process. */

@@ -46,7 +46,7 @@ eilc_status learning_adopt(eilc_plant *plant, const uint8_t *body, uint64_t tria
         trust_confirm(plant, body);
         plant->synchronised = true;
     }
-    status = trust_count(plant, MESSAGE_STATE, status, error);
+    status = trust_count(plant, status, error);
     if (plant->unsaved) {
         trust_save(plant);
     }
@@ -57,8 +57,8 @@ static eilc_status fetch(eilc_plant *plant, eilc_error *error)
 {
     const uint8_t *body = NULL;
     uint64_t trial = 0;
-    TRY(trust_require(plant, true, error));
     trust_save(plant); /* for what another process has confirmed */
+    TRY(trust_require(plant, true, error));
     TRY(plant_ask(plant, MESSAGE_FETCH, &body, &trial, error));
     return learning_adopt(plant, body, trial, error);
 }

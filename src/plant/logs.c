@@ -90,7 +90,7 @@ static eilc_status take_outputs(eilc_plant *plant, const double *output, eilc_er
         eilc_status status = plant_take_output(plant, k, output + k * s->outputs, error);
         if (status != EILC_OK) {
             trust_note_overrun(plant);
-            status = trust_count(plant, MESSAGE_OUTPUT, status, error);
+            status = trust_count(plant, status, error);
             trust_save(plant);
             return plant_judge(plant, status, error);
         }

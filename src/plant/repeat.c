@@ -76,7 +76,7 @@ static eilc_status carry_out(eilc_plant *plant, bool sends, uint64_t strikes, do
 {
     for (uint64_t i = 0; i < strikes; i++) {
         error->message[0] = '\0';
-        if (trust_count(plant, MESSAGE_OUTPUT, EILC_OUT_OF_RANGE, error) == EILC_BAD_REPLY) {
+        if (trust_count(plant, EILC_OUT_OF_RANGE, error) == EILC_BAD_REPLY) {
             return plant_judge(plant, EILC_BAD_REPLY, error);
         }
     }
@@ -288,7 +288,7 @@ void repeat_note_overrun(eilc_plant *plant)
             trust_note_overrun(plant);
             take_lesson(plant);
         }
-        r->strikes += trust_counts(&plant->plan, MESSAGE_OUTPUT);
+        r->strikes += trust_counts(plant);
         pthread_cond_broadcast(&r->changed);
         pthread_mutex_unlock(&r->lock);
     }

@@ -40,6 +40,9 @@ static eilc_status read_record(eilc_plant *plant, uint64_t number, eilc_error *e
            plant->task.samples * plant->task.inputs * sizeof *plant->feedforward);
     plant_describe_trial(plant, number);
     plant->trial.input = NULL;
+    if (plant->plan.shape.version > 1) { /* it is sealed, and the outputs are not */
+        plant->trial.rms_error = plant->learner.read.state.journal.guard.rms[0];
+    }
     return EILC_OK;
 }
 
@@ -97,19 +100,13 @@ static eilc_status roll_back(eilc_plant *plant, uint64_t number, const eilc_tria
     TRY(plant_ask(plant, MESSAGE_FETCH, &body, &next, error));
     plant->synchronised = false;
 
-    /* A Θ that has outgrown fixed scales is no reason not to go back. */
-    const eilc_status status =
-        trust_count(plant, MESSAGE_STATE, learner_read_state(l, body, next, error), error);
+    TRY(learner_read_state(l, body, next, error));
     const bool older = trust_is_older(plant, body);
     const bool as_it_is = older && number == next;
     const uint64_t due = plant->memo.trial;
-    if (status != EILC_OK && (status != EILC_OUT_OF_RANGE || as_it_is)) {
-        return status;
-    }
     learner_adopt(l);
     plant->next = next;
-    /* Or the cloud could hold the RESTATE back, and bring it out after a later trial. */
-    if (!older && status == EILC_OK && learning_check_range(plant, NULL) == EILC_OK) {
+    if (!older && learning_check_range(plant, NULL) == EILC_OK) {
         trust_confirm(plant, body);
     }
     if (as_it_is) {
@@ -120,6 +117,11 @@ static eilc_status roll_back(eilc_plant *plant, uint64_t number, const eilc_tria
     } else {
         TRY(read_record(plant, number, error));
         forget_its_log(l);
+    }
+    /* One past the confirmed serial, and no more: a RESTATE that the cloud holds back then only
+     * ties with a later trial, and the tag tells them apart. */
+    if (plant->memo.trial != 0) {
+        l->now.state.journal.serial = plant->memo.serial;
     }
     TRY(learner_write_rollback(l, next, plant->memo.serial, plant->request + MESSAGE_HEADER_BYTES,
                                error));
@@ -142,6 +144,12 @@ eilc_status eilc_plant_rollback(eilc_plant *plant, uint64_t number, const eilc_t
     trial = trial != NULL ? trial : &unwanted;
     *trial = NULL;
     TRY(plant_require_version_2(plant, "a rollback", error));
+    if (!plant->plan.shape.carry) {
+        return FAIL(error, EILC_INVALID,
+                    "under encryption.scales the cloud holds the feedforward itself, and cannot go "
+                    "back; set up again with automatic scales or, to accept an older store, delete "
+                    "the .client file beside the key");
+    }
     if (plant->cloud->read == NULL) {
         return FAIL(error, EILC_INVALID,
                     "this plant's cloud stores no trials; set the problem up, and open its key");

@@ -29,6 +29,7 @@ static eilc_status begin(eilc_plant *plant, eilc_error *error)
     TRY((plant->repeater != NULL ? repeat_begin : take_lesson)(plant, error));
     TRY(step_begin(plant, error));
     plant->use = 0;
+    plant->held_before = plant->stepper.held;
     plant->sample = 0;
     plant->trial_learning = 0;
     plant->running = true;
@@ -106,7 +107,7 @@ eilc_status eilc_plant_step(eilc_plant *plant, const double *y, double *u, eilc_
         repeat_note_overrun(plant);
     } else if (status == EILC_OUT_OF_RANGE) {
         trust_note_overrun(plant);
-        status = trust_count(plant, MESSAGE_OUTPUT, status, error);
+        status = trust_count(plant, status, error);
     }
     status = plant_judge(plant, status, error);
     if (status != EILC_OK) {

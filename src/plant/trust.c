@@ -32,6 +32,14 @@ eilc_status plant_judge(eilc_plant *plant, eilc_status status, eilc_error *error
     return status;
 }
 
+static eilc_status too_many_strikes(eilc_error *error)
+{
+    return FAIL(error, EILC_BAD_REPLY,
+                "a signal has now left its range %d times, under replies that were late or cannot "
+                "be checked",
+                STRIKE_LIMIT);
+}
+
 eilc_status trust_require(eilc_plant *plant, bool everywhere, eilc_error *error)
 {
     if (everywhere && plant->keeper != NULL &&
@@ -45,35 +53,36 @@ eilc_status trust_require(eilc_plant *plant, bool everywhere, eilc_error *error)
                     "this key was stopped for good after an invalid reply from the cloud; set up "
                     "again, with a new key");
     }
-    return EILC_OK;
+    return plant->memo.strikes < STRIKE_LIMIT ? EILC_OK
+                                              : plant_judge(plant, too_many_strikes(error), error);
 }
 
-bool trust_counts(const plan *p, message_type type)
+/* By choosing which replies come late, a cloud can steer a signal to the edge of its range. */
+bool trust_counts(const eilc_plant *plant)
 {
-    const bool checked = p->update_check.probes.rows > 0 &&
-                         (type != MESSAGE_OUTPUT || p->shape.feedback != FEEDBACK_INTEGER);
-    return !checked && p->shape.version > 1;
+    const plan *p = &plant->plan;
+    const bool checked = p->update_check.probes.rows > 0 && p->shape.feedback != FEEDBACK_INTEGER;
+    const bool steered = p->shape.feedback == FEEDBACK_REFRESH && plant->running &&
+                         plant->stepper.held > plant->held_before;
+    return p->shape.version > 1 && (!checked || steered);
 }
 
-eilc_status trust_count(eilc_plant *plant, message_type type, eilc_status status, eilc_error *error)
+eilc_status trust_count(eilc_plant *plant, eilc_status status, eilc_error *error)
 {
-    if (status != EILC_OUT_OF_RANGE || !trust_counts(&plant->plan, type)) {
+    if (status != EILC_OUT_OF_RANGE || !trust_counts(plant)) {
         return status;
     }
     plant->unsaved = true;
     if (++plant->memo.strikes >= STRIKE_LIMIT) {
-        return FAIL(
-            error, EILC_BAD_REPLY,
-            "a signal has now left its range %d times, under replies that cannot be checked",
-            STRIKE_LIMIT);
+        return too_many_strikes(error);
     }
     if (error != NULL) {
         const eilc_error cause = *error;
-        error_write(
-            error,
-            "%s. This set-up cannot check all of its cloud's replies, so its key stops at %d "
-            "range failures, and has had %" PRIu64,
-            cause.message, STRIKE_LIMIT, plant->memo.strikes);
+        error_write(error,
+                    "%s. Replies that were late or cannot be checked may have caused this, so the "
+                    "key stops "
+                    "at %d such failures, and has had %" PRIu64,
+                    cause.message, STRIKE_LIMIT, plant->memo.strikes);
     }
     return status;
 }

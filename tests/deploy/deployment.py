@@ -18,6 +18,7 @@ REFERENCE = SMALL["reference"]
 SAFE = SMALL["machine"]["safe_input"]
 LOCAL = "encryption.feedback=local"
 REPEAT = "machine.without_cloud=repeat"
+FRESH_BYTES = 32 + 4096 * 50 // 8
 PATIENT = "machine.deadline=60"
 MALFORMED, REFUSED, OUT_OF_RANGE, OUT_OF_TURN, DISCONNECTED, BAD_REPLY = 1, 2, 3, 4, 5, 6
 

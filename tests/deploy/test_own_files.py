@@ -1,16 +1,20 @@
 """Rollbacks, and what the client remembers beside its key."""
 
 import ctypes
+import hashlib
 import json
 import os
 import resource
 import shutil
+import sqlite3
 import struct
 import subprocess
+from contextlib import closing
 
 import pytest
 from deployment import (
     BAD_REPLY,
+    FRESH_BYTES,
     LOCAL,
     OUT_OF_RANGE,
     REFERENCE,
@@ -39,6 +43,12 @@ def test_a_rollback_goes_back_and_learning_goes_on(cloud, feedback):
     assert cloud.stored(key) == [1, 2, 3, 4, 5, 6]
     learned = cloud.history(key, "--feedforward").stdout.split()[1:]
     assert [float(row.split(",")[1]) for row in learned] == approx(plain_feedforward(4), abs=2e-3)
+
+
+def test_fixed_scales_cannot_go_back_and_say_so(eilc):
+    site = Site(eilc, LOCAL, "encryption.scales={r: 1e-3, s: 1e-3, L: 1e-2}")
+    site.simulate(2)
+    assert "automatic scales" in site.rollback(1, status=2).stderr
 
 
 def test_a_machine_may_give_the_same_log_after_a_rollback(eilc, tmp_path):
@@ -108,11 +118,16 @@ def test_a_key_in_a_read_only_folder_only_reads(cloud, old_key):
         folder.chmod(0o500)
     if subprocess.run(["test", "-w", key.parent], preexec_fn=heed_modes).returncode == 0:
         pytest.skip("this user can write anywhere")
-    for words in (["plant"], ["learn", "log.csv"], ["rollback", "--trial", 1]):
+    for words in (
+        ["plant"],
+        ["learn", "log.csv"],
+        ["rollback", "--trial", 1],
+        ["history", "--feedforward"],
+    ):
         words = [words[0], key, *words[1:], "--cloud", cloud.address]
         done = cloud.eilc(*words, input="0 0\n", preexec_fn=heed_modes, status=2)
         assert done.stdout == "" and "its folder cannot be written" in done.stderr
-    cloud.history(key, "--feedforward", preexec_fn=heed_modes)
+    cloud.history(key, preexec_fn=heed_modes)
     cloud.simulate(old_key, 1, preexec_fn=heed_modes)
 
 
@@ -202,6 +217,56 @@ def test_an_output_out_of_range_counts_too_where_replies_are_unchecked(eilc, tmp
     wait_for(site.file("stopped").exists)
     if how == "repeat":
         machine.local_trial()
+    if how != "log":
+        machine.finish(status=int(how != "repeat"))
+    site.file("stopped").unlink()  # the count alone is enough
+    assert "32 times" in eilc("history", site.key, "--feedforward", status=1).stderr
+
+
+def test_a_range_failure_counts_after_a_sample_was_held(cloud):
+    key = cloud.add("machine.late_replies=2", "machine.deadline=0.05")
+    cloud.start()
+    machine = cloud.machine(key)
+    assert machine.sample(0, 1e9)[1] == OUT_OF_RANGE
+    assert "has had" not in machine.wait_to_hear("out of its range")
+    machine.finish(status=1)
+
+    machine = cloud.machine(key)
+    cloud.pause()
+    assert machine.sample(0, 0)[1] == 0
+    assert machine.sample(1, 1e9)[1] == OUT_OF_RANGE
+    assert machine.wait_to_hear("out of its range").endswith("has had 1\n")
+    cloud.resume()
+    machine.finish(status=1)
+
+
+def test_a_rollback_names_the_sealed_error_and_not_the_stored_one(eilc):
+    site = Site(eilc, LOCAL)
+    site.simulate(2)
+    with closing(sqlite3.connect(site.file("db"))) as store, store:
+        first, second = (row[0] for row in store.execute("SELECT message FROM trials"))
+        forged = first[:-FRESH_BYTES] + second[-FRESH_BYTES:]
+        values = (forged, hashlib.sha256(forged).digest())
+        store.execute("UPDATE trials SET message = ?, digest = ? WHERE number = 1", values)
+    assert "RMS error was 0.504," in site.rollback(1).stderr
+
+
+def test_a_rollback_that_is_held_back_cannot_undo_a_later_trial(eilc, tmp_path):
+    """Trial 2's update leaves the range, so the rollback starts from an unconfirmed state."""
+    ranges = "machine.ranges={input: 2, output: 50, error: 50}"
+    site = Site(eilc, LOCAL, "learning.coordinates=full", ranges)
+    site.simulate(1)
+    before = {suffix: site.file(suffix).read_bytes() for suffix in ("db", "client")}
+    (tmp_path / "log.csv").write_text("-40\n" * 6)
+    assert "learned feedforward v1" in eilc("learn", site.key, "log.csv", status=1).stderr
+    assert site.stored() == [1, 2]
+    site.rollback(1)
+    held_back = site.file("db").read_bytes()
+    for suffix, data in before.items():
+        site.file(suffix).write_bytes(data)
+    site.simulate(1)
+    site.file("db").write_bytes(held_back)
+    assert "is older" in site.simulate(1, status=1).stderr
 
 
 def test_a_simulation_of_another_move_is_warned_of(eilc, tmp_path):

@@ -7,7 +7,7 @@ import struct
 import subprocess
 from contextlib import ExitStack
 
-from deployment import SAFE, reseal
+from deployment import FRESH_BYTES, SAFE, reseal
 
 REFUSAL, ANSWER, CLAIM, MESSAGE, LIST = range(5)
 
@@ -21,7 +21,6 @@ def message(kind, body=b"", trial=1):
 
 
 CLAIMED = frame(CLAIM, bytes(16))
-FRESH_BYTES = 32 + 4096 * 50 // 8
 
 
 class Client:
