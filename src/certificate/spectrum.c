@@ -146,8 +146,7 @@ static bool visit(arena *a, survey *s, size_t bin, double share)
     const double shrink = fmin(sqrt(law->lambda_max) / mat_norm2(a, weighted), 1);
     const mat seen = mat_scaled(a, machine, shrink);
     const mat exact = filter_law_response(a, law, mat_scaled(a, model, shrink), omega);
-    const double cutoff = law->settings->cutoff;
-    const mat inverse = filter_law_solve(a, weighted, cutoff * cutoff * law->lambda_max);
+    const mat inverse = filter_law_solve(a, weighted, law->projection_weight);
     if (exact.rows == 0 || inverse.rows == 0) {
         return false;
     }

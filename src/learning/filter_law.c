@@ -13,6 +13,22 @@
 /* The copies of a trial's signals, and of the taps, that a design holds at its peak. */
 enum { SIGNAL_COPIES = 24, TAP_COPIES = 6 };
 
+static double cutoff_weight(const filter_law *law)
+{
+    return law->settings->cutoff * law->settings->cutoff * law->lambda_max;
+}
+
+/* The projection takes ε²/σ² from the increment of a mode that is learned, which a small weight
+ * would make felt. Without a Q-filter that law's increments have only noise to lose, so ε may be
+ * smaller. */
+static double projection_weight(const filter_law *law)
+{
+    const double usual = cutoff_weight(law);
+    return law->weight > 0 && law->settings->lowpass == 0
+               ? fmin(usual, fmax(1e-7 * law->weight, 1e-6 * usual))
+               : usual;
+}
+
 filter_law filter_law_design(arena *a, const eilc_problem *problem, const closed_loop *loop)
 {
     const learning_settings *l = &problem->learning;
@@ -41,12 +57,8 @@ filter_law filter_law_design(arena *a, const eilc_problem *problem, const closed
         law.finite = innovations_finite(a, model, law.weight, law.samples);
         law.steady = innovations_steady(a, model, law.weight, law.samples);
     }
+    law.projection_weight = projection_weight(&law);
     return law;
-}
-
-static double cutoff_weight(const filter_law *law)
-{
-    return law->settings->cutoff * law->settings->cutoff * law->lambda_max;
 }
 
 double filter_law_residual(arena *a, const filter_law *law, const double *errors)
@@ -95,7 +107,7 @@ filter_kernel filter_law_kernel(arena *a, const filter_law *law)
         kernel.window = 2 * half;
     }
     arena_release(a, mark, NULL);
-    kernel.smoother = innovations_finite(a, law->finite, cutoff_weight(law), kernel.window);
+    kernel.smoother = innovations_finite(a, law->finite, law->projection_weight, kernel.window);
     return kernel;
 }
 

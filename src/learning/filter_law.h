@@ -13,6 +13,7 @@ typedef struct {
     mat root_weights; /* p × 1 */
     double lambda_max;
     double weight, step;           /* norm-optimal; gradient */
+    double projection_weight;      /* ε² of the projection that keeps Θ out of ker 𝒢 */
     smoother_model finite, steady; /* of W^½·𝒢; pd has no gains */
 } filter_law;
 
