@@ -6,7 +6,9 @@ With the build folder of another release, it also compares the two at T = 2,000.
 """
 
 import json
+import os
 import statistics
+import subprocess
 import sys
 import tempfile
 import timeit
@@ -14,7 +16,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from growth import measure
 from scipy import signal
 
 MACHINES = Path(__file__).resolve().parent.parent / "tests" / "machines"
@@ -26,6 +27,19 @@ class Cost(NamedTuple):
     update_ms: float  # client and cloud
     memory_mb: float
     traffic_mb: float
+
+
+def measure(*command: str | Path) -> tuple[dict[str, Any], float]:
+    """The command's JSON, and its peak memory in MB."""
+    pipes: dict[str, Any] = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen([*command, "--json"], **pipes) as child:
+        assert child.stdout is not None
+        output = child.stdout.read()
+        _, status, usage = os.wait4(child.pid, 0)
+        child.returncode = os.waitstatus_to_exitcode(status)
+    if child.returncode != 0:
+        sys.exit(f"{command} ended with status {child.returncode}")
+    return json.loads(output), usage.ru_maxrss * 1024 / 1e6
 
 
 def move(samples: int, delay: float) -> Any:
@@ -50,7 +64,7 @@ def cost(build: str, name: str, samples: int, turns: int = TURNS) -> Cost:
         traffic = measure(command, "check", path)[0]["trial_bytes"] / 1e6
         runs = []
         for _ in range(turns):
-            summary, _, memory = measure(command, "run", path)
+            summary, memory = measure(command, "run", path)
             seconds = summary["seconds"]
             learning = seconds["cloud_learning"] + seconds["plant_learning"]
             runs.append((seconds["setup"], 1e3 * learning / summary["trials"], memory, traffic))

@@ -123,12 +123,13 @@ static void describe_safety(arena *a, findings *f, const draft *d, const eilc_ce
         : isfinite(c->unseen_input)
             ? arena_printf(a, "; in a step, it can change u by %.2g", c->unseen_input)
             : "; the steps cannot be checked";
-    findings_line(
-        f, "Checks",
-        "unseen, a cheating cloud can change the feedforward by at most %.2g, as a 2-norm, "
-        "in the model's first update%s%s. More passes with a probability of at most 2^-40",
-        c->unseen_feedforward,
-        plan_rescales(p) ? ", and in later ones in proportion to the largest error" : "", steps);
+    findings_line(f, "Checks",
+                  "without being caught, a cheating cloud can change the first update by at most "
+                  "%.2g, as a 2-norm%s%s. A larger change is caught, but for a chance of 2^-40",
+                  c->unseen_feedforward,
+                  plan_rescales(p) ? ", and later ones in proportion to their trial's largest error"
+                                   : "",
+                  steps);
 }
 
 static const char *bound_text(arena *a, const draft *d, double bound)
@@ -171,7 +172,7 @@ void describe_design(arena *a, findings *f, const draft *d, const assessment *s,
     const plan *p = &d->plan;
     const error_floor floor = outlook_floor(a, d);
     outlook_describe(f, d, s, floor);
-    outlook_on_machine(a, f, d, c);
+    outlook_on_machine(a, f, d, &s->model.twin, c);
     describe_task(f, d->problem);
     describe_feedback(a, f, d, &s->model);
     describe_learning(a, f, d, s, c);

@@ -12,6 +12,7 @@
 typedef struct {
     double radius;
     bool stable;
+    double grows_from; /* for a convolution, the lowest ω that grows by 1% in a trial; or 0 */
     gains limited, unlimited; /* over the problem's trials, and over any number */
 
     /* `limited` is the sum of this energy's and of `spill`, which rounding spreads over all trials.

@@ -87,7 +87,8 @@ void outlook_describe(findings *f, const draft *d, const assessment *s, error_fl
     }
 }
 
-void outlook_on_machine(arena *a, findings *f, const draft *d, const eilc_certificate *c)
+void outlook_on_machine(arena *a, findings *f, const draft *d, const conduct *model,
+                        const eilc_certificate *c)
 {
     const plan *p = &d->plan;
     const double radius = mat_spectral_radius(a, d->problem->plant.A);
@@ -98,6 +99,15 @@ void outlook_on_machine(arena *a, findings *f, const draft *d, const eilc_certif
                          "holds the last input, so the machine would run away; give "
                          "machine.safe_input a value that brings it to rest, and let "
                          "machine.late_replies bridge short delays");
+    }
+    if (isfinite(c->unseen_input) && p->shape.carry && c->unseen_input > model->peak_input &&
+        model->peak_input > 0) {
+        findings_warning(
+            f,
+            "in a step, a cheating cloud could change u by %.2g without being caught, which is "
+            "more than the %.2g that the move needs; narrow machine.ranges.error and "
+            "machine.ranges.input, or use encryption.feedback: local",
+            c->unseen_input, model->peak_input);
     }
     if (c->megabits_per_second > BUSY_LINK) {
         findings_warning(f,

@@ -15,6 +15,7 @@ error_floor outlook_floor(arena *a, const draft *d);
 
 /* The certificate's first lines, and the warnings on tuning and on the machine's settings. */
 void outlook_describe(findings *f, const draft *d, const assessment *s, error_floor floor);
-void outlook_on_machine(arena *a, findings *f, const draft *d, const eilc_certificate *c);
+void outlook_on_machine(arena *a, findings *f, const draft *d, const conduct *model,
+                        const eilc_certificate *c);
 
 #endif

@@ -30,7 +30,7 @@ typedef struct {
     mat units, error_units;
     size_t needed; /* blocks */
     bool settled;  /* so far, every frequency's sum has come to its end */
-    double radius;
+    double radius, grows_from;
     mat energy;
     mat from_errors; /* the same for a disturbance of the errors, and at the worst frequency */
     mat unfiltered;  /* the grid's figure for each output's response to ω, before any filter */
@@ -158,6 +158,7 @@ static bool visit(arena *a, survey *s, size_t bin, double share)
     /* The first bin stands for zero too, which every Q-filter passes. */
     const double q = p->forgetting * (bin == 1 ? 1 : lowpass_gain(p->lowpass, omega));
     s->radius = fmax(s->radius, mat_max_abs(rates) < 1e100 ? radius_of(a, rates, q) : INFINITY);
+    s->grows_from = s->grows_from == 0 && s->radius > 1.01 ? omega : s->grows_from;
     add_energies(a, s, mat_scaled(a, mat_subtract(a, identity, rates), q),
                  mat_scaled(a, projection, q), gain, seen, share);
     return true;
@@ -246,6 +247,7 @@ iteration iteration_by_frequency(arena *a, const draft *d, const rounded_filter 
     cover_modes(d, units->output_unit, s.energy);
     iteration result = ITERATION_UNKNOWN;
     result.radius = s.radius;
+    result.grows_from = s.grows_from;
     result.stable = s.radius < 1;
     result.spill = (gains){0};
     result.limited = blocks_add_up(s.energy, s.needed, NULL);

@@ -205,18 +205,22 @@ static void on_machine(findings *f, const draft *d, const analysis *machine)
 {
     const double allowed = d->problem->encryption.tolerance * d->scale;
     if (!machine->feedback_stable) {
-        findings_reason(f,
-                        "the feedback loop is unstable on simulation.plant, with a spectral radius "
-                        "of %.6g; make the controller more robust",
-                        machine->feedback_radius);
+        findings_reason(
+            f,
+            "the feedback loop is unstable on simulation.plant, with a spectral radius "
+            "of %.6g; if it is in continuous time, see that simulation.plant.continuous is true, "
+            "and otherwise make the controller more robust",
+            machine->feedback_radius);
         return;
     }
     if (!machine->iteration.stable) {
+        const double hertz = machine->iteration.grows_from / (2 * M_PI * d->problem->sample_time);
         findings_warning(
             f,
-            "learning does not converge on simulation.plant: its spectral radius there "
-            "is %.9g; add or lower learning.lowpass or learning.forgetting, or stop in time",
-            machine->iteration.radius);
+            "learning does not converge on simulation.plant: its spectral radius there is %.9g%s; "
+            "add or lower learning.lowpass or learning.forgetting, or stop in time",
+            machine->iteration.radius,
+            hertz > 0 ? arena_printf(f->memory, ", and errors grow from %.3g Hz on", hertz) : "");
     }
     if (machine->twin.leaves_at > 0) {
         findings_reason(f,

@@ -40,7 +40,10 @@ bool guard_note_trial(guard_memory *g, guard_trial trial)
     g->use = trial.use;
     g->feedforward_use = trial.feedforward_use;
     const bool better = trial.rms < g->best_rms * (1 - BLUR * trial.chance);
-    if (g->alarm != 0 || !(g->best == 0 || g->outdated || better)) {
+    /* A best trial that cannot be repeated came from a wrong log, or from another machine. */
+    const bool refuted = g->retried && trial.rms > 2 * g->best_rms;
+    g->retried = 0;
+    if (g->alarm != 0 || !(g->best == 0 || g->outdated || refuted || better)) {
         return false;
     }
     g->best = trial.number;
@@ -154,10 +157,11 @@ bool guard_note_overrun(guard_memory *g, const plan *p, uint64_t trial)
     return true;
 }
 
-void guard_restart(guard_memory *g)
+void guard_restart(guard_memory *g, const guard_memory *stored)
 {
     *g = (guard_memory){.best = g->best,
                         .best_rms = g->best_rms,
+                        .retried = stored->best == g->best && stored->rms[0] == g->best_rms,
                         .first_use = g->first_use,
                         .earlier_use = g->first_use,
                         .use = g->first_use};

@@ -26,6 +26,8 @@ typedef struct {
     double base, peak;
     double widest;   /* the largest difference between two records */
     double jumps[2]; /* and the two largest ratios */
+
+    uint64_t retried; /* 1 if a rollback has the next trial run with the best one's feedforward */
 } guard_memory;
 
 typedef struct {
@@ -57,7 +59,8 @@ guard_verdict guard_judge(guard_memory *g, const plan *p, guard_update update);
  * then raised. */
 bool guard_note_overrun(guard_memory *g, const plan *p, uint64_t trial);
 
-/* Forgets the alarm and the updates, and keeps the best trial. */
-void guard_restart(guard_memory *g);
+/* Forgets the alarm and the updates, and keeps the best trial. `stored` is the memory of the trial
+ * that learning goes back to. */
+void guard_restart(guard_memory *g, const guard_memory *stored);
 
 #endif

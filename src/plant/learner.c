@@ -145,7 +145,7 @@ eilc_status learner_write_rollback(learner *l, uint64_t number, uint64_t serial,
     next.unwound = l->read.state.unwound;
     j->serial = (serial > j->serial ? serial : j->serial) + 1;
     j->updated = 0;
-    guard_restart(&j->guard);
+    guard_restart(&j->guard, &l->read.state.journal.guard);
     return state_seal(l->updater.sealer, l->plan, &next, number - 1, body, error);
 }
 

@@ -16,6 +16,9 @@
 static const double ROUNDING = 1e-4;
 static const double SIX_DIGITS = 1e-6;
 
+/* A rise of the error, from one trial to the next, that suggests a wrong log. */
+static const double JUMP = 30;
+
 const double *plant_limit_feedforward(eilc_plant *plant)
 {
     const plan *p = &plant->plan;
@@ -107,6 +110,14 @@ static eilc_status check_measured(eilc_plant *plant, eilc_error *error)
     const guard_memory *last = &plant->learner.now.state.journal.guard;
     const double peak = vector_peak(reference.v, count);
     const double rms = vector_rms_difference(reference.v, plant->output, count);
+    if (last->best != 0 && rms > JUMP * last->rms[0] && rms > ROUNDING * peak) {
+        plant_warn(plant,
+                   "trial %" PRIu64
+                   "'s RMS error of %.3g is %.0f times the last one's; if the log is wrong, do not "
+                   "use the new feedforward, and undo this with 'eilc rollback KEY --trial %" PRIu64
+                   "'. machine.ranges.error has such logs refused",
+                   plant->number, rms, rms / fmax(last->rms[0], 1e-16 * peak), plant->number);
+    }
     if (rms >= SIX_DIGITS * peak || (last->best != 0 && last->rms[0] < ROUNDING * peak)) {
         return EILC_OK;
     }

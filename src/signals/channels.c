@@ -276,8 +276,16 @@ static _Noreturn void fail_count(const sorting *s, size_t count)
         cure = arena_printf(s->a, "%s, for %zu %s missing", cure, missing,
                             missing == 1 ? "is" : "are");
     } else if (s->t.headed && s->left > 0) {
-        cure = arena_printf(s->a, "%s, or name those to take, as in %s:%s", cure, s->t.file,
-                            excerpt(s->a, column_at(s, 0)->headings[0]));
+        /* Any of them may be the wrong one, such as the command beside the measurement. */
+        enum { LISTED = 8 };
+        const char *names = "";
+        for (size_t i = 0; i < s->left && i < LISTED; i++) {
+            names = arena_printf(s->a, "%s%s\"%s\"", names, i > 0 ? ", " : "",
+                                 excerpt(s->a, column_at(s, i)->headings[0]));
+        }
+        cure = arena_printf(s->a, "%s, or name %s, as in \"%s:NAME\", from %s%s", cure,
+                            s->wanted.measured ? "the measured ones" : "those to take", s->t.file,
+                            names, s->left > LISTED ? ", …" : "");
     }
     arena_raise(s->a, EILC_INVALID, "%s has %zu column%s%s%s, but %s; %s", s->wanted.subject, count,
                 plural(count), s->wanted.measured ? " of measurements" : "", beside, channels.why,

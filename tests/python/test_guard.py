@@ -168,3 +168,27 @@ def test_divergence_against_a_limit_is_caught():
     rms, _, summary = drive(problem, lambda v, _: signal.dlsim(late, v)[1], 15)
     assert 0 < summary.guard_trial < 12
     assert rms[-1] == pytest.approx(rms.min())
+
+
+def test_a_wrong_log_that_was_rolled_back_is_not_the_best_trial(tmp_path):
+    flat = machine("resonant", encryption={"packing": "convolution"})
+    real = long_ilc.Lifted(flat, flat.pop("simulation")["plant"])
+    eilc.setup(flat, tmp_path)
+    with eilc.Plant.open(tmp_path / "plant.key") as plant:
+        with pytest.warns(UserWarning, match="reference to six digits"):
+            plant.learn(np.round(flat["reference"], 9))
+        plant.rollback(1)
+        errors = []
+        while not plant.summary().guard_trial:
+            y = real.rest + real.times(plant.feedforward())
+            errors.append(np.std(y - flat["reference"]))
+            plant.learn(y)
+        assert plant.summary().guard_best == 2 + np.argmin(errors)
+
+
+def test_a_log_with_a_sudden_large_error_is_warned_of():
+    problem = servo(encryption=LOCAL)
+    with eilc.Plant(problem) as plant:
+        plant.learn(0.999 * problem["reference"])
+        with pytest.warns(UserWarning, match="times the last one's"):
+            plant.learn(problem["reference"] + 0.4)
