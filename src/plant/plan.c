@@ -177,7 +177,8 @@ bool plan_valid(const plan *p)
 {
     const shape *s = &p->shape;
     return plan_sound(p) && step_plan_valid(p) &&
+           (s->feedback == FEEDBACK_REFRESH || (p->state_range.rows == 0 && p->z0.rows == 0)) &&
            (s->version > 1 && s->carry
                 ? checksum_valid(&p->update_check, s->coordinates, s->samples * s->outputs)
-                : p->update_check.probes.rows == 0);
+                : p->update_check.probes.rows == 0 && p->update_check.images.rows == 0);
 }

@@ -301,6 +301,22 @@ static void a_lost_confirmation_is_found_out(void **state)
     }
 }
 
+/* A step and an update would read them, past the end of their own vectors. */
+static void a_plan_has_no_matrix_that_its_mode_lacks(void **state)
+{
+    (void)state;
+    const char *const modes[] = {MODES[1], MODES[2],
+                                 "encryption.scales={r: 1e-3, s: 1e-3, L: 1e-2}"};
+    for (size_t mode = 0; mode < sizeof modes / sizeof *modes; mode++) {
+        bench *b = set_up(modes[mode], true);
+        plan p = *plant_learner(b->plant)->plan;
+        assert_true(plan_valid(&p));
+        *(p.shape.carry ? &p.state_range : &p.update_check.images) = p.reference;
+        assert_false(plan_valid(&p));
+        tear_down(b);
+    }
+}
+
 int main(void)
 {
     if (CRYPTO_set_mem_functions(openssl_malloc, openssl_realloc, openssl_free) != 1) {
@@ -313,6 +329,7 @@ int main(void)
         cmocka_unit_test(a_spoiled_state_stops_the_plant_for_good),
         cmocka_unit_test(a_wrong_key_never_begins),
         cmocka_unit_test(a_lost_confirmation_is_found_out),
+        cmocka_unit_test(a_plan_has_no_matrix_that_its_mode_lacks),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
