@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(eilc VERSION 0.1.0 LANGUAGES C)
+project(eilc VERSION 0.2.0 LANGUAGES C)
 
 option(EILC_RUNTIME_ONLY "Build only what a machine and a server need" OFF)
 option(EILC_TESTS "Build the tests" ON)

@@ -9,6 +9,8 @@ import textwrap
 import numpy as np
 import pytest
 
+pytestmark = pytest.mark.unsanitized
+
 METRES = {"mm": 1e-3, "µm": 1e-6}
 NUMBER = r"\d[\d.]*(?:e-?\d+)?"
 

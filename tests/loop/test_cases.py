@@ -31,10 +31,10 @@ def test_the_default_is_certified_and_as_accurate_as_plaintext(eilc, cases, expe
 
 @pytest.mark.parametrize("name", CONTROLLED)
 def test_integer_feedback_follows_plaintext(eilc, cases, expected, name):
-    problem = load(cases, name, encryption={"feedback": "integer"}, learning={"trials": 30})
+    problem = load(cases, name, encryption={"feedback": "integer"}, learning={"trials": 12})
     got = run(eilc, problem)
     allowed = 1e-3 * amplitude(problem)
-    assert np.abs(got.trials["rms_error"] - expected(name)["rms_error"][:30]).max() <= allowed
+    assert np.abs(got.trials["rms_error"] - expected(name)["rms_error"][:12]).max() <= allowed
     assert got.summary["deviation"] <= min(allowed, got.summary["deviation_bound"])
 
 

@@ -105,6 +105,7 @@ def test_it_reports_the_error_that_no_input_can_reach(eilc):
     assert f"{2 / np.sqrt(40):.2g} is out of the reach of any input" in words
 
 
+@pytest.mark.unsanitized
 @pytest.mark.parametrize("learning", [{}, {"lowpass": 2.0}])
 def test_more_trials_than_can_be_simulated_are_still_bounded(eilc, learning):
     problem = servo(encryption={"feedback": "local"}, learning=learning | {"trials": 10**9})

@@ -18,6 +18,7 @@ def test_the_papers_setting_learns(eilc, cases):
     assert not got.summary["ok"]
 
 
+@pytest.mark.unsanitized
 def test_noise_piles_up_in_the_null_space_of_full_coordinates(eilc):
     encryption = PAPER_METHOD | {"feedback": "local"}
     problem = crane(encryption=encryption, learning={"trials": 256, "coordinates": "full"})

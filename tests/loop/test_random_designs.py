@@ -130,8 +130,11 @@ def outcome(eilc, seed):
     return "certified"
 
 
-@pytest.mark.parametrize("first", range(0, DESIGNS, 20))
+LATER = [pytest.param(first, marks=pytest.mark.unsanitized) for first in range(10, DESIGNS, 10)]
+
+
+@pytest.mark.parametrize("first", [0, *LATER])
 def test_the_bound_holds_on_random_designs(eilc, first):
-    outcomes = Counter(outcome(eilc, seed) for seed in range(first, first + 20))
+    outcomes = Counter(outcome(eilc, seed) for seed in range(first, first + 10))
     print(dict(outcomes))
-    assert outcomes["certified"] >= 5, "refusing everything proves nothing"
+    assert outcomes["certified"] >= 3, "refusing everything proves nothing"

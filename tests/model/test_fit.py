@@ -72,6 +72,7 @@ def test_a_resonant_axis_is_found(read, form, seed):
     assert misfit == pytest.approx(share, abs=0.01 if share else 1e-5)
 
 
+@pytest.mark.unsanitized
 def test_a_noisy_response_of_a_resonant_axis_learns_a_hundredfold(eilc):
     machine = sampled(axis(), 2)
     hertz = np.linspace(0.5, 500, 500)

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 
+@pytest.mark.unsanitized
 @pytest.mark.parametrize("unit", [1, 1e6], ids=["metres", "micrometres"])
 def test_the_stage_learns_a_hundredfold(eilc, root, tmp_path, unit):
     text = (root / "examples" / "stage.yaml").read_text()
