@@ -6,11 +6,12 @@ With the build folder of another release, it also compares the two at T = 2,000.
 """
 
 import json
-import os
+import re
 import statistics
 import subprocess
 import sys
 import tempfile
+import time
 import timeit
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -30,16 +31,18 @@ class Cost(NamedTuple):
 
 
 def measure(*command: str | Path) -> tuple[dict[str, Any], float]:
-    """The command's JSON, and its peak memory in MB."""
+    """The command's JSON, and its peak memory in MB. wait4() would count this script's own too."""
     pipes: dict[str, Any] = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    peak = 0.0
     with subprocess.Popen([*command, "--json"], **pipes) as child:
-        assert child.stdout is not None
-        output = child.stdout.read()
-        _, status, usage = os.wait4(child.pid, 0)
-        child.returncode = os.waitstatus_to_exitcode(status)
+        while child.poll() is None:
+            found = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{child.pid}/status").read_text())
+            peak = int(found[1]) * 1024 / 1e6 if found else peak
+            time.sleep(0.01)
+        output = child.communicate()[0]
     if child.returncode != 0:
         sys.exit(f"{command} ended with status {child.returncode}")
-    return json.loads(output), usage.ru_maxrss * 1024 / 1e6
+    return json.loads(output), peak
 
 
 def move(samples: int, delay: float) -> Any:
@@ -90,10 +93,8 @@ def main() -> None:
         row("Over this one", np.divide(old, stage[2000]))
 
     x, h = np.random.default_rng(0).normal(size=(2, 100000))
-    plain = 1e3 * statistics.median(
-        timeit.repeat(lambda: signal.fftconvolve(x, h), number=1, repeat=31)
-    )
-    print(f"\nSciPy's fftconvolve of 100,000 samples takes {plain:.3g} ms,", end=" ")
+    plain = 1e3 * min(timeit.repeat(lambda: signal.fftconvolve(x, h), number=1, repeat=31))
+    print(f"\nSciPy's fftconvolve of 100,000 samples takes at best {plain:.3g} ms,", end=" ")
     print(f"and the update {stage[100000].update_ms / plain:.2g} times that.")
 
 

@@ -165,7 +165,7 @@ static eilc_status read_convolution(updater *u, const uint8_t *in, double *incre
     TRY(read_filter(u, in, increment, error));
     in += update_replies_bytes(s, GAIN_LEARNING);
     for (size_t tier = 0, row = 0; tier < END_GAINS; tier++) {
-        const gain_role role = GAIN_NEAR + tier;
+        const gain_role role = tier == 0 ? GAIN_NEAR : GAIN_FAR;
         TRY(unseal_rows(u->sealer, role, in, INFINITY, u->values, error));
         in += update_replies_bytes(s, role);
         for (size_t i = 0; i < c->ends[tier].output_unit.rows; i++, row++) {

@@ -127,8 +127,10 @@ static void split_by_reach(arena *a, filter_parts *parts, double tolerance)
             parts->reach[1] = far;
             parts->counts[0] = rank - count;
             parts->counts[1] = count;
-            for (size_t i = 0; i < rank * rank; i++) {
-                turn.v[i] = AT(middle.u, i % rank, rank - 1 - i / rank);
+            for (size_t i = 0; i < rank; i++) {
+                for (size_t j = 0; j < rank; j++) {
+                    AT(turn, i, j) = AT(middle.u, j, rank - 1 - i);
+                }
             }
         }
         arena_release(a, mark, NULL);

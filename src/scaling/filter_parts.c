@@ -24,8 +24,10 @@ static mat find_taps(arena *a, filter_run *steady, mat ranges)
         AT(pulse, at, j % p) = ranges.v[j % p];
         filter_run_apply(steady, samples, pulse.v, v.v);
         AT(pulse, at, j % p) = 0;
-        for (size_t i = 0; i < samples * m; i++) {
-            AT(taps, i % m, (i / m + samples - 1 - at) * p + j % p) = v.v[i];
+        for (size_t k = 0; k < samples; k++) {
+            for (size_t i = 0; i < m; i++) {
+                AT(taps, i, (k + samples - 1 - at) * p + j % p) = AT(v, k, i);
+            }
         }
     }
     return taps;
