@@ -177,7 +177,7 @@ def measure_mode(bench: Bench, mode: str, key: Path) -> dict[str, str]:
         "Back end": memory[0]["backend"],
         "Latency in memory, median": f"{middle(memory, 'latency_us'):.3g} µs",
         "Work in memory, median": f"{middle(memory, 'step_us'):.3g} µs",
-        "Latency over TLS, median": f"{far:.3g} µs",
+        "Latency over TLS, median": f"{far:.4g} µs",
         "Latency over TLS, 99th percentile": f"{middle(tls, 'latency_us', 'p99'):.4g} µs",
         "A bare TLS echo of the same sizes": f"{echo:.3g} µs" if echo else "",
         "Latency over the echo's": f"{far / echo:.2f}×" if echo else "",
