@@ -113,7 +113,7 @@ static eilc_status check_measured(eilc_plant *plant, eilc_error *error)
     if (last->best != 0 && rms > JUMP * last->rms[0] && rms > ROUNDING * peak) {
         plant_warn(plant,
                    "trial %" PRIu64
-                   "'s RMS error of %.3g is %.0f times the last one's; if the log is wrong, do not "
+                   "'s RMS error of %.3g is %.3g times the last one's; if the log is wrong, do not "
                    "use the new feedforward, and undo this with 'eilc rollback KEY --trial %" PRIu64
                    "'. machine.ranges.error has such logs refused",
                    plant->number, rms, rms / fmax(last->rms[0], 1e-16 * peak), plant->number);

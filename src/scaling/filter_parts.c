@@ -19,14 +19,16 @@ static mat find_taps(arena *a, filter_run *steady, mat ranges)
     const mat taps = mat_zeros(a, m, (2 * samples - 1) * p);
     const mat pulse = mat_zeros(a, samples, p);
     const mat v = mat_zeros(a, samples, m);
-    for (size_t j = 0; j < 2 * p; j++) {
-        const size_t at = j < p ? samples - 1 : 0;
-        AT(pulse, at, j % p) = ranges.v[j % p];
+    const size_t places[] = {samples - 1, 0};
+    for (size_t turn = 0; turn < 2 * p; turn++) {
+        const size_t at = places[turn % 2];
+        const size_t j = turn / 2;
+        AT(pulse, at, j) = ranges.v[j];
         filter_run_apply(steady, samples, pulse.v, v.v);
-        AT(pulse, at, j % p) = 0;
+        AT(pulse, at, j) = 0;
         for (size_t k = 0; k < samples; k++) {
             for (size_t i = 0; i < m; i++) {
-                AT(taps, i, (k + samples - 1 - at) * p + j % p) = AT(v, k, i);
+                AT(taps, i, (k + samples - 1 - at) * p + j) = AT(v, k, i);
             }
         }
     }
