@@ -5,8 +5,8 @@
  *     compare time ROW PROBLEM    the median time of one row on one thread, in microseconds */
 #include "plain.h"
 
-#include "base/clock.h"
 #include "crypto/secret.h"
+#include "os/clock.h"
 #include "ring/ring.h"
 #include "setup/design.h"
 

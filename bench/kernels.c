@@ -1,7 +1,7 @@
 /* Times each kernel on each back end that this processor has, as a Markdown table; and then
  * the reading of memory, which limits the learning update. */
-#include "base/clock.h"
-#include "base/memory.h"
+#include "os/clock.h"
+#include "os/memory.h"
 #include "ring/ring.h"
 #include "ring/sample.h"
 

@@ -1,6 +1,6 @@
 #include "plain.h"
 
-#include "base/memory.h"
+#include "os/memory.h"
 #include "ring/params.h"
 
 #include <inttypes.h>

@@ -4,8 +4,8 @@
  *     bench_step check PROBLEM STEPS             honest steps in memory, and the checksum's share
  *     bench_step echo UP DOWN ROUNDS             OpenSSL alone between two processes on loopback
  *     bench_step clock KEY CLOUD HERTZ SECONDS   a machine that does not wait */
-#include "base/clock.h"
-#include "plant/internal.h"
+#include "client/internal.h"
+#include "os/clock.h"
 
 #include <arpa/inet.h>
 #include <math.h>
@@ -164,7 +164,7 @@ static void clocked(const char *key, const char *cloud, double hertz, double dur
         require(eilc_plant_begin(plant, NULL, &error) == EILC_OK);
         const double start = clock_seconds();
         for (size_t k = 0; k < task->samples; k++, samples++) {
-            double u[SHAPE_MAX_CHANNELS];
+            double u[MAX_CHANNELS];
             sleep_until(start + (double)k / hertz);
             require(eilc_plant_step(plant, task->reference + k * task->outputs, u, &error) ==
                     EILC_OK);

@@ -1,7 +1,7 @@
 /* Prints the share of a trial's learning, client and cloud, that its checksum takes.
  * Usage: bench_update_check PROBLEM... */
-#include "base/clock.h"
-#include "plant/plant.h"
+#include "client/plant.h"
+#include "os/clock.h"
 
 #include <stdio.h>
 

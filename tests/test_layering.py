@@ -9,7 +9,8 @@ ROOT = Path(__file__).resolve().parent.parent
 SRC = ROOT / "src"
 
 # A folder may include itself and those in earlier layers.
-RUNTIME = "base < ring < crypto < protocol signals < plant cloud < store < net report < deploy"
+RUNTIME = """os < base < ring < crypto < protocol signals < law cloud < client < store < net report
+    < deploy"""
 TOOL = "model < problem < learning < scaling < certificate < setup < sim"
 LAYERS = f"{RUNTIME} < runtime_only {TOOL}"
 LEVEL = {name: level for level, layer in enumerate(LAYERS.split("<")) for name in layer.split()}
@@ -50,10 +51,11 @@ def test_a_folder_includes_only_lower_ones(name):
 
 def test_the_cloud_reaches_no_secret_and_no_design():
     secret = SRC / "crypto" / "secret.h"
-    assert secret in reached_from(SRC / "plant")
+    assert secret in reached_from(SRC / "client")
     reached = reached_from(SRC / "cloud")
     assert secret not in reached
-    assert {folder_of(path) for path in reached} <= {"cloud", "protocol", "crypto", "ring", "base"}
+    allowed = {"cloud", "protocol", "crypto", "ring", "base", "os"}
+    assert {folder_of(path) for path in reached} <= allowed
 
 
 @pytest.mark.parametrize("name", ["cli", "examples"])

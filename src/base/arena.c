@@ -1,6 +1,6 @@
 #include "base/arena.h"
 
-#include "base/memory.h"
+#include "os/memory.h"
 
 #include <openssl/crypto.h>
 #include <setjmp.h>

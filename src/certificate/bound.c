@@ -34,10 +34,11 @@ static causes find_causes(const draft *d, const scaled_learning *learning, const
     const bool stored_reference = s->feedback == FEEDBACK_INTEGER;
     const double gain = noise->norm * learning->codec.boost; /* from errors in their units */
     const double errors = sqrt((double)(s->samples * s->outputs));
-    /* Without a carry the grain is no part of Θ, which is the same as adding and then removing it.
+    /* Where the cloud accumulates, the grain is no part of Θ, which is the same as adding and then
+     * removing it.
      */
-    const double grain =
-        (noise->grain + learning->slack) * sqrt((double)s->coordinates) * (s->carry ? 1 : 2);
+    const double grain = (noise->grain + learning->slack) * sqrt((double)s->coordinates) *
+                         (s->client_accumulates ? 1 : 2);
     causes c = {.fresh = {e->fresh.output, e->fresh.trial, hypot(noise->input, noise->product)},
                 .persistent = {e->persistent.output, e->persistent.trial,
                                stored_reference ? noise->input : 0},

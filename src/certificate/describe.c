@@ -2,7 +2,7 @@
 
 #include "base/helpers.h"
 #include "certificate/outlook.h"
-#include "plant/feedforward.h"
+#include "law/feedforward.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -106,7 +106,7 @@ static void describe_floor(findings *f, const draft *d, double first, error_floo
 static void describe_safety(arena *a, findings *f, const draft *d, const eilc_certificate *c)
 {
     const plan *p = &d->plan;
-    if (!feedforward_has_limits(p)) {
+    if (!plan_has_limits(p)) {
         findings_line(f, "Limits",
                       "machine.limits is not given. The ranges only make room for the arithmetic, "
                       "and are no safety limits; give the limits that the machine can bear");
@@ -114,7 +114,7 @@ static void describe_safety(arena *a, findings *f, const draft *d, const eilc_ce
     findings_line(f, "Guard", "%s",
                   p->guard.on ? "on: if learning diverges, the best trial's feedforward comes back"
                               : "off: diverging learning is not stopped");
-    if (!p->shape.carry) {
+    if (!p->shape.client_accumulates) {
         findings_line(f, "Checks", "none at fixed scales: the cloud is trusted to compute rightly");
         return;
     }

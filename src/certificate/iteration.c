@@ -1,8 +1,8 @@
 #include "certificate/iteration.h"
 
+#include "law/feedforward.h"
 #include "model/columns.h"
 #include "model/decompose.h"
-#include "plant/feedforward.h"
 
 #include <float.h>
 #include <math.h>

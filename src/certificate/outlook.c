@@ -100,8 +100,8 @@ void outlook_on_machine(arena *a, findings *f, const draft *d, const conduct *mo
                          "machine.safe_input a value that brings it to rest, and let "
                          "machine.late_replies bridge short delays");
     }
-    if (isfinite(c->unseen_input) && p->shape.carry && c->unseen_input > model->peak_input &&
-        model->peak_input > 0) {
+    if (isfinite(c->unseen_input) && p->shape.client_accumulates &&
+        c->unseen_input > model->peak_input && model->peak_input > 0) {
         findings_warning(
             f,
             "in a step, a cheating cloud could change u by %.2g without being caught, which is "

@@ -27,7 +27,7 @@ bool verdict_on_form(findings *f, const draft *d)
         findings_reason(f,
                         "the controller is too ill-conditioned, or too large, for a form with an "
                         "integer F and at most %d states; %s",
-                        SHAPE_MAX_STATES, USE_REFRESH);
+                        MAX_STATES, USE_REFRESH);
     }
     return d->form.found;
 }

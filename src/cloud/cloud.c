@@ -1,7 +1,7 @@
 /* The order of messages: which may come when, and what each is answered with. */
 #include "cloud/internal.h"
 
-#include "base/clock.h"
+#include "os/clock.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -13,7 +13,7 @@ static void allocate(arena *a, void *context)
     c->state = arena_copy(a, c->job->first_state, message_bytes(c->shape, MESSAGE_STATE), 1);
     c->output = arena_alloc(a, message_bytes(c->shape, MESSAGE_OUTPUT), 1);
     learning_allocate(a, c);
-    if (c->shape->feedback == FEEDBACK_REFRESH && !c->shape->step.split) {
+    if (c->shape->feedback == FEEDBACK_REFRESH && !c->shape->split_step) {
         refresh_allocate(a, c);
     } else if (c->shape->feedback == FEEDBACK_INTEGER) {
         integer_allocate(a, c);
@@ -27,7 +27,7 @@ static eilc_status prepare(cloud *c, bool threads, eilc_error *error)
 
     TRY(evaluator_create(s->parameters, &c->evaluator, error));
     TRY(arena_try(c->memory, allocate, c, error));
-    if (s->step.split) {
+    if (s->split_step) {
         TRY(split_table_of_gain(c->job->gains[GAIN_STEP], &c->table, error));
         TRY(cloud_side_open(c->job, &c->side, error));
     }

@@ -1,7 +1,7 @@
 /* The stored trial, and the update Θ ← Θ ⊞ K ⊡ E. */
 #include "cloud/internal.h"
 
-#include "base/clock.h"
+#include "os/clock.h"
 
 #include <string.h>
 
@@ -49,7 +49,7 @@ void learning_close(cloud *c)
 
 static size_t after_high(const cloud *c)
 {
-    return MESSAGE_HEADER_BYTES + update_high_bytes(c->shape);
+    return MESSAGE_HEADER_BYTES + update_state_bytes(c->shape);
 }
 
 void learning_take_output(cloud *c, size_t index, const uint8_t *fresh, const rlwe *expanded)
@@ -65,7 +65,7 @@ void learning_take_output(cloud *c, size_t index, const uint8_t *fresh, const rl
     c->learning_seconds += clock_seconds() - started;
 }
 
-/* Without a carry, the low part of Θ is the sum of all increments. */
+/* Unless the client accumulates, the cloud keeps the sum of all increments. */
 static eilc_status accumulate(cloud *c, uint8_t *low, eilc_error *error)
 {
     const tiling *t = &c->shape->gains[GAIN_LEARNING];
@@ -90,7 +90,7 @@ static eilc_status multiply(cloud *c, const uint8_t *errors, uint8_t *low, eilc_
     const uint64_t before = evaluator_products(c->evaluator);
     gain_apply(c->evaluator, w->workspace, c->job->gains[GAIN_LEARNING], w->errors, low);
     w->products = evaluator_products(c->evaluator) - before;
-    return s->carry ? EILC_OK : accumulate(c, low, error);
+    return s->client_accumulates ? EILC_OK : accumulate(c, low, error);
 }
 
 static eilc_status convolve(cloud *c, const uint8_t *errors, uint8_t *low, eilc_error *error)
@@ -113,14 +113,14 @@ static eilc_status convolve(cloud *c, const uint8_t *errors, uint8_t *low, eilc_
 
 void learning_restate(cloud *c, const uint8_t *request)
 {
-    memcpy(c->state + MESSAGE_HEADER_BYTES, request, update_high_bytes(c->shape));
-    memset(c->state + after_high(c), 0, update_low_bytes(c->shape));
+    memcpy(c->state + MESSAGE_HEADER_BYTES, request, update_state_bytes(c->shape));
+    memset(c->state + after_high(c), 0, update_increment_bytes(c->shape));
 }
 
 eilc_status learning_update(cloud *c, const uint8_t *request, eilc_error *error)
 {
     const shape *s = c->shape;
-    const size_t high = update_high_bytes(s);
+    const size_t high = update_state_bytes(s);
     uint8_t *next = c->next_state;
     TRY((shape_convolves(s) ? convolve : multiply)(c, request + high, next + after_high(c), error));
 

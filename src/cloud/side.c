@@ -1,7 +1,7 @@
 #include "cloud/side.h"
 
-#include "base/memory.h"
 #include "crypto/split.h"
+#include "os/memory.h"
 
 #include <stdlib.h>
 

@@ -1,7 +1,7 @@
 #include "crypto/filter.h"
 
-#include "base/memory.h"
 #include "crypto/filter_spectrum.h"
+#include "os/memory.h"
 
 #include <stdlib.h>
 

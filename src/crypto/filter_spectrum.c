@@ -1,7 +1,7 @@
 #include "crypto/filter_spectrum.h"
 
 #include "base/helpers.h"
-#include "base/memory.h"
+#include "os/memory.h"
 
 #include <string.h>
 

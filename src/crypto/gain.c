@@ -1,6 +1,6 @@
 /* Gains and unpack keys, in memory and in job files. */
-#include "base/memory.h"
 #include "crypto/internal.h"
+#include "os/memory.h"
 
 #include <stdlib.h>
 

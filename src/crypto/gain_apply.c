@@ -1,6 +1,6 @@
 /* A whole tiled matrix-vector product, on one core or two. */
-#include "base/memory.h"
 #include "crypto/internal.h"
+#include "os/memory.h"
 
 #include <stdlib.h>
 #include <string.h>

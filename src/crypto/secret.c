@@ -1,6 +1,6 @@
 /* The key, and RLWE under it: b = a·s + message + e. */
-#include "crypto/locked.h"
 #include "crypto/secret_internal.h"
+#include "os/memory.h"
 #include "ring/subring.h"
 
 #include <string.h>
@@ -10,7 +10,7 @@ void secret_free(secret_key *key)
     if (key != NULL) {
         stream_close(&key->uniform);
         stream_close(&key->noise);
-        locked_free(key, sizeof *key);
+        memory_free_locked(key, sizeof *key);
     }
 }
 
@@ -45,7 +45,7 @@ void secret_coefficients(const secret_key *key, const modulus *m, uint64_t *out)
 /* Draws a new key if `stored` is NULL. */
 static eilc_status create(const ring *r, const uint8_t *stored, secret_key **out, eilc_error *error)
 {
-    secret_key *key = locked_alloc(sizeof *key);
+    secret_key *key = memory_allocate_locked(sizeof *key);
     if (key == NULL) {
         return OUT_OF_MEMORY(error);
     }

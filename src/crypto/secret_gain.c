@@ -1,6 +1,6 @@
 /* Encryption modulo qP: the tiles of gains, and the keys that unpack. */
-#include "crypto/locked.h"
 #include "crypto/secret_internal.h"
+#include "os/memory.h"
 #include "ring/subring.h"
 
 #include <openssl/crypto.h>
@@ -155,12 +155,12 @@ eilc_status secret_make_unpack_key(secret_key *key, size_t slots, unpack_key **o
     unpack_key *made = NULL;
     *out = NULL;
     TRY(unpack_key_allocate(key->ring, slots, &made, error));
-    poly *mapped = locked_alloc(PRIME_COUNT * sizeof(poly));
+    poly *mapped = memory_allocate_locked(PRIME_COUNT * sizeof(poly));
     eilc_status status = mapped != NULL ? EILC_OK : OUT_OF_MEMORY(error);
     for (size_t level = 0; level < made->levels && status == EILC_OK; level++) {
         status = encrypt_level(key, made, level, mapped, error);
     }
-    locked_free(mapped, PRIME_COUNT * sizeof(poly));
+    memory_free_locked(mapped, PRIME_COUNT * sizeof(poly));
     OPENSSL_cleanse(key->scratch, sizeof key->scratch);
     if (status != EILC_OK) {
         unpack_key_free(made);

@@ -1,6 +1,6 @@
 #include "deploy/catalog.h"
 
-#include "base/clock.h"
+#include "os/clock.h"
 #include "store/disk.h"
 
 #include <dirent.h>
@@ -34,7 +34,7 @@ struct catalog {
     bool unreadable;
     /* Changing the list or an entry's job takes both, and reading either. Finding a job thus never
      * waits for a large one to load. */
-    pthread_mutex_t scanning, finding;
+    mutex scanning, finding;
     entry *entries;
 };
 
@@ -67,10 +67,7 @@ eilc_status catalog_create(const char *folder, logger *log, catalog **out, eilc_
     if (c == NULL) {
         return OUT_OF_MEMORY(error);
     }
-    *c = (catalog){.lock_fd = -1,
-                   .log = log,
-                   .scanning = PTHREAD_MUTEX_INITIALIZER,
-                   .finding = PTHREAD_MUTEX_INITIALIZER};
+    *c = (catalog){.lock_fd = -1, .log = log, .scanning = MUTEX_STATIC, .finding = MUTEX_STATIC};
     eilc_status status = take_folder(c, folder, error);
     if (status != EILC_OK) {
         catalog_free(c);
@@ -93,8 +90,8 @@ void catalog_free(catalog *c)
     if (c->lock_fd >= 0) {
         close(c->lock_fd);
     }
-    pthread_mutex_destroy(&c->scanning);
-    pthread_mutex_destroy(&c->finding);
+    mutex_destroy(&c->scanning);
+    mutex_destroy(&c->finding);
     free(c);
 }
 
@@ -115,12 +112,12 @@ static served_job *job_of(const catalog *c, const char *setup)
 
 served_job *catalog_find(catalog *c, const char *setup)
 {
-    pthread_mutex_lock(&c->finding);
+    mutex_lock(&c->finding);
     served_job *j = job_of(c, setup);
     if (j != NULL) {
         served_job_hold(j);
     }
-    pthread_mutex_unlock(&c->finding);
+    mutex_unlock(&c->finding);
     return j;
 }
 
@@ -128,9 +125,9 @@ served_job *catalog_find(catalog *c, const char *setup)
 static void set_job(catalog *c, entry *e, served_job *j)
 {
     served_job *old = e->job;
-    pthread_mutex_lock(&c->finding);
+    mutex_lock(&c->finding);
     e->job = j;
-    pthread_mutex_unlock(&c->finding);
+    mutex_unlock(&c->finding);
     if (old != NULL && job_of(c, old->credential.setup) == NULL) {
         atomic_store(&old->withdrawn, true);
         logger_say(c->log, "%s: withdrew set-up %s; its store stays", e->name,
@@ -189,9 +186,9 @@ static entry *entry_of(catalog *c, const char *name, bool *added)
     if (*added && e != NULL) {
         snprintf(e->name, sizeof e->name, "%s", name);
         e->next = c->entries;
-        pthread_mutex_lock(&c->finding);
+        mutex_lock(&c->finding);
         c->entries = e;
-        pthread_mutex_unlock(&c->finding);
+        mutex_unlock(&c->finding);
     }
     return e;
 }
@@ -246,7 +243,7 @@ static bool visit_all(catalog *c)
 
 size_t catalog_scan(catalog *c)
 {
-    pthread_mutex_lock(&c->scanning);
+    mutex_lock(&c->scanning);
     bool complete = visit_all(c);
     if (!complete && !c->unreadable) {
         logger_say(c->log, "%s: cannot be read: %s; its jobs stay as they are", c->folder,
@@ -264,11 +261,11 @@ size_t catalog_scan(catalog *c)
             continue;
         }
         set_job(c, e, NULL);
-        pthread_mutex_lock(&c->finding);
+        mutex_lock(&c->finding);
         *link = e->next;
-        pthread_mutex_unlock(&c->finding);
+        mutex_unlock(&c->finding);
         free(e);
     }
-    pthread_mutex_unlock(&c->scanning);
+    mutex_unlock(&c->scanning);
     return jobs;
 }

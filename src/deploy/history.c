@@ -1,7 +1,7 @@
 /* Stored trials, read by a plant that never claims its job. */
 #include "base/bytes.h"
+#include "client/plant.h"
 #include "deploy/opening.h"
-#include "plant/plant.h"
 #include "store/trials.h"
 
 #include <stdlib.h>

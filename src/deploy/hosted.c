@@ -1,8 +1,8 @@
 #include "deploy/hosted.h"
 
-#include "base/process.h"
 #include "cloud/side.h"
 #include "deploy/stored_cloud.h"
+#include "os/fork.h"
 #include "store/disk.h"
 #include "store/job_file.h"
 
@@ -25,7 +25,7 @@ typedef struct {
 /* SQLite's handles must not cross a fork, not even to be closed. */
 static bool inherited(const hosted *h)
 {
-    return h->stored.store != NULL && h->epoch != process_epoch();
+    return h->stored.store != NULL && h->epoch != fork_epoch();
 }
 
 static void hang_up(channel *self)
@@ -42,7 +42,7 @@ static eilc_status enter(hosted *h, eilc_error *error)
         return FAIL(error, EILC_INVALID,
                     "this plant opened its store before the process forked; fork first");
     }
-    h->epoch = process_epoch();
+    h->epoch = fork_epoch();
     return EILC_OK;
 }
 

@@ -13,7 +13,7 @@ void logger_say(logger *log, const char *format, ...)
     error_write_list(&line, format, values);
     va_end(values);
     text_make_line(line.message);
-    pthread_mutex_lock(&log->lock);
+    mutex_lock(&log->lock);
     log->write(log->context, line.message);
-    pthread_mutex_unlock(&log->lock);
+    mutex_unlock(&log->lock);
 }

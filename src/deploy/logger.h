@@ -3,13 +3,12 @@
 #define EILC_DEPLOY_LOGGER_H
 
 #include "base/error.h"
-
-#include <pthread.h>
+#include "os/thread.h"
 
 typedef struct {
     eilc_log *write; /* may be NULL */
     void *context;
-    pthread_mutex_t lock;
+    mutex lock;
 } logger;
 
 /* One line, whatever a file's name or a peer puts in it. */

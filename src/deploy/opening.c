@@ -1,9 +1,9 @@
 #include "deploy/opening.h"
 
-#include "base/clock.h"
+#include "client/plant.h"
 #include "deploy/hosted.h"
 #include "deploy/remote.h"
-#include "plant/plant.h"
+#include "os/clock.h"
 #include "store/client_files.h"
 #include "store/disk.h"
 #include "store/key_file.h"
@@ -13,7 +13,7 @@
 #include <unistd.h>
 
 static eilc_status open_parts(const key_file *k, const char *key_path, const char *address,
-                              eilc_error *read_only, keeper **files, channel **line,
+                              eilc_error *read_only, checkpoint_store **files, channel **line,
                               eilc_error *error)
 {
     const shape *s = &k->plan->shape;
@@ -42,7 +42,7 @@ eilc_status opening_open(const char *key_path, const char *cloud, eilc_error *re
     const double started = clock_seconds();
     *plant = NULL;
     key_file k;
-    keeper *files = NULL;
+    checkpoint_store *files = NULL;
     channel *line = NULL;
     TRY(key_file_load(key_path, &k, error));
     eilc_status status = open_parts(&k, key_path, cloud, read_only, &files, &line, error);

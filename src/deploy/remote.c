@@ -1,12 +1,12 @@
 #include "deploy/remote.h"
 
 #include "base/bytes.h"
+#include "base/entropy.h"
 #include "deploy/side_line.h"
 #include "net/client.h"
 #include "store/trials.h"
 
 #include <math.h>
-#include <openssl/rand.h>
 #include <stdlib.h>
 
 /* How long the cloud may be silent on anything but a step. */
@@ -144,9 +144,7 @@ static eilc_status prepare(remote *r, const char *address, const credential *c, 
                            .open_side = open_side};
     r->patience =
         PATIENCE_SECONDS + PATIENCE_PER_TILE * (double)tiling_count(&s->gains[GAIN_LEARNING]);
-    if (RAND_bytes(r->token, sizeof r->token) != 1) {
-        return FAIL(error, EILC_SYSTEM, "OpenSSL's random generator failed; check its set-up");
-    }
+    TRY(entropy_public(r->token, sizeof r->token, error));
     size_t room = message_bytes(s, MESSAGE_STATE) + message_bytes(s, MESSAGE_OUTPUT);
     return client_create(address, c, room, &r->client, error);
 }

@@ -1,6 +1,6 @@
 #include "deploy/served_job.h"
 
-#include "base/process.h"
+#include "os/clock.h"
 #include "store/job_file.h"
 
 #include <openssl/crypto.h>
@@ -8,7 +8,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
-#include <time.h>
 
 /* The connection of a plant that has just gone may still be committing its last trial. */
 enum { HANDOVER_SECONDS = 1 };
@@ -20,8 +19,8 @@ eilc_status served_job_load(const char *path, const char *name, served_job **out
     if (j == NULL) {
         return OUT_OF_MEMORY(error);
     }
-    *j = (served_job){.holders = 1, .lock = PTHREAD_MUTEX_INITIALIZER, .plant_fd = -1};
-    if (!process_init_condition(&j->released)) {
+    *j = (served_job){.holders = 1, .lock = MUTEX_STATIC, .plant_fd = -1};
+    if (!condition_init(&j->released)) {
         free(j);
         return OUT_OF_MEMORY(error);
     }
@@ -44,8 +43,8 @@ served_job *served_job_hold(served_job *j)
 void served_job_drop(served_job *j)
 {
     if (j != NULL && atomic_fetch_sub(&j->holders, 1) == 1) {
-        pthread_cond_destroy(&j->released);
-        pthread_mutex_destroy(&j->lock);
+        condition_destroy(&j->released);
+        mutex_destroy(&j->lock);
         job_clear(&j->job);
         credential_wipe(&j->credential);
         free(j);
@@ -55,16 +54,13 @@ void served_job_drop(served_job *j)
 eilc_status served_job_claim(served_job *j, int fd, const uint8_t *token, const char *address,
                              eilc_error *error)
 {
-    struct timespec limit;
-    clock_gettime(CLOCK_MONOTONIC, &limit);
-    limit.tv_sec += HANDOVER_SECONDS;
-
-    pthread_mutex_lock(&j->lock);
-    for (int waited = 0; j->plant_fd >= 0 && waited == 0;) {
+    const double limit = clock_seconds() + HANDOVER_SECONDS;
+    mutex_lock(&j->lock);
+    for (bool in_time = true; j->plant_fd >= 0 && in_time;) {
         if (CRYPTO_memcmp(token, j->plant_token, FRAME_TOKEN_BYTES) == 0) {
             shutdown(j->plant_fd, SHUT_RDWR);
         }
-        waited = pthread_cond_timedwait(&j->released, &j->lock, &limit);
+        in_time = condition_wait(&j->released, &j->lock, limit);
     }
     eilc_status status = EILC_OK;
     if (j->plant_fd >= 0) {
@@ -77,16 +73,16 @@ eilc_status served_job_claim(served_job *j, int fd, const uint8_t *token, const 
         memcpy(j->plant_token, token, FRAME_TOKEN_BYTES);
         snprintf(j->plant_address, sizeof j->plant_address, "%s", address);
     }
-    pthread_mutex_unlock(&j->lock);
+    mutex_unlock(&j->lock);
     return status;
 }
 
 void served_job_release(served_job *j, int fd)
 {
-    pthread_mutex_lock(&j->lock);
+    mutex_lock(&j->lock);
     if (j->plant_fd == fd) {
         j->plant_fd = -1;
-        pthread_cond_broadcast(&j->released);
+        condition_wake_all(&j->released);
     }
-    pthread_mutex_unlock(&j->lock);
+    mutex_unlock(&j->lock);
 }

@@ -4,10 +4,10 @@
 
 #include "net/frame.h"
 #include "net/socket.h"
+#include "os/thread.h"
 #include "protocol/job.h"
 
 #include <limits.h>
-#include <pthread.h>
 #include <stdatomic.h>
 
 typedef struct {
@@ -18,8 +18,8 @@ typedef struct {
     atomic_size_t connections;
     atomic_bool withdrawn; /* no file holds it any more */
 
-    pthread_mutex_t lock; /* for the rest */
-    pthread_cond_t released;
+    mutex lock; /* for the rest */
+    condition released;
     int plant_fd; /* -1 if there is no plant */
     uint8_t plant_token[FRAME_TOKEN_BYTES];
     char plant_address[ADDRESS_SIZE];

@@ -1,7 +1,7 @@
 /* Listening, and a thread for each connection, so that no job waits for another. */
-#include "base/clock.h"
-#include "base/process.h"
 #include "deploy/session.h"
+#include "os/clock.h"
+#include "os/thread.h"
 #include "store/trials.h"
 
 #include <errno.h>
@@ -23,7 +23,7 @@ enum { SCAN_SECONDS = 1, REAP_MILLISECONDS = 1000 };
 typedef struct connection {
     struct connection *older;
     eilc_server *server;
-    pthread_t thread;
+    thread thread;
     char peer[ADDRESS_SIZE];
     int fd;        /* -1 once the thread is done; under the server's lock */
     bool stranger; /* likewise */
@@ -35,7 +35,7 @@ struct eilc_server {
     int listener;
     int stop_fd; /* readable for good once the server is stopped */
     char address[ADDRESS_SIZE];
-    pthread_mutex_t lock;
+    mutex lock;
     connection *newest; /* the list is the running thread's alone */
 };
 
@@ -89,10 +89,10 @@ eilc_status eilc_server_create(const char *folder, const char *address, uint64_t
     if (s == NULL) {
         return OUT_OF_MEMORY(error);
     }
-    *s = (eilc_server){.service = {.log = {log, context, PTHREAD_MUTEX_INITIALIZER}, .keep = keep},
+    *s = (eilc_server){.service = {.log = {log, context, MUTEX_STATIC}, .keep = keep},
                        .listener = -1,
                        .stop_fd = -1,
-                       .lock = PTHREAD_MUTEX_INITIALIZER};
+                       .lock = MUTEX_STATIC};
     eilc_status status = prepare(s, folder, address, error);
     if (status != EILC_OK) {
         eilc_server_free(s);
@@ -115,8 +115,8 @@ void eilc_server_free(eilc_server *server)
     }
     tls_context_free(server->tls);
     catalog_free(server->service.catalog);
-    pthread_mutex_destroy(&server->service.log.lock);
-    pthread_mutex_destroy(&server->lock);
+    mutex_destroy(&server->service.log.lock);
+    mutex_destroy(&server->lock);
     free(server);
 }
 
@@ -133,16 +133,15 @@ void eilc_server_stop(eilc_server *server)
     errno = saved;
 }
 
-static void *watch_folder(void *context)
+static void watch_folder(void *context)
 {
     eilc_server *s = context;
     while (!socket_wait(s->stop_fd, POLLIN, clock_seconds() + SCAN_SECONDS)) {
         catalog_scan(s->service.catalog);
     }
-    return NULL;
 }
 
-static void *attend(void *context)
+static void attend(void *context)
 {
     connection *c = context;
     eilc_server *s = c->server;
@@ -150,20 +149,19 @@ static void *attend(void *context)
     eilc_error error;
     if (tls_accept(s->tls, c->fd, clock_seconds() + SESSION_STALL_SECONDS, &link, &error) ==
         EILC_OK) {
-        pthread_mutex_lock(&s->lock);
+        mutex_lock(&s->lock);
         c->stranger = false;
-        pthread_mutex_unlock(&s->lock);
+        mutex_unlock(&s->lock);
         session_run(&s->service, link, c->fd, c->peer);
         tls_free(link);
     } else {
         logger_say(&s->service.log, "refused %s in its handshake: %s", c->peer, error.message);
     }
     socket_linger(c->fd, clock_seconds() + 1);
-    pthread_mutex_lock(&s->lock);
+    mutex_lock(&s->lock);
     close(c->fd);
     c->fd = -1;
-    pthread_mutex_unlock(&s->lock);
-    return NULL;
+    mutex_unlock(&s->lock);
 }
 
 /* Forgets the connections that are done, cuts off strangers past their limit, and gives the number
@@ -172,11 +170,11 @@ static size_t tidy(eilc_server *s)
 {
     size_t open = 0;
     size_t strangers = 0;
-    pthread_mutex_lock(&s->lock);
+    mutex_lock(&s->lock);
     for (connection **link = &s->newest; *link != NULL;) {
         connection *c = *link;
         if (c->fd < 0) {
-            pthread_join(c->thread, NULL);
+            thread_join(&c->thread);
             *link = c->older;
             free(c);
             continue;
@@ -187,7 +185,7 @@ static size_t tidy(eilc_server *s)
         open++;
         link = &c->older;
     }
-    pthread_mutex_unlock(&s->lock);
+    mutex_unlock(&s->lock);
     return open;
 }
 
@@ -200,7 +198,8 @@ static int admit(eilc_server *s)
     }
     *c = (connection){.older = s->newest, .server = s, .stranger = true};
     c->fd = socket_accept(s->listener, c->peer);
-    int cause = c->fd < 0 ? errno : process_start_thread(&c->thread, attend, c);
+    int cause =
+        c->fd < 0 ? errno : thread_start(&c->thread, THREAD_PEER, "eilc-session", attend, c);
     if (cause == 0) {
         s->newest = c;
         return 0;
@@ -236,31 +235,31 @@ static void accept_until_stopped(eilc_server *s)
 /* Only reading stops, so that a trial which is being committed is still confirmed. */
 static void close_connections(eilc_server *s)
 {
-    pthread_mutex_lock(&s->lock);
+    mutex_lock(&s->lock);
     for (const connection *c = s->newest; c != NULL; c = c->older) {
         if (c->fd >= 0) {
             shutdown(c->fd, SHUT_RD);
         }
     }
-    pthread_mutex_unlock(&s->lock);
+    mutex_unlock(&s->lock);
     while (s->newest != NULL) {
         connection *c = s->newest;
         s->newest = c->older;
-        pthread_join(c->thread, NULL);
+        thread_join(&c->thread);
         free(c);
     }
 }
 
 eilc_status eilc_server_run(eilc_server *server, eilc_error *error)
 {
-    pthread_t watcher;
-    int cause = process_start_thread(&watcher, watch_folder, server);
+    thread watcher;
+    int cause = thread_start(&watcher, THREAD_PEER, "eilc-folder", watch_folder, server);
     if (cause != 0) {
         return FAIL(error, EILC_SYSTEM, "the server cannot start a thread: %s", strerror(cause));
     }
     accept_until_stopped(server);
     close_connections(server);
-    pthread_join(watcher, NULL);
+    thread_join(&watcher);
     logger_say(&server->service.log, "stopped");
     return EILC_OK;
 }

@@ -2,10 +2,10 @@
 #include "deploy/session.h"
 
 #include "base/bytes.h"
-#include "base/clock.h"
-#include "base/process.h"
 #include "cloud/side.h"
 #include "deploy/stored_cloud.h"
+#include "os/clock.h"
+#include "os/thread.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -68,7 +68,7 @@ static eilc_status work_ahead(session *s, const uint8_t *message, answer *a, eil
 {
     if (s->side == NULL) {
         TRY(cloud_side_open(&s->job->job, &s->side, error));
-        process_stand_back(pthread_self());
+        thread_enter_background();
     }
     return s->side->exchange(s->side, message, FRAME_AHEAD_BYTES, 0, &a->bytes, &a->size, error);
 }

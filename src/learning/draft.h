@@ -2,9 +2,9 @@
 #ifndef EILC_LEARNING_DRAFT_H
 #define EILC_LEARNING_DRAFT_H
 
+#include "law/plan.h"
 #include "learning/integer_form.h"
 #include "learning/learning_gain.h"
-#include "plant/plan.h"
 
 typedef struct {
     const eilc_problem *problem;

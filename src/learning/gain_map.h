@@ -3,9 +3,9 @@
 #ifndef EILC_LEARNING_GAIN_MAP_H
 #define EILC_LEARNING_GAIN_MAP_H
 
+#include "law/plan.h"
 #include "learning/filter_law.h"
 #include "learning/small_filter.h"
-#include "plant/plan.h"
 
 /* A rounded convolution is the law's steady part, the change in its taps, and shapesᵀ·rows on the
  * samples at the two ends. */

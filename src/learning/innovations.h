@@ -4,7 +4,7 @@
 #ifndef EILC_LEARNING_INNOVATIONS_H
 #define EILC_LEARNING_INNOVATIONS_H
 
-#include "plant/smoother.h"
+#include "law/smoother.h"
 
 /* Each takes the A, B and C of `model`, and the weight w. */
 

@@ -59,7 +59,7 @@ static mat recurrence(arena *a, const controller *c)
 {
     const arena_mark start = arena_save(a);
     mat past = c->H; /* H·F^(ν−1) at the top, down to H */
-    while (past.rows <= SHAPE_MAX_STATES && mat_finite(past)) {
+    while (past.rows <= MAX_STATES && mat_finite(past)) {
         const arena_mark mark = arena_save(a);
         const mat next = mat_multiply(a, (mat){c->H.rows, past.cols, past.v}, c->F);
         mat A;

@@ -111,7 +111,7 @@ void plain_trial(plain_loop *loop)
 void plain_learn(plain_loop *loop)
 {
     gain_run_apply(&loop->gain, loop->error, loop->change);
-    if (loop->plan->shape.carry) {
+    if (loop->plan->shape.client_accumulates) {
         feedforward_unwind(loop->plan, loop->clipped, loop->change);
     }
     feedforward_advance(&loop->work, loop->theta, loop->change);

@@ -2,10 +2,10 @@
 #ifndef EILC_LEARNING_PLAIN_H
 #define EILC_LEARNING_PLAIN_H
 
+#include "law/feedforward.h"
 #include "learning/gain_map.h"
 #include "learning/machine.h"
 #include "model/feedback_law.h"
-#include "plant/feedforward.h"
 
 /* The largest size of each signal, as columns. `input` covers u_fb, v and their sum. */
 typedef struct {

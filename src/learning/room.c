@@ -1,6 +1,6 @@
 #include "learning/room.h"
 
-#include "base/memory.h"
+#include "os/memory.h"
 
 void room_require(arena *a, const char *name, double bytes)
 {

@@ -1,8 +1,8 @@
 #include "net/client.h"
 
-#include "base/clock.h"
-#include "base/process.h"
 #include "net/socket.h"
+#include "os/clock.h"
+#include "os/fork.h"
 
 #include <errno.h>
 #include <math.h>
@@ -105,14 +105,14 @@ void client_disconnect(client *c)
 void client_interrupt(client *c)
 {
     c->interrupted = true;
-    if (c->alarm_epoch == process_epoch()) {
+    if (c->alarm_epoch == fork_epoch()) {
         eventfd_write(c->alarm, 1);
     }
 }
 
 static eilc_status arm(client *c, eilc_error *error)
 {
-    if (c->alarm_epoch != process_epoch()) {
+    if (c->alarm_epoch != fork_epoch()) {
         if (c->alarm >= 0) {
             close(c->alarm);
         }
@@ -120,7 +120,7 @@ static eilc_status arm(client *c, eilc_error *error)
         if (c->alarm < 0) {
             return FAIL(error, EILC_DISCONNECTED, "%s", strerror(errno));
         }
-        c->alarm_epoch = process_epoch();
+        c->alarm_epoch = fork_epoch();
     }
     return c->interrupted ? FAIL(error, EILC_DISCONNECTED, "the client is closing") : EILC_OK;
 }

@@ -1,9 +1,9 @@
 #define _GNU_SOURCE /* accept4, ppoll */
 #include "net/socket.h"
 
-#include "base/clock.h"
 #include "base/helpers.h"
-#include "base/process.h"
+#include "os/clock.h"
+#include "os/fork.h"
 
 #include <errno.h>
 #include <math.h>
@@ -172,9 +172,9 @@ bool socket_wait(int fd, short event, double deadline)
     for (;;) {
         double left = fmin(fmax(deadline - clock_seconds(), 0), 3600);
         struct timespec span = {(time_t)left, (long)((left - floor(left)) * 1e9)};
-        const bool held = process_hold_forks(false);
+        const bool held = fork_hold(false);
         const int ready = ppoll(wanted, 2, &span, NULL);
-        process_hold_forks(held);
+        fork_hold(held);
         if (ready > 0) {
             return wanted[1].revents == 0;
         }

@@ -1,8 +1,8 @@
 #include "net/tls.h"
 
-#include "base/clock.h"
-#include "base/process.h"
 #include "net/socket.h"
+#include "os/clock.h"
+#include "os/fork.h"
 
 #include <errno.h>
 #include <math.h>
@@ -269,7 +269,7 @@ eilc_status tls_connect(tls_context *context, int fd, const credential *c, doubl
                        .deadline = deadline,
                        .stall = INFINITY,
                        .credential = *c,
-                       .epoch = process_epoch()};
+                       .epoch = fork_epoch()};
     eilc_status status = shake_hands(link, error);
     if (status != EILC_OK) {
         tls_free(link);
@@ -301,7 +301,7 @@ const credential *tls_credential(const tls_link *link)
 
 bool tls_inherited(const tls_link *link)
 {
-    return link->epoch != process_epoch();
+    return link->epoch != fork_epoch();
 }
 
 bool tls_timed_out(const tls_link *link)

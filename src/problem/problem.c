@@ -1,6 +1,6 @@
 /* Reads a problem in a scratch arena, and then copies the result to an arena of its own. */
 #include "base/capacity.h"
-#include "base/clock.h"
+#include "os/clock.h"
 #include "problem/keys.h"
 #include "problem/override.h"
 #include "problem/sections.h"

@@ -36,7 +36,7 @@ size_t message_bytes(const shape *s, message_type type)
     const size_t sample = s->outputs * fresh_bytes(s->parameters);
     const size_t head = MESSAGE_HEADER_BYTES;
     const tiling *step = &s->gains[GAIN_STEP];
-    if (s->step.split && (type == MESSAGE_STEP || type == MESSAGE_OUTPUT)) {
+    if (s->split_step && (type == MESSAGE_STEP || type == MESSAGE_OUTPUT)) {
         return head +
                (type == MESSAGE_STEP ? step->cols : step->rows) * split_word_bytes(s->parameters);
     }
@@ -47,23 +47,23 @@ size_t message_bytes(const shape *s, message_type type)
     case MESSAGE_FETCH:
         return head;
     case MESSAGE_STATE:
-        return head + update_high_bytes(s) + update_low_bytes(s);
+        return head + update_state_bytes(s) + update_increment_bytes(s);
     case MESSAGE_STEP:
         return head +
                (integer ? sample + inputs_bytes(s, GAIN_FED_BACK) : inputs_bytes(s, GAIN_STEP));
     case MESSAGE_OUTPUT:
         return head + update_replies_bytes(s, GAIN_STEP);
     case MESSAGE_LEARN:
-        return head + update_high_bytes(s) + (integer ? 0 : update_errors_bytes(s));
+        return head + update_state_bytes(s) + (integer ? 0 : update_errors_bytes(s));
     case MESSAGE_RECORD:
-        return head + update_high_bytes(s) +
+        return head + update_state_bytes(s) +
                (integer ? s->samples * sample : update_errors_bytes(s));
     case MESSAGE_RESTATE:
-        return s->version > 1 && s->carry ? head + update_high_bytes(s) : 0;
+        return s->version > 1 && s->client_accumulates ? head + update_state_bytes(s) : 0;
     case MESSAGE_AHEAD:
-        return s->step.split ? head + SPLIT_SEED_BYTES : 0;
+        return s->split_step ? head + SPLIT_SEED_BYTES : 0;
     case MESSAGE_PRODUCTS:
-        return s->step.split
+        return s->split_step
                    ? head + step_part_rows(step) * reply_bytes(s->parameters, split_samples(step))
                    : 0;
     }
@@ -74,7 +74,7 @@ size_t message_ahead_bytes(const shape *s)
 {
     const tiling *t = &s->gains[GAIN_STEP];
     const size_t part = message_bytes(s, MESSAGE_AHEAD) + message_bytes(s, MESSAGE_PRODUCTS);
-    return s->step.split ? divide_up(step_parts(t) * part, split_samples(t)) : 0;
+    return s->split_step ? divide_up(step_parts(t) * part, split_samples(t)) : 0;
 }
 
 size_t message_request_limit(const shape *s)

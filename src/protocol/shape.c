@@ -2,6 +2,9 @@
 
 #include <string.h>
 
+/* A sample takes a round trip too, so pads can then be made this many times as fast as they go. */
+enum { SAMPLES_PER_PART = 4 };
+
 static bool within(size_t value, size_t low, size_t high)
 {
     return value >= low && value <= high;
@@ -22,7 +25,7 @@ static bool whole_limbs(const tiling *t, size_t values)
     return t->rows % values == 0 && t->rows / values <= SHAPE_MAX_LIMBS;
 }
 
-/* A gain that the plant decrypts: whole limbs of `values` numbers, and a row of zeros to check. */
+/* A gain that the client decrypts: whole limbs of `values` numbers, and a row of zeros to check. */
 static bool decryptable(const tiling *t, size_t values)
 {
     return sound(t) && whole_limbs(t, values) && t->spare >= 1;
@@ -53,13 +56,13 @@ static bool feedback_gains_valid(const shape *s)
 {
     const tiling *step = &s->gains[GAIN_STEP];
     const bool no_state = absent(&s->gains[GAIN_STATE]) && absent(&s->gains[GAIN_FED_BACK]);
-    if (s->step.split && (s->version == 1 || s->feedback != FEEDBACK_REFRESH)) {
+    if (s->split_step && (s->version == 1 || s->feedback != FEEDBACK_REFRESH)) {
         return false;
     }
     switch (s->feedback) {
     case FEEDBACK_REFRESH:
         return no_state &&
-               (s->step.split ? step_can_split(step) && whole_limbs(step, s->inputs + s->states)
+               (s->split_step ? step_can_split(step) && whole_limbs(step, s->inputs + s->states)
                               : decryptable(step, s->inputs + s->states)) &&
                step->cols == s->states + 2 * s->outputs + s->inputs;
     case FEEDBACK_INTEGER:
@@ -93,7 +96,7 @@ static bool learning_gain_valid(const shape *s)
         return false;
     }
     const tiling taps = filter_tiling(f);
-    return s->carry && s->feedback != FEEDBACK_INTEGER && f->samples == s->samples &&
+    return s->client_accumulates && s->feedback != FEEDBACK_INTEGER && f->samples == s->samples &&
            f->channels == s->outputs && f->outputs % s->inputs == 0 &&
            f->outputs / s->inputs <= SHAPE_MAX_LIMBS && s->coordinates == s->samples * s->inputs &&
            (f->block == s->samples || 16 * f->block >= RING_N) && sound(learning) &&
@@ -105,9 +108,9 @@ bool shape_valid(const shape *s)
     const bool sealed = s->version == 1 ? s->sealed_bytes == 0 && !shape_convolves(s)
                                         : within(s->sealed_bytes, 8, SHAPE_MAX_SEALED);
     return within(s->version, 1, SHAPE_VERSION) && sealed &&
-           (unsigned)s->parameters < PARAMS_COUNT && within(s->samples, 1, SHAPE_MAX_SAMPLES) &&
-           within(s->inputs, 1, SHAPE_MAX_CHANNELS) && within(s->outputs, 1, SHAPE_MAX_CHANNELS) &&
-           s->states <= SHAPE_MAX_STATES && within(s->coordinates, 1, s->samples * s->inputs) &&
+           (unsigned)s->parameters < PARAMS_COUNT && within(s->samples, 1, MAX_SAMPLES) &&
+           within(s->inputs, 1, MAX_CHANNELS) && within(s->outputs, 1, MAX_CHANNELS) &&
+           s->states <= MAX_STATES && within(s->coordinates, 1, s->samples * s->inputs) &&
            learning_gain_valid(s) && end_valid(s, 0) && end_valid(s, 1) && feedback_gains_valid(s);
 }
 
@@ -136,4 +139,27 @@ size_t shape_state_slots(const shape *s)
 bool shape_role_learns(gain_role role)
 {
     return role == GAIN_LEARNING || role == GAIN_NEAR || role == GAIN_FAR;
+}
+
+bool step_can_split(const tiling *t)
+{
+    if (!tiling_valid(t) || t->rows > SPLIT_MAX_ROWS || t->cols > SPLIT_MAX_COLUMNS) {
+        return false;
+    }
+    const tiling split = split_tiling(t->rows, t->cols);
+    return memcmp(t, &split, sizeof split) == 0;
+}
+
+size_t step_parts(const tiling *t)
+{
+    size_t parts = split_samples(t) / SAMPLES_PER_PART;
+    while (t->rows % parts != 0) {
+        parts--;
+    }
+    return parts;
+}
+
+size_t step_part_rows(const tiling *t)
+{
+    return t->rows / step_parts(t);
 }

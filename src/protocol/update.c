@@ -2,14 +2,15 @@
 
 #include "base/bytes.h"
 
-size_t update_high_count(const shape *s)
+size_t update_state_ciphertexts(const shape *s)
 {
     return (2 * (s->coordinates + 1) + RING_N - 1) / RING_N;
 }
 
-size_t update_high_bytes(const shape *s)
+size_t update_state_bytes(const shape *s)
 {
-    return s->version == 1 ? update_high_count(s) * fresh_bytes(s->parameters) : s->sealed_bytes;
+    return s->version == 1 ? update_state_ciphertexts(s) * fresh_bytes(s->parameters)
+                           : s->sealed_bytes;
 }
 
 size_t update_replies_bytes(const shape *s, gain_role role)
@@ -23,7 +24,7 @@ size_t update_replies_bytes(const shape *s, gain_role role)
                                    : 0;
 }
 
-size_t update_low_bytes(const shape *s)
+size_t update_increment_bytes(const shape *s)
 {
     return update_replies_bytes(s, GAIN_LEARNING) + update_replies_bytes(s, GAIN_NEAR) +
            update_replies_bytes(s, GAIN_FAR);
@@ -36,7 +37,7 @@ size_t update_errors_bytes(const shape *s)
     return count * fresh_bytes(s->parameters);
 }
 
-uint64_t update_kept_trial(const shape *s, const uint8_t *high)
+uint64_t update_kept_trial(const shape *s, const uint8_t *sealed_state)
 {
-    return s->version == 1 ? 0 : load_u64(high);
+    return s->version == 1 ? 0 : load_u64(sealed_state);
 }

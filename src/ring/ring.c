@@ -1,6 +1,6 @@
 #include "ring/ring.h"
 
-#include <pthread.h>
+#include "os/thread.h"
 
 _Alignas(64) const poly POLY_ZERO = {0};
 
@@ -17,7 +17,7 @@ void ring_init(ring *r, params_id id, const ring_backend *b)
 
 eilc_status ring_get(params_id id, const ring **out, eilc_error *error)
 {
-    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+    static mutex lock = MUTEX_STATIC;
     static ring rings[BACKEND_LIMIT][PARAMS_COUNT];
     static bool ready[BACKEND_LIMIT][PARAMS_COUNT];
 
@@ -30,12 +30,12 @@ eilc_status ring_get(params_id id, const ring **out, eilc_error *error)
 
     eilc_status status = EILC_OK;
     *out = &rings[index][id];
-    pthread_mutex_lock(&lock);
+    mutex_lock(&lock);
     if (!ready[index][id]) {
         ring_init(&rings[index][id], id, backend_at(index));
         status = index == 0 ? EILC_OK : ring_self_test(*out, error);
         ready[index][id] = status == EILC_OK;
     }
-    pthread_mutex_unlock(&lock);
+    mutex_unlock(&lock);
     return status;
 }

@@ -1,9 +1,9 @@
 #include "ring/sample.h"
 
+#include "base/entropy.h"
 #include "ring/ring.h"
 
 #include <openssl/evp.h>
-#include <openssl/rand.h>
 
 const uint64_t NOISE_THRESHOLDS[NOISE_CUT] = {
     0x0ff52b40a5917f1d, 0x2e5a25d4bf0e400e, 0x489ae26955b04bd6, 0x5d2bc20f621bf185,
@@ -14,9 +14,7 @@ const uint64_t NOISE_THRESHOLDS[NOISE_CUT] = {
 
 static eilc_status check(bool ok, eilc_error *error)
 {
-    return ok ? EILC_OK
-              : FAIL(error, EILC_SYSTEM,
-                     "OpenSSL could not make random numbers; check its configuration");
+    return ok ? EILC_OK : entropy_failure(error);
 }
 
 eilc_status stream_open(stream *s, eilc_error *error)
@@ -42,14 +40,14 @@ eilc_status stream_start(stream *s, const uint8_t *seed, eilc_error *error)
 
 eilc_status stream_start_public(stream *s, uint8_t *seed, eilc_error *error)
 {
-    TRY(check(RAND_bytes(seed, SEED_BYTES) == 1, error));
+    TRY(entropy_public(seed, SEED_BYTES, error));
     return stream_start(s, seed, error);
 }
 
 eilc_status stream_start_secret(stream *s, eilc_error *error)
 {
     uint8_t seed[SEED_BYTES];
-    eilc_status status = check(RAND_priv_bytes(seed, SEED_BYTES) == 1, error);
+    eilc_status status = entropy_secret(seed, SEED_BYTES, error);
     if (status == EILC_OK) {
         status = stream_start(s, seed, error);
     }

@@ -1,9 +1,8 @@
 #include "scaling/check_limits.h"
 
+#include "base/entropy.h"
 #include "base/helpers.h"
 #include "learning/random.h"
-
-#include <openssl/rand.h>
 
 /* Pr(χ²ₖ > x). */
 static double chance_above(size_t rows, double x)
@@ -42,8 +41,9 @@ mat check_draw_probes(arena *a, size_t rows, size_t cols)
     const mat probes = mat_zeros(a, rows, cols);
     uint64_t *words = arena_alloc(a, BATCH, 2 * sizeof *words);
     for (size_t done = 0; done < rows * cols; done += BATCH) {
-        if (RAND_priv_bytes((uint8_t *)words, (int)(sizeof *words * 2 * BATCH)) != 1) {
-            arena_raise(a, EILC_SYSTEM, "OpenSSL's random generator failed; check its set-up");
+        eilc_error error;
+        if (entropy_secret(words, sizeof *words * 2 * BATCH, &error) != EILC_OK) {
+            arena_raise(a, EILC_SYSTEM, "%s", error.message);
         }
         for (size_t i = 0; i < smaller(BATCH, rows * cols - done); i++) {
             probes.v[done + i] = normal_from(words[2 * i], words[2 * i + 1]);

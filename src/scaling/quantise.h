@@ -3,7 +3,7 @@
 #define EILC_SCALING_QUANTISE_H
 
 #include "crypto/tiling.h"
-#include "plant/codec.h"
+#include "law/codec.h"
 
 /* Noise beyond this many standard deviations, which has probability e^−128, counts as a fault. */
 enum { NOISE_TAIL = 16 };

@@ -1,9 +1,9 @@
 #include "scaling/ranges.h"
 
+#include "law/feedforward.h"
 #include "learning/plain.h"
 #include "learning/random.h"
 #include "model/columns.h"
-#include "plant/feedforward.h"
 #include "scaling/quantise.h"
 
 #include <math.h>
@@ -43,7 +43,7 @@ static bool decoupled(const draft *d)
 {
     const mat rates = d->learning.rates;
     return rates.rows > 0 && d->plan.forgetting * (rates.v[0] - 1) < 1 &&
-           !feedforward_has_limits(&d->plan);
+           !plan_has_limits(&d->plan);
 }
 
 /* Visits trials that are ever further apart, with Θ_j = Θ_0 + (Θ_1 − Θ_0)·(1 − aʲ)/(1 − a). */

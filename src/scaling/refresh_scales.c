@@ -35,7 +35,7 @@ static unsigned split_limbs(params_id parameters, mat gain)
     for (; limbs > FEWEST_SPLIT_LIMBS; limbs--) {
         const shape s = {.parameters = parameters,
                          .gains[GAIN_STEP] = split_tiling(gain.rows * limbs, gain.cols),
-                         .step.split = true};
+                         .split_step = true};
         if (step_can_split(&s.gains[GAIN_STEP]) && message_ahead_bytes(&s) <= AHEAD_BYTES_WANTED) {
             break;
         }
@@ -80,7 +80,7 @@ static mat input_ranges(arena *a, const draft *d)
 {
     const plan *p = &d->plan;
     mat ranges[] = {d->state_range, p->output_range, p->output_range, p->input_range};
-    if (step_sends_error(p)) {
+    if (plan_step_sends_error(p)) {
         ranges[1] = mat_scaled(a, p->output_range, 1e-6);
         for (size_t i = 0; i < p->reference.rows * p->reference.cols; i++) {
             double *range = &ranges[1].v[i % p->reference.cols];
@@ -122,7 +122,7 @@ static check_limits limits_of(const quantised *q, gain_noise noise, bool split)
 scaled_feedback refresh_scales(arena *a, const draft *d)
 {
     const encryption_settings *e = &d->problem->encryption;
-    const bool swapped = step_sends_error(&d->plan);
+    const bool swapped = plan_step_sends_error(&d->plan);
     gain_request request = {.parameters = e->parameters,
                             .gain =
                                 swapped ? swap_error(a, &d->cloud, d->cloud.gain) : d->cloud.gain,

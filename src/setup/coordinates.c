@@ -1,8 +1,8 @@
 #include "setup/coordinates.h"
 
+#include "law/feedforward.h"
 #include "model/columns.h"
 #include "model/decompose.h"
-#include "plant/feedforward.h"
 
 #include <math.h>
 

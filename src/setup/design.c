@@ -3,8 +3,8 @@
 
 #include "certificate/describe.h"
 #include "certificate/verdict.h"
+#include "client/state.h"
 #include "learning/machine.h"
-#include "plant/state.h"
 #include "protocol/message.h"
 #include "scaling/check_limits.h"
 #include "scaling/ranges.h"
@@ -35,7 +35,7 @@ static plan outline(const eilc_problem *problem)
         .shape = {.version = SHAPE_VERSION,
                   .parameters = problem->encryption.parameters,
                   .feedback = mode_of(problem->encryption.feedback),
-                  .carry = !problem->encryption.fixed_scales,
+                  .client_accumulates = !problem->encryption.fixed_scales,
                   .samples = problem->samples,
                   .inputs = problem->inputs,
                   .outputs = problem->outputs},
@@ -137,7 +137,7 @@ static void complete_plan(draft *d, const scaled_feedback *feedback,
     }
     p->learning = learning->codec;
     p->step = feedback->codec;
-    p->shape.step.split = feedback->split;
+    p->shape.split_step = feedback->split;
     p->stepping.check.limit = feedback->check_limit;
     p->fed_back = feedback->fed_back;
     if (p->shape.feedback == FEEDBACK_REFRESH) {
@@ -151,7 +151,7 @@ static void complete_plan(draft *d, const scaled_feedback *feedback,
         p->convolution.shapes = learning->rounded.rounded->shapes;
     }
     p->guard.rise = model->iteration.stable ? model->twin.rise : 1;
-    p->shape.sealed_bytes = state_sealed_bytes(p);
+    p->shape.sealed_bytes = plan_sealed_bytes(p);
 }
 
 /* More rows let less through, and are taken where they cost next to nothing. */
@@ -159,7 +159,7 @@ static void plan_check(workshop *w, const scaled_learning *learning, const analy
 {
     plan *p = &w->draft.plan;
     const size_t values = p->shape.coordinates + p->shape.samples * p->shape.outputs;
-    if (!p->shape.carry) {
+    if (!p->shape.client_accumulates) {
         return;
     }
     w->design->check_rows = values <= 2000 ? CHECKSUM_MOST : values <= 8000 ? 16 : 8;

@@ -2,9 +2,9 @@
 #ifndef EILC_SETUP_DESIGN_H
 #define EILC_SETUP_DESIGN_H
 
+#include "law/plan.h"
 #include "learning/gain_map.h"
 #include "model/feedback_law.h"
-#include "plant/plan.h"
 #include "problem/problem.h"
 
 /* Unless the certificate says that it is runnable, only the first three fields are set. */

@@ -46,7 +46,7 @@ void keep_design(arena *scratch, eilc_design *design, const draft *d,
     design->theta = d->theta;
     design->law = d->law;
     design->gain = d->learning.gain;
-    design->rounded = p->shape.carry ? learning->rounded : (gain_map){0};
+    design->rounded = p->shape.client_accumulates ? learning->rounded : (gain_map){0};
     design->range_basis = d->modes.restricted ? (mat){0}
                           : p->basis.rows > 0 ? p->basis
                                               : d->modes.basis;

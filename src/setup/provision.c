@@ -1,12 +1,13 @@
 #include "setup/provision.h"
 
-#include "base/memory.h"
+#include "client/state.h"
 #include "crypto/filter.h"
+#include "crypto/split.h"
 #include "model/columns.h"
-#include "plant/state.h"
+#include "os/memory.h"
 #include "scaling/check_limits.h"
+#include "scaling/feedback_scales.h"
 #include "setup/design.h"
-#include "setup/step_provision.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -87,8 +88,8 @@ static void free_evaluator(void *ev)
     evaluator_free(ev);
 }
 
-/* Without a carry, `low` holds all of Θ. */
-static void encrypt_low(arena *a, const order *o, uint8_t *out)
+/* Where the cloud accumulates, it starts with the first Θ in the place of an increment. */
+static void encrypt_first_sum(arena *a, const order *o, uint8_t *out)
 {
     const plan *p = &o->design->plan;
     const params_id id = p->shape.parameters;
@@ -114,7 +115,7 @@ static void encrypt_low(arena *a, const order *o, uint8_t *out)
 }
 
 /* R is scaled so that the residual is in output units, and R·K so that it takes encoded errors. */
-static void draw_check(arena *a, const eilc_design *design, checksum *check)
+static void draw_update_check(arena *a, const eilc_design *design, checksum *check)
 {
     const plan *p = &design->plan;
     const shape *s = &p->shape;
@@ -134,6 +135,37 @@ static void draw_check(arena *a, const eilc_design *design, checksum *check)
     arena_release(a, mark, NULL);
 }
 
+/* Each result counts in its own unit, in which all have the same noise. */
+static void draw_step_check(arena *a, const codec *c, mat entries, checksum *check)
+{
+    check->probes = check_draw_probes(a, STEP_CHECK_ROWS, c->output_unit.rows);
+    check->images = mat_zeros(a, STEP_CHECK_ROWS, entries.cols);
+    for (size_t k = 0; k < STEP_CHECK_ROWS; k++) {
+        for (size_t row = 0; row < entries.rows; row++) {
+            const double weight =
+                ldexp(AT(check->probes, k, row / c->limbs), -(int)(row % c->limbs * c->limb_bits));
+            for (size_t t = 0; t < entries.cols; t++) {
+                AT(check->images, k, t) += weight * AT(entries, row, t);
+            }
+        }
+    }
+    mat_scale_cols(check->probes, mat_reciprocals(a, c->output_unit).v);
+}
+
+static void provide_step(arena *a, const eilc_design *design, provisions *out)
+{
+    const shape *s = &out->plan.shape;
+    step_plan *step = &out->plan.stepping;
+    if (s->feedback == FEEDBACK_REFRESH) {
+        draw_step_check(a, &out->plan.step, design->entries[GAIN_STEP], &step->check);
+    }
+    if (s->split_step) {
+        step->seed_bytes = s->gains[GAIN_STEP].rows * SPLIT_SEED_BYTES;
+        step->seeds = arena_alloc(a, step->seed_bytes, 1);
+        split_write_seeds(out->job.gains[GAIN_STEP], step->seeds);
+    }
+}
+
 static void free_box(void *box)
 {
     box_key_free(box);
@@ -151,10 +183,10 @@ static void encrypt_first_state(arena *a, const order *o, sealer *seal)
     uint8_t *body = o->job->first_state + MESSAGE_HEADER_BYTES;
     sealed_state first = state_create(a, p);
     first.theta = first.best = o->design->theta.v;
-    first.journal = (journal){.updated = !s->carry, .scale = 1};
+    first.journal = (journal){.updated = !s->client_accumulates, .scale = 1};
     require(a, state_seal(seal, p, &first, 0, body, &error), &error);
-    if (!s->carry) {
-        encrypt_low(a, o, body + update_high_bytes(s));
+    if (!s->client_accumulates) {
+        encrypt_first_sum(a, o, body + update_state_bytes(s));
     }
 }
 
@@ -172,10 +204,10 @@ static void encrypt_all(arena *a, void *context)
     }
     encrypt_first_state(a, o, seal);
     arena_release(a, mark, NULL);
-    if (s->carry) {
-        draw_check(a, o->design, &o->out->plan.update_check);
+    if (s->client_accumulates) {
+        draw_update_check(a, o->design, &o->out->plan.update_check);
     }
-    step_provision(a, o->design, o->out);
+    provide_step(a, o->design, o->out);
 }
 
 static eilc_status require_memory(const eilc_design *design, eilc_error *error)

@@ -3,7 +3,7 @@
 #define EILC_SETUP_PROVISION_H
 
 #include "crypto/secret.h"
-#include "plant/plan.h"
+#include "law/plan.h"
 #include "protocol/job.h"
 
 typedef struct {

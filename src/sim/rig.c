@@ -1,7 +1,7 @@
 #include "sim/rig.h"
 
 #include "base/apply.h"
-#include "plant/plant.h"
+#include "client/plant.h"
 #include "setup/design.h"
 #include "setup/provision.h"
 #include "sim/memory_channel.h"
@@ -49,7 +49,7 @@ eilc_status rig_trial(rig *r, eilc_plant *plant, const eilc_trial **trial, eilc_
     machine_start(&r->machine, number);
     regulator_start(&r->regulator);
     for (size_t k = 0; k < task->samples; k++) {
-        double y[SHAPE_MAX_CHANNELS];
+        double y[MAX_CHANNELS];
         double *u = r->input + k * task->inputs;
         plant_work_ahead(plant);
         machine_measure(&r->machine, k, y);

@@ -1,7 +1,7 @@
 /* A run: the encrypted loop and its plaintext twin, trial by trial. */
 #include "base/apply.h"
+#include "client/plant.h"
 #include "learning/plain.h"
-#include "plant/plant.h"
 #include "setup/design.h"
 #include "sim/memory_channel.h"
 #include "sim/rig.h"

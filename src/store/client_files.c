@@ -1,12 +1,13 @@
-/* SETUP.client holds the memo twice, and one copy is on the disk before the other is overwritten.
- * So a power cut or a bad sector loses nothing, and a full disk does not stop a file that is there.
+/* SETUP.client holds the checkpoint twice, and one copy is on the disk before the other is
+ * overwritten. So a power cut or a bad sector loses nothing, and a full disk does not stop a file
+ * that is there.
  */
 #include "store/client_files.h"
 
+#include "store/checkpoint_record.h"
 #include "store/credential.h"
 #include "store/disk.h"
 #include "store/lock.h"
-#include "store/memo_record.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -20,14 +21,14 @@ enum { COPIES = 2, BLOCK_BYTES = 4096 };
 static const double LOCK_SECONDS = 2;
 
 typedef struct {
-    keeper keeper; /* first, so that the plant's pointer is ours */
+    checkpoint_store store; /* first, so that the plant's pointer is ours */
     char folder[PATH_MAX], path[PATH_MAX], marker[PATH_MAX];
     size_t values;
     size_t spacing;  /* of the copies, which share no block */
     uint8_t bytes[]; /* the whole file */
 } client_files;
 
-static eilc_status check(keeper *self, eilc_error *error)
+static eilc_status check(checkpoint_store *self, eilc_error *error)
 {
     const client_files *f = (client_files *)self;
     if (access(f->marker, F_OK) == 0) {
@@ -40,7 +41,7 @@ static eilc_status check(keeper *self, eilc_error *error)
 }
 
 /* The marker counts even if it is empty, as on a full disk. */
-static void stop(keeper *self, eilc_error *error)
+static void stop(checkpoint_store *self, eilc_error *error)
 {
     const client_files *f = (client_files *)self;
     int fd = open(f->marker, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
@@ -62,39 +63,41 @@ static eilc_status cannot_keep(const client_files *f, int cause, eilc_error *err
 }
 
 /* The guard may go back within one state, when a trial is abandoned. */
-static bool later(const memo *x, const memo *y)
+static bool later(const checkpoint *x, const checkpoint *y)
 {
     return x->trial != 0 && (y->trial == 0 || x->serial > y->serial ||
                              (x->serial == y->serial && x->guard_trial > y->guard_trial));
 }
 
-static bool knows_more(const memo *x, const memo *y)
+static bool knows_more(const checkpoint *x, const checkpoint *y)
 {
-    return later(x, y) || x->strikes > y->strikes;
+    return later(x, y) || x->suspect_failures > y->suspect_failures;
 }
 
 /* Takes what the file knows into `m`. A damaged copy reads as one that knows nothing. */
-static eilc_status read_copies(client_files *f, int fd, box_key *key, memo *m, memo *copies,
-                               eilc_error *error)
+static eilc_status read_copies(client_files *f, int fd, box_key *key, checkpoint *m,
+                               checkpoint *copies, eilc_error *error)
 {
     bool sound = false;
     bool newer = false;
-    const size_t size = memo_record_bytes(f->values);
+    const size_t size = checkpoint_record_bytes(f->values);
     for (size_t i = 0; i < COPIES; i++) {
         memset(f->bytes, 0, size);
-        const memo_condition condition =
+        const checkpoint_condition condition =
             pread(fd, f->bytes, size, (off_t)(i * f->spacing)) < 0
                 ? MEMO_DAMAGED
-                : memo_record_open(key, f->bytes, f->values, &copies[i]);
+                : checkpoint_record_open(key, f->bytes, f->values, &copies[i]);
         sound |= condition == MEMO_SOUND;
         newer |= condition == MEMO_NEWER;
-        const uint64_t strikes = copies[i].strikes > m->strikes ? copies[i].strikes : m->strikes;
+        const uint64_t suspect_failures = copies[i].suspect_failures > m->suspect_failures
+                                              ? copies[i].suspect_failures
+                                              : m->suspect_failures;
         if (later(&copies[i], m)) {
             copies[i].feedforward = m->feedforward;
             *m = copies[i];
-            memo_record_feedforward(f->bytes, f->values, m->feedforward);
+            checkpoint_record_feedforward(f->bytes, f->values, m->feedforward);
         }
-        m->strikes = strikes;
+        m->suspect_failures = suspect_failures;
         OPENSSL_cleanse(f->bytes, size);
     }
     if (!sound && newer) {
@@ -110,15 +113,15 @@ static eilc_status read_copies(client_files *f, int fd, box_key *key, memo *m, m
 }
 
 /* `refusal` is 0, or the errno with which the file would not open for writing. */
-static eilc_status update(client_files *f, int fd, int refusal, box_key *key, memo *m,
+static eilc_status update(client_files *f, int fd, int refusal, box_key *key, checkpoint *m,
                           eilc_error *error)
 {
-    memo copies[COPIES] = {{0}, {0}};
+    checkpoint copies[COPIES] = {{0}, {0}};
     if (refusal == 0 && !lock_take(fd, 0, LOCK_SECONDS)) {
         refusal = EBUSY;
     }
     TRY(read_copies(f, fd, key, m, copies, error));
-    const size_t size = memo_record_bytes(f->values);
+    const size_t size = checkpoint_record_bytes(f->values);
     const size_t worse = knows_more(&copies[0], &copies[1]) ? 1 : 0;
     for (size_t turn = 0; turn < COPIES; turn++) {
         const size_t i = (worse + turn) % COPIES;
@@ -128,7 +131,7 @@ static eilc_status update(client_files *f, int fd, int refusal, box_key *key, me
         if (refusal != 0) {
             return cannot_keep(f, refusal, error);
         }
-        TRY(memo_record_seal(key, m, f->values, f->bytes, error));
+        TRY(checkpoint_record_seal(key, m, f->values, f->bytes, error));
         errno = ENOSPC; /* for a write that is cut short */
         if (pwrite(fd, f->bytes, size, (off_t)(i * f->spacing)) != (ssize_t)size ||
             fdatasync(fd) != 0) {
@@ -138,10 +141,10 @@ static eilc_status update(client_files *f, int fd, int refusal, box_key *key, me
     return EILC_OK;
 }
 
-static eilc_status create(client_files *f, box_key *key, const memo *m, eilc_error *error)
+static eilc_status create(client_files *f, box_key *key, const checkpoint *m, eilc_error *error)
 {
     for (size_t i = 0; i < COPIES; i++) {
-        TRY(memo_record_seal(key, m, f->values, f->bytes + i * f->spacing, error));
+        TRY(checkpoint_record_seal(key, m, f->values, f->bytes + i * f->spacing, error));
     }
     staged_file file;
     memcpy(file.path, f->path, sizeof file.path);
@@ -153,13 +156,13 @@ static eilc_status create(client_files *f, box_key *key, const memo *m, eilc_err
     return made || cause == EEXIST ? EILC_OK : cannot_keep(f, cause, error);
 }
 
-static eilc_status merge(keeper *self, box_key *key, memo *m, eilc_error *error)
+static eilc_status merge(checkpoint_store *self, box_key *key, checkpoint *m, eilc_error *error)
 {
     client_files *f = (client_files *)self;
     int fd = open(f->path, O_RDWR | O_CLOEXEC);
     const int refusal = fd < 0 ? errno : 0;
     if (refusal == ENOENT) {
-        return knows_more(m, &(memo){0}) ? create(f, key, m, error) : EILC_OK;
+        return knows_more(m, &(checkpoint){0}) ? create(f, key, m, error) : EILC_OK;
     }
     fd = fd < 0 ? open(f->path, O_RDONLY | O_CLOEXEC) : fd;
     if (fd < 0) {
@@ -172,7 +175,7 @@ static eilc_status merge(keeper *self, box_key *key, memo *m, eilc_error *error)
     return status;
 }
 
-static void close_files(keeper *self)
+static void close_files(checkpoint_store *self)
 {
     free(self);
 }
@@ -185,16 +188,16 @@ static eilc_status name_file(char *path, const char *folder, const char *setup, 
     return disk_join(path, folder, name, error);
 }
 
-eilc_status client_files_open(const char *folder, const char *setup, size_t values, keeper **out,
-                              eilc_error *error)
+eilc_status client_files_open(const char *folder, const char *setup, size_t values,
+                              checkpoint_store **out, eilc_error *error)
 {
     *out = NULL;
-    const size_t spacing = (memo_record_bytes(values) / BLOCK_BYTES + 1) * BLOCK_BYTES;
+    const size_t spacing = (checkpoint_record_bytes(values) / BLOCK_BYTES + 1) * BLOCK_BYTES;
     client_files *f = calloc(1, sizeof *f + COPIES * spacing);
     if (f == NULL) {
         return OUT_OF_MEMORY(error);
     }
-    f->keeper = (keeper){merge, stop, check, close_files};
+    f->store = (checkpoint_store){merge, stop, check, close_files};
     f->values = values;
     f->spacing = spacing;
     snprintf(f->folder, sizeof f->folder, "%s", folder);
@@ -203,6 +206,6 @@ eilc_status client_files_open(const char *folder, const char *setup, size_t valu
         free(f);
         return EILC_INVALID;
     }
-    *out = &f->keeper;
+    *out = &f->store;
     return EILC_OK;
 }

@@ -1,15 +1,15 @@
 #include "store/credential.h"
 
+#include "base/entropy.h"
+
 #include <openssl/crypto.h>
-#include <openssl/rand.h>
 #include <stdio.h>
 
 eilc_status credential_generate(credential *c, eilc_error *error)
 {
     uint8_t id[SETUP_ID_BYTES];
-    if (RAND_bytes(id, sizeof id) != 1 || RAND_priv_bytes(c->psk, sizeof c->psk) != 1) {
-        return FAIL(error, EILC_SYSTEM, "OpenSSL's random generator failed; check its set-up");
-    }
+    TRY(entropy_public(id, sizeof id, error));
+    TRY(entropy_secret(c->psk, sizeof c->psk, error));
     credential_set_id(c, id);
     return EILC_OK;
 }

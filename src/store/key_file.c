@@ -1,7 +1,6 @@
 #include "store/key_file.h"
 
 #include "store/shape_fields.h"
-#include "store/step_section.h"
 
 #include <string.h>
 
@@ -26,6 +25,13 @@ static void walk_codec(cursor *c, codec *k)
     cursor_double(c, &k->output_limit);
 }
 
+static void walk_checksum(cursor *c, checksum *check)
+{
+    cursor_matrix(c, &check->probes);
+    cursor_matrix(c, &check->images);
+    cursor_double(c, &check->limit);
+}
+
 static void walk_convolution(cursor *c, void *object)
 {
     convolution_plan *k = &((plan *)object)->convolution;
@@ -42,7 +48,7 @@ static void walk_convolution(cursor *c, void *object)
 
 static void walk_check(cursor *c, void *object)
 {
-    cursor_checksum(c, &((plan *)object)->update_check);
+    walk_checksum(c, &((plan *)object)->update_check);
 }
 
 static void walk_machine(cursor *c, void *object)
@@ -58,6 +64,21 @@ static void walk_machine(cursor *c, void *object)
 static void walk_coefficients(cursor *c, void *object)
 {
     cursor_matrix(c, &((plan *)object)->coefficients);
+}
+
+static void walk_step(cursor *c, void *object)
+{
+    step_plan *step = &((plan *)object)->stepping;
+    cursor_size(c, &step->late_replies);
+    walk_checksum(c, &step->check);
+    step->seed_bytes =
+        cursor_number(c, step->seed_bytes, (size_t)SPLIT_MAX_ROWS * SPLIT_SEED_BYTES);
+    if (c->in != NULL) {
+        step->seeds = arena_alloc(c->memory, step->seed_bytes, 1);
+    }
+    if (step->seed_bytes > 0) {
+        cursor_bytes(c, step->seeds, step->seed_bytes);
+    }
 }
 
 static void walk_plan(cursor *c, plan *p)
@@ -87,7 +108,7 @@ static void walk_plan(cursor *c, plan *p)
                                        {2, walk_check},
                                        {3, walk_machine},
                                        {4, walk_coefficients},
-                                       {5, step_plan_walk}};
+                                       {5, walk_step}};
     if (p->shape.version > 1) {
         cursor_sections(c, sections, sizeof sections / sizeof sections[0], p);
     }

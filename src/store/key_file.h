@@ -3,7 +3,7 @@
 #define EILC_STORE_KEY_FILE_H
 
 #include "crypto/secret.h"
-#include "plant/plan.h"
+#include "law/plan.h"
 #include "store/envelope.h"
 
 typedef struct {

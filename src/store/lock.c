@@ -1,7 +1,7 @@
 #define _GNU_SOURCE /* F_OFD_SETLK */
 #include "store/lock.h"
 
-#include "base/clock.h"
+#include "os/clock.h"
 
 #include <errno.h>
 #include <fcntl.h>

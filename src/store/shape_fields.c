@@ -1,7 +1,5 @@
 #include "store/shape_fields.h"
 
-#include "store/step_section.h"
-
 void cursor_tiling(cursor *c, tiling *t)
 {
     cursor_size(c, &t->rows);
@@ -33,11 +31,16 @@ static void walk_filter(cursor *c, void *object)
     }
 }
 
+static void walk_step(cursor *c, void *object)
+{
+    cursor_flag(c, &((shape *)object)->split_step);
+}
+
 void cursor_shape(cursor *c, shape *s)
 {
     s->parameters = (params_id)cursor_number(c, s->parameters, PARAMS_COUNT - 1);
     s->feedback = (feedback_mode)cursor_number(c, s->feedback, FEEDBACK_LOCAL);
-    cursor_flag(c, &s->carry);
+    cursor_flag(c, &s->client_accumulates);
     cursor_size(c, &s->samples);
     cursor_size(c, &s->inputs);
     cursor_size(c, &s->outputs);
@@ -46,7 +49,7 @@ void cursor_shape(cursor *c, shape *s)
     for (gain_role role = 0; role < GAIN_NEAR; role++) {
         cursor_tiling(c, &s->gains[role]);
     }
-    static const section sections[] = {{1, walk_sealed}, {2, walk_filter}, {3, step_shape_walk}};
+    static const section sections[] = {{1, walk_sealed}, {2, walk_filter}, {3, walk_step}};
     if (s->version > 1) {
         cursor_sections(c, sections, sizeof sections / sizeof sections[0], s);
     }

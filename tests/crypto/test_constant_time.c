@@ -4,8 +4,8 @@
 #include "crypto/box.h"
 #include "crypto/fixture.h"
 #include "crypto/split_secret.h"
-#include "plant/checksum.h"
-#include "plant/codec.h"
+#include "law/checksum.h"
+#include "law/codec.h"
 
 #include <stdlib.h>
 #include <valgrind/memcheck.h>

@@ -1,8 +1,9 @@
-/* However the client's own file is changed, it gives a memo that was written, or a message. */
+/* However the client's own file is changed, it gives a checkpoint that was written, or a message.
+ */
 #include "deploy/fuzzing.h"
 
+#include "store/checkpoint_record.h"
 #include "store/client_files.h"
-#include "store/memo_record.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -31,7 +32,7 @@ static void prepare(void)
     snprintf(path, sizeof path, "%s/fuzzed.client", folder);
 }
 
-static bool same_state(const memo *x, const memo *y, size_t values)
+static bool same_state(const checkpoint *x, const checkpoint *y, size_t values)
 {
     bool same = x->trial == y->trial && x->serial == y->serial &&
                 x->guard_trial == y->guard_trial && memcmp(x->tag, y->tag, sizeof x->tag) == 0;
@@ -42,21 +43,21 @@ static bool same_state(const memo *x, const memo *y, size_t values)
 }
 
 /* Two copies that differ as after a power cut, and then the script's edits. */
-static void write_file(script *s, memo *written, size_t values)
+static void write_file(script *s, checkpoint *written, size_t values)
 {
-    const size_t spacing = (memo_record_bytes(values) / BLOCK_BYTES + 1) * BLOCK_BYTES;
+    const size_t spacing = (checkpoint_record_bytes(values) / BLOCK_BYTES + 1) * BLOCK_BYTES;
     envelope whole = resized_copy((const uint8_t *)"", 0, 2 * spacing);
     for (size_t i = 0; i < 2; i++) {
-        memo *m = &written[i];
+        checkpoint *m = &written[i];
         m->trial = 1 + script_take(s, 1);
         m->serial = script_take(s, 1);
         m->guard_trial = script_take(s, 1);
-        m->strikes = script_take(s, 1);
+        m->suspect_failures = script_take(s, 1);
         m->tag[0] = (uint8_t)i;
         for (size_t j = 0; j < values; j++) {
             m->feedforward[j] = (double)(j + i);
         }
-        REQUIRE(memo_record_seal(key, m, values, whole.bytes + i * spacing, NULL) == EILC_OK);
+        REQUIRE(checkpoint_record_seal(key, m, values, whole.bytes + i * spacing, NULL) == EILC_OK);
     }
     const size_t size = script_take(s, 1) & 1 ? script_take(s, 2) : whole.size;
     envelope edited = resized_copy(whole.bytes, whole.size, size);
@@ -75,19 +76,20 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     }
     script s = {data, size};
     const size_t values = script_take(&s, 2) % MOST_VALUES;
-    memo written[] = {{.feedforward = signals[0]}, {.feedforward = signals[1]}};
-    memo found = {.feedforward = signals[2]};
-    memo again = {.feedforward = signals[3]};
+    checkpoint written[] = {{.feedforward = signals[0]}, {.feedforward = signals[1]}};
+    checkpoint found = {.feedforward = signals[2]};
+    checkpoint again = {.feedforward = signals[3]};
     write_file(&s, written, values);
 
-    keeper *files = NULL;
+    checkpoint_store *files = NULL;
     eilc_error error = {""};
     REQUIRE(client_files_open(folder, "fuzzed", values, &files, NULL) == EILC_OK);
     const eilc_status status = files->merge(files, key, &found, &error);
     if (status == EILC_OK) {
         REQUIRE(same_state(&found, &written[0], values) || same_state(&found, &written[1], values));
         REQUIRE(files->merge(files, key, &again, NULL) == EILC_OK);
-        REQUIRE(same_state(&found, &again, values) && found.strikes == again.strikes);
+        REQUIRE(same_state(&found, &again, values) &&
+                found.suspect_failures == again.suspect_failures);
     } else {
         REQUIRE(status == EILC_INVALID && found.trial == 0);
         REQUIRE(strstr(error.message, path) == error.message);

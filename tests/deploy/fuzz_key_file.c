@@ -1,7 +1,7 @@
 /* Whatever key file is accepted must be safe to run a trial with. */
 #include "deploy/fuzzing.h"
 
-#include "plant/state.h"
+#include "client/state.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -50,7 +50,7 @@ static eilc_status exchange(channel *self, const uint8_t *request, size_t size, 
     message_write_header(s, c->reply, header);
     if (asked == MESSAGE_LEARN) {
         memcpy(c->reply + MESSAGE_HEADER_BYTES, request + MESSAGE_HEADER_BYTES,
-               update_high_bytes(s));
+               update_state_bytes(s));
     } else if (asked == MESSAGE_FETCH) {
         arena *memory = arena_create();
         REQUIRE(arena_try(memory, seal_zeros, c, NULL) == EILC_OK);

@@ -141,8 +141,8 @@ void exercise_plant(key_file *k, channel *line, size_t trials, eilc_plant **plan
 {
     const plan *p = k->plan;
     REQUIRE(plant_create(p, k->memory, k->key, line, plant, NULL) == EILC_OK);
-    const double y[SHAPE_MAX_CHANNELS] = {0.25};
-    double u[SHAPE_MAX_CHANNELS];
+    const double y[MAX_CHANNELS] = {0.25};
+    double u[MAX_CHANNELS];
     eilc_error error;
     for (size_t trial = 0; trial < trials; trial++) {
         eilc_status status = eilc_plant_begin(*plant, NULL, &error);

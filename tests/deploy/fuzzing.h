@@ -3,8 +3,8 @@
 #ifndef EILC_TESTS_FUZZING_H
 #define EILC_TESTS_FUZZING_H
 
+#include "client/plant.h"
 #include "cloud/cloud.h"
-#include "plant/plant.h"
 #include "store/job_file.h"
 #include "store/key_file.h"
 

@@ -1,5 +1,5 @@
 /* A cloud that cheats in its learning is caught before the machine gets a value from it. */
-#include "plant/plant.h"
+#include "client/plant.h"
 #include "setup/design.h"
 #include "setup/provision.h"
 #include "sim/memory_channel.h"
@@ -94,7 +94,7 @@ static void change_slot(bench *b, uint8_t *low)
     const size_t slot = shape_convolves(s)
                             ? s->filter.lead - filter_replies(&s->filter).first * s->filter.block
                             : 0;
-    uint8_t *change = calloc(update_low_bytes(s), 1);
+    uint8_t *change = calloc(update_increment_bytes(s), 1);
     assert_non_null(change);
     change[reply_bytes(s->parameters, slot) + 4] = 1 << 4;
     add_update(b, low, change);
@@ -103,8 +103,8 @@ static void change_slot(bench *b, uint8_t *low)
 
 static void forge(bench *b)
 {
-    const size_t high = update_high_bytes(b->shape);
-    const size_t low = update_low_bytes(b->shape);
+    const size_t high = update_state_bytes(b->shape);
+    const size_t low = update_increment_bytes(b->shape);
     const size_t at_high = MESSAGE_HEADER_BYTES;
     const size_t at_low = at_high + high;
     uint8_t *out = memcpy(b->forged, b->latest, b->size);
@@ -178,7 +178,7 @@ static void stay_open(channel *self)
 static eilc_status restart(bench *b)
 {
     key_file k;
-    keeper *files = NULL;
+    checkpoint_store *files = NULL;
     eilc_plant_free(b->plant);
     assert_int_equal(key_file_decode(&b->key, "key", &k, NULL), EILC_OK);
     assert_int_equal(client_files_open(b->folder, b->credential.setup, 0, &files, NULL), EILC_OK);

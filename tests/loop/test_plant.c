@@ -1,6 +1,6 @@
 /* The plant's guards: whatever goes wrong, the actuator gets the safe input and the caller a cause.
  */
-#include "plant/plant.h"
+#include "client/plant.h"
 #include "protocol/message.h"
 #include "setup/design.h"
 #include "setup/provision.h"
@@ -259,7 +259,7 @@ static void a_spoiled_state_stops_the_plant_for_good(void **state)
         begin(b);
         steps(b, SAMPLES);
         b->fault = GARBLED;
-        b->garbled_from = i < ALL_MODES ? 0 : update_high_bytes(&b->design->plan.shape);
+        b->garbled_from = i < ALL_MODES ? 0 : update_state_bytes(&b->design->plan.shape);
         assert_int_equal(eilc_plant_end(b->plant, NULL, NULL), EILC_BAD_REPLY);
         assert_stopped_for_good(b);
         tear_down(b);
@@ -311,7 +311,7 @@ static void a_plan_has_no_matrix_that_its_mode_lacks(void **state)
         bench *b = set_up(modes[mode], true);
         plan p = *plant_learner(b->plant)->plan;
         assert_true(plan_valid(&p));
-        *(p.shape.carry ? &p.state_range : &p.update_check.images) = p.reference;
+        *(p.shape.client_accumulates ? &p.state_range : &p.update_check.images) = p.reference;
         assert_false(plan_valid(&p));
         tear_down(b);
     }

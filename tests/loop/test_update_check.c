@@ -1,8 +1,8 @@
 /* On the paper's example, a change to an update is caught where the certificate says. */
 #include "base/bytes.h"
+#include "client/learner.h"
 #include "cloud/cloud.h"
 #include "learning/plain.h"
-#include "plant/learner.h"
 #include "setup/design.h"
 #include "setup/provision.h"
 
@@ -66,7 +66,7 @@ static void grow_a_change(arena *a, void *context)
         uint8_t *forged = arena_copy(a, honest, bytes, 1);
         store_u64(change + reply_bytes(s->parameters, slot), (uint64_t)1 << bits);
         assert_int_equal(
-            reply_add(b->evaluator, forged + update_high_bytes(s), change, slots, NULL), EILC_OK);
+            reply_add(b->evaluator, forged + update_state_bytes(s), change, slots, NULL), EILC_OK);
         status = learner_read_state(&l, forged, 2, NULL);
         if (status == EILC_OK) {
             passed = vector_rms_difference(l.read.feedforward, update, count) * sqrt((double)count);

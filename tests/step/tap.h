@@ -2,7 +2,7 @@
 #ifndef EILC_TESTS_STEP_TAP_H
 #define EILC_TESTS_STEP_TAP_H
 
-#include "plant/plant.h"
+#include "client/plant.h"
 #include "protocol/message.h"
 #include "setup/design.h"
 #include "setup/provision.h"

@@ -38,7 +38,7 @@ static void change_slot(const tap *t, const cheat *c, message_header asked, uint
         if (asked.sample == row) {
             add_to_word(body + reply_bytes(PARAMS_DEFAULT, AT_SAMPLE), 7, (uint64_t)units, q);
         }
-    } else if (p->shape.step.split) {
+    } else if (p->shape.split_step) {
         add_to_word(body + 7 * row, 7, (uint64_t)(units * 0x1p56 / (double)q), UINT64_C(1) << 56);
     } else {
         body += row / tiles->height * reply_bytes(PARAMS_DEFAULT, tiling_slots(tiles));
@@ -117,7 +117,7 @@ static void in_a_whole_step(void **state)
 {
     (void)state;
     tap *t = tap_create((const char *[]){tap_large_controller(), "learning={trials: 2}", NULL});
-    assert_false(t->made.plan.shape.step.split);
+    assert_false(t->made.plan.shape.split_step);
     try_tricks(t, MESSAGE_STEP, false);
 }
 

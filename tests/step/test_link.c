@@ -1,7 +1,7 @@
 /* A TLS link's keys and nonces, watched through OpenSSL's own trace of what it sends. */
-#include "base/clock.h"
-#include "base/process.h"
 #include "net/frame.h"
+#include "os/clock.h"
+#include "os/thread.h"
 
 #include <math.h>
 #include <openssl/ssl.h>
@@ -69,26 +69,25 @@ static bool lookup(void *owner, const char *setup, credential *found)
     return true;
 }
 
-static void *accept_link(void *context)
+static void accept_link(void *context)
 {
     pair *p = context;
     tls_accept(p->context[SERVER], p->fd[SERVER], INFINITY, &p->link[SERVER], NULL);
-    return NULL;
 }
 
 static int connect_pair(void **state)
 {
     static pair p;
-    pthread_t server;
+    thread server;
     memset(sent, 0, sizeof sent);
     assert_int_equal(socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0, p.fd), 0);
     assert_int_equal(tls_context_create(NULL, NULL, &p.context[CLIENT], NULL), EILC_OK);
     assert_int_equal(tls_context_create(lookup, NULL, &p.context[SERVER], NULL), EILC_OK);
-    assert_true(process_start_background(&server, accept_link, &p));
+    assert_int_equal(thread_start(&server, THREAD_PEER, "server", accept_link, &p), 0);
     assert_int_equal(
         tls_connect(p.context[CLIENT], p.fd[CLIENT], &SHARED, INFINITY, &p.link[CLIENT], NULL),
         EILC_OK);
-    pthread_join(server, NULL);
+    thread_join(&server);
     assert_non_null(p.link[SERVER]);
     *state = &p;
     return 0;

@@ -1,7 +1,0 @@
-#ifndef EILC_BASE_CLOCK_H
-#define EILC_BASE_CLOCK_H
-
-/* Seconds on a clock that never steps back. */
-double clock_seconds(void);
-
-#endif

@@ -1,0 +1,35 @@
+/* What the key's holder remembers for itself, because it cannot take the cloud's word for it. */
+#ifndef EILC_CLIENT_CHECKPOINT_H
+#define EILC_CLIENT_CHECKPOINT_H
+
+#include "crypto/box.h"
+
+typedef struct {
+    /* The latest state that the cloud has confirmed. */
+    uint64_t trial; /* that is to run with it; 0 if there is none */
+    uint64_t serial;
+    uint8_t tag[BOX_TAG_BYTES];
+    uint64_t guard_trial, guard_best;
+    double *feedforward; /* mT; NULL unless the plan repeats */
+
+    uint64_t suspect_failures; /* range failures that the cloud could have caused */
+} checkpoint;
+
+/* Makes that outlast the process. */
+typedef struct checkpoint_store checkpoint_store;
+
+struct checkpoint_store {
+    /* Leaves both `m` and what is kept with the later state and the larger count. EILC_INVALID if
+     * what is kept is damaged. After EILC_SYSTEM `m` may be up to date, but is not kept. */
+    eilc_status (*merge)(checkpoint_store *self, box_key *key, checkpoint *m, eilc_error *error);
+
+    /* Ends the key, for the reason in `error`, which it may add to. */
+    void (*stop)(checkpoint_store *self, eilc_error *error);
+
+    /* EILC_BAD_REPLY if any process has ended it. */
+    eilc_status (*check)(checkpoint_store *self, eilc_error *error);
+
+    void (*close)(checkpoint_store *self);
+};
+
+#endif

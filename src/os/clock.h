@@ -1,0 +1,7 @@
+#ifndef EILC_OS_CLOCK_H
+#define EILC_OS_CLOCK_H
+
+/* Seconds on a clock that never steps back. */
+double clock_seconds(void);
+
+#endif
