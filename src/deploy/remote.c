@@ -3,7 +3,7 @@
 #include "base/bytes.h"
 #include "base/entropy.h"
 #include "deploy/side_line.h"
-#include "net/client.h"
+#include "net/connection.h"
 #include "store/trials.h"
 
 #include <math.h>
@@ -15,7 +15,7 @@ static const double PATIENCE_PER_TILE = 1e-3;
 
 typedef struct {
     channel channel; /* first, so that the plant's pointer is ours */
-    client *client;
+    connection *connection;
     shape shape;
     double patience;
     uint8_t token[FRAME_TOKEN_BYTES];
@@ -25,15 +25,15 @@ static eilc_status ask_patiently(remote *r, frame_kind kind, const uint8_t *byte
                                  size_t limit, const uint8_t **answer, size_t *answer_size,
                                  eilc_error *error)
 {
-    client_request request = {kind, bytes, size, limit, r->patience, true, false};
-    return client_ask(r->client, &request, answer, answer_size, error);
+    connection_request request = {kind, bytes, size, limit, r->patience, true, false};
+    return connection_ask(r->connection, &request, answer, answer_size, error);
 }
 
 static eilc_status claim(remote *r, eilc_error *error)
 {
     const uint8_t *nothing = NULL;
     size_t size = 0;
-    TRY(client_connect(r->client, error));
+    TRY(connection_open(r->connection, error));
     return ask_patiently(r, FRAME_CLAIM, r->token, sizeof r->token, 0, &nothing, &size, error);
 }
 
@@ -41,16 +41,16 @@ static eilc_status claim(remote *r, eilc_error *error)
 static eilc_status ask_step(remote *r, const uint8_t *message, size_t size, double timeout,
                             const uint8_t **reply, size_t *reply_size, eilc_error *error)
 {
-    const client_request step = {.kind = FRAME_MESSAGE,
-                                 .bytes = message,
-                                 .size = size,
-                                 .answer_limit = message_bytes(&r->shape, MESSAGE_OUTPUT),
-                                 .seconds = timeout > 0 ? timeout : r->patience,
-                                 .patient = timeout == 0,
-                                 .lenient = timeout > 0 && r->channel.lenient};
-    const eilc_status status =
-        (message != NULL ? client_ask : client_resume)(r->client, &step, reply, reply_size, error);
-    r->channel.owes = client_owed(r->client);
+    const connection_request step = {.kind = FRAME_MESSAGE,
+                                     .bytes = message,
+                                     .size = size,
+                                     .answer_limit = message_bytes(&r->shape, MESSAGE_OUTPUT),
+                                     .seconds = timeout > 0 ? timeout : r->patience,
+                                     .patient = timeout == 0,
+                                     .lenient = timeout > 0 && r->channel.lenient};
+    const eilc_status status = (message != NULL ? connection_ask : connection_resume)(
+        r->connection, &step, reply, reply_size, error);
+    r->channel.owes = connection_owed(r->connection);
     return status;
 }
 
@@ -63,7 +63,7 @@ static eilc_status resume(channel *self, double timeout, const uint8_t **reply, 
 static eilc_status open_side(channel *self, channel **side, eilc_error *error)
 {
     const remote *r = (remote *)self;
-    return side_line_open(r->client, &r->shape, r->patience, side, error);
+    return side_line_open(r->connection, &r->shape, r->patience, side, error);
 }
 
 static eilc_status exchange(channel *self, const uint8_t *message, size_t size, double timeout,
@@ -73,19 +73,19 @@ static eilc_status exchange(channel *self, const uint8_t *message, size_t size, 
     const shape *s = &r->shape;
     if (timeout > 0) {
         /* A program may fork between beginning a trial and its first sample. */
-        if (client_inherited(r->client) && load_u32(message + 4) == 0) {
+        if (connection_inherited(r->connection) && load_u32(message + 4) == 0) {
             TRY(claim(r, error));
         }
         return ask_step(r, message, size, timeout, reply, reply_size, error);
     }
-    if (client_owed(r->client) && size != message_bytes(s, MESSAGE_FETCH)) {
+    if (connection_owed(r->connection) && size != message_bytes(s, MESSAGE_FETCH)) {
         TRY(resume(self, 0, reply, reply_size, error));
     }
     self->owes = false;
     /* With local feedback a LEARN holds its whole trial, so a connection that broke meanwhile need
      * not cost that trial: the cloud still checks its number. */
     bool stands_alone = size == message_bytes(s, MESSAGE_FETCH) || s->feedback == FEEDBACK_LOCAL;
-    if (stands_alone && !client_connected(r->client)) {
+    if (stands_alone && !connection_is_open(r->connection)) {
         TRY(claim(r, error));
     }
     return ask_patiently(r, FRAME_MESSAGE, message, size, message_bytes(s, MESSAGE_STATE), reply,
@@ -96,11 +96,11 @@ static eilc_status read_stored(channel *self, stored_kind kind, uint64_t number,
                                const uint8_t **answer, size_t *size, eilc_error *error)
 {
     remote *r = (remote *)self;
-    if (client_owed(r->client)) { /* so that the connection keeps its claim */
+    if (connection_owed(r->connection)) { /* so that the connection keeps its claim */
         TRY(resume(self, 0, answer, size, error));
     }
-    if (!client_connected(r->client)) {
-        TRY(client_connect(r->client, error));
+    if (!connection_is_open(r->connection)) {
+        TRY(connection_open(r->connection, error));
     }
     if (kind == STORED_LIST) {
         const size_t limit = (size_t)(STORE_KEEP_LIMIT + 2) * STORE_ENTRY_BYTES;
@@ -116,18 +116,18 @@ static eilc_status read_stored(channel *self, stored_kind kind, uint64_t number,
 
 static void hang_up(channel *self)
 {
-    client_disconnect(((remote *)self)->client);
+    connection_close(((remote *)self)->connection);
 }
 
 static void interrupt(channel *self)
 {
-    client_interrupt(((remote *)self)->client);
+    connection_interrupt(((remote *)self)->connection);
 }
 
 static void close_line(channel *self)
 {
     remote *r = (remote *)self;
-    client_free(r->client);
+    connection_free(r->connection);
     free(r);
 }
 
@@ -146,7 +146,7 @@ static eilc_status prepare(remote *r, const char *address, const credential *c, 
         PATIENCE_SECONDS + PATIENCE_PER_TILE * (double)tiling_count(&s->gains[GAIN_LEARNING]);
     TRY(entropy_public(r->token, sizeof r->token, error));
     size_t room = message_bytes(s, MESSAGE_STATE) + message_bytes(s, MESSAGE_OUTPUT);
-    return client_create(address, c, room, &r->client, error);
+    return connection_create(address, c, room, &r->connection, error);
 }
 
 eilc_status remote_create(const char *address, const credential *c, const shape *s, channel **out,

@@ -9,7 +9,7 @@ _Static_assert(FRAME_AHEAD_BYTES == MESSAGE_HEADER_BYTES + SPLIT_SEED_BYTES, "an
 
 typedef struct {
     channel channel;
-    client *client;
+    connection *connection;
     size_t reply_bytes;
     double patience;
 } side_line;
@@ -19,30 +19,30 @@ static eilc_status exchange(channel *self, const uint8_t *message, size_t size, 
 {
     (void)timeout;
     side_line *line = (side_line *)self;
-    if (!client_connected(line->client)) {
-        TRY(client_connect(line->client, error));
+    if (!connection_is_open(line->connection)) {
+        TRY(connection_open(line->connection, error));
     }
-    const client_request request = {.kind = FRAME_AHEAD,
-                                    .bytes = message,
-                                    .size = size,
-                                    .answer_limit = line->reply_bytes,
-                                    .seconds = line->patience,
-                                    .patient = true};
-    return client_ask(line->client, &request, reply, reply_size, error);
+    const connection_request request = {.kind = FRAME_AHEAD,
+                                        .bytes = message,
+                                        .size = size,
+                                        .answer_limit = line->reply_bytes,
+                                        .seconds = line->patience,
+                                        .patient = true};
+    return connection_ask(line->connection, &request, reply, reply_size, error);
 }
 
 static void interrupt(channel *self)
 {
-    client_interrupt(((side_line *)self)->client);
+    connection_interrupt(((side_line *)self)->connection);
 }
 
 static void close_line(channel *self)
 {
-    client_free(((side_line *)self)->client);
+    connection_free(((side_line *)self)->connection);
     free(self);
 }
 
-eilc_status side_line_open(const client *first, const shape *s, double patience, channel **out,
+eilc_status side_line_open(const connection *first, const shape *s, double patience, channel **out,
                            eilc_error *error)
 {
     *out = NULL;
@@ -56,7 +56,8 @@ eilc_status side_line_open(const client *first, const shape *s, double patience,
                                     .learning_seconds = NAN},
                         .reply_bytes = message_bytes(s, MESSAGE_PRODUCTS),
                         .patience = patience};
-    const eilc_status status = client_create_beside(first, line->reply_bytes, &line->client, error);
+    const eilc_status status =
+        connection_create_beside(first, line->reply_bytes, &line->connection, error);
     if (status != EILC_OK) {
         free(line);
         return status;

@@ -3,12 +3,12 @@
 #ifndef EILC_DEPLOY_SIDE_LINE_H
 #define EILC_DEPLOY_SIDE_LINE_H
 
-#include "net/client.h"
+#include "net/connection.h"
 #include "protocol/channel.h"
 #include "protocol/shape.h"
 
 /* To the same server as `first`. It connects whenever it has to, and claims nothing. */
-eilc_status side_line_open(const client *first, const shape *s, double patience, channel **out,
+eilc_status side_line_open(const connection *first, const shape *s, double patience, channel **out,
                            eilc_error *error);
 
 #endif

@@ -1,4 +1,4 @@
-#include "net/client.h"
+#include "net/connection.h"
 
 #include "net/socket.h"
 #include "os/clock.h"
@@ -16,7 +16,7 @@
 
 static const double CONNECT_SECONDS = 5;
 
-struct client {
+struct connection {
     char address[ADDRESS_SIZE];
     credential credential;
     tls_context *context;
@@ -35,7 +35,7 @@ struct client {
     size_t header_read, body_read;
 };
 
-static eilc_status reserve(client *c, size_t size, eilc_error *error)
+static eilc_status reserve(connection *c, size_t size, eilc_error *error)
 {
     if (size > c->capacity) {
         uint8_t *larger = realloc(c->answer, size);
@@ -48,39 +48,39 @@ static eilc_status reserve(client *c, size_t size, eilc_error *error)
     return EILC_OK;
 }
 
-eilc_status client_create(const char *address, const credential *c, size_t capacity, client **out,
-                          eilc_error *error)
+eilc_status connection_create(const char *address, const credential *c, size_t capacity,
+                              connection **out, eilc_error *error)
 {
     *out = NULL;
     TRY(socket_check_address(address, error));
-    client *made = malloc(sizeof *made);
+    connection *made = malloc(sizeof *made);
     if (made == NULL) {
         return OUT_OF_MEMORY(error);
     }
-    *made = (client){.credential = *c, .fd = -1, .alarm = -1};
+    *made = (connection){.credential = *c, .fd = -1, .alarm = -1};
     snprintf(made->address, sizeof made->address, "%s", address);
     eilc_status status = reserve(made, capacity + FRAME_REFUSAL_LIMIT, error);
     if (status == EILC_OK) {
         status = tls_context_create(NULL, NULL, &made->context, error);
     }
     if (status != EILC_OK) {
-        client_free(made);
+        connection_free(made);
         return status;
     }
     *out = made;
     return EILC_OK;
 }
 
-eilc_status client_create_beside(const client *first, size_t capacity, client **out,
-                                 eilc_error *error)
+eilc_status connection_create_beside(const connection *first, size_t capacity, connection **out,
+                                     eilc_error *error)
 {
-    return client_create(first->address, &first->credential, capacity, out, error);
+    return connection_create(first->address, &first->credential, capacity, out, error);
 }
 
-void client_free(client *c)
+void connection_free(connection *c)
 {
     if (c != NULL) {
-        client_disconnect(c);
+        connection_close(c);
         tls_context_free(c->context);
         credential_wipe(&c->credential);
         if (c->alarm >= 0) {
@@ -91,7 +91,7 @@ void client_free(client *c)
     }
 }
 
-void client_disconnect(client *c)
+void connection_close(connection *c)
 {
     tls_free(c->link);
     c->link = NULL;
@@ -102,7 +102,7 @@ void client_disconnect(client *c)
     }
 }
 
-void client_interrupt(client *c)
+void connection_interrupt(connection *c)
 {
     c->interrupted = true;
     if (c->alarm_epoch == fork_epoch()) {
@@ -110,7 +110,7 @@ void client_interrupt(client *c)
     }
 }
 
-static eilc_status arm(client *c, eilc_error *error)
+static eilc_status arm(connection *c, eilc_error *error)
 {
     if (c->alarm_epoch != fork_epoch()) {
         if (c->alarm >= 0) {
@@ -125,25 +125,25 @@ static eilc_status arm(client *c, eilc_error *error)
     return c->interrupted ? FAIL(error, EILC_DISCONNECTED, "the client is closing") : EILC_OK;
 }
 
-bool client_connected(const client *c)
+bool connection_is_open(const connection *c)
 {
     /* A server never speaks first. */
     return c->link != NULL && !tls_inherited(c->link) && !c->owed && !socket_wait(c->fd, POLLIN, 0);
 }
 
-bool client_inherited(const client *c)
+bool connection_inherited(const connection *c)
 {
     return c->link != NULL && tls_inherited(c->link);
 }
 
-bool client_owed(const client *c)
+bool connection_owed(const connection *c)
 {
     return c->owed;
 }
 
-eilc_status client_connect(client *c, eilc_error *error)
+eilc_status connection_open(connection *c, eilc_error *error)
 {
-    client_disconnect(c);
+    connection_close(c);
     double deadline = clock_seconds() + CONNECT_SECONDS;
     eilc_error cause;
     eilc_status status = arm(c, &cause);
@@ -158,7 +158,7 @@ eilc_status client_connect(client *c, eilc_error *error)
     if (status == EILC_OK) {
         return EILC_OK;
     }
-    client_disconnect(c);
+    connection_close(c);
     if (status == EILC_INVALID) {
         return FAIL(error, status,
                     "the cloud at %s refused the key: it is from another set-up (%s) than any job "
@@ -172,11 +172,11 @@ eilc_status client_connect(client *c, eilc_error *error)
                 c->address, cause.message);
 }
 
-static eilc_status send_request(client *c, const client_request *request, double deadline,
+static eilc_status send_request(connection *c, const connection_request *request, double deadline,
                                 eilc_error *error)
 {
     if (c->owed) {
-        client_disconnect(c);
+        connection_close(c);
     }
     if (c->link == NULL) {
         return FAIL(error, EILC_DISCONNECTED, "the connection was closed");
@@ -188,7 +188,7 @@ static eilc_status send_request(client *c, const client_request *request, double
     return EILC_OK;
 }
 
-static eilc_status read_answer(client *c, const client_request *request, double deadline,
+static eilc_status read_answer(connection *c, const connection_request *request, double deadline,
                                frame *reply, eilc_error *error)
 {
     if (!c->owed) {
@@ -211,7 +211,7 @@ static eilc_status read_answer(client *c, const client_request *request, double 
                : FAIL(error, EILC_DISCONNECTED, "timed out");
 }
 
-static eilc_status exchange(client *c, const client_request *request, bool sent,
+static eilc_status exchange(connection *c, const connection_request *request, bool sent,
                             const uint8_t **answer, size_t *size, eilc_error *error)
 {
     double start = clock_seconds();
@@ -231,7 +231,7 @@ static eilc_status exchange(client *c, const client_request *request, bool sent,
     }
     bool late = status == EILC_DISCONNECTED && clock_seconds() - start >= request->seconds;
     if (!(request->lenient && c->owed && tls_timed_out(c->link))) {
-        client_disconnect(c);
+        connection_close(c);
     }
     if (late && !request->patient) {
         return FAIL(error, status,
@@ -242,14 +242,14 @@ static eilc_status exchange(client *c, const client_request *request, bool sent,
     return FAIL(error, status, "the cloud at %s: %s", c->address, cause.message);
 }
 
-eilc_status client_ask(client *c, const client_request *request, const uint8_t **answer,
-                       size_t *size, eilc_error *error)
+eilc_status connection_ask(connection *c, const connection_request *request, const uint8_t **answer,
+                           size_t *size, eilc_error *error)
 {
     return exchange(c, request, false, answer, size, error);
 }
 
-eilc_status client_resume(client *c, const client_request *request, const uint8_t **answer,
-                          size_t *size, eilc_error *error)
+eilc_status connection_resume(connection *c, const connection_request *request,
+                              const uint8_t **answer, size_t *size, eilc_error *error)
 {
     return exchange(c, request, true, answer, size, error);
 }
