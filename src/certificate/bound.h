@@ -1,4 +1,5 @@
-/* The bound on the output's deviation from the plaintext twin. docs/error-bound.md proves it. */
+/* The bound on the output's deviation from the plaintext twin.
+ * docs/internals/error-bound.md proves it. */
 #ifndef EILC_CERTIFICATE_BOUND_H
 #define EILC_CERTIFICATE_BOUND_H
 

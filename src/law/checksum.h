@@ -1,5 +1,5 @@
 /* Freivalds' check of a product y = K·x that somebody else computed. With a secret Gaussian R, the
- * residual R·y − (R·K)·x is R times y's error. docs/security.md gives the argument. */
+ * residual R·y − (R·K)·x is R times y's error. docs/internals/security.md gives the argument. */
 #ifndef EILC_LAW_CHECKSUM_H
 #define EILC_LAW_CHECKSUM_H
 

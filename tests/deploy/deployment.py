@@ -67,7 +67,7 @@ def freeze(process):
 
 
 def reseal(data, version=2):
-    """A key or job file with both checksums put right, as docs/formats.md lays them out."""
+    """A key or job file with both checksums put right; see docs/internals/formats.md."""
     head = data[:8] + struct.pack("<I", version) + data[12:28] + struct.pack("<Q", len(data))
     covered = head + hashlib.sha256(head).digest()[:4] + data[40:-32]
     return covered + hashlib.sha256(covered).digest()
