@@ -47,6 +47,19 @@ double vector_peak_difference(const double *x, const double *y, size_t n)
     return peak;
 }
 
+double vector_range_use(const double *values, size_t samples, mat ranges)
+{
+    double use = 0;
+    for (size_t channel = 0; channel < ranges.rows; channel++) {
+        double peak = 0;
+        for (size_t k = 0; k < samples; k++) {
+            peak = larger_size(peak, values[k * ranges.rows + channel]);
+        }
+        use = larger_size(use, peak == 0 ? 0 : peak / ranges.v[channel]);
+    }
+    return use;
+}
+
 double vector_rms_difference(const double *x, const double *y, size_t n)
 {
     double sum = 0;

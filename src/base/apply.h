@@ -34,6 +34,10 @@ double vector_peak(const double *x, size_t n); /* the largest |x|; NaN if any is
 double vector_rms_difference(const double *x, const double *y, size_t n);
 double vector_peak_difference(const double *x, const double *y, size_t n); /* NaN if any is */
 
+/* The largest |value|/range in a signal with a value for each row of `ranges` at each sample. NaN
+ * if any value is. */
+double vector_range_use(const double *values, size_t samples, mat ranges);
+
 void apply(mat m, const double *x, double *out);               /* out = m·x */
 void apply_add(mat m, const double *x, double *out);           /* out += m·x */
 void apply_transpose_add(mat m, const double *x, double *out); /* out += mᵀ·x */

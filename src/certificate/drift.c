@@ -26,17 +26,9 @@ static const char *range_left(const draft *d, const peaks *seen)
 
 static double error_share(const plain_loop *loop)
 {
-    const mat ranges = loop->plan->error_range;
-    double share = 0;
-    for (size_t channel = 0; channel < ranges.rows; channel++) {
-        double peak = 0;
-        for (size_t k = 0; k < loop->plan->shape.samples; k++) {
-            const double size = fabs(loop->error[k * ranges.rows + channel]);
-            peak = size > peak ? size : peak;
-        }
-        share = fmax(share, peak / ranges.v[channel]);
-    }
-    return share;
+    const plan *p = loop->plan;
+    const double share = vector_range_use(loop->error, p->shape.samples, p->error_range);
+    return isnan(share) ? INFINITY : share;
 }
 
 /* Trials that were not watched are taken to have at most twice the error of the later half. */
