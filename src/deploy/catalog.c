@@ -1,18 +1,15 @@
 #include "deploy/catalog.h"
 
 #include "os/clock.h"
+#include "os/file.h"
+#include "os/lock.h"
 #include "store/disk.h"
 
-#include <dirent.h>
 #include <errno.h>
-#include <fcntl.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/file.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 /* A file that failed is tried again, quietly, in case the cause was passing. */
 static const double RETRY_SECONDS = 30;
@@ -20,16 +17,16 @@ static const double RETRY_SECONDS = 30;
 /* A *.job or *.key of the folder. Copies of one job share its served_job. */
 typedef struct entry {
     struct entry *next;
-    char name[NAME_MAX + 1];
-    struct stat file; /* when it was last read */
+    char name[FILE_NAME_SIZE];
+    file_facts file; /* when it was last read */
     double retry_at;
     bool seen;
     served_job *job; /* the last good one that it held, or NULL */
 } entry;
 
 struct catalog {
-    char folder[PATH_MAX];
-    int lock_fd;
+    char folder[PATH_SIZE];
+    folder_lock *lock;
     logger *log;
     bool unreadable;
     /* Changing the list or an entry's job takes both, and reading either. Finding a job thus never
@@ -40,21 +37,21 @@ struct catalog {
 
 static eilc_status take_folder(catalog *c, const char *folder, eilc_error *error)
 {
-    if (realpath(folder, c->folder) != NULL) {
-        c->lock_fd = open(c->folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    }
-    if (c->lock_fd < 0) {
+    int cause = folder_resolve(folder, c->folder);
+    cause = cause != 0 ? cause : folder_lock_take(c->folder, &c->lock);
+    if (cause != 0 && cause != EBUSY) {
         return FAIL(error, EILC_INVALID,
                     "%s: cannot be served: %s; name the folder that holds the job files", folder,
-                    strerror(errno));
+                    strerror(cause));
     }
-    if (access(c->folder, W_OK) != 0) {
+    const int refusal = file_check_writable(c->folder);
+    if (refusal != 0) {
         return FAIL(error, EILC_INVALID,
                     "%s: cannot be written: %s; the server keeps its store there", folder,
-                    strerror(errno));
+                    strerror(refusal));
     }
     /* Where the file system has no locks, the store still takes each trial only once. */
-    if (flock(c->lock_fd, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+    if (cause == EBUSY) {
         return FAIL(error, EILC_SYSTEM, "%s: another server is serving this folder; stop it first",
                     folder);
     }
@@ -67,7 +64,7 @@ eilc_status catalog_create(const char *folder, logger *log, catalog **out, eilc_
     if (c == NULL) {
         return OUT_OF_MEMORY(error);
     }
-    *c = (catalog){.lock_fd = -1, .log = log, .scanning = MUTEX_STATIC, .finding = MUTEX_STATIC};
+    *c = (catalog){.log = log, .scanning = MUTEX_STATIC, .finding = MUTEX_STATIC};
     eilc_status status = take_folder(c, folder, error);
     if (status != EILC_OK) {
         catalog_free(c);
@@ -87,9 +84,7 @@ void catalog_free(catalog *c)
         served_job_drop(e->job);
         free(e);
     }
-    if (c->lock_fd >= 0) {
-        close(c->lock_fd);
-    }
+    folder_lock_free(c->lock);
     mutex_destroy(&c->scanning);
     mutex_destroy(&c->finding);
     free(c);
@@ -159,12 +154,6 @@ static void load(catalog *c, entry *e, const char *path, bool quietly)
     logger_say(c->log, "%s: serving set-up %s", e->name, loaded->credential.setup);
 }
 
-static bool unchanged(const struct stat *x, const struct stat *y)
-{
-    return x->st_dev == y->st_dev && x->st_ino == y->st_ino && x->st_size == y->st_size &&
-           x->st_ctim.tv_sec == y->st_ctim.tv_sec && x->st_ctim.tv_nsec == y->st_ctim.tv_nsec;
-}
-
 /* As in a shell, "*" does not match a leading dot: rsync and macOS leave such files about. */
 static bool matches(const char *name, const char *suffix)
 {
@@ -193,8 +182,9 @@ static entry *entry_of(catalog *c, const char *name, bool *added)
     return e;
 }
 
-static void visit(catalog *c, const char *name)
+static void visit(void *context, const char *name)
 {
+    catalog *c = context;
     bool key = matches(name, ".key");
     bool added = false;
     entry *e = key || matches(name, ".job") ? entry_of(c, name, &added) : NULL;
@@ -208,46 +198,27 @@ static void visit(catalog *c, const char *name)
                    "everything; beyond a try-out, keep it at the machine alone",
                    name);
     }
-    char path[PATH_MAX];
+    char path[PATH_SIZE];
     if (key || disk_join(path, c->folder, name, NULL) != EILC_OK) {
         return;
     }
-    struct stat file;
-    if (stat(path, &file) != 0) {
-        file = (struct stat){0}; /* loading will say why */
-    }
-    bool same = !added && unchanged(&file, &e->file);
+    file_facts file;
+    file_examine(path, &file); /* if that fails, loading will say why */
+    bool same = !added && memcmp(file.version, e->file.version, sizeof file.version) == 0;
     e->file = file;
     if (!same || clock_seconds() >= e->retry_at) {
         load(c, e, path, same);
     }
 }
 
-/* False, with errno, unless every name was seen. */
-static bool visit_all(catalog *c)
-{
-    DIR *folder = opendir(c->folder);
-    if (folder == NULL) {
-        return false;
-    }
-    errno = 0;
-    for (struct dirent *item = readdir(folder); item != NULL; item = readdir(folder)) {
-        visit(c, item->d_name);
-        errno = 0;
-    }
-    int cause = errno;
-    closedir(folder);
-    errno = cause;
-    return cause == 0;
-}
-
 size_t catalog_scan(catalog *c)
 {
     mutex_lock(&c->scanning);
-    bool complete = visit_all(c);
+    const int cause = folder_list(c->folder, visit, c);
+    const bool complete = cause == 0;
     if (!complete && !c->unreadable) {
         logger_say(c->log, "%s: cannot be read: %s; its jobs stay as they are", c->folder,
-                   strerror(errno));
+                   strerror(cause));
     }
     c->unreadable = !complete;
 

@@ -17,7 +17,7 @@ typedef struct {
     channel channel; /* first, so that the plant's pointer is ours */
     job job;
     credential credential;
-    char folder[PATH_MAX];
+    char folder[PATH_SIZE];
     stored_cloud stored;
     uint64_t epoch; /* of the process that opened the store */
 } hosted;
@@ -94,7 +94,7 @@ static void close_hosted(channel *self)
 
 static eilc_status load(hosted *h, const credential *of_key, eilc_error *error)
 {
-    char path[PATH_MAX];
+    char path[PATH_SIZE];
     TRY(disk_join(path, h->folder, "cloud.job", error));
     if (access(path, F_OK) != 0 && errno == ENOENT) {
         return FAIL(error, EILC_INVALID,

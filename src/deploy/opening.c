@@ -17,7 +17,7 @@ static eilc_status open_parts(const key_file *k, const char *key_path, const cha
                               eilc_error *error)
 {
     const shape *s = &k->plan->shape;
-    char folder[PATH_MAX];
+    char folder[PATH_SIZE];
     TRY(disk_folder_of(key_path, folder, error));
     /* A key that cannot be stopped would give a cheating cloud a new try at each restart. */
     if (s->version > 1 && access(folder, W_OK) != 0) {

@@ -1,12 +1,12 @@
 #include "problem/mat_file.h"
 
 #include "base/capacity.h"
+#include "os/thread.h"
 #include "problem/mat_framing.h"
 #include "problem/spelling.h"
 #include "signals/text.h"
 
 #include <matio.h>
-#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -31,7 +31,7 @@ typedef struct {
 } source;
 
 /* matio's log is global, and HDF5 may be built without locks. */
-static pthread_mutex_t library_lock = PTHREAD_MUTEX_INITIALIZER;
+static mutex library_lock = MUTEX_STATIC;
 static bool library_complained;
 
 #if MATIO_MAJOR_VERSION * 10000 + MATIO_MINOR_VERSION * 100 + MATIO_RELEASE_LEVEL >= 10527
@@ -49,7 +49,7 @@ static void note_complaint(int level, log_text message)
 
 static void unlock_library(void *lock)
 {
-    pthread_mutex_unlock(lock);
+    mutex_unlock(lock);
 }
 
 static void close_file(void *file)
@@ -391,7 +391,7 @@ table mat_file_read(arena *a, const char *path, const char *variable, const char
     span name = {variable, strcspn(variable, STEPS)};
     source s = {a, context, NULL, mat_framing_check(a, path, name, context)};
     arena_mark mark = arena_save(a);
-    pthread_mutex_lock(&library_lock);
+    mutex_lock(&library_lock);
     arena_defer(a, unlock_library, &library_lock);
     Mat_LogInitFunc("eilc", note_complaint);
     s.file = Mat_Open(path, MAT_ACC_RDONLY);

@@ -5,8 +5,6 @@
 #include <ctype.h>
 #include <matio.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 #include <zlib.h>
 
 enum { HEADER_BYTES = 128, TAG_BYTES = 8, HEAD_BYTES = 512, CHUNK_BYTES = 1 << 14 };
@@ -15,13 +13,13 @@ enum { VERSION_4_HEADER_BYTES = 20 };
 typedef struct {
     arena *a;
     const char *context;
-    int file;
+    open_file *file;
     bool big_endian;
     char object_class[32];
 } container;
 
 typedef struct {
-    off_t at, end;            /* what is left of it in the file */
+    int64_t at, end;          /* what is left of it in the file */
     uint8_t head[HEAD_BYTES]; /* unpacked: its tag, class, sides and name, and its numbers' tag */
     z_stream stream;
     bool stream_ended;
@@ -49,6 +47,12 @@ static void require(const container *c, bool condition)
     }
 }
 
+static void read_exactly(const container *c, int64_t at, void *bytes, size_t size)
+{
+    size_t got = 0;
+    require(c, file_read_at(c->file, (uint64_t)at, bytes, size, &got) == 0 && got == size);
+}
+
 static uint32_t word_at(const container *c, const uint8_t *bytes)
 {
     uint32_t value = 0;
@@ -61,8 +65,8 @@ static uint32_t word_at(const container *c, const uint8_t *bytes)
 static size_t take(const container *c, variable *v, uint8_t *out, size_t room)
 {
     size_t count = (size_t)(v->end - v->at) < room ? (size_t)(v->end - v->at) : room;
-    require(c, pread(c->file, out, count, v->at) == (ssize_t)count);
-    v->at += (off_t)count;
+    read_exactly(c, v->at, out, count);
+    v->at += (int64_t)count;
     return count;
 }
 
@@ -150,7 +154,7 @@ static bool check_head(container *c, const variable *v, span wanted)
     return true;
 }
 
-static bool check_variable(container *c, off_t tag, off_t end, bool compressed, span wanted)
+static bool check_variable(container *c, int64_t tag, int64_t end, bool compressed, span wanted)
 {
     variable *v = arena_alloc(c->a, 1, sizeof *v);
     v->at = compressed ? tag + TAG_BYTES : tag;
@@ -187,14 +191,14 @@ static void count_variable(const container *c, size_t *count)
 
 /* Each variable starts with five words: its type, whose decimal digits are the byte order, 0, the
  * numbers' class and the kind; its rows and columns; whether it is complex; its name's length. */
-static void check_version_4(container *c, off_t size)
+static void check_version_4(container *c, int64_t size)
 {
     static const double number_bytes[] = {8, 4, 4, 2, 2, 1};
     size_t count = 0;
-    for (off_t at = 0; at < size;) {
+    for (int64_t at = 0; at < size;) {
         count_variable(c, &count);
         uint8_t head[VERSION_4_HEADER_BYTES];
-        require(c, pread(c->file, head, sizeof head, at) == (ssize_t)sizeof head);
+        read_exactly(c, at, head, sizeof head);
         c->big_endian = head[3] != 0;
         uint32_t type = word_at(c, head) - (c->big_endian ? 1000 : 0);
         uint32_t imaginary = word_at(c, head + 12);
@@ -202,23 +206,23 @@ static void check_version_4(container *c, off_t size)
         require(c, type < 60 && type % 10 <= 2 && imaginary <= 1 && name > 0 && name < HEAD_BYTES);
         double bytes =
             number_bytes[type / 10] * word_at(c, head + 4) * word_at(c, head + 8) * (1 + imaginary);
-        at += (off_t)(sizeof head + name);
+        at += (int64_t)(sizeof head + name);
         require(c, bytes <= (double)(size - at));
-        at += (off_t)bytes;
+        at += (int64_t)bytes;
     }
 }
 
-static void check_version_5(container *c, off_t size, span name)
+static void check_version_5(container *c, int64_t size, span name)
 {
     arena_mark opened = arena_save(c->a);
     bool found = false;
     size_t count = 0;
-    for (off_t at = HEADER_BYTES; at < size;) {
+    for (int64_t at = HEADER_BYTES; at < size;) {
         count_variable(c, &count);
         uint8_t tag[TAG_BYTES];
-        require(c, pread(c->file, tag, sizeof tag, at) == (ssize_t)sizeof tag);
+        read_exactly(c, at, tag, sizeof tag);
         uint32_t type = word_at(c, tag);
-        off_t end = at + TAG_BYTES + (off_t)word_at(c, tag + 4);
+        int64_t end = at + TAG_BYTES + (int64_t)word_at(c, tag + 4);
         require(c, end <= size && (type == MAT_T_MATRIX || type == MAT_T_COMPRESSED));
         found = found || check_variable(c, at, end, type == MAT_T_COMPRESSED, name);
         arena_release(c->a, opened, NULL);
@@ -247,18 +251,19 @@ static _Noreturn void fail_other_format(const container *c, span start)
 const char *mat_framing_check(arena *a, const char *path, span name, const char *context)
 {
     arena_mark mark = arena_save(a);
-    container c = {.a = a, .context = context, .file = file_open(a, path, context)};
-    struct stat facts;
+    container c = {.a = a, .context = context, .file = text_file_open(a, path, context)};
+    file_facts facts;
     char header[HEADER_BYTES] = {0};
-    ssize_t length = pread(c.file, header, sizeof header, 0);
-    require(&c, length >= 0 && fstat(c.file, &facts) == 0);
+    size_t length = 0;
+    require(&c, file_read_at(c.file, 0, header, sizeof header, &length) == 0);
+    require(&c, file_examine_open(c.file, &facts) == 0);
     c.big_endian = memcmp(header + 126, "MI", 2) == 0;
     if (length >= 4 && header[1] == 0) {
-        check_version_4(&c, facts.st_size);
+        check_version_4(&c, (int64_t)facts.size);
     } else if (!c.big_endian && memcmp(header + 126, "IM", 2) != 0) {
-        fail_other_format(&c, (span){header, (size_t)length});
+        fail_other_format(&c, (span){header, length});
     } else if (header[c.big_endian ? 124 : 125] != 2) { /* HDF5 checks its own framing */
-        check_version_5(&c, facts.st_size, name);
+        check_version_5(&c, (int64_t)facts.size, name);
     }
     arena_release(a, mark, NULL);
     return excerpt(a, span_of(c.object_class));

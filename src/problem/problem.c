@@ -39,7 +39,7 @@ void problem_warn(arena *a, eilc_problem *problem, const char *statement)
 static node read_document(arena *a, const loading *job)
 {
     span bytes = job->text != NULL ? span_of(job->text)
-                                   : file_read(a, job->name, MAX_PROBLEM_BYTES, job->name);
+                                   : text_file_read(a, job->name, MAX_PROBLEM_BYTES, job->name);
     if (bytes.length > MAX_PROBLEM_BYTES) {
         arena_raise(a, EILC_INVALID,
                     "%s: the text is longer than the limit of %d MiB; keep long "

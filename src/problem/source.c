@@ -1,5 +1,7 @@
 #include "problem/source.h"
 
+#include "base/ascii.h"
+#include "os/file.h"
 #include "problem/mat_file.h"
 #include "problem/matrix_text.h"
 #include "signals/csv_file.h"
@@ -9,8 +11,6 @@
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
-#include <strings.h>
-#include <unistd.h>
 
 static table from_text(field f, span text, source_options options)
 {
@@ -137,7 +137,7 @@ static table from_list(field f, source_options options)
 static const char *mat_suffix_end(const char *text)
 {
     for (const char *dot = strchr(text, '.'); dot != NULL; dot = strchr(dot + 1, '.')) {
-        if (strncasecmp(dot, ".mat", 4) == 0 && (dot[4] == '\0' || dot[4] == ':')) {
+        if (ascii_alike(dot, ".mat", 4) && (dot[4] == '\0' || dot[4] == ':')) {
             return dot + 4;
         }
     }
@@ -156,7 +156,7 @@ static const char *beside_problem(field f, span name)
     int folder = slash == NULL || name.start[0] == '/' ? 0 : (int)(slash + 1 - f.problem_path);
     char *path =
         arena_printf(f.a, "%.*s%.*s", folder, f.problem_path, (int)name.length, name.start);
-    if (access(path, F_OK) != 0) {
+    if (!file_exists(path)) {
         for (char *c = strchr(path + folder, '\\'); c != NULL; c = strchr(c, '\\')) {
             *c = '/';
         }
@@ -182,7 +182,7 @@ bool source_names_file(field f)
     bool extension = dot != NULL && isalpha((unsigned char)dot[1]) &&
                      isalpha((unsigned char)dot[2]) && strpbrk(dot, "]; \n") == NULL &&
                      strchr(text.start, '%') == NULL;
-    return extension || source_names_mat_file(f) || access(beside_problem(f, text), F_OK) == 0;
+    return extension || source_names_mat_file(f) || file_exists(beside_problem(f, text));
 }
 
 static table from_file(field f, source_options options)

@@ -1,10 +1,9 @@
 #include "problem/spelling.h"
 
+#include "base/ascii.h"
 #include "base/helpers.h"
 
-#include <ctype.h>
 #include <string.h>
-#include <strings.h>
 
 enum { LONGEST_WORD = 32 };
 
@@ -18,7 +17,7 @@ bool spelling_has(const char *const *words, const char *word)
 
 static bool alike(char x, char y)
 {
-    return tolower((unsigned char)x) == tolower((unsigned char)y);
+    return ascii_lower(x) == ascii_lower(y);
 }
 
 /* Insertions, deletions, changes and swaps of neighbours, whatever the case. */
@@ -43,13 +42,13 @@ static size_t edit_distance(const char *x, size_t n, const char *y, size_t m)
 
 const char *spelling_nearest(const char *typed, const char *const *words)
 {
-    size_t n = strnlen(typed, LONGEST_WORD);
+    size_t n = smaller(strlen(typed), LONGEST_WORD);
     const char *best = NULL;
     size_t best_distance = SIZE_MAX;
     for (; *words != NULL; words++) {
-        size_t m = strnlen(*words, LONGEST_WORD);
+        size_t m = smaller(strlen(*words), LONGEST_WORD);
         size_t distance = edit_distance(typed, n, *words, m);
-        bool same_start = smaller(n, m) >= 3 && strncasecmp(typed, *words, smaller(n, m)) == 0;
+        bool same_start = smaller(n, m) >= 3 && ascii_alike(typed, *words, smaller(n, m));
         if ((distance <= (m + 1) / 3 || same_start) && distance < best_distance) {
             best = *words;
             best_distance = distance;

@@ -34,10 +34,16 @@ static bool leading_digits(double size, int exponent, int64_t *whole)
     return fabs(low - rounded) < 0.499999;
 }
 
+/* Gives the end of the copy. */
+static char *append(char *end, const char *text)
+{
+    return (char *)memcpy(end, text, strlen(text) + 1) + strlen(text);
+}
+
 size_t digits_write(char *text, double value)
 {
     if (value == 0) {
-        return (size_t)(stpcpy(text, signbit(value) ? "-0" : "0") - text);
+        return (size_t)(append(text, signbit(value) ? "-0" : "0") - text);
     }
     int exponent = isfinite(value) ? (int)floor(log10(fabs(value))) : DIGITS;
     int64_t whole = 0;
@@ -54,8 +60,8 @@ size_t digits_write(char *text, double value)
     }
     bool scientific = exponent < -4;
     int point = scientific ? 1 : exponent + 1; /* digits before it; below 0, zeros after it */
-    char *end = stpcpy(text, value < 0 ? "-" : "");
-    end = stpcpy(end, point <= 0 ? "0" : "");
+    char *end = append(text, value < 0 ? "-" : "");
+    end = append(end, point <= 0 ? "0" : "");
     for (int i = point < 0 ? point : 0; i < count || i < point; i++) {
         if (i == point) {
             *end++ = '.';
@@ -63,7 +69,7 @@ size_t digits_write(char *text, double value)
         *end++ = (char)(i < 0 ? '0' : digits[i]);
     }
     if (scientific) {
-        end = stpcpy(end, "e-");
+        end = append(end, "e-");
         *end++ = (char)('0' + -exponent / 10);
         *end++ = (char)('0' + -exponent % 10);
     }

@@ -1,22 +1,20 @@
 /* The folder of results. Those of an earlier run stay as they are until a trial has finished. */
 #include "base/error.h"
+#include "os/file.h"
+#include "os/locale.h"
 #include "report/record.h"
 #include "store/disk.h"
 
 #include <errno.h>
-#include <fcntl.h>
-#include <locale.h>
 #include <stddef.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 struct eilc_results {
     char *folder, *title;
-    int directory;
-    locale_t plain_locale; /* the program's own may write decimal commas */
-    FILE *trials;          /* NULL before the first trial */
-    double *signals;       /* those of record.first, record.last and record.relapse */
+    char absolute[PATH_SIZE]; /* the folder, for the program may change its working one */
+    FILE *trials;             /* NULL before the first trial */
+    double *signals;          /* those of record.first, record.last and record.relapse */
     double least_rms, relapse_ratio;
     char notice[4096];
     record record;
@@ -38,14 +36,27 @@ static eilc_status cannot_write(const eilc_results *r, const char *name, int cau
 static eilc_status open_folder(eilc_results *r, eilc_error *error)
 {
     int cause = disk_make_folder(r->folder, NULL) == EILC_OK ? 0 : errno;
-    r->directory = open(r->folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    if (r->directory < 0 || faccessat(r->directory, ".", W_OK, AT_EACCESS) != 0) {
-        cause = cause != 0 ? cause : errno;
+    char inside[PATH_SIZE]; /* ends in a slash, which only a folder may */
+    if (cause == 0) {
+        cause = disk_join(inside, r->folder, "", NULL) == EILC_OK
+                    ? folder_resolve(inside, r->absolute)
+                    : ENOENT;
+    }
+    if (cause == 0) {
+        cause = file_check_writable(r->absolute);
+    }
+    if (cause != 0) {
         return FAIL(error, cause == ENOSPC ? EILC_SYSTEM : EILC_INVALID,
                     "%s: cannot write results there: %s; choose another folder", r->folder,
                     strerror(cause));
     }
     return EILC_OK;
+}
+
+static char *copy_text(const char *text)
+{
+    char *copy = malloc(strlen(text) + 1);
+    return copy != NULL ? memcpy(copy, text, strlen(text) + 1) : NULL;
 }
 
 eilc_status eilc_results_open(const char *folder, const char *title, const eilc_task *task,
@@ -56,15 +67,13 @@ eilc_status eilc_results_open(const char *folder, const char *title, const eilc_
     if (r == NULL) {
         return OUT_OF_MEMORY(error);
     }
-    r->directory = -1;
-    r->folder = strdup(folder);
-    r->title = strdup(title != NULL ? title : "eilc");
-    r->plain_locale = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+    r->folder = copy_text(folder);
+    r->title = copy_text(title != NULL ? title : "eilc");
     r->signals = calloc(3 * signal_values(task), sizeof *r->signals);
     r->record.title = r->title;
     r->record.task = task;
     r->record.spectrum = spectrum_create(task->samples, task->sample_time);
-    if (!r->record.spectrum || !r->folder || !r->title || !r->plain_locale || !r->signals) {
+    if (!r->record.spectrum || !r->folder || !r->title || !r->signals) {
         eilc_results_free(r);
         return OUT_OF_MEMORY(error);
     }
@@ -94,26 +103,17 @@ static eilc_trial copy_trial(const eilc_trial *trial, const eilc_task *task, dou
     return copy;
 }
 
-/* NULL, with errno set, if it fails. */
-static FILE *create_file(const eilc_results *r, const char *name)
-{
-    int file = openat(r->directory, name, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
-    FILE *stream = file >= 0 ? fdopen(file, "w") : NULL;
-    if (file >= 0 && stream == NULL) {
-        close(file);
-        errno = ENOMEM;
-    }
-    return stream;
-}
-
 typedef void writer(FILE *, const record *);
 
 /* Writes and flushes; returns 0 or the cause of failure. */
 static int write_with(const eilc_results *r, FILE *out, writer *write_part)
 {
-    locale_t previous = uselocale(r->plain_locale);
+    saved_locale saved;
+    if (!locale_use_plain(&saved)) {
+        return ENOMEM;
+    }
     write_part(out, &r->record);
-    uselocale(previous);
+    locale_restore(&saved);
     return fflush(out) != 0 ? errno : ferror(out) ? EIO : 0;
 }
 
@@ -142,11 +142,10 @@ eilc_status eilc_results_add(eilc_results *results, const eilc_trial *trial, eil
 
     int cause = 0;
     if (results->trials == NULL) {
-        results->trials = create_file(results, "trials.csv");
-        if (results->trials == NULL) {
-            return cannot_write(results, "trials.csv", errno, error);
-        }
-        cause = write_with(results, results->trials, csv_write_trials_header);
+        char path[PATH_SIZE];
+        TRY(disk_join(path, results->absolute, "trials.csv", error));
+        cause = file_create_stream(path, &results->trials);
+        cause = cause != 0 ? cause : write_with(results, results->trials, csv_write_trials_header);
     }
     cause = cause != 0 ? cause : write_with(results, results->trials, csv_write_last_trial);
     return cause != 0 ? cannot_write(results, "trials.csv", cause, error) : EILC_OK;
@@ -156,21 +155,21 @@ eilc_status eilc_results_add(eilc_results *results, const eilc_trial *trial, eil
 static eilc_status replace_file(const eilc_results *r, const char *name, writer *write_part,
                                 eilc_error *error)
 {
-    char draft[64];
-    snprintf(draft, sizeof draft, ".%s.%ld", name, (long)getpid());
-    FILE *out = create_file(r, draft);
-    if (out == NULL) {
-        return cannot_write(r, name, errno, error);
+    staged_file file;
+    TRY(disk_join(file.path, r->absolute, name, error));
+    TRY(disk_name_draft(&file, error));
+    FILE *out = NULL;
+    int cause = file_create_stream(file.draft, &out);
+    if (cause != 0) {
+        return cannot_write(r, name, cause, error);
     }
-    int cause = write_with(r, out, write_part);
+    cause = write_with(r, out, write_part);
     if (fclose(out) != 0 && cause == 0) {
         cause = errno;
     }
-    if (cause == 0 && renameat(r->directory, draft, r->directory, name) != 0) {
-        cause = errno;
-    }
+    cause = cause != 0 ? cause : file_rename(file.draft, file.path, true);
     if (cause != 0) {
-        unlinkat(r->directory, draft, 0);
+        disk_discard(&file);
         return cannot_write(r, name, cause, error);
     }
     return EILC_OK;
@@ -188,7 +187,9 @@ eilc_status eilc_results_write(eilc_results *results, const eilc_summary *summar
     results->record.summary = summary;
     if (results->record.curve.trials == 0) {
         bool failed = results->record.notice != NULL;
-        bool earlier = faccessat(results->directory, "report.html", F_OK, 0) == 0;
+        char page[PATH_SIZE];
+        TRY(disk_join(page, results->absolute, "report.html", error));
+        bool earlier = file_exists(page);
         return failed && !earlier ? replace_file(results, "report.html", page_write, error)
                                   : EILC_OK;
     }
@@ -203,12 +204,6 @@ void eilc_results_free(eilc_results *results)
     }
     if (results->trials != NULL) {
         fclose(results->trials);
-    }
-    if (results->directory >= 0) {
-        close(results->directory);
-    }
-    if (results->plain_locale != (locale_t)0) {
-        freelocale(results->plain_locale);
     }
     free(results->record.spectrum);
     free(results->signals);

@@ -1,22 +1,20 @@
 /* From a design to plant.key and cloud.job: both, or neither. */
 #include "net/frame.h"
+#include "os/file.h"
 #include "setup/provision.h"
 #include "store/disk.h"
 #include "store/job_file.h"
 #include "store/key_file.h"
 
-#include <sys/stat.h>
-#include <unistd.h>
-
 static eilc_status place(staged_file *f, const char *folder, const char *name, bool overwrite,
                          eilc_error *error)
 {
     TRY(disk_join(f->path, folder, name, error));
-    struct stat existing;
-    if (lstat(f->path, &existing) != 0) {
+    file_facts existing;
+    if (file_examine_name(f->path, &existing) != 0) {
         return EILC_OK;
     }
-    if (S_ISDIR(existing.st_mode)) {
+    if (existing.type == FILE_IS_FOLDER) {
         return FAIL(error, EILC_INVALID, "%s: is a folder; move it, or choose another", f->path);
     }
     if (!overwrite) {
@@ -81,7 +79,7 @@ static eilc_status publish_both(staged_file *key_out, staged_file *job_out, bool
     TRY(disk_publish(job_out, overwrite, error));
     eilc_status status = disk_publish(key_out, overwrite, error);
     if (status != EILC_OK) {
-        unlink(job_out->path);
+        file_remove(job_out->path);
     }
     return status;
 }
@@ -99,6 +97,6 @@ eilc_status eilc_setup(const eilc_design *design, const char *folder, bool overw
     }
     disk_discard(&key_out);
     disk_discard(&job_out);
-    disk_sync_folder(folder);
+    folder_sync(folder);
     return status;
 }

@@ -80,14 +80,15 @@ static bool look_ahead(arena *a, const char *path, line_count *n, const char *co
     }
     if (facts.st_size > MAX_LINES && facts.st_size <= MAX_TABLE_BYTES) {
         arena_mark mark = arena_save(a);
-        int file = file_open(a, path, context);
+        open_file *file = text_file_open(a, path, context);
         char *piece = arena_alloc(a, PIECE_BYTES, 1);
-        ssize_t count = 0;
-        for (off_t at = 0; (count = pread(file, piece, PIECE_BYTES, at)) > 0; at += count) {
+        size_t count = 0;
+        for (uint64_t at = 0; file_read_at(file, at, piece, PIECE_BYTES, &count) == 0 && count > 0;
+             at += count) {
             if (at == 0) {
-                text_refuse_other_formats(a, (span){piece, (size_t)count}, path);
+                text_refuse_other_formats(a, (span){piece, count}, path);
             }
-            count_lines(a, n, (span){piece, (size_t)count}, context);
+            count_lines(a, n, (span){piece, count}, context);
         }
         arena_release(a, mark, NULL);
     }
@@ -102,7 +103,7 @@ table csv_read(arena *a, const char *name, const char *context, csv_options opti
     line_count n = {.max_rows = options.max_rows == 0 ? MAX_SAMPLES : options.max_rows};
     bool looked = look_ahead(a, path, &n, context);
     arena_mark mark = arena_save(a);
-    span bytes = file_read(a, path, MAX_TABLE_BYTES, context);
+    span bytes = text_file_read(a, path, MAX_TABLE_BYTES, context);
     if (!looked) {
         count_lines(a, &n, bytes, context);
     }

@@ -1,11 +1,8 @@
 #include "signals/text.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <string.h>
 #include <strings.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 enum { EXCERPT_BYTES = 48, REPLACEMENT = 0xFFFD };
 
@@ -41,9 +38,9 @@ bool span_is(span s, const char *word)
     return s.length == strlen(word) && strncasecmp(s.start, word, s.length) == 0;
 }
 
-static void close_descriptor(void *descriptor)
+static void close_file(void *file)
 {
-    close(*(int *)descriptor);
+    file_close(file);
 }
 
 static _Noreturn void fail_to_read(arena *a, const char *context, int code)
@@ -57,23 +54,25 @@ static _Noreturn void fail_to_read(arena *a, const char *context, int code)
     arena_raise(a, EILC_INVALID, "%s: %s; %s", context, reason, cure);
 }
 
-int file_open(arena *a, const char *path, const char *context)
+open_file *text_file_open(arena *a, const char *path, const char *context)
 {
-    int *file = arena_alloc(a, 1, sizeof *file);
-    *file = open(path, O_RDONLY | O_CLOEXEC);
-    if (*file < 0) {
-        fail_to_read(a, context, errno);
+    open_file *file = arena_alloc(a, 1, sizeof *file);
+    const int cause = file_open(file, path, FILE_READ);
+    if (cause != 0) {
+        fail_to_read(a, context, cause);
     }
-    arena_defer(a, close_descriptor, file);
-    return *file;
+    arena_defer(a, close_file, file);
+    return file;
 }
 
-span file_read(arena *a, const char *path, size_t limit, const char *context)
+span text_file_read(arena *a, const char *path, size_t limit, const char *context)
 {
     arena_mark mark = arena_save(a);
-    int file = file_open(a, path, context);
-    struct stat facts;
-    size_t stated = fstat(file, &facts) == 0 && S_ISREG(facts.st_mode) ? (size_t)facts.st_size : 0;
+    open_file *file = text_file_open(a, path, context);
+    file_facts facts;
+    size_t stated = file_examine_open(file, &facts) == 0 && facts.type == FILE_IS_PLAIN
+                        ? (size_t)facts.size
+                        : 0;
 
     arena_mark opened = arena_save(a);
     char *bytes = NULL;
@@ -95,15 +94,16 @@ span file_read(arena *a, const char *path, size_t limit, const char *context)
             bytes = larger;
             arena_release(a, opened, bytes);
         }
-        ssize_t count = read(file, bytes + length, room - length);
+        size_t count = 0;
+        const int cause = file_read(file, bytes + length, room - length, &count);
+        if (cause != 0) {
+            fail_to_read(a, context, cause);
+        }
         if (count == 0) {
             arena_release(a, mark, bytes);
             return (span){bytes, length};
         }
-        if (count < 0 && errno != EINTR) {
-            fail_to_read(a, context, errno);
-        }
-        length += count > 0 ? (size_t)count : 0;
+        length += count;
     }
 }
 

@@ -4,6 +4,7 @@
 
 #include "base/arena.h"
 #include "base/helpers.h"
+#include "os/file.h"
 
 typedef struct {
     const char *start;
@@ -15,11 +16,11 @@ span span_trimmed(span s);
 bool span_equals(span x, span y);
 bool span_is(span s, const char *word); /* whatever the case */
 
-/* A descriptor for reading, which the arena closes. Messages start with `context`. */
-int file_open(arena *a, const char *path, const char *context);
+/* A file for reading, which the arena closes. Messages start with `context`. */
+open_file *text_file_open(arena *a, const char *path, const char *context);
 
 /* The bytes of a file of at most `limit`. */
-span file_read(arena *a, const char *path, size_t limit, const char *context);
+span text_file_read(arena *a, const char *path, size_t limit, const char *context);
 
 /* Raises, with the way to get a CSV file, if the bytes start as a known binary format does. */
 void text_refuse_other_formats(arena *a, span bytes, const char *name);

@@ -4,25 +4,24 @@
  */
 #include "store/client_files.h"
 
+#include "os/file.h"
+#include "os/lock.h"
 #include "store/checkpoint_record.h"
 #include "store/credential.h"
 #include "store/disk.h"
-#include "store/lock.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <openssl/crypto.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 enum { COPIES = 2, BLOCK_BYTES = 4096 };
 static const double LOCK_SECONDS = 2;
 
 typedef struct {
-    checkpoint_store store; /* first, so that the plant's pointer is ours */
-    char folder[PATH_MAX], path[PATH_MAX], marker[PATH_MAX];
+    checkpoint_store store; /* first, so that a pointer to it is one to the whole */
+    char folder[PATH_SIZE], path[PATH_SIZE], marker[PATH_SIZE];
     size_t values;
     size_t spacing;  /* of the copies, which share no block */
     uint8_t bytes[]; /* the whole file */
@@ -31,7 +30,7 @@ typedef struct {
 static eilc_status check(checkpoint_store *self, eilc_error *error)
 {
     const client_files *f = (client_files *)self;
-    if (access(f->marker, F_OK) == 0) {
+    if (file_exists(f->marker)) {
         return FAIL(error, EILC_BAD_REPLY,
                     "this key was stopped for good after an invalid reply from the cloud, as %s "
                     "records; set up again, with a new key",
@@ -44,16 +43,18 @@ static eilc_status check(checkpoint_store *self, eilc_error *error)
 static void stop(checkpoint_store *self, eilc_error *error)
 {
     const client_files *f = (client_files *)self;
-    int fd = open(f->marker, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
-    if (fd >= 0) {
-        dprintf(fd, "%s\n", error != NULL ? error->message : "the cloud's reply was invalid");
-        fsync(fd);
-        close(fd);
-        disk_sync_folder(f->folder);
-    } else if (errno != EEXIST && error != NULL) {
-        const eilc_error cause = *error;
+    open_file marker;
+    const int cause = file_open(&marker, f->marker, FILE_CREATE_PRIVATE);
+    if (cause == 0) {
+        char line[sizeof error->message + 1];
+        snprintf(line, sizeof line, "%s\n",
+                 error != NULL ? error->message : "the cloud's reply was invalid");
+        file_write_durably(&marker, 0, line, strlen(line));
+        file_close(&marker);
+        folder_sync(f->folder);
+    } else if (cause != EEXIST && error != NULL) {
         error_write(error, "%s. %s could not be written (%s), so delete the key file yourself",
-                    cause.message, f->marker, strerror(errno));
+                    error->message, f->marker, strerror(cause));
     }
 }
 
@@ -75,7 +76,7 @@ static bool knows_more(const checkpoint *x, const checkpoint *y)
 }
 
 /* Takes what the file knows into `m`. A damaged copy reads as one that knows nothing. */
-static eilc_status read_copies(client_files *f, int fd, box_key *key, checkpoint *m,
+static eilc_status read_copies(client_files *f, open_file *file, box_key *key, checkpoint *m,
                                checkpoint *copies, eilc_error *error)
 {
     bool sound = false;
@@ -83,8 +84,9 @@ static eilc_status read_copies(client_files *f, int fd, box_key *key, checkpoint
     const size_t size = checkpoint_record_bytes(f->values);
     for (size_t i = 0; i < COPIES; i++) {
         memset(f->bytes, 0, size);
+        size_t got = 0;
         const checkpoint_condition condition =
-            pread(fd, f->bytes, size, (off_t)(i * f->spacing)) < 0
+            file_read_at(file, i * f->spacing, f->bytes, size, &got) != 0
                 ? MEMO_DAMAGED
                 : checkpoint_record_open(key, f->bytes, f->values, &copies[i]);
         sound |= condition == MEMO_SOUND;
@@ -112,15 +114,12 @@ static eilc_status read_copies(client_files *f, int fd, box_key *key, checkpoint
     return EILC_OK;
 }
 
-/* `refusal` is 0, or the errno with which the file would not open for writing. */
-static eilc_status update(client_files *f, int fd, int refusal, box_key *key, checkpoint *m,
-                          eilc_error *error)
+/* `refusal` is 0, or the errno for which the file cannot be written. */
+static eilc_status update(client_files *f, open_file *file, int refusal, box_key *key,
+                          checkpoint *m, eilc_error *error)
 {
     checkpoint copies[COPIES] = {{0}, {0}};
-    if (refusal == 0 && !lock_take(fd, 0, LOCK_SECONDS)) {
-        refusal = EBUSY;
-    }
-    TRY(read_copies(f, fd, key, m, copies, error));
+    TRY(read_copies(f, file, key, m, copies, error));
     const size_t size = checkpoint_record_bytes(f->values);
     const size_t worse = knows_more(&copies[0], &copies[1]) ? 1 : 0;
     for (size_t turn = 0; turn < COPIES; turn++) {
@@ -132,10 +131,9 @@ static eilc_status update(client_files *f, int fd, int refusal, box_key *key, ch
             return cannot_keep(f, refusal, error);
         }
         TRY(checkpoint_record_seal(key, m, f->values, f->bytes, error));
-        errno = ENOSPC; /* for a write that is cut short */
-        if (pwrite(fd, f->bytes, size, (off_t)(i * f->spacing)) != (ssize_t)size ||
-            fdatasync(fd) != 0) {
-            return cannot_keep(f, errno, error);
+        const int cause = file_write_durably(file, i * f->spacing, f->bytes, size);
+        if (cause != 0) {
+            return cannot_keep(f, cause, error);
         }
     }
     return EILC_OK;
@@ -152,26 +150,36 @@ static eilc_status create(client_files *f, box_key *key, const checkpoint *m, ei
                       disk_publish(&file, false, NULL) == EILC_OK;
     const int cause = errno;
     disk_discard(&file);
-    disk_sync_folder(f->folder);
+    folder_sync(f->folder);
     return made || cause == EEXIST ? EILC_OK : cannot_keep(f, cause, error);
 }
 
 static eilc_status merge(checkpoint_store *self, box_key *key, checkpoint *m, eilc_error *error)
 {
     client_files *f = (client_files *)self;
-    int fd = open(f->path, O_RDWR | O_CLOEXEC);
-    const int refusal = fd < 0 ? errno : 0;
+    open_file file;
+    int refusal = file_open(&file, f->path, FILE_UPDATE);
     if (refusal == ENOENT) {
         return knows_more(m, &(checkpoint){0}) ? create(f, key, m, error) : EILC_OK;
     }
-    fd = fd < 0 ? open(f->path, O_RDONLY | O_CLOEXEC) : fd;
-    if (fd < 0) {
+    const int cause = refusal != 0 ? file_open(&file, f->path, FILE_READ) : 0;
+    if (cause != 0) {
         return FAIL(error, EILC_INVALID, "%s: cannot be opened: %s; let the key's user write to it",
-                    f->path, strerror(errno));
+                    f->path, strerror(cause));
     }
-    const eilc_status status = update(f, fd, refusal, key, m, error);
-    lock_release(fd, 0); /* for a child that was forked meanwhile shares it */
-    close(fd);
+    lock_file *lock = NULL;
+    if (refusal == 0) {
+        refusal = lock_file_open(f->path, false, &lock);
+    }
+    if (refusal == 0 && !lock_take(lock, 0, LOCK_SECONDS)) {
+        refusal = EBUSY;
+    }
+    const eilc_status status = update(f, &file, refusal, key, m, error);
+    if (lock != NULL) {
+        lock_release(lock, 0); /* for a child that was forked meanwhile shares it */
+    }
+    lock_file_close(lock);
+    file_close(&file);
     return status;
 }
 

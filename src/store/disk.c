@@ -1,18 +1,18 @@
 #include "store/disk.h"
 
+#include "base/entropy.h"
+#include "os/file.h"
+
 #include <errno.h>
-#include <fcntl.h>
+#include <inttypes.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 static eilc_status cannot_write(const char *path, int cause, eilc_error *error)
 {
     eilc_status status = EILC_INVALID;
     const char *cure = "choose another folder";
-    if (cause == ENOSPC || cause == EDQUOT || cause == EFBIG || cause == EIO) {
+    if (file_lacks_space(cause) || cause == EIO) {
         status = EILC_SYSTEM;
         cure = "free some space on that disk";
     }
@@ -28,7 +28,7 @@ eilc_status disk_join(char *path, const char *folder, const char *name, eilc_err
         return FAIL(error, EILC_INVALID, "the folder's name is empty; for this folder, give \".\"");
     }
     const char *slash = folder[length - 1] == '/' ? "" : "/";
-    if (snprintf(path, PATH_MAX, "%s%s%s", folder, slash, name) >= PATH_MAX) {
+    if (snprintf(path, PATH_SIZE, "%s%s%s", folder, slash, name) >= PATH_SIZE) {
         return FAIL(error, EILC_INVALID, "%.80s...: the path is too long", folder);
     }
     return EILC_OK;
@@ -36,9 +36,10 @@ eilc_status disk_join(char *path, const char *folder, const char *name, eilc_err
 
 eilc_status disk_folder_of(const char *path, char *folder, eilc_error *error)
 {
-    if (realpath(path, folder) == NULL) {
+    const int cause = folder_resolve(path, folder);
+    if (cause != 0) {
         return FAIL(error, EILC_INVALID, "%s: its folder cannot be found: %s; keep it in a file",
-                    path, strerror(errno));
+                    path, strerror(cause));
     }
     strrchr(folder, '/')[1] = '\0';
     return EILC_OK;
@@ -46,60 +47,49 @@ eilc_status disk_folder_of(const char *path, char *folder, eilc_error *error)
 
 eilc_status disk_make_folder(const char *folder, eilc_error *error)
 {
-    char path[PATH_MAX];
+    char path[PATH_SIZE];
     TRY(disk_join(path, folder, "", error));
     for (char *slash = strchr(path + 1, '/'); slash != NULL; slash = strchr(slash + 1, '/')) {
         *slash = '\0';
-        if (mkdir(path, 0777) != 0 && errno != EEXIST) {
-            return cannot_write(path, errno, error);
+        const int cause = folder_make(path);
+        if (cause != 0 && cause != EEXIST) {
+            return cannot_write(path, cause, error);
         }
         *slash = '/';
     }
     return EILC_OK;
 }
 
-static bool write_all(int fd, const uint8_t *bytes, size_t size)
+eilc_status disk_name_draft(staged_file *f, eilc_error *error)
 {
-    for (size_t done = 0; done < size;) {
-        ssize_t written = write(fd, bytes + done, size - done);
-        if (written < 0 && errno != EINTR) {
-            return false;
-        }
-        done += written < 0 ? 0 : (size_t)written;
-    }
-    return fsync(fd) == 0;
+    uint32_t mark = 0;
+    errno = EIO;
+    TRY(entropy_public(&mark, sizeof mark, error));
+    snprintf(f->draft, sizeof f->draft, "%s.%08" PRIx32, f->path, mark);
+    return EILC_OK;
 }
 
 eilc_status disk_stage(staged_file *f, const uint8_t *bytes, size_t size, eilc_error *error)
 {
-    snprintf(f->draft, sizeof f->draft, "%s.XXXXXX", f->path);
-    int fd = mkstemp(f->draft); /* mode 0600 */
-    if (fd < 0) {
+    f->draft[0] = '\0';
+    TRY(disk_name_draft(f, error));
+    open_file draft;
+    int cause = file_open(&draft, f->draft, FILE_CREATE_PRIVATE);
+    if (cause != 0) {
         f->draft[0] = '\0';
-        return cannot_write(f->path, errno, error);
+        return cannot_write(f->path, cause, error);
     }
-    int cause = write_all(fd, bytes, size) ? 0 : errno;
-    if (close(fd) != 0 && cause == 0) {
-        cause = errno;
-    }
+    cause = file_write_durably(&draft, 0, bytes, size);
+    const int closing = file_close(&draft);
+    cause = cause != 0 ? cause : closing;
     return cause == 0 ? EILC_OK : cannot_write(f->path, cause, error);
 }
 
 eilc_status disk_publish(staged_file *f, bool overwrite, eilc_error *error)
 {
-    if (!overwrite) {
-        /* link() refuses an existing name in one step. FAT, on a memory stick, has no links. */
-        struct stat existing;
-        if (link(f->draft, f->path) == 0) {
-            disk_discard(f);
-            return EILC_OK;
-        }
-        if (lstat(f->path, &existing) == 0) {
-            return cannot_write(f->path, EEXIST, error);
-        }
-    }
-    if (rename(f->draft, f->path) != 0) {
-        return cannot_write(f->path, errno, error);
+    const int cause = file_rename(f->draft, f->path, overwrite);
+    if (cause != 0) {
+        return cannot_write(f->path, cause, error);
     }
     f->draft[0] = '\0';
     return EILC_OK;
@@ -108,16 +98,7 @@ eilc_status disk_publish(staged_file *f, bool overwrite, eilc_error *error)
 void disk_discard(staged_file *f)
 {
     if (f->draft[0] != '\0') {
-        unlink(f->draft);
+        file_remove(f->draft);
         f->draft[0] = '\0';
-    }
-}
-
-void disk_sync_folder(const char *folder)
-{
-    int fd = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    if (fd >= 0) {
-        fsync(fd);
-        close(fd);
     }
 }

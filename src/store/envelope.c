@@ -1,16 +1,14 @@
 #include "store/envelope.h"
 
 #include "base/bytes.h"
+#include "os/file.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <inttypes.h>
 #include <openssl/crypto.h>
 #include <openssl/sha.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 enum { MAGIC_BYTES = 8, AT_VERSION = 8, AT_ID = 12, AT_SIZE = 28, AT_CHECK = 36 };
 enum { OVERHEAD = ENVELOPE_HEADER_BYTES + ENVELOPE_DIGEST_BYTES };
@@ -112,50 +110,48 @@ eilc_status envelope_seal(envelope *e, file_kind kind, uint32_t version, const c
     return SHA256(e->bytes, covered, e->bytes + covered) != NULL ? EILC_OK : OUT_OF_MEMORY(error);
 }
 
-static eilc_status read_start(int fd, uint8_t *bytes, size_t size, const char *path,
+static eilc_status read_start(open_file *file, uint8_t *bytes, size_t size, const char *path,
                               eilc_error *error)
 {
-    for (size_t done = 0; done < size;) {
-        ssize_t got = pread(fd, bytes + done, size - done, (off_t)done);
-        if (got == 0 || (got < 0 && errno != EINTR)) {
-            return FAIL(error, EILC_SYSTEM, "%s: cannot be read: %s", path,
-                        got == 0 ? "it shrank meanwhile" : strerror(errno));
-        }
-        done += got < 0 ? 0 : (size_t)got;
+    size_t got = 0;
+    const int cause = file_read_at(file, 0, bytes, size, &got);
+    if (got < size) {
+        return FAIL(error, EILC_SYSTEM, "%s: cannot be read: %s", path,
+                    cause == 0 ? "it shrank meanwhile" : strerror(cause));
     }
     return EILC_OK;
 }
 
-static eilc_status read_file(int fd, const char *path, file_kind kind, envelope *e,
+static eilc_status read_file(open_file *file, const char *path, file_kind kind, envelope *e,
                              eilc_error *error)
 {
-    struct stat file;
-    if (fstat(fd, &file) != 0 || !S_ISREG(file.st_mode)) {
+    file_facts facts;
+    if (file_examine_open(file, &facts) != 0 || facts.type != FILE_IS_PLAIN) {
         return FAIL(error, EILC_INVALID, "%s: not a plain file; name the %s that eilc setup wrote",
                     path, kinds[kind].usual_name);
     }
-    size_t size = (size_t)file.st_size;
+    size_t size = (size_t)facts.size;
     uint8_t header[ENVELOPE_HEADER_BYTES] = {0};
-    TRY(read_start(fd, header, size < sizeof header ? size : sizeof header, path, error));
+    TRY(read_start(file, header, size < sizeof header ? size : sizeof header, path, error));
     TRY(check_header(header, size, path, kind, error));
     cursor unused;
     TRY(envelope_create(size - OVERHEAD, e, &unused, error));
-    return read_start(fd, e->bytes, size, path, error);
+    return read_start(file, e->bytes, size, path, error);
 }
 
 eilc_status envelope_load(const char *path, file_kind kind, envelope *e, eilc_error *error)
 {
     *e = (envelope){0};
-    int fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK); /* a named pipe must not hang us */
-    if (fd < 0) {
-        int cause = errno;
+    open_file file;
+    const int cause = file_open(&file, path, FILE_READ_AT_ONCE);
+    if (cause != 0) {
         bool passing = cause == EMFILE || cause == ENFILE || cause == ENOMEM;
         return FAIL(error, passing ? EILC_SYSTEM : EILC_INVALID,
                     "%s: cannot be opened: %s; check the path, and who may read it", path,
                     strerror(cause));
     }
-    eilc_status status = read_file(fd, path, kind, e, error);
-    close(fd);
+    eilc_status status = read_file(&file, path, kind, e, error);
+    file_close(&file);
     if (status != EILC_OK) {
         envelope_clear(e);
     }

@@ -1,18 +1,16 @@
 #include "store/trials.h"
 
 #include "base/bytes.h"
+#include "os/file.h"
+#include "os/lock.h"
 #include "store/disk.h"
-#include "store/lock.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <inttypes.h>
 #include <openssl/sha.h>
 #include <sqlite3.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 enum { APPLICATION_ID = 0x65696c63 /* "eilc" */, BUSY_MILLISECONDS = 5000 };
 
@@ -35,7 +33,7 @@ static const char schema[] =
 
 struct trial_store {
     sqlite3 *db;
-    int lock_fd;
+    lock_file *locks;
     const job *job;
     char name[SETUP_NAME_SIZE + 3];
     uint8_t *result;
@@ -65,7 +63,7 @@ static eilc_status checked(const trial_store *t, int code, eilc_error *error)
         return damaged(t, "is damaged", error);
     }
     int cause = code == SQLITE_IOERR || code == SQLITE_CANTOPEN ? system_cause(t) : 0;
-    if (code == SQLITE_FULL || cause == ENOSPC || cause == EDQUOT || cause == EFBIG) {
+    if (code == SQLITE_FULL || file_lacks_space(cause)) {
         return FAIL(error, EILC_SYSTEM,
                     "the store %s cannot grow, for the disk is full; every confirmed trial is "
                     "safe, so free some space and go on",
@@ -166,8 +164,8 @@ static eilc_status create(trial_store *t, const char *path, const char *setup, e
     static const char *const leftovers[] = {"-wal", "-shm", "-journal"};
     staged_file file;
     for (size_t i = 0; i < sizeof leftovers / sizeof *leftovers; i++) {
-        if (snprintf(file.path, sizeof file.path, "%s%s", path, leftovers[i]) < PATH_MAX) {
-            unlink(file.path);
+        if (snprintf(file.path, sizeof file.path, "%s%s", path, leftovers[i]) < PATH_SIZE) {
+            file_remove(file.path);
         }
     }
     snprintf(file.path, sizeof file.path, "%s", path);
@@ -209,37 +207,37 @@ static eilc_status open_lock(trial_store *t, const char *folder, const char *set
                              eilc_error *error)
 {
     char name[SETUP_NAME_SIZE + sizeof ".lock"];
-    char path[PATH_MAX];
+    char path[PATH_SIZE];
     snprintf(name, sizeof name, "%s.lock", setup);
     TRY(disk_join(path, folder, name, error));
-    t->lock_fd = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
-    if (t->lock_fd < 0) {
+    const int cause = lock_file_open(path, true, &t->locks);
+    if (cause != 0) {
         return FAIL(error, EILC_SYSTEM,
                     "the store %s cannot be kept in its folder: %s; make the folder writable, and "
                     "leave some space there",
-                    t->name, strerror(errno));
+                    t->name, strerror(cause));
     }
     return EILC_OK;
 }
 
 static eilc_status attach(trial_store *t, const char *folder, const char *setup, eilc_error *error)
 {
-    char path[PATH_MAX];
+    char path[PATH_SIZE];
     TRY(disk_join(path, folder, t->name, error));
     TRY(open_lock(t, folder, setup, error));
-    if (!lock_take(t->lock_fd, LOCK_CREATION, BUSY_MILLISECONDS / 1000.0)) {
+    if (!lock_take(t->locks, LOCK_CREATION, BUSY_MILLISECONDS / 1000.0)) {
         return checked(t, SQLITE_BUSY, error);
     }
-    if (access(path, F_OK) != 0 && errno == ENOENT) {
+    if (file_is_missing(path)) {
         TRY(create(t, path, setup, error));
-        disk_sync_folder(folder);
+        folder_sync(folder);
     }
     int flags = SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX;
     TRY(checked(t, sqlite3_open_v2(path, &t->db, flags, NULL), error));
     sqlite3_busy_timeout(t->db, BUSY_MILLISECONDS);
     TRY(check_origin(t, setup, error));
     TRY(execute(t, settings, error));
-    lock_release(t->lock_fd, LOCK_CREATION);
+    lock_release(t->locks, LOCK_CREATION);
     return EILC_OK;
 }
 
@@ -251,7 +249,6 @@ eilc_status trials_open(const char *folder, const char *setup, const job *j, tri
         return OUT_OF_MEMORY(error);
     }
     t->job = j;
-    t->lock_fd = -1;
     snprintf(t->name, sizeof t->name, "%s.db", setup);
     eilc_status status = attach(t, folder, setup, error);
     if (status != EILC_OK) {
@@ -265,9 +262,7 @@ void trials_close(trial_store *t)
 {
     if (t != NULL) {
         sqlite3_close(t->db);
-        if (t->lock_fd >= 0) {
-            close(t->lock_fd);
-        }
+        lock_file_close(t->locks);
         free(t->result);
         free(t);
     }
@@ -275,7 +270,7 @@ void trials_close(trial_store *t)
 
 eilc_status trials_claim(trial_store *t, eilc_error *error)
 {
-    if (!lock_take(t->lock_fd, LOCK_CLIENT, HANDOVER_SECONDS)) {
+    if (!lock_take(t->locks, LOCK_CLIENT, HANDOVER_SECONDS)) {
         return FAIL(error, EILC_DISCONNECTED,
                     "the job is busy with another client, and has one at a time; stop that one "
                     "first");
