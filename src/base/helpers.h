@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { HOST_SIZE = 256, PORT_SIZE = 6 };
+enum { HOST_SIZE = 256 };
 
 typedef struct {
     char text[32];

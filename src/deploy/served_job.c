@@ -7,9 +7,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/socket.h>
 
-/* The connection of a plant that has just gone may still be committing its last trial. */
+/* The connection of a client that has just gone may still be committing its last trial. */
 enum { HANDOVER_SECONDS = 1 };
 
 eilc_status served_job_load(const char *path, const char *name, served_job **out, eilc_error *error)
@@ -19,7 +18,7 @@ eilc_status served_job_load(const char *path, const char *name, served_job **out
     if (j == NULL) {
         return OUT_OF_MEMORY(error);
     }
-    *j = (served_job){.holders = 1, .lock = MUTEX_STATIC, .plant_fd = -1};
+    *j = (served_job){.holders = 1, .lock = MUTEX_STATIC};
     if (!condition_init(&j->released)) {
         free(j);
         return OUT_OF_MEMORY(error);
@@ -51,37 +50,37 @@ void served_job_drop(served_job *j)
     }
 }
 
-eilc_status served_job_claim(served_job *j, int fd, const uint8_t *token, const char *address,
-                             eilc_error *error)
+eilc_status served_job_claim(served_job *j, tcp_socket *socket, const uint8_t *token,
+                             const char *address, eilc_error *error)
 {
     const double limit = clock_seconds() + HANDOVER_SECONDS;
     mutex_lock(&j->lock);
-    for (bool in_time = true; j->plant_fd >= 0 && in_time;) {
-        if (CRYPTO_memcmp(token, j->plant_token, FRAME_TOKEN_BYTES) == 0) {
-            shutdown(j->plant_fd, SHUT_RDWR);
+    for (bool in_time = true; j->client != NULL && in_time;) {
+        if (CRYPTO_memcmp(token, j->client_token, FRAME_TOKEN_BYTES) == 0) {
+            socket_cut_off(j->client);
         }
         in_time = condition_wait(&j->released, &j->lock, limit);
     }
     eilc_status status = EILC_OK;
-    if (j->plant_fd >= 0) {
+    if (j->client != NULL) {
         status = FAIL(error, EILC_DISCONNECTED,
                       "the job is busy with another plant, at %s, and has one at a time; stop "
                       "that one first",
-                      j->plant_address);
+                      j->client_address);
     } else {
-        j->plant_fd = fd;
-        memcpy(j->plant_token, token, FRAME_TOKEN_BYTES);
-        snprintf(j->plant_address, sizeof j->plant_address, "%s", address);
+        j->client = socket;
+        memcpy(j->client_token, token, FRAME_TOKEN_BYTES);
+        snprintf(j->client_address, sizeof j->client_address, "%s", address);
     }
     mutex_unlock(&j->lock);
     return status;
 }
 
-void served_job_release(served_job *j, int fd)
+void served_job_release(served_job *j, tcp_socket *socket)
 {
     mutex_lock(&j->lock);
-    if (j->plant_fd == fd) {
-        j->plant_fd = -1;
+    if (j->client == socket) {
+        j->client = NULL;
         condition_wake_all(&j->released);
     }
     mutex_unlock(&j->lock);

@@ -3,7 +3,7 @@
 #define EILC_DEPLOY_SERVED_JOB_H
 
 #include "net/frame.h"
-#include "net/socket.h"
+#include "os/socket.h"
 #include "os/thread.h"
 #include "protocol/job.h"
 
@@ -20,9 +20,9 @@ typedef struct {
 
     mutex lock; /* for the rest */
     condition released;
-    int plant_fd; /* -1 if there is no plant */
-    uint8_t plant_token[FRAME_TOKEN_BYTES];
-    char plant_address[ADDRESS_SIZE];
+    tcp_socket *client; /* the connection that has the claim, or NULL */
+    uint8_t client_token[FRAME_TOKEN_BYTES];
+    char client_address[ADDRESS_SIZE];
 } served_job;
 
 /* The caller is its one holder. */
@@ -32,11 +32,11 @@ served_job *served_job_hold(served_job *j);
 /* The last holder frees it. NULL does nothing. */
 void served_job_drop(served_job *j);
 
-/* Makes the connection `fd` the job's one plant. A plant that comes back with its token cuts off
+/* Makes the peer of `socket` the job's one client. A client that comes back with its token cuts off
  * its own old connection; any other is refused, with EILC_DISCONNECTED. */
-eilc_status served_job_claim(served_job *j, int fd, const uint8_t *token, const char *address,
-                             eilc_error *error);
-/* Does nothing unless `fd` has the claim. Call it before `fd` is closed. */
-void served_job_release(served_job *j, int fd);
+eilc_status served_job_claim(served_job *j, tcp_socket *socket, const uint8_t *token,
+                             const char *address, eilc_error *error);
+/* Does nothing unless `socket` has the claim. Call it before the socket is freed. */
+void served_job_release(served_job *j, tcp_socket *socket);
 
 #endif

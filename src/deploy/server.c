@@ -1,46 +1,40 @@
 /* Listening, and a thread for each connection, so that no job waits for another. */
 #include "deploy/session.h"
+#include "net/address.h"
 #include "os/clock.h"
 #include "os/thread.h"
 #include "store/trials.h"
 
 #include <errno.h>
 #include <inttypes.h>
-#include <poll.h>
-#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/eventfd.h>
-#include <sys/socket.h>
-#include <unistd.h>
 
 /* Strangers are connections that have not yet proved a key. Beyond their limit the oldest makes
- * way, so that peers who only hold sockets open cannot keep a plant out. */
+ * way, so that peers who only hold sockets open cannot keep a client out. */
 enum { MAX_CONNECTIONS = 1024, MAX_STRANGERS = 128 };
 
-enum { SCAN_SECONDS = 1, REAP_MILLISECONDS = 1000 };
+enum { SCAN_SECONDS = 1, REAP_SECONDS = 1 };
 
 typedef struct connection {
     struct connection *older;
     eilc_server *server;
     thread thread;
     char peer[ADDRESS_SIZE];
-    int fd;        /* -1 once the thread is done; under the server's lock */
-    bool stranger; /* likewise */
+    tcp_socket *socket; /* NULL once the thread is done; under the server's lock */
+    bool stranger;      /* likewise */
 } connection;
 
 struct eilc_server {
     service service;
     tls_context *tls;
-    int listener;
-    int stop_fd; /* readable for good once the server is stopped */
+    tcp_listener *listener;
     char address[ADDRESS_SIZE];
     mutex lock;
     connection *newest; /* the list is the running thread's alone */
 };
 
-/* Looks at the folder afresh before it says no, so that a job can be used as soon as it is there.
- */
+/* Scans the folder for an unknown set-up, so that a job can be used as soon as it is there. */
 static bool find_credential(void *owner, const char *setup, credential *found)
 {
     served_job *j = catalog_find(owner, setup);
@@ -56,19 +50,24 @@ static bool find_credential(void *owner, const char *setup, credential *found)
     return true;
 }
 
+static eilc_status prepare_to_stop(eilc_server *s, eilc_error *error)
+{
+    const int cause = s->service.stopping == NULL ? ENOMEM : event_prepare(s->service.stopping);
+    return cause == 0 ? EILC_OK
+                      : FAIL(error, EILC_SYSTEM, "the server cannot start: %s", strerror(cause));
+}
+
 static eilc_status prepare(eilc_server *s, const char *folder, const char *address,
                            eilc_error *error)
 {
     const char *name = NULL;
     TRY(eilc_backend(&name, error));
-    TRY(socket_check_address(address, error));
+    TRY(address_check(address, error));
     TRY(catalog_create(folder, &s->service.log, &s->service.catalog, error));
     TRY(tls_context_create(find_credential, s->service.catalog, &s->tls, error));
-    s->stop_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-    if (s->stop_fd < 0) {
-        return FAIL(error, EILC_SYSTEM, "the server cannot start: %s", strerror(errno));
-    }
-    TRY(socket_listen(address, &s->listener, s->address, error));
+    s->service.stopping = event_create();
+    TRY(prepare_to_stop(s, error));
+    TRY(address_listen(address, s->address, &s->listener, error));
     if (catalog_scan(s->service.catalog) == 0) {
         logger_say(&s->service.log, "%s holds no job yet; put a cloud.job there", folder);
     }
@@ -90,8 +89,6 @@ eilc_status eilc_server_create(const char *folder, const char *address, uint64_t
         return OUT_OF_MEMORY(error);
     }
     *s = (eilc_server){.service = {.log = {log, context, MUTEX_STATIC}, .keep = keep},
-                       .listener = -1,
-                       .stop_fd = -1,
                        .lock = MUTEX_STATIC};
     eilc_status status = prepare(s, folder, address, error);
     if (status != EILC_OK) {
@@ -107,12 +104,8 @@ void eilc_server_free(eilc_server *server)
     if (server == NULL) {
         return;
     }
-    if (server->listener >= 0) {
-        close(server->listener);
-    }
-    if (server->stop_fd >= 0) {
-        close(server->stop_fd);
-    }
+    listener_free(server->listener);
+    event_free(server->service.stopping);
     tls_context_free(server->tls);
     catalog_free(server->service.catalog);
     mutex_destroy(&server->service.log.lock);
@@ -127,16 +120,13 @@ const char *eilc_server_address(const eilc_server *server)
 
 void eilc_server_stop(eilc_server *server)
 {
-    int saved = errno;
-    atomic_store(&server->service.stopping, true);
-    eventfd_write(server->stop_fd, 1);
-    errno = saved;
+    event_raise(server->service.stopping);
 }
 
 static void watch_folder(void *context)
 {
     eilc_server *s = context;
-    while (!socket_wait(s->stop_fd, POLLIN, clock_seconds() + SCAN_SECONDS)) {
+    while (!event_wait(s->service.stopping, clock_seconds() + SCAN_SECONDS)) {
         catalog_scan(s->service.catalog);
     }
 }
@@ -147,20 +137,20 @@ static void attend(void *context)
     eilc_server *s = c->server;
     tls_link *link = NULL;
     eilc_error error;
-    if (tls_accept(s->tls, c->fd, clock_seconds() + SESSION_STALL_SECONDS, &link, &error) ==
+    if (tls_accept(s->tls, c->socket, clock_seconds() + SESSION_STALL_SECONDS, &link, &error) ==
         EILC_OK) {
         mutex_lock(&s->lock);
         c->stranger = false;
         mutex_unlock(&s->lock);
-        session_run(&s->service, link, c->fd, c->peer);
+        session_run(&s->service, link, c->socket, c->peer);
         tls_free(link);
     } else {
         logger_say(&s->service.log, "refused %s in its handshake: %s", c->peer, error.message);
     }
-    socket_linger(c->fd, clock_seconds() + 1);
+    socket_linger(c->socket, clock_seconds() + 1);
     mutex_lock(&s->lock);
-    close(c->fd);
-    c->fd = -1;
+    socket_free(c->socket);
+    c->socket = NULL;
     mutex_unlock(&s->lock);
 }
 
@@ -173,14 +163,14 @@ static size_t tidy(eilc_server *s)
     mutex_lock(&s->lock);
     for (connection **link = &s->newest; *link != NULL;) {
         connection *c = *link;
-        if (c->fd < 0) {
+        if (c->socket == NULL) {
             thread_join(&c->thread);
             *link = c->older;
             free(c);
             continue;
         }
         if (c->stranger && ++strangers > MAX_STRANGERS) {
-            shutdown(c->fd, SHUT_RDWR);
+            socket_cut_off(c->socket);
         }
         open++;
         link = &c->older;
@@ -189,44 +179,45 @@ static size_t tidy(eilc_server *s)
     return open;
 }
 
-/* Gives 0, or the errno of a shortage. */
-static int admit(eilc_server *s)
+/* Accepts a connection and starts its thread. Gives NULL, or what the system is short of. */
+static const char *admit(eilc_server *s)
 {
     connection *c = malloc(sizeof *c);
     if (c == NULL) {
-        return ENOMEM;
+        return strerror(ENOMEM);
     }
     *c = (connection){.older = s->newest, .server = s, .stranger = true};
-    c->fd = socket_accept(s->listener, c->peer);
-    int cause =
-        c->fd < 0 ? errno : thread_start(&c->thread, THREAD_PEER, "eilc-session", attend, c);
-    if (cause == 0) {
-        s->newest = c;
-        return 0;
+    const network_result accepted = listener_accept(s->listener, c->peer, &c->socket);
+    const char *shortage = accepted.cause;
+    if (accepted.status == NETWORK_OK) {
+        const int cause = thread_start(&c->thread, THREAD_PEER, "eilc-session", attend, c);
+        if (cause == 0) {
+            s->newest = c;
+            return NULL;
+        }
+        shortage = strerror(cause);
     }
-    bool accepted = c->fd >= 0;
-    if (accepted) {
-        close(c->fd);
-    }
+    socket_free(c->socket);
     free(c);
-    bool shortage = cause == EMFILE || cause == ENFILE || cause == ENOBUFS || cause == ENOMEM;
-    return accepted || shortage ? cause : 0;
+    return shortage;
 }
 
 static void accept_until_stopped(eilc_server *s)
 {
-    int last_shortage = 0;
-    while (!atomic_load(&s->service.stopping)) {
-        struct pollfd events[] = {{s->listener, POLLIN, 0}, {s->stop_fd, POLLIN, 0}};
-        bool waiting = poll(events, 2, REAP_MILLISECONDS) > 0 && events[0].revents != 0;
-        size_t open = tidy(s);
-        int shortage = !waiting ? 0 : open < MAX_CONNECTIONS ? admit(s) : EUSERS;
-        if (shortage != 0 && shortage != last_shortage) {
+    const event *stopping = s->service.stopping;
+    const char *last_shortage = NULL;
+    while (!event_raised(stopping)) {
+        const bool waiting = listener_wait(s->listener, stopping, clock_seconds() + REAP_SECONDS);
+        const size_t open = tidy(s);
+        const char *shortage = !waiting                 ? NULL
+                               : open < MAX_CONNECTIONS ? admit(s)
+                                                        : "Too many users";
+        if (shortage != NULL && (last_shortage == NULL || strcmp(shortage, last_shortage) != 0)) {
             logger_say(&s->service.log, "no room beyond %zu connections: %s; new ones must wait",
-                       open, strerror(shortage));
+                       open, shortage);
         }
-        if (shortage != 0) {
-            socket_wait(s->stop_fd, POLLIN, clock_seconds() + 0.1);
+        if (shortage != NULL) {
+            event_wait(stopping, clock_seconds() + 0.1);
         }
         last_shortage = shortage;
     }
@@ -237,8 +228,8 @@ static void close_connections(eilc_server *s)
 {
     mutex_lock(&s->lock);
     for (const connection *c = s->newest; c != NULL; c = c->older) {
-        if (c->fd >= 0) {
-            shutdown(c->fd, SHUT_RD);
+        if (c->socket != NULL) {
+            socket_stop_receiving(c->socket);
         }
     }
     mutex_unlock(&s->lock);
@@ -252,6 +243,7 @@ static void close_connections(eilc_server *s)
 
 eilc_status eilc_server_run(eilc_server *server, eilc_error *error)
 {
+    TRY(prepare_to_stop(server, error)); /* again, since this may be a forked child */
     thread watcher;
     int cause = thread_start(&watcher, THREAD_PEER, "eilc-folder", watch_folder, server);
     if (cause != 0) {

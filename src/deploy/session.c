@@ -1,4 +1,4 @@
-/* Any failure ends the session, and its cloud with it. */
+/* Any failure ends the session, and drops what the cloud holds of the trial under way. */
 #include "deploy/session.h"
 
 #include "base/bytes.h"
@@ -19,13 +19,13 @@ static const double SLOWEST_BYTES_PER_SECOND = 10000;
 typedef struct {
     service *host;
     tls_link *link;
-    int fd;
+    tcp_socket *socket;
     const char *peer;
     served_job *job;
     stored_cloud stored;
-    uint8_t *message; /* once the job is claimed */
-    channel *side;    /* once work ahead is asked for */
-    uint64_t sampled; /* the trial that has had steps and no update, or 0 */
+    uint8_t *message;    /* once the job is claimed */
+    channel *precompute; /* once the first AHEAD request has come */
+    uint64_t sampled;    /* the trial that has had steps and no update, or 0 */
 } session;
 
 typedef struct {
@@ -38,7 +38,7 @@ static eilc_status claim(session *s, const uint8_t *token, eilc_error *error)
     if (s->stored.cloud != NULL) {
         return FAIL(error, EILC_INVALID, "a malformed request: the job is claimed already");
     }
-    TRY(served_job_claim(s->job, s->fd, token, s->peer, error));
+    TRY(served_job_claim(s->job, s->socket, token, s->peer, error));
     s->message = malloc(message_request_limit(&s->job->job.shape));
     if (s->message == NULL) {
         return OUT_OF_MEMORY(error);
@@ -64,13 +64,14 @@ static eilc_status evaluate(session *s, size_t size, answer *a, eilc_error *erro
     return EILC_OK;
 }
 
-static eilc_status work_ahead(session *s, const uint8_t *message, answer *a, eilc_error *error)
+static eilc_status precompute(session *s, const uint8_t *message, answer *a, eilc_error *error)
 {
-    if (s->side == NULL) {
-        TRY(cloud_side_open(&s->job->job, &s->side, error));
+    if (s->precompute == NULL) {
+        TRY(cloud_side_open(&s->job->job, &s->precompute, error));
         thread_enter_background();
     }
-    return s->side->exchange(s->side, message, FRAME_AHEAD_BYTES, 0, &a->bytes, &a->size, error);
+    return s->precompute->exchange(s->precompute, message, FRAME_AHEAD_BYTES, 0, &a->bytes,
+                                   &a->size, error);
 }
 
 static eilc_status read_history(session *s, frame_kind kind, uint64_t number, answer *a,
@@ -96,12 +97,13 @@ static void allow_time_for(session *s, size_t bytes)
     tls_set_limits(s->link, clock_seconds() + seconds, SESSION_STALL_SECONDS);
 }
 
-/* A plant may rest for as long as its machine does. */
+/* A client's machine may rest between trials for any time, so only other peers get a limit. */
 static bool await_request(session *s)
 {
-    double idle = s->stored.cloud != NULL || s->side != NULL ? INFINITY : SESSION_STALL_SECONDS;
+    double idle =
+        s->stored.cloud != NULL || s->precompute != NULL ? INFINITY : SESSION_STALL_SECONDS;
     tls_set_limits(s->link, clock_seconds() + idle, INFINITY);
-    return tls_await(s->link, NULL) == EILC_OK && !atomic_load(&s->host->stopping);
+    return tls_await(s->link, NULL) == EILC_OK && !event_raised(s->host->stopping);
 }
 
 static eilc_status serve_request(session *s, eilc_error *error)
@@ -123,7 +125,7 @@ static eilc_status serve_request(session *s, eilc_error *error)
 
     answer a = {0};
     TRY(f.kind == FRAME_MESSAGE ? evaluate(s, f.size, &a, error)
-        : f.kind == FRAME_AHEAD ? work_ahead(s, field, &a, error)
+        : f.kind == FRAME_AHEAD ? precompute(s, field, &a, error)
         : f.kind == FRAME_CLAIM ? claim(s, field, error)
                                 : read_history(s, f.kind, load_u64(field), &a, error));
     allow_time_for(s, a.size);
@@ -144,9 +146,9 @@ static void log_end(const session *s, eilc_status status, const eilc_error *erro
     }
 }
 
-void session_run(service *host, tls_link *link, int fd, const char *peer)
+void session_run(service *host, tls_link *link, tcp_socket *socket, const char *peer)
 {
-    session s = {.host = host, .link = link, .fd = fd, .peer = peer};
+    session s = {.host = host, .link = link, .socket = socket, .peer = peer};
     s.job = catalog_find(host->catalog, tls_credential(link)->setup);
     if (s.job == NULL) { /* withdrawn during the handshake */
         return;
@@ -167,11 +169,11 @@ void session_run(service *host, tls_link *link, int fd, const char *peer)
     log_end(&s, status, &error);
 
     stored_cloud_close(&s.stored);
-    if (s.side != NULL) {
-        s.side->close(s.side);
+    if (s.precompute != NULL) {
+        s.precompute->close(s.precompute);
     }
     free(s.message);
-    served_job_release(s.job, fd);
+    served_job_release(s.job, socket);
     if (status != EILC_OK) {
         tls_set_limits(link, clock_seconds() + 1, INFINITY);
         frame_send_refusal(link, status, error.message);

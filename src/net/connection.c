@@ -1,18 +1,12 @@
 #include "net/connection.h"
 
-#include "net/socket.h"
+#include "net/address.h"
 #include "os/clock.h"
-#include "os/fork.h"
 
-#include <errno.h>
 #include <math.h>
-#include <poll.h>
-#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/eventfd.h>
-#include <unistd.h>
 
 static const double CONNECT_SECONDS = 5;
 
@@ -20,14 +14,11 @@ struct connection {
     char address[ADDRESS_SIZE];
     credential credential;
     tls_context *context;
-    int fd;
+    tcp_socket *socket;
     tls_link *link;
     uint8_t *answer;
     size_t capacity;
-
-    atomic_bool interrupted;
-    atomic_int alarm;             /* an eventfd, which a fork must not leave shared */
-    _Atomic uint64_t alarm_epoch; /* of the process that made it */
+    event *interrupted;
 
     /* The answer that is on its way. */
     bool owed;
@@ -52,14 +43,17 @@ eilc_status connection_create(const char *address, const credential *c, size_t c
                               connection **out, eilc_error *error)
 {
     *out = NULL;
-    TRY(socket_check_address(address, error));
+    TRY(address_check(address, error));
     connection *made = malloc(sizeof *made);
     if (made == NULL) {
         return OUT_OF_MEMORY(error);
     }
-    *made = (connection){.credential = *c, .fd = -1, .alarm = -1};
+    *made = (connection){.credential = *c, .interrupted = event_create()};
     snprintf(made->address, sizeof made->address, "%s", address);
     eilc_status status = reserve(made, capacity + FRAME_REFUSAL_LIMIT, error);
+    if (made->interrupted == NULL) {
+        status = OUT_OF_MEMORY(error);
+    }
     if (status == EILC_OK) {
         status = tls_context_create(NULL, NULL, &made->context, error);
     }
@@ -83,9 +77,7 @@ void connection_free(connection *c)
         connection_close(c);
         tls_context_free(c->context);
         credential_wipe(&c->credential);
-        if (c->alarm >= 0) {
-            close(c->alarm);
-        }
+        event_free(c->interrupted);
         free(c->answer);
         free(c);
     }
@@ -96,39 +88,19 @@ void connection_close(connection *c)
     tls_free(c->link);
     c->link = NULL;
     c->owed = false;
-    if (c->fd >= 0) {
-        close(c->fd);
-        c->fd = -1;
-    }
+    socket_free(c->socket);
+    c->socket = NULL;
 }
 
 void connection_interrupt(connection *c)
 {
-    c->interrupted = true;
-    if (c->alarm_epoch == fork_epoch()) {
-        eventfd_write(c->alarm, 1);
-    }
-}
-
-static eilc_status arm(connection *c, eilc_error *error)
-{
-    if (c->alarm_epoch != fork_epoch()) {
-        if (c->alarm >= 0) {
-            close(c->alarm);
-        }
-        c->alarm = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-        if (c->alarm < 0) {
-            return FAIL(error, EILC_DISCONNECTED, "%s", strerror(errno));
-        }
-        c->alarm_epoch = fork_epoch();
-    }
-    return c->interrupted ? FAIL(error, EILC_DISCONNECTED, "the client is closing") : EILC_OK;
+    event_raise(c->interrupted);
 }
 
 bool connection_is_open(const connection *c)
 {
     /* A server never speaks first. */
-    return c->link != NULL && !tls_inherited(c->link) && !c->owed && !socket_wait(c->fd, POLLIN, 0);
+    return c->link != NULL && !tls_inherited(c->link) && !c->owed && !socket_has_news(c->socket);
 }
 
 bool connection_inherited(const connection *c)
@@ -141,20 +113,25 @@ bool connection_owed(const connection *c)
     return c->owed;
 }
 
+static eilc_status connect_securely(connection *c, eilc_error *error)
+{
+    const double deadline = clock_seconds() + CONNECT_SECONDS;
+    const int cause = event_prepare(c->interrupted);
+    if (cause != 0) {
+        return FAIL(error, EILC_DISCONNECTED, "%s", strerror(cause));
+    }
+    if (event_raised(c->interrupted)) {
+        return FAIL(error, EILC_DISCONNECTED, "the client is closing");
+    }
+    TRY(address_connect(c->address, c->interrupted, deadline, &c->socket, error));
+    return tls_connect(c->context, c->socket, &c->credential, deadline, &c->link, error);
+}
+
 eilc_status connection_open(connection *c, eilc_error *error)
 {
     connection_close(c);
-    double deadline = clock_seconds() + CONNECT_SECONDS;
     eilc_error cause;
-    eilc_status status = arm(c, &cause);
-    socket_set_alarm(c->alarm);
-    if (status == EILC_OK) {
-        status = socket_connect(c->address, deadline, &c->fd, &cause);
-    }
-    if (status == EILC_OK) {
-        status = tls_connect(c->context, c->fd, &c->credential, deadline, &c->link, &cause);
-    }
-    socket_set_alarm(-1);
+    const eilc_status status = connect_securely(c, &cause);
     if (status == EILC_OK) {
         return EILC_OK;
     }
@@ -218,12 +195,13 @@ static eilc_status exchange(connection *c, const connection_request *request, bo
     double deadline = request->patient ? INFINITY : start + request->seconds;
     frame reply = {0};
     eilc_error cause;
-    socket_set_alarm(request->patient ? c->alarm : -1);
+    if (c->socket != NULL) {
+        socket_set_alarm(c->socket, request->patient ? c->interrupted : NULL);
+    }
     eilc_status status = sent ? EILC_OK : send_request(c, request, deadline, &cause);
     if (status == EILC_OK) {
         status = read_answer(c, request, deadline, &reply, &cause);
     }
-    socket_set_alarm(-1);
     if (status == EILC_OK) {
         *answer = c->answer;
         *size = reply.size;

@@ -1,6 +1,7 @@
 #include "net/frame.h"
 
 #include "base/bytes.h"
+#include "base/helpers.h"
 #include "net/text.h"
 
 #include <string.h>
@@ -87,7 +88,7 @@ eilc_status frame_send(tls_link *link, frame_kind kind, const uint8_t *bytes, si
 eilc_status frame_send_refusal(tls_link *link, eilc_status status, const char *message)
 {
     uint8_t bytes[FRAME_REFUSAL_LIMIT] = {(uint8_t)status};
-    size_t length = strnlen(message, sizeof bytes - 1);
+    size_t length = smaller(strlen(message), sizeof bytes - 1);
     memcpy(bytes + 1, message, length);
     return frame_send(link, FRAME_REFUSAL, bytes, length + 1, NULL);
 }

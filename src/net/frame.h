@@ -12,7 +12,7 @@ enum { FRAME_LIMIT = 512 << 20, FRAME_REFUSAL_LIMIT = 512 };
 typedef enum {
     FRAME_REFUSAL = 0, /* an eilc_status in one byte, and a message; the same in every version */
     FRAME_ANSWER = 1,
-    FRAME_CLAIM = 2,   /* the plant's random token → nothing; it is now the job's one plant */
+    FRAME_CLAIM = 2,   /* the client's random token → nothing; it is now the job's one client */
     FRAME_MESSAGE = 3, /* after a CLAIM: a message of protocol/message.h → its reply */
     FRAME_LIST = 4,    /* nothing → a u64 number and a u64 time for each stored trial */
     FRAME_RECORD = 5,  /* a u64 number → that trial's RECORD */

@@ -1,17 +1,13 @@
 #include "net/tls.h"
 
-#include "net/socket.h"
 #include "os/clock.h"
 #include "os/fork.h"
 
-#include <errno.h>
 #include <math.h>
 #include <openssl/err.h>
 #include <openssl/ssl.h>
-#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/socket.h>
 
 /* A control step's message fits, so that it takes one system call each way. */
 enum { BUFFER_BYTES = 65536 };
@@ -28,7 +24,7 @@ struct tls_link {
     const tls_context *context;
     SSL *ssl;
     BIO *wire;
-    int fd;
+    tcp_socket *socket;
     double deadline, stall;
     credential credential;
     bool unknown_setup, timed_out;
@@ -132,23 +128,31 @@ static eilc_status time_out(tls_link *link, eilc_error *error)
     return FAIL(error, EILC_DISCONNECTED, "timed out");
 }
 
-static eilc_status wait_for(tls_link *link, short event, double stall, eilc_error *error)
+/* When a wait that starts now must end. */
+static double wait_limit(const tls_link *link, double stall)
 {
-    double limit = fmin(link->deadline, clock_seconds() + stall);
-    if (socket_wait(link->fd, event, limit)) {
-        return EILC_OK;
-    }
+    return isinf(stall) ? link->deadline : fmin(link->deadline, clock_seconds() + stall);
+}
+
+static eilc_status waited_in_vain(tls_link *link, double limit, eilc_error *error)
+{
     if (limit < link->deadline) {
-        return FAIL(error, EILC_DISCONNECTED, "stalled for %g s in mid-message", stall);
+        return FAIL(error, EILC_DISCONNECTED, "stalled for %g s in mid-message", link->stall);
     }
     return time_out(link, error);
 }
 
-static eilc_status lost(int cause, eilc_error *error)
+static eilc_status closed(eilc_error *error)
 {
-    return cause == 0 || cause == ECONNRESET || cause == EPIPE
-               ? FAIL(error, EILC_DISCONNECTED, "the connection was closed")
-               : FAIL(error, EILC_DISCONNECTED, "the connection was lost: %s", strerror(cause));
+    return FAIL(error, EILC_DISCONNECTED, "the connection was closed");
+}
+
+static eilc_status check_transfer(network_result result, eilc_error *error)
+{
+    if (result.status == NETWORK_FAILED) {
+        return FAIL(error, EILC_DISCONNECTED, "the connection was lost: %s", result.cause);
+    }
+    return result.status == NETWORK_OK ? EILC_OK : closed(error);
 }
 
 static eilc_status require_own(const tls_link *link, eilc_error *error)
@@ -164,13 +168,15 @@ eilc_status tls_flush(tls_link *link, eilc_error *error)
     TRY(require_own(link, error));
     while (BIO_ctrl_pending(link->wire) > 0) {
         int size = BIO_nread0(link->wire, &bytes);
-        ssize_t sent = send(link->fd, bytes, (size_t)size, MSG_NOSIGNAL | MSG_DONTWAIT);
-        if (sent >= 0) {
+        size_t sent = 0;
+        TRY(check_transfer(socket_send(link->socket, bytes, (size_t)size, &sent), error));
+        if (sent > 0) {
             BIO_nread(link->wire, &bytes, (int)sent);
-        } else if (errno == EAGAIN || errno == EINTR) {
-            TRY(wait_for(link, POLLOUT, link->stall, error));
-        } else {
-            return lost(errno, error);
+            continue;
+        }
+        const double limit = wait_limit(link, link->stall);
+        if (!socket_wait_for_room(link->socket, limit)) {
+            return waited_in_vain(link, limit, error);
         }
     }
     return EILC_OK;
@@ -181,18 +187,14 @@ static eilc_status receive(tls_link *link, double stall, eilc_error *error)
     char *room = NULL;
     int size = BIO_nwrite0(link->wire, &room);
     TRY(require_own(link, error));
-    const bool for_ever = link->context->lookup != NULL && isinf(link->deadline) && isinf(stall);
-    ssize_t got = for_ever ? recv(link->fd, room, (size_t)size, 0) : -1;
-    if (!for_ever || (got < 0 && errno == EAGAIN)) {
-        TRY(wait_for(link, POLLIN, stall, error));
-        got = recv(link->fd, room, (size_t)size, MSG_DONTWAIT);
-    }
+    const double limit = wait_limit(link, stall);
+    size_t got = 0;
+    const network_result result = socket_receive(link->socket, room, (size_t)size, limit, &got);
     if (got > 0) {
         BIO_nwrite(link->wire, &room, (int)got);
-    } else if (got == 0 || (errno != EAGAIN && errno != EINTR)) {
-        return lost(got == 0 ? 0 : errno, error);
     }
-    return EILC_OK;
+    return result.status == NETWORK_NOTHING ? waited_in_vain(link, limit, error)
+                                            : check_transfer(result, error);
 }
 
 static eilc_status tls_failure(tls_link *link, eilc_error *error)
@@ -229,7 +231,7 @@ static eilc_status advance(tls_link *link, int result, eilc_error *error)
 {
     int need = SSL_get_error(link->ssl, result);
     if (need == SSL_ERROR_ZERO_RETURN) {
-        return lost(0, error);
+        return closed(error);
     }
     if (need != SSL_ERROR_WANT_READ && need != SSL_ERROR_WANT_WRITE) {
         return tls_failure(link, error);
@@ -257,15 +259,15 @@ static eilc_status shake_hands(tls_link *link, eilc_error *error)
     return tls_flush(link, error);
 }
 
-eilc_status tls_connect(tls_context *context, int fd, const credential *c, double deadline,
-                        tls_link **out, eilc_error *error)
+eilc_status tls_connect(tls_context *context, tcp_socket *socket, const credential *c,
+                        double deadline, tls_link **out, eilc_error *error)
 {
     tls_link *link = *out = malloc(sizeof *link);
     if (link == NULL) {
         return OUT_OF_MEMORY(error);
     }
     *link = (tls_link){.context = context,
-                       .fd = fd,
+                       .socket = socket,
                        .deadline = deadline,
                        .stall = INFINITY,
                        .credential = *c,
@@ -278,10 +280,10 @@ eilc_status tls_connect(tls_context *context, int fd, const credential *c, doubl
     return status;
 }
 
-eilc_status tls_accept(tls_context *context, int fd, double deadline, tls_link **out,
+eilc_status tls_accept(tls_context *context, tcp_socket *socket, double deadline, tls_link **out,
                        eilc_error *error)
 {
-    return tls_connect(context, fd, &(credential){0}, deadline, out, error);
+    return tls_connect(context, socket, &(credential){0}, deadline, out, error);
 }
 
 void tls_free(tls_link *link)

@@ -8,6 +8,7 @@
 #ifndef EILC_NET_TLS_H
 #define EILC_NET_TLS_H
 
+#include "os/socket.h"
 #include "store/credential.h"
 
 /* Records, both ways together, after which a link has both sides change their keys. RFC 8446 §5.5
@@ -26,9 +27,9 @@ eilc_status tls_context_create(tls_lookup *lookup, void *owner, tls_context **ou
 void tls_context_free(tls_context *context);
 
 /* The socket stays the caller's. EILC_INVALID if the server does not accept the credential. */
-eilc_status tls_connect(tls_context *context, int fd, const credential *c, double deadline,
-                        tls_link **out, eilc_error *error);
-eilc_status tls_accept(tls_context *context, int fd, double deadline, tls_link **out,
+eilc_status tls_connect(tls_context *context, tcp_socket *socket, const credential *c,
+                        double deadline, tls_link **out, eilc_error *error);
+eilc_status tls_accept(tls_context *context, tcp_socket *socket, double deadline, tls_link **out,
                        eilc_error *error);
 void tls_free(tls_link *link);
 

@@ -1,4 +1,5 @@
 /* A TLS link's keys and nonces, watched through OpenSSL's own trace of what it sends. */
+#include "net/address.h"
 #include "net/frame.h"
 #include "os/clock.h"
 #include "os/thread.h"
@@ -8,7 +9,6 @@
 #include <setjmp.h>
 #include <stdarg.h>
 #include <string.h>
-#include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -55,7 +55,7 @@ int __wrap_SSL_key_update(SSL *ssl, int type)
 }
 
 typedef struct {
-    int fd[2];
+    tcp_socket *socket[2];
     tls_context *context[2];
     tls_link *link[2];
 } pair;
@@ -72,7 +72,18 @@ static bool lookup(void *owner, const char *setup, credential *found)
 static void accept_link(void *context)
 {
     pair *p = context;
-    tls_accept(p->context[SERVER], p->fd[SERVER], INFINITY, &p->link[SERVER], NULL);
+    tls_accept(p->context[SERVER], p->socket[SERVER], INFINITY, &p->link[SERVER], NULL);
+}
+
+static void connect_sockets(pair *p)
+{
+    tcp_listener *listener = NULL;
+    char address[ADDRESS_SIZE];
+    assert_int_equal(address_listen("127.0.0.1:0", address, &listener, NULL), EILC_OK);
+    assert_int_equal(address_connect(address, NULL, INFINITY, &p->socket[CLIENT], NULL), EILC_OK);
+    assert_true(listener_wait(listener, NULL, INFINITY));
+    assert_int_equal(listener_accept(listener, address, &p->socket[SERVER]).status, NETWORK_OK);
+    listener_free(listener);
 }
 
 static int connect_pair(void **state)
@@ -80,12 +91,12 @@ static int connect_pair(void **state)
     static pair p;
     thread server;
     memset(sent, 0, sizeof sent);
-    assert_int_equal(socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0, p.fd), 0);
+    connect_sockets(&p);
     assert_int_equal(tls_context_create(NULL, NULL, &p.context[CLIENT], NULL), EILC_OK);
     assert_int_equal(tls_context_create(lookup, NULL, &p.context[SERVER], NULL), EILC_OK);
     assert_int_equal(thread_start(&server, THREAD_PEER, "server", accept_link, &p), 0);
     assert_int_equal(
-        tls_connect(p.context[CLIENT], p.fd[CLIENT], &SHARED, INFINITY, &p.link[CLIENT], NULL),
+        tls_connect(p.context[CLIENT], p.socket[CLIENT], &SHARED, INFINITY, &p.link[CLIENT], NULL),
         EILC_OK);
     thread_join(&server);
     assert_non_null(p.link[SERVER]);
@@ -99,7 +110,7 @@ static int close_pair(void **state)
     for (int side = CLIENT; side <= SERVER; side++) {
         tls_free(p->link[side]);
         tls_context_free(p->context[side]);
-        close(p->fd[side]);
+        socket_free(p->socket[side]);
     }
     return 0;
 }

@@ -1,0 +1,91 @@
+#define _GNU_SOURCE /* ppoll */
+#include "os/posix/event.h"
+
+#include "os/clock.h"
+#include "os/fork.h"
+
+#include <errno.h>
+#include <math.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <sys/eventfd.h>
+#include <unistd.h>
+
+struct event {
+    atomic_bool raised;
+    int counter;            /* an eventfd, readable once the event is raised */
+    _Atomic uint64_t epoch; /* of the process that made the counter, or 0 */
+};
+
+event *event_create(void)
+{
+    event *e = malloc(sizeof *e);
+    if (e != NULL) {
+        *e = (event){.counter = -1};
+    }
+    return e;
+}
+
+void event_free(event *e)
+{
+    if (e != NULL) {
+        close(e->counter);
+        free(e);
+    }
+}
+
+int event_prepare(event *e)
+{
+    if (e->epoch == fork_epoch()) {
+        return 0;
+    }
+    close(e->counter);
+    e->counter = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+    if (e->counter < 0) {
+        return errno;
+    }
+    e->epoch = fork_epoch();
+    if (e->raised) {
+        event_raise(e);
+    }
+    return 0;
+}
+
+void event_raise(event *e)
+{
+    const int cause = errno;
+    e->raised = true;
+    if (e->epoch != 0 && e->epoch == fork_epoch()) {
+        eventfd_write(e->counter, 1);
+    }
+    errno = cause;
+}
+
+bool event_raised(const event *e)
+{
+    return e->raised;
+}
+
+bool event_wait(const event *e, double deadline)
+{
+    return wait_until(e->counter, POLLIN, NULL, deadline);
+}
+
+bool wait_until(int number, short ready_for, const event *alarm, double deadline)
+{
+    struct pollfd wanted[] = {{.fd = number, .events = ready_for},
+                              {.fd = alarm != NULL ? alarm->counter : -1, .events = POLLIN}};
+    for (;;) {
+        const double left = fmin(fmax(deadline - clock_seconds(), 0), 3600);
+        const struct timespec span = {(time_t)left, (long)((left - floor(left)) * 1e9)};
+        const bool held = fork_hold(false);
+        const int ready = ppoll(wanted, 2, &span, NULL);
+        fork_hold(held);
+        if (ready > 0) {
+            return wanted[1].revents == 0;
+        }
+        if (left == 0) {
+            return false;
+        }
+    }
+}
