@@ -3,7 +3,7 @@
 #ifndef EILC_CLI_H
 #define EILC_CLI_H
 
-#include "../src/base/helpers.h"
+#include "base/helpers.h"
 
 #include <eilc.h>
 
@@ -106,18 +106,9 @@ int load_design(const arguments *args, eilc_problem **problem, eilc_design **des
  * runnable, and says how much memory the gains will take. */
 int accept_design(const eilc_certificate *certificate);
 
-/* ---- Signals ---- */
-
-/* From now on SIGINT, SIGTERM and SIGHUP ask for a stop, and make a blocked system call fail with
- * EINTR; a second SIGINT ends the process. SIGPIPE is ignored. */
-void catch_signals(void);
-
 /* For a process that holds a key: it dumps no core, and a limit on file size is an error like a
  * full disk. */
 void protect_key(void);
-
-/* The signal that asked for a stop, or 0. */
-int stop_signal(void);
 
 /* ---- The progress bar, which is drawn only if standard error is a terminal ---- */
 
@@ -130,9 +121,6 @@ void progress_clear(void);
  */
 void progress_start_wait(const char *what);
 void progress_finish_wait(void);
-
-/* On a clock that never steps back. */
-double steady_seconds(void);
 
 /* ---- Output ---- */
 

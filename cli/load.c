@@ -1,5 +1,7 @@
 #include "cli.h"
 
+#include "os/process.h"
+
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -66,4 +68,10 @@ int accept_design(const eilc_certificate *certificate)
     }
     say("the encrypted gains need %s of memory", bytes_amount(certificate->gain_bytes).text);
     return EXIT_DONE;
+}
+
+void protect_key(void)
+{
+    process_forbid_core_dumps();
+    process_survive_file_limit();
 }

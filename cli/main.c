@@ -1,7 +1,8 @@
 #include "cli.h"
 
+#include "os/process.h"
+
 #include <errno.h>
-#include <signal.h>
 #include <string.h>
 
 static const command *const commands[] = {
@@ -73,9 +74,8 @@ int main(int argc, char **argv)
         say("cannot write to standard output: %s", strerror(errno));
         return EXIT_BAD_OUTCOME;
     }
-    if (status == EXIT_INTERRUPTED && stop_signal() != 0) {
-        signal(stop_signal(), SIG_DFL);
-        raise(stop_signal());
+    if (status == EXIT_INTERRUPTED) {
+        process_end_if_stopped();
     }
     return status;
 }

@@ -1,11 +1,12 @@
 #include "cli.h"
 
-#include <inttypes.h>
-#include <limits.h>
-#include <poll.h>
-#include <stdarg.h>
-#include <unistd.h>
+#include "os/console.h"
+#include "os/thread.h"
 
+#include <inttypes.h>
+#include <stdarg.h>
+
+static mutex saying = MUTEX_STATIC;
 static bool never_waits;
 static uint64_t dropped;
 
@@ -14,15 +15,14 @@ void never_wait_to_say(void)
     never_waits = true;
 }
 
-/* A pipe that polls as writable takes PIPE_BUF bytes at once. */
 bool may_say(void)
 {
-    return !never_waits || poll(&(struct pollfd){STDERR_FILENO, POLLOUT, 0}, 1, 0) > 0;
+    return !never_waits || console_has_room();
 }
 
 void say_as(const char *prefix, const char *line)
 {
-    flockfile(stderr);
+    mutex_lock(&saying);
     if (dropped > 0 && may_say()) {
         fprintf(stderr, "%s %" PRIu64 " line%s dropped, for nobody read standard error\n", prefix,
                 dropped, plural(dropped));
@@ -34,12 +34,12 @@ void say_as(const char *prefix, const char *line)
     } else {
         dropped++;
     }
-    funlockfile(stderr);
+    mutex_unlock(&saying);
 }
 
 __attribute__((format(printf, 1, 0))) static void say_list(const char *format, va_list values)
 {
-    char line[PIPE_BUF - 64];
+    char line[CONSOLE_LINE_BYTES - 64];
     vsnprintf(line, sizeof line, format, values);
     say_as("eilc:", line);
 }

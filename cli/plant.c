@@ -1,5 +1,7 @@
 #include "plant.h"
 
+#include "os/process.h"
+
 #include <inttypes.h>
 #include <math.h>
 
@@ -31,7 +33,7 @@ static int simulate(series *s, const eilc_problem *problem)
 {
     eilc_error error;
     eilc_status status = series_simulate(s, problem, &error);
-    if (status == EILC_OK || (stop_signal() != 0 && status == EILC_DISCONNECTED)) {
+    if (status == EILC_OK || (process_stop_asked() && status == EILC_DISCONNECTED)) {
         return EXIT_DONE;
     }
     s->failure = error;
@@ -52,7 +54,7 @@ static int operate(const arguments *args, series *s, const eilc_problem *problem
     if (ready != EILC_OK) {
         return exit_status(ready, &error);
     }
-    catch_signals();
+    process_catch_stop();
     say("ready for trial %" PRIu64 ", on %s", s->number,
         port != NULL ? port->name : "the simulated machine");
     never_wait_to_say();
@@ -61,7 +63,7 @@ static int operate(const arguments *args, series *s, const eilc_problem *problem
     int status = port != NULL ? machine_drive(s, port) : simulate(s, problem);
     if (status == EXIT_DONE && s->wanted != 0 && !series_complete(s)) {
         say("stopped after %" PRIu64 " of %" PRIu64 " trials", s->done, s->wanted);
-        status = stop_signal() != 0 ? EXIT_INTERRUPTED : EXIT_BAD_OUTCOME;
+        status = process_stop_asked() ? EXIT_INTERRUPTED : EXIT_BAD_OUTCOME;
     }
     int reported = report(args, s, port != NULL && option_text(args, "--udp") == NULL);
     return status == EXIT_DONE ? reported : status;

@@ -66,13 +66,14 @@ struct machine_port {
     /* May be NULL. Whether that sample is older than `seconds`, and the machine has sent another.
      */
     bool (*overtaken)(machine_port *self, double seconds);
-    /* False, with errno, if the machine cannot be answered. */
-    bool (*answer)(machine_port *self, const double *fields, size_t count);
+    /* NULL, or why the machine cannot be answered. */
+    const char *(*answer)(machine_port *self, const double *fields, size_t count);
     void (*close)(machine_port *self);
     char name[96];
 };
 
-enum { PORT_MAX_CHANNELS = 64, PORT_WAIT_MILLISECONDS = 200 };
+enum { PORT_MAX_CHANNELS = 64 };
+#define PORT_WAIT_SECONDS 0.2
 
 eilc_status pipe_port_open(machine_port **port, eilc_error *error);
 eilc_status udp_port_open(const char *address, machine_port **port, eilc_error *error);

@@ -1,8 +1,8 @@
 /* Samples in, inputs out: keeping a machine and its trials in step. */
 #include "plant.h"
 
-#include <errno.h>
-#include <string.h>
+#include "os/clock.h"
+#include "os/process.h"
 
 /* When the machine has finished, how long to ask the cloud about a trial in doubt. */
 static const double SETTLE_SECONDS = 3;
@@ -134,12 +134,12 @@ static bool step(driver *d, const double *sample, double *u, bool first_try)
                            k, d->next, d->task->samples - 1));
         return true;
     }
-    double started = steady_seconds();
+    double started = clock_seconds();
     eilc_status status = eilc_plant_step(d->series->plant, sample + 1, u, &d->error);
     if (status == EILC_OK) {
         d->next++;
     } else if (status == EILC_DISCONNECTED && k == 0 && first_try &&
-               steady_seconds() - started < d->task->deadline) {
+               clock_seconds() - started < d->task->deadline) {
         d->begun =
             false; /* the connection broke while the machine rested: no cause to lose a trial */
         return step(d, sample, u, false);
@@ -163,10 +163,11 @@ static void take_sample(driver *d, port_event event, const double *sample)
         eilc_plant_abandon(d->series->plant, answer + 2);
     }
     answer[1] = d->outcome;
-    if (!d->port->answer(d->port, answer, 2 + d->task->inputs)) {
+    const char *unanswered = d->port->answer(d->port, answer, 2 + d->task->inputs);
+    if (unanswered != NULL) {
         d->outcome = EILC_OK;
-        abandon(d, FAILURE(&d->error, EILC_SYSTEM, "the machine cannot be answered: %s",
-                           strerror(errno)));
+        abandon(d,
+                FAILURE(&d->error, EILC_SYSTEM, "the machine cannot be answered: %s", unanswered));
     } else if (d->next == d->task->samples) {
         end_trial(d);
     } else if (d->series->abandoned > abandoned) {
@@ -182,7 +183,7 @@ int machine_drive(series *s, machine_port *port)
         return EXIT_BAD_USAGE;
     }
     port_event event = PORT_QUIET;
-    while (event != PORT_CLOSED && !d.fatal && !series_complete(s) && stop_signal() == 0) {
+    while (event != PORT_CLOSED && !d.fatal && !series_complete(s) && !process_stop_asked()) {
         double sample[1 + PORT_MAX_CHANNELS] = {-1};
         event = port->receive(port, sample, 1 + d.task->outputs, &d.error);
         if (event == PORT_SAMPLE || event == PORT_MALFORMED) {

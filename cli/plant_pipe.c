@@ -1,12 +1,13 @@
 /* The machine on standard input and output, a line for each sample. */
 #include "plant.h"
 
+#include "os/clock.h"
+#include "os/console.h"
+
 #include <errno.h>
 #include <inttypes.h>
-#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 enum { LINE_LIMIT = 65536 };
 static const char BLANKS[] = " \t\r";
@@ -26,12 +27,10 @@ static void fill(pipe_port *p)
     memmove(p->buffer, p->buffer + p->start, p->end - p->start);
     p->end -= p->start;
     p->start = 0;
-    if (poll(&(struct pollfd){STDIN_FILENO, POLLIN, 0}, 1, PORT_WAIT_MILLISECONDS) <= 0) {
-        return;
-    }
-    ssize_t got = read(STDIN_FILENO, p->buffer + p->end, LINE_LIMIT - p->end);
-    p->end += got > 0 ? (size_t)got : 0;
-    p->ended = got == 0 || (got < 0 && errno != EINTR && errno != EAGAIN);
+    size_t got = 0;
+    p->ended = !console_read(p->buffer + p->end, LINE_LIMIT - p->end,
+                             clock_seconds() + PORT_WAIT_SECONDS, &got);
+    p->end += got;
 }
 
 static port_event parse(const pipe_port *p, const char *line, double *fields, size_t count,
@@ -97,13 +96,13 @@ static port_event receive(machine_port *self, double *fields, size_t count, eilc
                  error);
 }
 
-static bool answer(machine_port *self, const double *fields, size_t count)
+static const char *answer(machine_port *self, const double *fields, size_t count)
 {
     (void)self;
     for (size_t i = 0; i < count; i++) {
         printf("%.17g%c", fields[i], i + 1 < count ? ' ' : '\n');
     }
-    return fflush(stdout) == 0 && !ferror(stdout);
+    return fflush(stdout) == 0 && !ferror(stdout) ? NULL : strerror(errno);
 }
 
 static void close_port(machine_port *self)

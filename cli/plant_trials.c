@@ -1,16 +1,18 @@
 /* Counting, recording and resuming trials, whatever the machine. */
 #include "plant.h"
 
+#include "os/clock.h"
+#include "os/process.h"
+
 #include <inttypes.h>
 #include <math.h>
 #include <string.h>
-#include <time.h>
 
 /* How long a simulation goes on trying without finishing a trial. */
 static const double SIMULATION_PATIENCE_SECONDS = 15;
 static const double WRITE_EVERY_SECONDS = 10;
 static const double WRITING_SHARE = 0.02; /* of the time, at most */
-static const struct timespec RETRY_PAUSE = {.tv_nsec = 50000000};
+static const double RETRY_SECONDS = 0.05;
 
 bool series_complete(const series *s)
 {
@@ -33,11 +35,11 @@ eilc_status series_write(series *s, eilc_error *error)
     if (s->results == NULL) {
         return EILC_OK;
     }
-    const double started = steady_seconds();
+    const double started = clock_seconds();
     eilc_summary summary = series_summary(s);
     eilc_results_notice(s->results, summary.notice);
     eilc_status status = eilc_results_write(s->results, &summary, error);
-    s->write_at = started + fmax(WRITE_EVERY_SECONDS, (steady_seconds() - started) / WRITING_SHARE);
+    s->write_at = started + fmax(WRITE_EVERY_SECONDS, (clock_seconds() - started) / WRITING_SHARE);
     return status;
 }
 
@@ -96,7 +98,7 @@ static eilc_status record(series *s, const eilc_trial *trial, eilc_error *error)
     eilc_status status = s->results != NULL ? eilc_results_add(s->results, trial, error) : EILC_OK;
     series_say_news(s);
     /* A machine that repeats must never wait for a report. */
-    bool due = steady_seconds() >= s->write_at && !eilc_plant_task(s->plant)->repeats;
+    bool due = clock_seconds() >= s->write_at && !eilc_plant_task(s->plant)->repeats;
     return status == EILC_OK && due ? series_write(s, error) : status;
 }
 
@@ -142,10 +144,10 @@ static eilc_status begin(series *s, eilc_error *error)
 
 eilc_status series_begin(series *s, double patience, eilc_error *error)
 {
-    double limit = steady_seconds() + patience;
+    double limit = clock_seconds() + patience;
     eilc_status status = begin(s, error);
-    while (status == EILC_DISCONNECTED && steady_seconds() < limit && stop_signal() == 0) {
-        nanosleep(&RETRY_PAUSE, NULL);
+    while (status == EILC_DISCONNECTED && clock_seconds() < limit && !process_stop_asked()) {
+        clock_sleep(RETRY_SECONDS);
         status = begin(s, error);
     }
     return status;
@@ -170,15 +172,15 @@ void series_pass_over(series *s)
 eilc_status series_simulate(series *s, const eilc_problem *problem, eilc_error *error)
 {
     double give_up_at = INFINITY;
-    while (!series_complete(s) && stop_signal() == 0) {
+    while (!series_complete(s) && !process_stop_asked()) {
         uint64_t done = s->done;
         const eilc_trial *trial = NULL;
         eilc_status status = eilc_plant_simulate(s->plant, problem, &trial, error);
         status = series_end(s, status, trial, error);
-        if (status == EILC_DISCONNECTED && steady_seconds() < give_up_at) {
-            give_up_at = fmin(give_up_at, steady_seconds() + SIMULATION_PATIENCE_SECONDS);
-            nanosleep(&RETRY_PAUSE, NULL);
-            status = series_begin(s, give_up_at - steady_seconds(), error);
+        if (status == EILC_DISCONNECTED && clock_seconds() < give_up_at) {
+            give_up_at = fmin(give_up_at, clock_seconds() + SIMULATION_PATIENCE_SECONDS);
+            clock_sleep(RETRY_SECONDS);
+            status = series_begin(s, give_up_at - clock_seconds(), error);
         } else if (status == EILC_OK) {
             s->number = trial->number + 1;
         }

@@ -1,5 +1,7 @@
 #include "cli.h"
 
+#include "os/process.h"
+
 #include <inttypes.h>
 #include <math.h>
 
@@ -16,7 +18,7 @@ static int run_trials(simulation *s)
     uint64_t total = s->certificate->trials;
     progress_start(total);
     for (uint64_t done = 0; done < total; done++) {
-        if (stop_signal() != 0) {
+        if (process_stop_asked()) {
             say("stopped after %" PRIu64 " of %" PRIu64 " trials", done, total);
             return EXIT_INTERRUPTED;
         }
@@ -99,7 +101,7 @@ static int simulate(const arguments *args, const eilc_design *design)
     }
     int status = exit_status(made, &error);
     if (status == EXIT_DONE) {
-        catch_signals();
+        process_catch_stop();
         status = run_trials(&s);
         int reported = report(args, &s);
         status = status == EXIT_DONE ? reported : status;

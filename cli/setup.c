@@ -1,7 +1,7 @@
 #include "cli.h"
 
-#include <limits.h>
-#include <unistd.h>
+#include "os/file.h"
+#include "os/folder.h"
 
 /* The certificate has this topic only where machine.limits is missing. */
 static void say_limits(const eilc_certificate *certificate)
@@ -17,8 +17,8 @@ static void say_limits(const eilc_certificate *certificate)
 /* A design can take minutes, so this is said first. eilc_setup() still makes sure. */
 static bool is_taken(const char *folder, const char *name)
 {
-    char path[PATH_MAX];
-    if (snprintf(path, sizeof path, "%s/%s", folder, name) >= PATH_MAX || access(path, F_OK) != 0) {
+    char path[PATH_SIZE];
+    if (snprintf(path, sizeof path, "%s/%s", folder, name) >= PATH_SIZE || !file_exists(path)) {
         return false;
     }
     say("%s: already exists; choose another folder, or give --force to replace it and lose what "

@@ -1,5 +1,7 @@
 #include "cli.h"
 
+#include "os/calendar.h"
+
 #include <inttypes.h>
 #include <math.h>
 #include <time.h>
@@ -13,9 +15,8 @@ amount seconds_amount(double seconds)
 amount utc_amount(int64_t seconds)
 {
     amount result;
-    time_t moment = (time_t)seconds;
     struct tm parts;
-    if (gmtime_r(&moment, &parts) == NULL ||
+    if (!calendar_utc(seconds, &parts) ||
         strftime(result.text, sizeof result.text, "%Y-%m-%dT%H:%M:%SZ", &parts) == 0) {
         result.text[0] = '\0';
     }

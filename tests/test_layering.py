@@ -58,7 +58,8 @@ def test_the_cloud_reaches_no_secret_and_no_design():
     assert {folder_of(path) for path in reached} <= allowed
 
 
-@pytest.mark.parametrize("name", ["cli", "examples"])
-def test_programs_use_the_public_header_alone(name):
+@pytest.mark.parametrize(("name", "folders"), [("cli", {"os"}), ("examples", set())])
+def test_programs_use_the_library_through_its_public_header_alone(name, folders):
     inside = {path for path in reached_from(ROOT / name) if SRC in path.parents}
-    assert inside <= {SRC / "base" / "helpers.h"}  # inline, and on the C library alone
+    helpers = SRC / "base" / "helpers.h"  # inline, and on the C library alone
+    assert {path for path in inside if folder_of(path) not in folders} <= {helpers}

@@ -3,18 +3,18 @@
 #define EILC_DEPLOY_SERVED_JOB_H
 
 #include "net/frame.h"
+#include "os/folder.h"
 #include "os/socket.h"
 #include "os/thread.h"
 #include "protocol/job.h"
 
-#include <limits.h>
 #include <stdatomic.h>
 
 typedef struct {
     job job;
     credential credential;
-    char name[NAME_MAX + 1]; /* of the file that it came from */
-    atomic_size_t holders;   /* files of the folder, and connections */
+    char name[FILE_NAME_SIZE]; /* of the file that it came from */
+    atomic_size_t holders;     /* files of the folder, and connections */
     atomic_size_t connections;
     atomic_bool withdrawn; /* no file holds it any more */
 

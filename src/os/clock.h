@@ -4,4 +4,7 @@
 /* Seconds on a clock that never steps back. */
 double clock_seconds(void);
 
+/* A signal may end it early. */
+void clock_sleep(double seconds);
+
 #endif

@@ -15,7 +15,7 @@ typedef enum {
 
 typedef struct {
     network_status status;
-    const char *cause; /* in the system's words, for the last two */
+    const char *cause; /* in the system's words, for the last two; otherwise NULL */
 } network_result;
 
 #endif

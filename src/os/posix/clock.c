@@ -1,5 +1,6 @@
 #include "os/clock.h"
 
+#include <math.h>
 #include <time.h>
 
 double clock_seconds(void)
@@ -7,4 +8,9 @@ double clock_seconds(void)
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+void clock_sleep(double seconds)
+{
+    nanosleep(&(struct timespec){(time_t)seconds, (long)(1e9 * (seconds - floor(seconds)))}, NULL);
 }

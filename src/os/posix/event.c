@@ -71,21 +71,37 @@ bool event_wait(const event *e, double deadline)
     return wait_until(e->counter, POLLIN, NULL, deadline);
 }
 
+static double seconds_until(double deadline)
+{
+    return fmin(fmax(deadline - clock_seconds(), 0), 3600);
+}
+
+static bool poll_for(struct pollfd *wanted, nfds_t count, double seconds)
+{
+    const struct timespec span = {(time_t)seconds, (long)((seconds - floor(seconds)) * 1e9)};
+    const bool held = fork_hold(false);
+    const int ready = ppoll(wanted, count, &span, NULL);
+    fork_hold(held);
+    return ready > 0;
+}
+
 bool wait_until(int number, short ready_for, const event *alarm, double deadline)
 {
     struct pollfd wanted[] = {{.fd = number, .events = ready_for},
                               {.fd = alarm != NULL ? alarm->counter : -1, .events = POLLIN}};
     for (;;) {
-        const double left = fmin(fmax(deadline - clock_seconds(), 0), 3600);
-        const struct timespec span = {(time_t)left, (long)((left - floor(left)) * 1e9)};
-        const bool held = fork_hold(false);
-        const int ready = ppoll(wanted, 2, &span, NULL);
-        fork_hold(held);
-        if (ready > 0) {
+        const double left = seconds_until(deadline);
+        if (poll_for(wanted, 2, left)) {
             return wanted[1].revents == 0;
         }
         if (left == 0) {
             return false;
         }
     }
+}
+
+bool wait_once(int number, short ready_for, double deadline)
+{
+    return poll_for(&(struct pollfd){.fd = number, .events = ready_for}, 1,
+                    seconds_until(deadline));
 }

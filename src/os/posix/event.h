@@ -10,4 +10,7 @@
  * `alarm`, which may be NULL, is raised. */
 bool wait_until(int number, short ready_for, const event *alarm, double deadline);
 
+/* The same with no alarm, and false too if a signal comes first. */
+bool wait_once(int number, short ready_for, double deadline);
+
 #endif

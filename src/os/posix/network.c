@@ -1,7 +1,9 @@
 #include "os/posix/network.h"
 
+#include <errno.h>
 #include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 network_result network_outcome(int cause)
 {
@@ -25,6 +27,23 @@ network_result network_try_each(const char *host, const char *port, int type,
     }
     freeaddrinfo(list);
     return network_outcome(cause);
+}
+
+int network_bind(const struct addrinfo *at, int type, int option, int *number)
+{
+    const int made = socket(at->ai_family, type, 0);
+    if (made < 0) {
+        return errno;
+    }
+    network_set_option(made, SOL_SOCKET, option, 1);
+    if (bind(made, at->ai_addr, at->ai_addrlen) != 0 ||
+        (at->ai_socktype == SOCK_STREAM && listen(made, SOMAXCONN) != 0)) {
+        const int cause = errno;
+        close(made);
+        return cause;
+    }
+    *number = made;
+    return 0;
 }
 
 void network_describe(const struct sockaddr_storage *address, socklen_t size, char *text)

@@ -151,20 +151,9 @@ void socket_linger(tcp_socket *s, double deadline)
     }
 }
 
-static int try_listen(const struct addrinfo *at, void *context)
+static int try_listen(const struct addrinfo *at, void *number)
 {
-    const int number = socket(at->ai_family, STREAM, 0);
-    if (number < 0) {
-        return errno;
-    }
-    network_set_option(number, SOL_SOCKET, SO_REUSEADDR, 1);
-    if (bind(number, at->ai_addr, at->ai_addrlen) != 0 || listen(number, SOMAXCONN) != 0) {
-        const int cause = errno;
-        close(number);
-        return cause;
-    }
-    *(tcp_listener *)context = (tcp_listener){.number = number};
-    return 0;
+    return network_bind(at, STREAM, SO_REUSEADDR, number);
 }
 
 network_result listener_open(const char *host, const char *port, char *bound, tcp_listener **out)
@@ -174,7 +163,7 @@ network_result listener_open(const char *host, const char *port, char *bound, tc
     if (l == NULL) {
         return network_outcome(ENOMEM);
     }
-    const network_result result = network_try_each(host, port, SOCK_STREAM, try_listen, l);
+    const network_result result = network_try_each(host, port, SOCK_STREAM, try_listen, &l->number);
     if (result.status != NETWORK_OK) {
         free(l);
         return result;
