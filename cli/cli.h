@@ -75,7 +75,7 @@ bool option_count(const arguments *args, const char *name, uint64_t *count);
 
 /* ---- Messages ---- */
 
-/* Prints "eilc: ...\n" on standard error, clear of the progress bar. */
+/* Prints "eilc: ...\n" on standard error, clear of the status line. */
 void say(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
 /* From now on a line that standard error has no room for is dropped and counted, so that a reader
@@ -88,11 +88,20 @@ bool may_say(void);
 /* say(), with another word in place of "eilc:". */
 void say_as(const char *prefix, const char *line);
 
-/* Says it, points to the command's help, and returns EXIT_BAD_USAGE. */
+/* The terminal's last line, which each drawing replaces. */
+void status_line_draw(const char *line);
+void status_line_clear(void);
+bool status_line_shown(void);
+
+/* Says the message, points to the command's help, and returns EXIT_BAD_USAGE. */
 int usage_error(const command *c, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
 /* Says the error's message unless `status` is EILC_OK, and returns the exit status for it. */
 int exit_status(eilc_status status, const eilc_error *error);
+
+/* Sets the message of an eilc_error *, and has the value `status`. */
+#define FAILURE(error, status, ...)                                                                \
+    (snprintf((error)->message, sizeof(error)->message, __VA_ARGS__), (status))
 
 /* ---- From a problem file to a design; each returns an exit status ---- */
 
@@ -115,7 +124,6 @@ void protect_key(void);
 /* `total` is 0 if the trials have no end. */
 void progress_start(uint64_t total);
 void progress_show(uint64_t done, double rms_error);
-void progress_clear(void);
 
 /* Shows `what` and the seconds that it has taken, if they pass one, until progress_finish_wait().
  */
@@ -147,7 +155,8 @@ void json_null(json *j, const char *key);
 /* Every field of the summary. */
 void json_summary(json *j, const eilc_summary *summary);
 
-/* The same for people. `first_rms` is the first trial's; `folder` holds the results, or is NULL. */
+/* The summary for people. `first_rms` is the first trial's; `folder` holds the results, or is NULL.
+ */
 void print_summary(FILE *out, const eilc_summary *summary, double first_rms, const char *folder);
 
 /* Signals as CSV, with a column of times. */

@@ -7,7 +7,7 @@
 #include <stdarg.h>
 
 static mutex saying = MUTEX_STATIC;
-static bool never_waits;
+static bool never_waits, line_shown;
 static uint64_t dropped;
 
 void never_wait_to_say(void)
@@ -20,6 +20,28 @@ bool may_say(void)
     return !never_waits || console_has_room();
 }
 
+/* A line that wrapped could not be drawn over. */
+void status_line_draw(const char *line)
+{
+    if (may_say()) {
+        fprintf(stderr, "\r%.*s\033[K", console_columns() - 1, line);
+        line_shown = true;
+    }
+}
+
+void status_line_clear(void)
+{
+    if (line_shown && may_say()) {
+        fputs("\r\033[K", stderr);
+        line_shown = false;
+    }
+}
+
+bool status_line_shown(void)
+{
+    return line_shown;
+}
+
 void say_as(const char *prefix, const char *line)
 {
     mutex_lock(&saying);
@@ -29,7 +51,7 @@ void say_as(const char *prefix, const char *line)
         dropped = 0;
     }
     if (may_say()) {
-        progress_clear();
+        status_line_clear();
         fprintf(stderr, "%s %s\n", prefix, line);
     } else {
         dropped++;

@@ -1,4 +1,4 @@
-#include "plant.h"
+#include "plant_machine.h"
 
 #include "os/process.h"
 
@@ -17,7 +17,7 @@ static int report(const arguments *args, series *s, bool pipe)
     }
     eilc_summary summary = series_summary(s);
     if (option_text(args, "--json") != NULL) {
-        progress_clear();
+        status_line_clear();
         json j = json_start(stdout);
         json_summary(&j, &summary);
         json_count(&j, "last_trial", s->last_done);

@@ -1,5 +1,4 @@
-/* Samples in, inputs out: keeping a machine and its trials in step. */
-#include "plant.h"
+#include "plant_machine.h"
 
 #include "os/clock.h"
 #include "os/process.h"
@@ -11,7 +10,7 @@ typedef struct {
     series *series;
     machine_port *port;
     const eilc_task *task;
-    bool begun;          /* the plant is ready for sample `next` */
+    bool begun;          /* the client is ready for sample `next` */
     size_t next;         /* 0 between trials */
     eilc_status outcome; /* of the latest trial: each sample left in a failed one gets this */
     bool heard;          /* the machine has sent a sample */
@@ -20,9 +19,9 @@ typedef struct {
     eilc_error error;
 } driver;
 
-/* Takes the status of a call on the cloud or the results: of those, only a lost connection heals.
- */
-static void check_lasting(driver *d, eilc_status status, const char *what)
+/* Notes the status of a call on the cloud or the results. Any failure but a lost connection is
+ * fatal. */
+static void note_outcome(driver *d, eilc_status status, const char *what)
 {
     d->outcome = status;
     d->fatal = status != EILC_OK && status != EILC_DISCONNECTED;
@@ -35,7 +34,7 @@ static void begin(driver *d, double patience)
 {
     eilc_status status = series_begin(d->series, patience, &d->error);
     d->begun = status == EILC_OK;
-    check_lasting(d, status, "is held up");
+    note_outcome(d, status, "is held up");
     series_say_news(d->series);
 }
 
@@ -60,7 +59,7 @@ static void start_trial(driver *d)
                 FAILURE(&d->error, EILC_OUT_OF_TURN,
                         "the machine started again at sample 0, when sample %zu was due", d->next));
     }
-    if (!d->begun || d->task->repeats) { /* which may have a newer feedforward by now */
+    if (!d->begun || d->task->repeats) {
         begin(d, 0);
     }
     d->flawed = false;
@@ -81,7 +80,8 @@ static void join_trial(driver *d, double k)
     d->flawed = true;
 }
 
-/* Unless it never waits, the next trial is begun at once, so that its first sample need not. */
+/* The next trial is begun at once, so that its first sample need not wait. A client that repeats
+ * begins at that sample instead, to have the newest feedforward. */
 static void end_trial(driver *d)
 {
     if (d->flawed) {
@@ -89,7 +89,7 @@ static void end_trial(driver *d)
     } else {
         const eilc_trial *trial = NULL;
         eilc_status status = eilc_plant_end(d->series->plant, &trial, &d->error);
-        check_lasting(d, series_end(d->series, status, trial, &d->error), "failed at its end");
+        note_outcome(d, series_end(d->series, status, trial, &d->error), "failed at its end");
     }
     d->begun = false;
     d->next = 0;
@@ -140,8 +140,8 @@ static bool step(driver *d, const double *sample, double *u, bool first_try)
         d->next++;
     } else if (status == EILC_DISCONNECTED && k == 0 && first_try &&
                clock_seconds() - started < d->task->deadline) {
-        d->begun =
-            false; /* the connection broke while the machine rested: no cause to lose a trial */
+        /* The connection broke while the machine rested, which need not cost a trial. */
+        d->begun = false;
         return step(d, sample, u, false);
     } else {
         abandon(d, status);

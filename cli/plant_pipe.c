@@ -1,5 +1,5 @@
 /* The machine on standard input and output, a line for each sample. */
-#include "plant.h"
+#include "plant_port.h"
 
 #include "os/clock.h"
 #include "os/console.h"

@@ -1,5 +1,4 @@
-/* Counting, recording and resuming trials, whatever the machine. */
-#include "plant.h"
+#include "plant_trials.h"
 
 #include "os/clock.h"
 #include "os/process.h"
@@ -49,7 +48,7 @@ void series_say(series *s, const char *what, const eilc_error *error)
         return;
     }
     s->last_said = *error;
-    /* A message that opens with its trial's number knows it best. */
+    /* If the message opens with a trial's number, that number is used in place of ours. */
     static const char opening[] = "trial ";
     uint64_t number = s->number + (s->number == s->last_done);
     const char *cause = error->message;
@@ -102,7 +101,7 @@ static eilc_status record(series *s, const eilc_trial *trial, eilc_error *error)
     return status == EILC_OK && due ? series_write(s, error) : status;
 }
 
-/* The plant has moved on from the trial in doubt, so its figures come from the cloud's store. */
+/* The client has moved on from the trial in doubt, so its figures come from the cloud's store. */
 static eilc_status record_from_history(series *s, eilc_error *error)
 {
     eilc_history *history = NULL;

@@ -1,5 +1,5 @@
 /* The machine over UDP, a datagram of little-endian doubles for each sample. */
-#include "plant.h"
+#include "plant_port.h"
 
 #include "os/clock.h"
 #include "os/datagram.h"

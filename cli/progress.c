@@ -11,19 +11,10 @@ enum { BAR_CELLS = 24 };
 #define REDRAW_SECONDS 0.1
 
 static struct {
-    bool enabled, drawn;
+    bool enabled;
     uint64_t total;
     double started, last_drawn;
 } bar;
-
-/* A line that wrapped could not be drawn over. */
-static void draw(const char *line)
-{
-    if (may_say()) {
-        fprintf(stderr, "\r%.*s\033[K", console_columns() - 1, line);
-        bar.drawn = true;
-    }
-}
 
 void progress_start(uint64_t total)
 {
@@ -35,7 +26,7 @@ void progress_start(uint64_t total)
 void progress_show(uint64_t done, double rms_error)
 {
     if (!bar.enabled || done == 0 ||
-        (bar.drawn && clock_seconds() - bar.last_drawn < REDRAW_SECONDS)) {
+        (status_line_shown() && clock_seconds() - bar.last_drawn < REDRAW_SECONDS)) {
         return;
     }
     bar.last_drawn = clock_seconds();
@@ -52,15 +43,7 @@ void progress_show(uint64_t done, double rms_error)
         snprintf(line, sizeof line, "[%s] %" PRIu64 "/%" PRIu64 "  RMS error %.2e  %.0f s left",
                  cells, done, bar.total, rms_error, left);
     }
-    draw(line);
-}
-
-void progress_clear(void)
-{
-    if (bar.drawn && may_say()) {
-        fputs("\r\033[K", stderr);
-        bar.drawn = false;
-    }
+    status_line_draw(line);
 }
 
 static struct {
@@ -76,7 +59,7 @@ static void tick(void *context)
     while (!event_wait(ticker.finished, clock_seconds() + 1)) {
         char line[80];
         snprintf(line, sizeof line, "%s... %.0f s", ticker.what, clock_seconds() - started);
-        draw(line);
+        status_line_draw(line);
     }
 }
 
@@ -99,6 +82,6 @@ void progress_finish_wait(void)
         thread_join(&ticker.thread);
         event_free(ticker.finished);
         ticker.finished = NULL;
-        progress_clear();
+        status_line_clear();
     }
 }

@@ -37,7 +37,7 @@ static int run_trials(simulation *s)
         }
         progress_show(done + 1, trial->rms_error);
     }
-    progress_clear();
+    status_line_clear();
     return EXIT_DONE;
 }
 

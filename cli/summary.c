@@ -101,7 +101,7 @@ void print_coefficients(FILE *out, const eilc_summary *summary)
 
 void print_summary(FILE *out, const eilc_summary *summary, double first_rms, const char *folder)
 {
-    progress_clear();
+    status_line_clear();
     fprintf(out, "Trials     %" PRIu64 " in %s, encrypted, on the %s back end\n", summary->trials,
             seconds_amount(total_seconds(summary)).text, summary->backend);
     if (summary->repeated > 0) {

@@ -1,0 +1,50 @@
+/* The trials of `eilc plant`, each counted exactly once across lost connections. */
+#ifndef EILC_CLI_PLANT_TRIALS_H
+#define EILC_CLI_PLANT_TRIALS_H
+
+#include "cli.h"
+
+typedef struct {
+    const char *key_path, *cloud;
+    eilc_plant *plant;
+    eilc_results *results; /* NULL without --out */
+    uint64_t wanted;       /* 0 for no end */
+
+    uint64_t number;   /* of the trial begun last */
+    uint64_t in_doubt; /* a trial that the cloud may have stored without confirming it, or 0 */
+    uint64_t done, last_done, abandoned;
+    uint64_t untaught; /* those done that taught nothing */
+    double first_rms, last_rms;
+    double write_at; /* when the files of --out are next due */
+    eilc_error last_said;
+    eilc_error notice, warning; /* the client's, as they were last said */
+    uint64_t repeats_said;      /* how many trials were repeated when learning last went on */
+    eilc_error failure;         /* what ended the series, or empty */
+} series;
+
+bool series_complete(const series *s);
+
+/* Gets ready for sample 0, and settles a trial in doubt, which may complete the series. While the
+ * cloud cannot be reached it tries again, for `patience` seconds or until a signal. */
+eilc_status series_begin(series *s, double patience, eilc_error *error);
+
+/* Records the trial if `ended`, the status of eilc_plant_end(), is EILC_OK. Gives any failure. */
+eilc_status series_end(series *s, eilc_status ended, const eilc_trial *trial, eilc_error *error);
+
+/* In place of ending the trial: counts a repeated trial whose samples cannot be learned from. */
+void series_pass_over(series *s);
+
+/* Says why a trial failed, unless that is what was said last. */
+void series_say(series *s, const char *what, const eilc_error *error);
+
+/* Says the client's notice and warning, each once. May wait for the disk. */
+void series_say_news(series *s);
+
+/* Runs the series on the problem's simulated machine, until it is complete or a signal comes. */
+eilc_status series_simulate(series *s, const eilc_problem *problem, eilc_error *error);
+
+/* Brings the files of --out up to date. */
+eilc_status series_write(series *s, eilc_error *error);
+eilc_summary series_summary(const series *s);
+
+#endif
