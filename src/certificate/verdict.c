@@ -120,12 +120,12 @@ static const char *finer(const draft *d)
         return "this law magnifies errors; lower its gain, or add learning.forgetting or "
                "learning.lowpass";
     }
-    if (e->packing == PACKING_CONVOLUTION) {
+    if (d->packing == PACKING_CONVOLUTION) {
         return e->feedback == MODE_LOCAL
                    ? "use a slower law, with a larger weight"
                    : "narrow machine.ranges, or use encryption.feedback: local";
     }
-    return e->packing == PACKING_NONE ? "use encryption.packing: block, which allows more limbs"
+    return d->packing == PACKING_NONE ? "use encryption.packing: block, which allows more limbs"
                                       : "narrow machine.ranges, or raise learning.cutoff";
 }
 
@@ -249,7 +249,7 @@ bool verdict_on_analysis(findings *f, const draft *d, const assessment *s)
     }
     on_machine(f, d, &s->machine);
     /* A convolution has modes as slow as the cutoff allows, and seldom a useful bound for ever. */
-    const bool for_ever = problem->encryption.packing != PACKING_CONVOLUTION;
+    const bool for_ever = d->packing != PACKING_CONVOLUTION;
     if (for_ever && isinf(s->model.unlimited)) {
         findings_warning(f, "the design is too large for a bound over unlimited trials; set "
                             "learning.trials to all that you will run, or use learning.basis");

@@ -8,6 +8,7 @@
 
 typedef struct {
     const eilc_problem *problem;
+    gain_packing packing;
     plan plan; /* all but the scales and the tiles */
 
     feedback_law law;   /* the controller as the user gave it */

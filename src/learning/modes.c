@@ -18,34 +18,45 @@ static size_t basis_functions(const eilc_problem *problem)
                               : l->basis.cols / (l->basis_per_input ? problem->inputs : 1);
 }
 
-void modes_require_size(arena *a, const eilc_problem *problem)
+/* The entries of the largest matrix, for each basis function or, with none, for each pair of
+ * samples. */
+static double entries_each(const eilc_problem *problem)
 {
-    const double samples = (double)problem->samples;
     const double m = (double)problem->inputs;
     const double p = (double)problem->outputs;
+    if (basis_functions(problem) > 0) {
+        return (double)problem->samples * m * fmax(m, p);
+    }
+    return m * (problem->learning.full_coordinates ? fmax(m, p) : p);
+}
+
+bool modes_fit(const eilc_problem *problem)
+{
+    const double samples = (double)problem->samples;
     const double functions = (double)basis_functions(problem);
-    if (functions > 0) {
-        const double each = samples * m * fmax(m, p);
-        if (each * functions > MODES_MAX_ENTRIES) {
-            arena_raise(a, EILC_REFUSED,
-                        "%s: learning.basis has %.0f functions, but the limit for %.0f samples of "
-                        "this plant is %.0f (%d entries in one matrix); use fewer, or a shorter "
-                        "trial",
-                        problem->name, functions, samples, floor(MODES_MAX_ENTRIES / each),
-                        MODES_MAX_ENTRIES);
-        }
+    return entries_each(problem) * (functions > 0 ? functions : samples * samples) <=
+           MODES_MAX_ENTRIES;
+}
+
+void modes_require_size(arena *a, const eilc_problem *problem)
+{
+    if (modes_fit(problem)) {
         return;
     }
-    const double each = m * (problem->learning.full_coordinates ? fmax(m, p) : p);
-    if (each * samples * samples > MODES_MAX_ENTRIES) {
+    const double most = MODES_MAX_ENTRIES / entries_each(problem);
+    if (basis_functions(problem) > 0) {
         arena_raise(a, EILC_REFUSED,
-                    "%s: a trial of %.0f samples is too long for a dense learning gain; the limit "
-                    "for this plant is %.0f samples (%d entries in one matrix). Use "
-                    "encryption.packing: convolution, without the keys that only a matrix serves; "
-                    "or restrict the feedforward with learning.basis: {splines: k}",
-                    problem->name, samples, floor(sqrt(MODES_MAX_ENTRIES / each)),
+                    "%s: learning.basis has %zu functions, but the limit for %zu samples of this "
+                    "plant is %.0f (%d entries in one matrix); use fewer, or a shorter trial",
+                    problem->name, basis_functions(problem), problem->samples, floor(most),
                     MODES_MAX_ENTRIES);
     }
+    arena_raise(a, EILC_REFUSED,
+                "%s: a trial of %zu samples is too long for a dense learning gain; the limit for "
+                "this plant is %.0f samples (%d entries in one matrix). Use encryption.packing: "
+                "convolution, without the keys that only a matrix serves; or restrict the "
+                "feedforward with learning.basis: {splines: k}",
+                problem->name, problem->samples, floor(sqrt(most)), MODES_MAX_ENTRIES);
 }
 
 static size_t count_above(mat sigma, double share)

@@ -16,7 +16,9 @@ typedef struct {
     bool restricted;  /* to the span of learning.basis */
 } modes;
 
-/* Raises EILC_REFUSED, with the limit, if the trial is too long for dense matrices. */
+/* Whether the trial is short enough for dense matrices. If not, the second raises EILC_REFUSED with
+ * the limit. */
+bool modes_fit(const eilc_problem *problem);
 void modes_require_size(arena *a, const eilc_problem *problem);
 
 /* One input's functions of learning.basis, as columns. */

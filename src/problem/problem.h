@@ -37,6 +37,7 @@ typedef struct {
 typedef struct {
     feedback_choice feedback; /* MODE_LOCAL if there is no controller */
     gain_packing packing;
+    bool packing_given; /* if not, it is only the first that the design tries */
     params_id parameters;
     double tolerance;
     bool fixed_scales;

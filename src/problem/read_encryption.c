@@ -88,5 +88,6 @@ void read_encryption(field section, eilc_problem *problem)
                                             WORDS("default", "paper"), PARAMS_DEFAULT);
     e->tolerance = field_positive(field_child(section, "tolerance"), 0.01);
     read_scales(field_child(section, "scales"), problem);
+    e->packing_given = field_given(field_child(section, "packing"));
     e->packing = read_packing(field_child(section, "packing"), problem);
 }

@@ -121,8 +121,10 @@ filter_parts filter_parts_find(arena *a, const draft *d)
     if (!(parts.misfit < 1e-6)) {
         arena_raise(a, EILC_REFUSED,
                     "%s: the law's filter does not settle, so it cannot be a convolution; raise "
-                    "the weight, or use encryption.packing: block",
-                    d->problem->name);
+                    "the weight, or %s",
+                    d->problem->name,
+                    modes_fit(d->problem) ? "use encryption.packing: block"
+                                          : "restrict the feedforward with learning.basis");
     }
     const double weighted = mat_max_abs(scaled_by(a, law->root_weights, ranges, UNSCALED));
     parts.amplification = fmax(sqrt(law->lambda_max) * mat_max_abs(sums) / weighted, 1);

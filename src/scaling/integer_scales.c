@@ -71,7 +71,7 @@ static double harm(arena *a, const search *s, const double *bits)
     const integer_units units = units_at(a, s, bits);
     const scaled_feedback f = integer_round(a, s->draft, &units, false);
     const exposure e = exposure_of(a, s->response, &f.errors, units.output, false);
-    const bool block = s->draft->problem->encryption.packing == PACKING_BLOCK;
+    const bool block = s->draft->packing == PACKING_BLOCK;
     const double slots = block ? RING_N : (double)s->draft->theta.rows;
     const double learning = NOISE_SIGMA * sqrt(slots) * mat_max_abs(units.output);
     arena_release(a, mark, NULL);

@@ -13,6 +13,7 @@ struct eilc_design {
     const eilc_problem *problem;
     eilc_certificate certificate;
 
+    gain_packing packing;
     plan plan;               /* without what each key draws for itself */
     mat entries[GAIN_COUNT]; /* whole numbers, to encrypt */
     mat first_state;         /* integer feedback: z0, encoded */

@@ -42,6 +42,7 @@ void keep_design(arena *scratch, eilc_design *design, const draft *d,
     const keeper k = {scratch, design->memory};
     plan *p = &design->plan;
     *p = d->plan;
+    design->packing = d->packing;
     design->first_state = feedback->first_state;
     design->theta = d->theta;
     design->law = d->law;

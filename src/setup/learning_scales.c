@@ -22,8 +22,8 @@ tiling learning_tiles(const draft *d, unsigned limbs)
     const encryption_settings *e = &d->problem->encryption;
     const size_t rows = d->learning.gain.matrix.rows * limbs;
     const size_t cols = d->learning.gain.matrix.cols;
-    if (e->packing != PACKING_BLOCK) {
-        return tiles_narrow(rows, cols, e->packing == PACKING_COLUMN ? rows : 1);
+    if (d->packing != PACKING_BLOCK) {
+        return tiles_narrow(rows, cols, d->packing == PACKING_COLUMN ? rows : 1);
     }
     return e->fixed_scales ? tiles_tall(rows, cols) : tiles_cheapest(rows, cols);
 }
@@ -111,7 +111,7 @@ static scaled_learning choose(arena *a, const draft *d, const scaled_feedback *f
 {
     const encryption_settings *e = &d->problem->encryption;
     const unsigned most = parts != NULL                                   ? MOST_FILTER_LIMBS
-                          : e->fixed_scales || e->packing == PACKING_NONE ? 1
+                          : e->fixed_scales || d->packing == PACKING_NONE ? 1
                                                                           : MOST_LIMBS;
     const unsigned fewest = parts != NULL ? filter_scales_limbs(a, d, parts, most) : 1;
     const arena_mark mark = arena_save(a);

@@ -220,7 +220,7 @@ static eilc_status require_memory(const eilc_design *design, eilc_error *error)
     const double needed = (double)design->certificate.gain_bytes + (double)job_constants_bytes(s) +
                           (double)message_bytes(s, MESSAGE_RECORD) +
                           2 * (double)message_bytes(s, MESSAGE_STATE) + (double)inputs;
-    const gain_packing packing = design->problem->encryption.packing;
+    const gain_packing packing = design->packing;
     const double available = memory_available();
     if (needed > available) {
         return FAIL(error, EILC_REFUSED,

@@ -178,6 +178,40 @@ def test_a_gain_that_grows_errors_at_some_frequency_is_refused(eilc):
     assert "not stable" in eilc.json("check", write(eilc, problem), status=1)["reasons"][0]
 
 
+def integrator(samples, kp=0.5, **sections):
+    """In a trial this law converges, though it grows errors at some frequencies."""
+    return {
+        "sample_time": 0.01,
+        "plant": {"continuous": True, "num": [1], "den": [1, 0]},
+        "reference": np.sin(np.pi * np.arange(samples) / samples)[:, None] ** 2,
+        "learning": {"law": "pd", "kp": kp, "kd": 0.5, "trials": 4},
+    } | sections
+
+
+@pytest.mark.unsanitized
+def test_a_matrix_takes_over_from_a_convolution_that_nobody_asked_for(eilc):
+    problem = integrator(1001)
+    words = eilc("check", write(eilc, problem)).stdout.split()
+    assert "could not be certified as a convolution" in " ".join(words)
+    assert words[-1] == "certified"
+
+
+@pytest.mark.parametrize(
+    "problem", [integrator(1001, encryption=CONVOLUTION), integrator(4001)], ids=["asked", "long"]
+)
+def test_no_matrix_takes_over_if_the_convolution_was_asked_for_or_it_is_too_long(eilc, problem):
+    assert "not stable" in eilc.json("check", write(eilc, problem), status=1)["reasons"][0]
+
+
+@pytest.mark.unsanitized
+def test_where_both_fail_the_reasons_are_the_matrixs(eilc):
+    def reasons(**encryption):
+        problem = integrator(1001, kp=300, encryption=encryption)
+        return eilc.json("check", write(eilc, problem), status=1)["reasons"]
+
+    assert reasons() == reasons(packing="block") != reasons(packing="convolution")
+
+
 @pytest.mark.unsanitized
 def test_a_design_too_large_for_the_memory_is_refused(eilc):
     def limit():

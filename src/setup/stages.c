@@ -1,0 +1,305 @@
+/* The stages of a design, in order. Each may end it with a reason. */
+#include "setup/stages.h"
+
+#include "certificate/describe.h"
+#include "certificate/verdict.h"
+#include "client/state.h"
+#include "learning/machine.h"
+#include "protocol/message.h"
+#include "scaling/check_limits.h"
+#include "scaling/ranges.h"
+#include "setup/coordinates.h"
+#include "setup/keep.h"
+#include "setup/learning_scales.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+typedef struct {
+    eilc_design *design;
+    arena *scratch;
+    findings findings;
+    draft draft;
+    const char *remark;
+} workshop;
+
+static feedback_mode mode_of(feedback_choice choice)
+{
+    return choice == MODE_REFRESH   ? FEEDBACK_REFRESH
+           : choice == MODE_INTEGER ? FEEDBACK_INTEGER
+                                    : FEEDBACK_LOCAL;
+}
+
+static plan outline(const eilc_problem *problem)
+{
+    return (plan){
+        .shape = {.version = SHAPE_VERSION,
+                  .parameters = problem->encryption.parameters,
+                  .feedback = mode_of(problem->encryption.feedback),
+                  .client_accumulates = !problem->encryption.fixed_scales,
+                  .samples = problem->samples,
+                  .inputs = problem->inputs,
+                  .outputs = problem->outputs},
+        .sample_time = problem->sample_time,
+        .reference = problem->reference,
+        .forgetting = problem->learning.forgetting,
+        .lowpass = problem->learning.lowpass * problem->sample_time,
+        .lower = problem->machine.lower,
+        .upper = problem->machine.upper,
+        .safe_input = problem->machine.safe_input,
+        .deadline = problem->machine.deadline,
+        .guard = {.on = problem->learning.guard,
+                  .holds = !problem->encryption.fixed_scales && !problem->learning.full_coordinates,
+                  .rise = 1},
+        .feedback_offset = problem->feedback_offset,
+        .repeat = problem->machine.repeat_without_cloud,
+        .stepping.late_replies = problem->machine.late_replies};
+}
+
+static bool choose_controller(arena *a, workshop *w)
+{
+    draft *d = &w->draft;
+    shape *s = &d->plan.shape;
+    d->cloud = d->law;
+    if (s->feedback == FEEDBACK_INTEGER) {
+        d->form = integer_form_of(a, &d->problem->feedback);
+        if (!verdict_on_form(&w->findings, d)) {
+            return false;
+        }
+        d->cloud = law_fed_back(a, &d->form.parts, d->form.M);
+    }
+    s->states = s->feedback == FEEDBACK_LOCAL ? 0 : d->cloud.states;
+    return true;
+}
+
+static void design_matrix(arena *a, workshop *w, const closed_loop *loop)
+{
+    draft *d = &w->draft;
+    d->modes = modes_find(a, d->problem, loop);
+    w->design->certificate.rank = d->modes.sigma.rows;
+    if (d->modes.sigma.rows > 0) {
+        d->lambda_max = d->modes.sigma.v[0] * d->modes.sigma.v[0];
+        d->learning = learning_gain_design(a, d->problem, &d->modes);
+    }
+}
+
+static void design_convolution(arena *a, workshop *w, const closed_loop *loop)
+{
+    draft *d = &w->draft;
+    const filter_law law = filter_law_design(a, d->problem, loop);
+    d->lambda_max = law.lambda_max;
+    if (law.lambda_max > 0) {
+        const filter_kernel kernel = filter_law_kernel(a, &law);
+        d->learning.gain.law = arena_copy(a, &law, 1, sizeof law);
+        d->plan.convolution.projection = kernel.smoother;
+        d->plan.convolution.window = kernel.window;
+        w->design->certificate.rank = kernel.rank;
+    }
+}
+
+/* Everything in floating point. */
+static bool design_exactly(arena *a, workshop *w)
+{
+    draft *d = &w->draft;
+    const eilc_problem *problem = d->problem;
+    eilc_certificate *c = &w->design->certificate;
+    const bool convolves = d->packing == PACKING_CONVOLUTION;
+    if (!convolves) {
+        modes_require_size(a, problem);
+    }
+    d->plan = outline(problem);
+    d->model = machine_ideal(a, problem);
+    d->law = law_direct(w->design->memory, &problem->feedback);
+    const closed_loop loop = close_loop(a, &problem->plant, &d->law);
+    c->feedback_radius = loop_radius(a, &loop);
+    if (!verdict_on_loop(&w->findings, problem, c->feedback_radius)) {
+        return false;
+    }
+    (convolves ? design_convolution : design_matrix)(a, w, &loop);
+    c->lambda_max = d->lambda_max;
+    if (!verdict_on_modes(&w->findings, d) || !choose_controller(a, w)) {
+        return false;
+    }
+    coordinates_choose(a, d);
+    ranges_predict(a, d);
+    if (!verdict_on_ranges(&w->findings, d)) {
+        return false;
+    }
+    return convolves || verdict_on_tiles(&w->findings, learning_tiles(d, 1));
+}
+
+static void complete_plan(draft *d, const scaled_feedback *feedback,
+                          const scaled_learning *learning, const analysis *model)
+{
+    plan *p = &d->plan;
+    for (gain_role role = 0; role < GAIN_COUNT; role++) {
+        p->shape.gains[role] =
+            shape_role_learns(role) ? learning->tiles[role] : feedback->tiles[role];
+    }
+    p->learning = learning->codec;
+    p->step = feedback->codec;
+    p->shape.split_step = feedback->split;
+    p->stepping.check.limit = feedback->check_limit;
+    p->fed_back = feedback->fed_back;
+    if (p->shape.feedback == FEEDBACK_REFRESH) {
+        p->state_range = d->state_range;
+        p->z0 = d->law.z0;
+    }
+    p->shape.filter = learning->filter;
+    for (size_t i = 0; learning->rounded.rounded != NULL && i < END_GAINS; i++) {
+        p->shape.reach[i] = learning->reach[i];
+        p->convolution.ends[i] = learning->ends[i];
+        p->convolution.shapes = learning->rounded.rounded->shapes;
+    }
+    p->guard.rise = model->iteration.stable ? model->twin.rise : 1;
+    p->shape.sealed_bytes = plan_sealed_bytes(p);
+}
+
+/* More rows let less through, and are taken where they cost next to nothing. */
+static void plan_check(workshop *w, const scaled_learning *learning, const analysis *model)
+{
+    plan *p = &w->draft.plan;
+    const size_t values = p->shape.coordinates + p->shape.samples * p->shape.outputs;
+    if (!p->shape.client_accumulates) {
+        return;
+    }
+    w->design->check_rows = values <= 2000 ? CHECKSUM_MOST : values <= 8000 ? 16 : 8;
+    const check_limits limits =
+        check_limits_of(w->design->check_rows, bound_update_noise(&w->draft, learning));
+    p->update_check.limit = limits.limit;
+    w->design->certificate.unseen_feedforward = limits.unseen *
+                                                mat_max_abs(p->learning.output_unit) *
+                                                (plan_rescales(p) ? model->twin.first_share : 1);
+}
+
+static void count_costs(const plan *p, eilc_certificate *c)
+{
+    const shape *s = &p->shape;
+    for (gain_role role = 0; role < GAIN_COUNT; role++) {
+        c->gain_bytes += shape_has_gain(s, role) ? gain_memory_bytes(&s->gains[role]) : 0;
+    }
+    c->step_bytes =
+        message_bytes(s, MESSAGE_STEP) + message_bytes(s, MESSAGE_OUTPUT) + message_ahead_bytes(s);
+    c->trial_bytes = s->samples * c->step_bytes + message_bytes(s, MESSAGE_LEARN) +
+                     message_bytes(s, MESSAGE_STATE);
+    c->megabits_per_second = 8e-6 * (double)c->step_bytes / p->sample_time;
+}
+
+static scaled_feedback scale_feedback(arena *a, draft *d)
+{
+    if (d->plan.shape.feedback != FEEDBACK_REFRESH) {
+        return d->plan.shape.feedback == FEEDBACK_INTEGER ? integer_scales(a, d)
+                                                          : local_scales(a, d);
+    }
+    const scaled_feedback first = refresh_scales(a, d);
+    return first.load <= 1 && ranges_make_room(a, d, &first.errors) ? refresh_scales(a, d) : first;
+}
+
+static void design_scales(arena *a, workshop *w)
+{
+    draft *d = &w->draft;
+    findings *f = &w->findings;
+    eilc_certificate *c = &w->design->certificate;
+    const scaled_feedback feedback = scale_feedback(a, d);
+    if (!verdict_on_load(f, d, GAIN_STEP, feedback.load)) {
+        return;
+    }
+    assessment s = {0};
+    const scaled_learning learning = learning_scales(a, d, &feedback, &s);
+    if (!verdict_on_load(f, d, GAIN_LEARNING, learning.load)) {
+        return;
+    }
+    complete_plan(d, &feedback, &learning, &s.model);
+    plan_check(w, &learning, &s.model);
+    count_costs(&d->plan, c);
+    c->first_rms_error = s.model.twin.first_rms;
+    c->last_rms_error = s.model.twin.last_rms;
+    c->unseen_input = d->plan.shape.feedback == FEEDBACK_INTEGER ? INFINITY : feedback.unseen;
+    c->feedback_radius = s.model.feedback_radius;
+    c->spectral_radius = s.model.iteration.radius;
+    c->deviation_bound = s.limited;
+    c->deviation_bound_unlimited = s.unlimited;
+    c->runnable = verdict_on_analysis(f, d, &s);
+    describe_design(a, f, d, &s, c);
+    if (c->runnable) {
+        keep_design(a, w->design, d, &feedback, &learning);
+    }
+}
+
+static void work(arena *a, void *context)
+{
+    workshop *w = context;
+    eilc_design *design = w->design;
+    const eilc_problem *problem = design->problem;
+    eilc_certificate *c = &design->certificate;
+    w->draft.problem = problem;
+    w->findings = findings_create(design->memory, problem->name);
+    for (size_t i = 0; i < problem->warning_count; i++) {
+        findings_warning(&w->findings, "%s", problem->warnings[i].statement);
+    }
+    *c = (eilc_certificate){.reasons = w->findings.reasons,
+                            .warnings = w->findings.warnings,
+                            .trials = problem->learning.trials,
+                            .lambda_max = NAN,
+                            .spectral_radius = NAN,
+                            .first_rms_error = NAN,
+                            .last_rms_error = NAN,
+                            .megabits_per_second = NAN,
+                            .unseen_input = INFINITY,
+                            .unseen_feedforward = INFINITY,
+                            .amplitude = mat_max_abs(problem->reference),
+                            .deviation_bound = INFINITY,
+                            .deviation_bound_unlimited = INFINITY,
+                            .security_bits =
+                                params_get(problem->encryption.parameters)->security_bits};
+    if (design_exactly(a, w)) {
+        design_scales(a, w);
+    }
+    if (w->findings.text[0] == '\0') {
+        describe_task(&w->findings, problem);
+    }
+    if (w->remark != NULL) {
+        findings_line(&w->findings, "Packing", "%s", w->remark);
+    }
+    c->ok = w->findings.reason_count == 0;
+    describe_verdict(&w->findings, c);
+    c->text = w->findings.text;
+    design->plan.certificate = c->text;
+    if (c->runnable && !plan_sound(&design->plan)) {
+        arena_raise(a, EILC_REFUSED,
+                    "%s: no scales hold this problem's signals; check machine.ranges and "
+                    "encryption.scales against the model's units",
+                    problem->name);
+    }
+}
+
+/* Two arenas are in use, so that only the results stay; a failure in either ends the work. */
+static void work_in_scratch(arena *kept, void *context)
+{
+    workshop *w = context;
+    eilc_error error;
+    const eilc_status status = arena_try(w->scratch, work, w, &error);
+    if (status != EILC_OK) {
+        arena_raise(kept, status, "%s", error.message);
+    }
+}
+
+eilc_status stages_run(const eilc_problem *problem, gain_packing packing, const char *remark,
+                       eilc_design **design, eilc_error *error)
+{
+    *design = NULL;
+    workshop w = {
+        .design = malloc(sizeof(eilc_design)), .draft.packing = packing, .remark = remark};
+    if (w.design == NULL) {
+        return OUT_OF_MEMORY(error);
+    }
+    *w.design = (eilc_design){.memory = arena_create(), .problem = problem};
+    w.scratch = arena_create();
+    const eilc_status status = arena_try(w.design->memory, work_in_scratch, &w, error);
+    arena_free(w.scratch);
+    if (status != EILC_OK) {
+        eilc_design_free(w.design);
+    }
+    *design = status == EILC_OK ? w.design : NULL;
+    return status;
+}
