@@ -31,8 +31,8 @@ endmacro()
 # EILC_LINK_LIST is EILC_LIBRARIES as plain flags, for the installed package files.
 set(packages "libssl-dev libsqlite3-dev")
 eilc_require(Runtime openssl>=3 sqlite3)
-set(EILC_LIBRARIES PkgConfig::Runtime Threads::Threads m)
-set(EILC_LINK_LIST ${Runtime_LDFLAGS} -lpthread -lm)
+set(EILC_LIBRARIES PkgConfig::Runtime Threads::Threads m ${CMAKE_DL_LIBS})
+set(EILC_LINK_LIST ${Runtime_LDFLAGS} -lpthread -lm -ldl)
 
 if(NOT EILC_RUNTIME_ONLY)
     set(packages "liblapacke-dev libopenblas-dev libyaml-dev libmatio-dev zlib1g-dev libkissfft-dev")
@@ -40,8 +40,8 @@ if(NOT EILC_RUNTIME_ONLY)
     eilc_require(Blas openblas)
     eilc_locate(lapacke)
     eilc_locate(matio)
-    list(APPEND EILC_LIBRARIES PkgConfig::Tool ${matio_library} ${CMAKE_DL_LIBS})
-    list(APPEND EILC_LINK_LIST ${Tool_LDFLAGS} -L${matio_folder} -lmatio -ldl)
+    list(APPEND EILC_LIBRARIES PkgConfig::Tool ${matio_library})
+    list(APPEND EILC_LINK_LIST ${Tool_LDFLAGS} -L${matio_folder} -lmatio)
 
     # OpenBLAS and LAPACKE are not linked, but loaded by the first design: see src/model/lapack.h.
     include_directories(SYSTEM ${Blas_INCLUDE_DIRS})

@@ -6,7 +6,8 @@
 #ifndef EILC_MODEL_LAPACK_H
 #define EILC_MODEL_LAPACK_H
 
-#include "model/matrix.h"
+#include "base/matrix.h"
+#include "os/library.h"
 
 #include <cblas.h>
 #include <lapacke.h>
@@ -19,7 +20,6 @@
  * must not befall a client or a server. The first use loads them, or raises EILC_SYSTEM. */
 #define LAPACK(a, name) ((__typeof__(&(name)))lapack_function(a, #name))
 
-typedef void any_function(void);
 any_function *lapack_function(arena *a, const char *name);
 
 enum { COLUMNS = LAPACK_COL_MAJOR, WORK_QUERY = -1 };
