@@ -1,4 +1,4 @@
-"""Prints what long trials cost, as the tables of docs/long-trials.md.
+"""Prints what long trials cost, as the table in docs/internals/performance.md.
 
 Usage: python3 bench/long_trials.py BUILD [RELEASE_BUILD]
 

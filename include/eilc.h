@@ -68,7 +68,7 @@ typedef struct eilc_design eilc_design;
 /* A bound that cannot be given is infinite, and a figure that was not reached is NaN. */
 typedef struct {
     bool ok;                     /* there are no reasons against the design */
-    bool runnable;               /* ok, or a failure that may be studied: see docs/encryption.md */
+    bool runnable;               /* ok, or a failure that may be studied: see docs/checking.md */
     const char *const *reasons;  /* why it is not ok, with cures; NULL-terminated */
     const char *const *warnings; /* NULL-terminated */
     const char *text;            /* all of it in words, as lines of "Topic: statement\n" */

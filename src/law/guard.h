@@ -1,4 +1,5 @@
-/* The guard's judgement of each update, from numbers alone. docs/safety.md explains its rules. */
+/* The guard's judgement of each update, from numbers alone.
+ * docs/internals/guard.md explains its rules. */
 #ifndef EILC_LAW_GUARD_H
 #define EILC_LAW_GUARD_H
 

@@ -28,7 +28,7 @@ def test_a_live_backup_is_whole_and_holds_up_no_trial(cloud, eilc, root, tmp_pat
         assert following == last + 1
         return following
 
-    assert "VACUUM INTO 'COPY.db'" in (root / "docs/deployment.md").read_text()
+    assert "VACUUM INTO 'COPY.db'" in (root / "docs/server.md").read_text()
     with closing(sqlite3.connect(cloud.store(key), timeout=0, isolation_level=None)) as live:
         for i in range(5):
             live.execute(f"VACUUM INTO '{tmp_path}/vacuumed{i}.db'")

@@ -33,7 +33,7 @@ def test_the_tutorial(root, build, tmp_path):
         "sleep 1 ", "until eilc history site/plant.key --cloud ADDRESS; do :; done "
     )
     page = page.replace("ADDRESS", re.search(r"--listen (\S+)", page)[1])
-    saved = r"[Ss]ave [^`]*as\s+`([\w.]+)`[^`]*```\w+\n(.*?)```"
+    saved = r"[Ss]ave\s[^`]*as\s+`([\w.]+)`[^`]*```\w+\n(.*?)```"
     for name, text in re.findall(saved, page, re.DOTALL):
         (tmp_path / name).write_text(text)
     script = "".join(re.findall(r"```sh\n(.*?)```", page, re.DOTALL))
@@ -66,3 +66,16 @@ def test_the_readmes_problem(eilc, root, tmp_path):
     assert summary["ok"]
     assert not summary["warnings"]
     assert summary["rms_error"] < 1e-3
+
+
+def test_the_certificate_that_the_manual_shows(eilc, root, tmp_path):
+    tutorial = (root / "docs/tutorial.md").read_text()
+    (tmp_path / "axis.yaml").write_text(re.search(r"```yaml\n(.*?)```", tutorial, re.DOTALL)[1])
+    np.savetxt(tmp_path / "move.csv", np.sin(np.pi * np.arange(100) / 100) ** 4)
+    printed = eilc("check", "axis.yaml").stdout
+    page = (root / "docs/checking.md").read_text()
+    opening, ending = "".join(re.findall(r"^ {4}(.*\n)", page, re.MULTILINE)).split("...\n")
+    assert printed.startswith(opening)
+    assert printed.endswith(ending)
+    topics = re.findall(r"^(\S.*?)  ", printed, re.MULTILINE)
+    assert [topic for topic in topics if topic != "Verdict" and f"`{topic}`" not in page] == []

@@ -1,6 +1,6 @@
 """This build and a release's, at the two ends of a connection.
 
-EILC_RELEASE names the release's build folder; docs/install.md says how to make one.
+EILC_RELEASE names the release's build folder; docs/internals/developing.md says how to make one.
 """
 
 import json
