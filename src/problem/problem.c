@@ -16,26 +16,6 @@ typedef struct {
     eilc_problem *result;
 } loading;
 
-static void append_note(arena *a, problem_note **notes, size_t *count, problem_note note)
-{
-    problem_note *longer = arena_alloc(a, *count + 1, sizeof *longer);
-    for (size_t i = 0; i < *count; i++) {
-        longer[i] = (*notes)[i];
-    }
-    longer[(*count)++] = note;
-    *notes = longer;
-}
-
-void problem_state(arena *a, eilc_problem *problem, const char *topic, const char *statement)
-{
-    append_note(a, &problem->notes, &problem->note_count, (problem_note){topic, statement});
-}
-
-void problem_warn(arena *a, eilc_problem *problem, const char *statement)
-{
-    append_note(a, &problem->warnings, &problem->warning_count, (problem_note){NULL, statement});
-}
-
 static node read_document(arena *a, const loading *job)
 {
     span bytes = job->text != NULL ? span_of(job->text)
@@ -78,13 +58,10 @@ static void read_problem(arena *a, void *context)
     p->delay_states = model.delay_states;
     p->inputs = p->plant.B.cols;
     p->outputs = p->plant.C.rows;
-    const char *doubt = NULL;
-    p->reference = read_signal(field_required(field_child(root, "reference"),
-                                              "give a list or a file with a row for each sample"),
-                               (signal_shape){output_extent(a, p), 0, p->sample_time, 'r', &doubt});
-    if (doubt != NULL) {
-        problem_warn(a, p, doubt);
-    }
+    p->reference =
+        read_signal(field_required(field_child(root, "reference"),
+                                   "give a list or a file with a row for each sample"),
+                    (signal_shape){output_extent(a, p), 0, p->sample_time, 'r', p, false});
     p->samples = p->reference.rows;
     read_controller(field_child(root, "controller"), p);
     read_simulation(field_child(root, "simulation"), p);

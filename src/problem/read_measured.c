@@ -22,7 +22,8 @@ static signal_shape shape_of(field f, size_t channels, double sample_time, char 
 {
     return (signal_shape){.channels = extent_of(f.a, f.name, channels, "response"),
                           .sample_time = sample_time,
-                          .letter = letter};
+                          .letter = letter,
+                          .recorded = letter != 'r'};
 }
 
 static void try_signal(arena *a, void *context)
@@ -97,7 +98,9 @@ static void read_impulse(const system_request *request, field f, measured_respon
     for (size_t fewer = given.cols > 2 ? given.cols - 2 : 1; fewer < count; fewer++) {
         count = reads_as(f, shape_of(f, fewer, period, 0)) ? fewer : count;
     }
-    measured->values = read_signal(f, shape_of(f, count, period, 0));
+    signal_shape shape = shape_of(f, count, period, 0);
+    shape.problem = request->problem;
+    measured->values = read_signal(f, shape);
     split_responses(request, f, count, measured);
 }
 

@@ -3,12 +3,8 @@
 #ifndef EILC_PROBLEM_SECTIONS_H
 #define EILC_PROBLEM_SECTIONS_H
 
-#include "problem/problem.h"
+#include "problem/notes.h"
 #include "problem/series.h"
-
-/* Add to the problem's notes and warnings. The topic is a literal. */
-void problem_state(arena *a, eilc_problem *problem, const char *topic, const char *statement);
-void problem_warn(arena *a, eilc_problem *problem, const char *statement);
 
 typedef struct {
     state_space sampled;

@@ -1,6 +1,7 @@
 #include "problem/series.h"
 
 #include "base/capacity.h"
+#include "problem/notes.h"
 
 mat read_signal(field f, signal_shape shape)
 {
@@ -12,10 +13,13 @@ mat read_signal(field f, signal_shape shape)
                                        (channels_wanted){.subject = field_context(f),
                                                          .channels = shape.channels,
                                                          .sample_time = shape.sample_time,
-                                                         .letter = shape.letter});
+                                                         .letter = shape.letter,
+                                                         .lenient = !shape.recorded});
     mat m = found.values;
-    if (shape.warning != NULL) {
-        *shape.warning = found.warning;
+    for (size_t i = 0; shape.problem != NULL && i < DOUBTS; i++) {
+        if (found.warnings[i] != NULL) {
+            problem_warn(f.a, shape.problem, found.warnings[i]);
+        }
     }
     if (shape.samples != 0 && m.rows != shape.samples) {
         field_fail(f, "has %zu sample%s, but the reference has %zu; give one row for each", m.rows,

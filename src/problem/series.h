@@ -8,8 +8,9 @@ typedef struct {
     extent channels;
     size_t samples; /* 0 if this signal decides it */
     double sample_time;
-    char letter;          /* with 'v', a header's v1, v2, ... choose the columns; or 0 */
-    const char **warning; /* unless NULL, gets a doubt about the file */
+    char letter;           /* with 'v', a header's v1, v2, ... choose the columns; or 0 */
+    eilc_problem *problem; /* unless NULL, gets the warnings about the file */
+    bool recorded;         /* an instrument wrote it: a file that reads in two ways is refused */
 } signal_shape;
 
 /* Takes the signal's transpose too, and checks and drops columns of times or sample numbers. A

@@ -21,6 +21,7 @@ typedef struct {
     size_t *rest, left;        /* the other columns that have not been dropped yet */
     const table_column *times; /* the first that was found to hold times */
     bool counted;              /* times or sample numbers would have shown a missing row */
+    bool literal;              /* only a bare heading makes a column times or sample numbers */
 } sorting;
 
 extent extent_of(arena *a, const char *owner, size_t count, const char *each)
@@ -73,6 +74,24 @@ const size_t *channels_lettered(arena *a, table t, channels_wanted wanted)
     return count == 0 ? NULL : cols;
 }
 
+const char *channels_reordered(arena *a, table t, const size_t *cols, channels_wanted wanted)
+{
+    for (size_t j = 1; cols != NULL && j < wanted.channels.count; j++) {
+        if (cols[j] < cols[j - 1]) {
+            const table_column *early = &t.columns[cols[j]];
+            const table_column *late = &t.columns[cols[j - 1]];
+            return arena_printf(
+                a,
+                "the columns of %s are taken by their headings, and not in the file's order: "
+                "column %zu, '%s', is %s %zu, and column %zu, '%s', is %s %zu; if that is wrong, "
+                "correct the header, and if not, put the columns in order",
+                t.file, early->number, excerpt(a, early->headings[0]), wanted.channels.each, j + 1,
+                late->number, excerpt(a, late->headings[0]), wanted.channels.each, j);
+        }
+    }
+    return NULL;
+}
+
 static void pick_named(sorting *s)
 {
     extent channels = s->wanted.channels;
@@ -89,6 +108,9 @@ static void pick_named(sorting *s)
         size_t *cols = arena_alloc(s->a, channels.count + 1, sizeof *cols);
         size_t count = find_lettered(s->t, letter_in(s->t, s->wanted.letter), channels.count, cols);
         s->picked = count == channels.count ? cols : NULL;
+    }
+    if (s->t.chosen == NULL) {
+        s->found.warnings[DOUBT_ORDER] = channels_reordered(s->a, s->t, s->picked, s->wanted);
     }
 }
 
@@ -155,8 +177,18 @@ static _Noreturn void fail_times(const sorting *s, size_t at)
                 track_misfit(s->a, track_of(s, at), unit_of(c), s->wanted.sample_time));
 }
 
+static void doubt_times(sorting *s, size_t at)
+{
+    s->found.warnings[DOUBT_COLUMN] = arena_printf(
+        s->a,
+        "column %zu of %s may hold times that do not step by sample_time: %s; if it does, resample "
+        "the signal",
+        column_at(s, at)->number, s->t.file,
+        track_misfit(s->a, track_of(s, at), unit_of(column_at(s, at)), s->wanted.sample_time));
+}
+
 /* Any heading but a plain "time" might be a channel's, as "Pulse (ms)", so its column must rise. */
-static bool holds_times(const sorting *s, size_t at)
+static bool hints_at_times(const sorting *s, size_t at)
 {
     const table_column *c = column_at(s, at);
     heading_sense sense = heading_sense_of(c);
@@ -171,14 +203,26 @@ static bool holds_times(const sorting *s, size_t at)
            (sure ? track_mostly_rises(k) : track_is_mostly_even(k));
 }
 
+static bool is_timed(const sorting *s, size_t at)
+{
+    return column_at(s, at)->bad_line == 0 &&
+           track_is_timed(track_of(s, at), unit_of(column_at(s, at)), s->wanted.sample_time);
+}
+
+static bool holds_times(const sorting *s, size_t at)
+{
+    const table_column *c = column_at(s, at);
+    return hints_at_times(s, at) && (!s->literal || c->stamps || heading_sense_of(c).bare ||
+                                     (unit_of(c) != 0 && is_timed(s, at)));
+}
+
 /* Once one column of times is right, another that is not may be a channel, unless it has the same
  * heading: then each channel has its own times. */
 static void drop_headed_times(sorting *s)
 {
     size_t first = SIZE_MAX;
     for (size_t at = 0; at < s->left; at++) {
-        if (holds_times(s, at) && column_at(s, at)->bad_line == 0 &&
-            track_is_timed(track_of(s, at), unit_of(column_at(s, at)), s->wanted.sample_time)) {
+        if (holds_times(s, at) && is_timed(s, at)) {
             first = first == SIZE_MAX ? s->rest[at] : first;
             drop_times(s, at--);
         }
@@ -198,13 +242,20 @@ static bool is_headed_index(const sorting *s, size_t at)
     const table_column *c = column_at(s, at);
     bool scope = at == 0 && s->left > 1 && column_is(c, span_of("X"), false) &&
                  column_is(column_at(s, 1), span_of("CH1"), true);
+    heading_sense sense = heading_sense_of(c);
     return s->t.headed && s->t.values.cols > 1 && s->t.values.rows > 2 &&
-           (scope || heading_sense_of(c).index) && c->bad_line == 0;
+           (scope || (sense.index && (sense.bare || !s->literal))) && c->bad_line == 0;
 }
 
 static bool drop_axis(sorting *s, size_t at)
 {
     track k = track_of(s, at);
+    if (s->literal && hints_at_times(s, at) && !is_timed(s, at)) {
+        if (unit_of(column_at(s, at)) != 0) {
+            return false;
+        }
+        doubt_times(s, at);
+    }
     if (track_steps_by(k, 1)) {
         s->counted = true;
         drop(s, at);
@@ -235,6 +286,16 @@ static void drop_surplus_axes(sorting *s)
     }
 }
 
+static void doubt_channel(sorting *s, size_t at, const char *kind)
+{
+    s->found.warnings[DOUBT_COLUMN] = arena_printf(
+        s->a,
+        "column %zu of %s %s, but is taken for %s %zu; if it is no %s, add the missing column, "
+        "and if it is, name the columns after the file's name and a colon",
+        column_at(s, at)->number, s->t.file, kind, s->wanted.channels.each, at + 1,
+        s->wanted.channels.each);
+}
+
 /* With just enough columns, one may still be times or sample numbers, and a channel be missing. A
  * header vouches for a ramp that was planned, but no measurement is one. */
 static void check_channel(sorting *s, size_t at)
@@ -248,7 +309,10 @@ static void check_channel(sorting *s, size_t at)
         return;
     }
     const char *kind = times ? "times" : "sample numbers";
-    if (s->wanted.measured || (!s->t.headed && (numbers || k.first[0] <= 0))) {
+    bool seconds = times && k.first[0] == 0 && s->t.values.cols == channels.count &&
+                   track_steps_by(k, s->wanted.sample_time);
+    if (s->wanted.measured ||
+        (!s->t.headed && (s->wanted.lenient ? seconds : numbers || k.first[0] <= 0))) {
         arena_raise(s->a, EILC_INVALID,
                     "%s has a %s column that may be %s or %s %s, and %s; add the missing column, "
                     "or %s",
@@ -257,10 +321,7 @@ static void check_channel(sorting *s, size_t at)
                     s->wanted.measured ? "name the columns after the file's name and a colon"
                                        : "a header that names each one");
     }
-    s->found.warning = arena_printf(s->a,
-                                    "column %zu of %s steps as %s do, but is taken for the first "
-                                    "%s; if it is not, one column is missing",
-                                    column_at(s, 0)->number, s->t.file, kind, channels.each);
+    doubt_channel(s, at, arena_printf(s->a, "steps as %s do", kind));
 }
 
 static _Noreturn void fail_count(const sorting *s, size_t count)
@@ -298,12 +359,7 @@ static void take_the_named(sorting *s)
     s->found.values = table_take(s->a, s->t, s->picked, s->wanted.channels.count);
     if (!s->found.timed && !s->counted && s->left > 0 && s->rest[0] == 0 && s->t.values.rows > 2 &&
         !is_given(column_at(s, 0)) && track_is_even(track_of(s, 0))) {
-        s->found.warning =
-            arena_printf(s->a,
-                         "column %zu of %s may hold times that do not step by sample_time: %s; if "
-                         "it does, resample the signal",
-                         column_at(s, 0)->number, s->t.file,
-                         track_misfit(s->a, track_of(s, 0), 0, s->wanted.sample_time));
+        doubt_times(s, 0);
     }
 }
 
@@ -328,15 +384,62 @@ static void check_stated_step(sorting *s)
     if (s->t.stated_step == 0 || s->found.timed) {
         return;
     }
-    if (!step_agrees(s->t.stated_step, s->t.stated_unit, s->wanted.sample_time)) {
-        double step = s->t.stated_step * (s->t.stated_unit == 0 ? 1 : s->t.stated_unit);
+    s->found.timed = step_agrees(s->t.stated_step, s->t.stated_unit, s->wanted.sample_time);
+    if (s->found.timed) {
+        return;
+    }
+    const char *stated =
+        duration_text(s->a, s->t.stated_step * (s->t.stated_unit == 0 ? 1 : s->t.stated_unit));
+    const char *own = duration_text(s->a, s->wanted.sample_time);
+    if (!s->wanted.lenient) {
         arena_raise(s->a, EILC_INVALID,
                     "%s has a header which says that the step is %s, but sample_time is %s; "
                     "resample the signal, or correct the one that is wrong",
-                    s->wanted.subject, duration_text(s->a, step),
-                    duration_text(s->a, s->wanted.sample_time));
+                    s->wanted.subject, stated, own);
     }
-    s->found.timed = true;
+    s->found.warnings[DOUBT_STEP] = arena_printf(
+        s->a,
+        "a line above the numbers of %s may say that the step is %s, but the rows are taken to be "
+        "sample_time, %s, apart; if it does, resample the signal or correct sample_time, and if "
+        "not, remove the line",
+        s->t.file, stated, own);
+}
+
+/* Times or sample numbers that start in the first row show that it holds values. */
+static void check_first_row(sorting *s)
+{
+    size_t line = s->t.counting_row;
+    if (line == 0 || s->t.values.cols == 1 || s->counted) {
+        return;
+    }
+    if (!s->wanted.lenient) {
+        csv_fail_counting_row(s->a, s->t.file, line);
+    }
+    s->found.warnings[DOUBT_FIRST_ROW] = arena_printf(
+        s->a,
+        "row %zu of %s is taken for a sample, but may be the columns' numbers, as pandas writes "
+        "them; if it is, remove it, and if not, put a header of names above it",
+        line, s->t.file);
+}
+
+/* Warns of a column whose heading the literal reading passed over. */
+static void doubt_headings(sorting *s)
+{
+    for (size_t at = s->left; at-- > 0;) {
+        const table_column *c = column_at(s, at);
+        track k = track_of(s, at);
+        bool times = hints_at_times(s, at);
+        bool numbers = heading_sense_of(c).index &&
+                       (track_steps_by(k, 1) || track_is_timed(k, 0, s->wanted.sample_time));
+        if (s->picked == NULL && (times || numbers)) {
+            doubt_channel(s, at,
+                          arena_printf(s->a, "is headed '%s' and may hold %s",
+                                       excerpt(s->a, c->headings[0]),
+                                       times ? "times" : "sample numbers"));
+        } else if (times && !is_timed(s, at)) {
+            doubt_times(s, at);
+        }
+    }
 }
 
 static bool lies_in_rows(table t, size_t count)
@@ -367,29 +470,49 @@ static table upright(arena *a, table t, size_t count)
     return t;
 }
 
+static void sort_columns(arena *a, void *context)
+{
+    (void)a;
+    sorting *s = context;
+    if (s->t.columns == NULL) {
+        fail_count(s, s->t.values.cols);
+    }
+    pick_named(s);
+    list_rest(s);
+    drop_headed_times(s);
+    for (size_t at = 0; at < s->left;) {
+        at += !(is_headed_index(s, at) && drop_axis(s, at));
+    }
+    drop_surplus_axes(s);
+    check_stated_step(s);
+    if (s->picked != NULL) {
+        take_the_named(s);
+    } else {
+        take_the_rest(s);
+    }
+    check_first_row(s);
+    if (s->literal) {
+        doubt_headings(s);
+    }
+    s->found.warnings[DOUBT_GAP] = s->counted ? NULL : s->t.warning;
+    s->found.source = s->t;
+}
+
+/* The first reading heeds every hint in a heading. If that leaves no signal, the hint may have been
+ * a channel's name, as "scan position" or "x_t", so a literal reading follows. */
 channels_found channels_of(arena *a, table t, channels_wanted wanted)
 {
-    sorting s = {.a = a, .t = upright(a, t, wanted.channels.count), .wanted = wanted};
-    if (s.t.columns == NULL) {
-        fail_count(&s, s.t.values.cols);
+    sorting hinted = {.a = a, .t = upright(a, t, wanted.channels.count), .wanted = wanted};
+    sorting literal = hinted;
+    literal.literal = true;
+    eilc_error error;
+    eilc_status status = arena_try(a, sort_columns, &hinted, &error);
+    if (status == EILC_OK) {
+        return hinted.found;
     }
-    pick_named(&s);
-    list_rest(&s);
-    drop_headed_times(&s);
-    for (size_t at = 0; at < s.left;) {
-        at += !(is_headed_index(&s, at) && drop_axis(&s, at));
+    if (status != EILC_INVALID || !wanted.lenient || t.chosen != NULL ||
+        arena_try(a, sort_columns, &literal, NULL) != EILC_OK) {
+        arena_raise(a, status, "%s", error.message);
     }
-    drop_surplus_axes(&s);
-    check_stated_step(&s);
-    if (s.picked != NULL) {
-        take_the_named(&s);
-    } else {
-        take_the_rest(&s);
-    }
-    if (s.t.counting_row != 0 && s.t.values.cols > 1 && !s.counted) {
-        csv_fail_counting_row(a, t.file, t.counting_row);
-    }
-    s.found.warning = s.counted || t.warning == NULL ? s.found.warning : t.warning;
-    s.found.source = s.t;
-    return s.found;
+    return literal.found;
 }

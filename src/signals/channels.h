@@ -21,14 +21,25 @@ typedef struct {
     double sample_time;
     char letter;   /* with 'v', a header's v1, v2, ... choose the columns; or 0 */
     bool measured; /* no channel is an exact ramp, or is headed r1, u1 or v1 */
+    bool lenient;  /* a table that reads in two ways is taken as it stands, with a warning */
 } channels_wanted;
+
+/* What a table may leave in doubt. */
+typedef enum {
+    DOUBT_ORDER,     /* the header orders the channels otherwise than the file does */
+    DOUBT_COLUMN,    /* a column may hold times or sample numbers */
+    DOUBT_STEP,      /* a line above the numbers may state another sample time */
+    DOUBT_FIRST_ROW, /* it may be a header */
+    DOUBT_GAP,       /* a blank row may stand for a sample */
+    DOUBTS
+} doubt;
 
 typedef struct {
     mat values;
-    table source;        /* turned if the samples lay in rows */
-    bool timed;          /* the table shows that the samples are sample_time apart */
-    size_t origin;       /* the row at time 0 if the times start below it, as a scope's do; or 0 */
-    const char *warning; /* a doubt about the table, or NULL */
+    table source;  /* turned if the samples lay in rows */
+    bool timed;    /* the table shows that the samples are sample_time apart */
+    size_t origin; /* the row at time 0 if the times start below it, as a scope's do; or 0 */
+    const char *warnings[DOUBTS]; /* NULL where there is no doubt */
 } channels_found;
 
 /* Takes the signal's transpose too, and checks and drops columns of times or sample numbers. */
@@ -37,5 +48,8 @@ channels_found channels_of(arena *a, table t, channels_wanted wanted);
 /* The columns such as v1..v`count` of a signals.csv; NULL if there is no v1. Raises if the header
  * has more or fewer. */
 const size_t *channels_lettered(arena *a, table t, channels_wanted wanted);
+
+/* A warning if the header had these columns taken in another order than the file's; else NULL. */
+const char *channels_reordered(arena *a, table t, const size_t *cols, channels_wanted wanted);
 
 #endif

@@ -43,13 +43,26 @@ static bool heads_an_index(const sheet *s, csv_lines at)
            number_parse(first_cell(s, at.line), s->dialect.mark, &index) && index == 0;
 }
 
-/* One time stamp may be a title, but not two in a row. */
+/* One time stamp may be a title or a note, but not two in a column. */
+static bool starts_stamps(const sheet *s, csv_lines at, size_t col)
+{
+    char delimiter = s->dialect.delimiter;
+    time_stamp stamp;
+    return s->options.signal && time_stamp_parse(csv_cell_at(at.line, delimiter, col), &stamp) &&
+           csv_next_line(&at) && time_stamp_parse(csv_cell_at(at.line, delimiter, col), &stamp);
+}
+
 static bool starts_stamped_rows(const sheet *s, csv_lines at, csv_census n)
 {
-    time_stamp stamp;
-    return s->options.signal && n.cells > 1 && time_stamp_parse(first_cell(s, at.line), &stamp) &&
-           csv_next_line(&at) && time_stamp_parse(first_cell(s, at.line), &stamp) &&
+    return n.cells > 1 && starts_stamps(s, at, 0) && csv_next_line(&at) &&
            csv_count(at.line, s->dialect).cells == n.cells;
+}
+
+/* A title such as "2024-01-05 12:00,3", above a line that starts with words. */
+static bool is_stamped_title(const sheet *s, csv_lines at, csv_census n)
+{
+    return n.leading > n.numbers && csv_next_line(&at) &&
+           csv_count(at.line, s->dialect).leading == 0;
 }
 
 /* A row of numbers may hold words too if a header names their columns. Only with `words_first` may
@@ -62,7 +75,8 @@ static bool find_first_row(sheet *s, bool words_first)
     for (csv_lines lines = {.rest = s->text}; csv_next_line(&lines);) {
         csv_census n = csv_count(lines.line, s->dialect);
         bool mixed = under_header && s->named >= n.reach && (n.leading > 0 || words_first);
-        if ((n.numbers > 0 && (n.leading == n.filled || mixed) && !heads_an_index(s, lines)) ||
+        if ((n.numbers > 0 && (n.leading == n.filled || mixed) && !heads_an_index(s, lines) &&
+             !is_stamped_title(s, lines, n)) ||
             starts_stamped_rows(s, lines, n)) {
             s->first = lines;
             return true;
@@ -131,10 +145,9 @@ static void measure(sheet *s)
             if (cell.length == 0 || (col >= s->left && col < s->right)) {
                 continue;
             }
-            time_stamp stamp;
             bool note = col >= s->right && col < named && s->right > 0 &&
                         !csv_resembles_number(cell) &&
-                        !(s->options.signal && time_stamp_parse(cell, &stamp));
+                        !(s->rows == 0 && starts_stamps(s, lines, col));
             if (!note) {
                 s->left = col < s->left ? col : s->left;
                 s->right = col >= s->right ? col + 1 : s->right;

@@ -169,7 +169,7 @@ static void weigh_line(evidence *e, const csv_lines *at)
     e->several_words |= words > 1;
 }
 
-static evidence gather(span text)
+static evidence gather(span text, size_t columns)
 {
     evidence e = {0};
     for (csv_lines lines = {.rest = text}; csv_next_line(&lines);) {
@@ -181,7 +181,9 @@ static evidence gather(span text)
             e.header = lines.line;
         }
     }
-    if (e.twice_marked > 0 && e.twice_marked >= e.comma_words && !e.several_words) {
+    /* "1.234,5" is two numbers, unless it strays among the decimal commas of a single column. */
+    bool strays = e.twice_marked < e.comma_words && (columns == 1 || e.padded_fraction);
+    if (e.twice_marked > 0 && !strays && !e.several_words) {
         e.parting_comma = true;
         e.point_words += e.twice_marked;
     }
@@ -255,7 +257,7 @@ static char declared_delimiter(span text)
 
 csv_dialect csv_detect(arena *a, span text, const char *name, size_t columns)
 {
-    evidence e = gather(text);
+    evidence e = gather(text, columns);
     csv_dialect d = {declared_delimiter(text), '.'};
     if (d.delimiter == '\0') {
         d.delimiter = choose_delimiter(a, &e, name, columns);

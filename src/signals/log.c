@@ -33,12 +33,23 @@ static size_t first_row(arena *a, const char *file, channels_found found, size_t
     return first;
 }
 
-static mat lettered(arena *a, table t, channels_wanted wanted, size_t first, size_t samples)
+static void add_warning(arena *a, trial_log *log, const char *warning)
+{
+    if (warning != NULL) {
+        log->warning =
+            log->warning == NULL ? warning : arena_printf(a, "%s. Also, %s", log->warning, warning);
+    }
+}
+
+/* The trial's rows of the columns such as v1..vm, or no rows. */
+static mat lettered(arena *a, table t, channels_wanted wanted, size_t first, trial_log *log)
 {
     const size_t *cols = channels_lettered(a, t, wanted);
     size_t count = wanted.channels.count;
-    return cols == NULL ? (mat){0}
-                        : mat_block(a, table_take(a, t, cols, count), first, 0, samples, count);
+    add_warning(a, log, channels_reordered(a, t, cols, wanted));
+    return cols == NULL
+               ? (mat){0}
+               : mat_block(a, table_take(a, t, cols, count), first, 0, log->output.rows, count);
 }
 
 trial_log log_of(arena *a, table t, log_shape shape)
@@ -50,18 +61,22 @@ trial_log log_of(arena *a, table t, log_shape shape)
                               .measured = true};
     channels_found found = channels_of(a, t, wanted);
     size_t first = first_row(a, t.file, found, shape.samples);
-    trial_log log = {.output = mat_block(a, found.values, first, 0, shape.samples, shape.outputs),
-                     .warning = found.warning};
-    if (found.values.rows > shape.samples && log.warning == NULL) {
-        log.warning = arena_printf(
-            a, "%s has %zu samples, and a trial has %zu; those from %s were used", t.file,
-            found.values.rows, shape.samples, first > 0 ? "time 0" : "its start");
+    trial_log log = {.output = mat_block(a, found.values, first, 0, shape.samples, shape.outputs)};
+    for (size_t i = 0; i < DOUBTS; i++) {
+        add_warning(a, &log, found.warnings[i]);
+    }
+    if (found.values.rows > shape.samples) {
+        add_warning(a, &log,
+                    arena_printf(a,
+                                 "%s has %zu samples, and a trial has %zu; those from %s were used",
+                                 t.file, found.values.rows, shape.samples,
+                                 first > 0 ? "time 0" : "its start"));
     }
     wanted.letter = 'r';
-    log.reference = lettered(a, found.source, wanted, first, shape.samples);
+    log.reference = lettered(a, found.source, wanted, first, &log);
     wanted.letter = 'v';
     wanted.channels = extent_of(a, "the machine", shape.inputs, "input");
-    log.feedforward = lettered(a, found.source, wanted, first, shape.samples);
+    log.feedforward = lettered(a, found.source, wanted, first, &log);
     return log;
 }
 

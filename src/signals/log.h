@@ -14,7 +14,7 @@ typedef struct {
     mat output;          /* always there */
     mat feedforward;     /* the columns v1..vm */
     mat reference;       /* the columns r1..rp */
-    const char *warning; /* a sentence for the user, or NULL */
+    const char *warning; /* all that the user should know of, or NULL */
 } trial_log;
 
 /* `name` is a CSV file, perhaps with its columns: "log.csv:Position X,Position Y". The numbers are

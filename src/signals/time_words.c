@@ -125,9 +125,31 @@ static span cut_brackets(span *s)
     return (span){"", 0};
 }
 
-/* A last word is a unit only where the others speak of time, so "x_min" and "v_m_s" have none. */
-static void weigh_heading(heading_sense *sense, span heading)
+/* "X_Value" and pandas' "Unnamed: 0" count as one word each. */
+static bool has_only_axis_words(span heading)
 {
+    if (listed(TIME_STEMS, heading) || span_is(heading, "Unnamed: 0")) {
+        return true;
+    }
+    span word;
+    for (span rest = heading; next_word(&rest, &word);) {
+        if (!has_stem(word) && !listed(TIME_WORDS, word) && !listed(INDEX_WORDS, word) &&
+            size_of(TIME_UNITS, word) == 0) {
+            return false;
+        }
+    }
+    for (size_t i = 0; i < heading.length; i++) {
+        if (isdigit((unsigned char)heading.start[i])) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* A last word is a unit only where the others speak of time, so "x_min" and "v_m_s" have none. */
+static heading_sense sense_of_row(span heading)
+{
+    bool index = false;
     span inside = cut_brackets(&heading);
     double unit = size_of(TIME_UNITS, inside);
     bool timely = has_stem(heading);
@@ -142,7 +164,7 @@ static void weigh_heading(heading_sense *sense, span heading)
         bool divisor = word.start > heading.start && word.start[-1] == '/' && word.length > 2;
         timely |=
             listed(TIME_WORDS, word) && !numbered && !divisor && !span_equals(word, span_of("T"));
-        sense->index |= listed(INDEX_WORDS, word) && !numbered;
+        index |= listed(INDEX_WORDS, word) && !numbered;
     }
     bool suffixed = unit == 0 && size_of(TIME_UNITS, last) != 0 &&
                     (timely || (count == 2 && span_is(first, "t")));
@@ -150,23 +172,32 @@ static void weigh_heading(heading_sense *sense, span heading)
 
     /* Not "T", which is often a temperature or a torque. */
     bool named = span_equals(first, span_of("t")) || span_is(first, "time");
-    sense->time |= named && first.start == heading.start && (inside.length == 0 || unit != 0) &&
-                   (first.length == heading.length || (suffixed && count == 2));
-    sense->timely |= timely;
-    sense->index |= listed(INDEX_WORDS, inside) || span_is(heading, "#");
-    sense->unit = unit != 0 ? unit : sense->unit;
+    return (heading_sense){.time = named && first.start == heading.start &&
+                                   (inside.length == 0 || unit != 0) &&
+                                   (first.length == heading.length || (suffixed && count == 2)),
+                           .timely = timely,
+                           .index = index || listed(INDEX_WORDS, inside) || span_is(heading, "#"),
+                           .unit = unit};
 }
 
 heading_sense heading_sense_of(const table_column *c)
 {
-    heading_sense sense = {.index = c->headings[0].length == 0};
+    bool empty = c->headings[0].length == 0;
+    heading_sense sense = {.index = empty, .bare = empty && c->number == 1};
     for (size_t i = 0; i < MAX_HEADING_ROWS; i++) {
         /* Alone, "s" and "h" are more often a distance and a height. */
         double unit = i == 0 ? 0 : size_of(TIME_UNITS, c->headings[i]);
         if (unit != 0) {
             sense.unit = unit;
         } else if (c->headings[i].length > 0) {
-            weigh_heading(&sense, c->headings[i]);
+            heading_sense row = sense_of_row(c->headings[i]);
+            sense.time |= row.time;
+            sense.timely |= row.timely;
+            sense.index |= row.index;
+            /* Below the names, "steps" and "ticks" are units. */
+            sense.bare |=
+                (row.timely || (row.index && i == 0)) && has_only_axis_words(c->headings[i]);
+            sense.unit = row.unit != 0 ? row.unit : sense.unit;
         }
     }
     return sense;

@@ -20,8 +20,8 @@ static mat as_log(arena *a, table t, size_t channels)
 
 static mat as_signal(arena *a, table t, size_t channels)
 {
-    channels_wanted wanted = {"in", extent_of(a, "it", channels, "output"), SAMPLE_TIME, 'r',
-                              false};
+    channels_wanted wanted = {"in", extent_of(a, "it", channels, "output"), SAMPLE_TIME, 'r', false,
+                              true};
     mat m = channels_of(a, t, wanted).values;
     require(m.cols == channels);
     return m;

@@ -48,12 +48,18 @@ def test_samples_that_are_read(read, name, expected):
 
 @pytest.mark.parametrize(
     ("name", "channels", "words"),
+    [("pandas_counts.csv", 2, "as pandas writes them"), ("delta_x.lvm", 1, "the step is 1 ms")],
+)
+def test_samples_that_are_in_doubt(read, name, channels, words):
+    assert words in read(*settings(INPUTS / name, channels))["warning"]
+
+
+@pytest.mark.parametrize(
+    ("name", "channels", "words"),
     [
         ("index_as_channel.csv", 2, "1 is missing"),
         ("scope_seconds.csv", 2, "1 is missing"),
         ("elapsed_ms.csv", 1, "the step is 1 ms"),
-        ("pandas_counts.csv", 2, "as pandas writes them"),
-        ("delta_x.lvm", 1, "the step is 1 ms"),
         ("thousands.csv", 1, "row 3 has '1.250,5'"),
     ],
 )
@@ -85,7 +91,7 @@ TIMED = {
     "pandas' named index": ("time,0", "{s},{x}"),
     "labview": ("Time\t12:00:00.5\nDelta_X\t{step}\nX_Value\tx\tComment", "\t{x}"),
     "a rate": ("# Sample rate: {rate} Hz\nx", "{x}"),
-    "a rate with its unit first": ("Sampling frequency (Hz),{rate}\n", "{k},{x}"),
+    "a rate with its unit first": ("Sampling frequency (Hz),{rate}\n\nk,x", "{k},{x}"),
     "a setting": ("Name;axis\nSampleTime[ms];{ms}\nOffset;0", "{k};{x}"),
     "a setting below its name": ("X,CH1,Start,Increment,\nSequence,Volt,-2e-2,{step},", "{k},{x},"),
 }
@@ -104,7 +110,10 @@ def test_the_step_is_checked_however_it_is_stated(read, form):
     assert problem["warning"] == ""
     assert "missing" in read.error(*settings("r.csv", 2))
     read.save("r.csv", timed(form, 1))
-    assert "the step is 1 ms" in read.error(*settings("r.csv", 1))
+    if "{s}" in TIMED[form][1] or "{ms" in TIMED[form][1]:
+        assert "the step is 1 ms" in read.error(*settings("r.csv", 1))
+    else:
+        assert "the step is 1 ms" in read(*settings("r.csv", 1))["warning"]
 
 
 @pytest.mark.parametrize(
@@ -153,11 +162,7 @@ def test_two_channels(read, text):
     ("text", "channels", "words"),
     [
         *[(rows(f"{h},x", "{k},{x}"), 2, "1 is missing") for h in ("", "k", "Sample No.", "idx")],
-        (rows("", "{k},{x}"), 2, "may be sample numbers or the first output"),
-        (rows("Operator,Bob\nGain,3\n", "{ms},{x}"), 2, "may be times or the first output"),
-        (rows("", "{s},{k},{x}"), 2, "may be sample numbers or the first output"),
-        ("0,1\n0.5,100\n0.75,300\n", 2, "as pandas writes them"),
-        ("0,1\n0.1,0.9\n0.2,0.8\n", 2, "as pandas writes them"),
+        (rows("", "{s},{x}"), 2, "may be times or the first output"),
         (rows("X_Value,a,X_Value,b", "{s},{x},{k},{y}"), 2, "times in column 3"),
         ("time (ms),0,1,2,3,4\nx,0,0.2,0.6,1,1\n", 1, "the step is 1 ms"),
         ("t,x\n1700000000.00,0\n1700000000.01,1\n1700000000.03,1\n", 1, "at 0.03, not 0.02, from"),
