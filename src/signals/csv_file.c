@@ -4,8 +4,6 @@
 
 #include <ctype.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 /* A row of MAX_SAMPLES numbers fits with room to spare, and so do a spreadsheet's empty rows. */
 enum { MAX_LINE_BYTES = 8 << 20, MAX_LINES = 1 << 22, PIECE_BYTES = 1 << 16 };
@@ -30,11 +28,11 @@ size_t csv_path_length(const char *name)
 /* Also "/dev/stdin:x" and "log:x", if there is such a file. */
 static size_t path_length(arena *a, const char *name)
 {
-    if (access(name, F_OK) == 0) {
+    if (file_exists(name)) {
         return strlen(name);
     }
     for (const char *colon = strchr(name, ':'); colon != NULL; colon = strchr(colon + 1, ':')) {
-        if (access(arena_printf(a, "%.*s", (int)(colon - name), name), F_OK) == 0) {
+        if (file_exists(arena_printf(a, "%.*s", (int)(colon - name), name))) {
             return (size_t)(colon - name);
         }
     }
@@ -74,11 +72,11 @@ static void count_lines(arena *a, line_count *n, span bytes, const char *context
 /* Refuses a file that cannot be a table before it takes up memory. False for a pipe. */
 static bool look_ahead(arena *a, const char *path, line_count *n, const char *context)
 {
-    struct stat facts;
-    if (stat(path, &facts) != 0 || !S_ISREG(facts.st_mode)) {
+    file_facts facts;
+    if (file_examine(path, &facts) != 0 || facts.type != FILE_IS_PLAIN) {
         return false;
     }
-    if (facts.st_size > MAX_LINES && facts.st_size <= MAX_TABLE_BYTES) {
+    if (facts.size > MAX_LINES && facts.size <= MAX_TABLE_BYTES) {
         arena_mark mark = arena_save(a);
         open_file *file = text_file_open(a, path, context);
         char *piece = arena_alloc(a, PIECE_BYTES, 1);

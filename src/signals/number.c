@@ -1,6 +1,7 @@
 #include "signals/number.h"
 
-#include <locale.h>
+#include "os/locale.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -11,14 +12,12 @@ enum { MAX_NUMBER_BYTES = 400 };
 eilc_status arena_try_in_c_locale(arena *a, void (*work)(arena *, void *), void *context,
                                   eilc_error *error)
 {
-    locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
-    if (plain == (locale_t)0) {
+    saved_locale before;
+    if (!locale_use_plain(&before)) {
         return OUT_OF_MEMORY(error);
     }
-    locale_t before = uselocale(plain);
     eilc_status status = arena_try(a, work, context, error);
-    uselocale(before);
-    freelocale(plain);
+    locale_restore(&before);
     return status;
 }
 

@@ -1,11 +1,11 @@
 #include "signals/table.h"
 
+#include "base/ascii.h"
 #include "signals/csv_cells.h"
 #include "signals/number.h"
 
 #include <math.h>
 #include <string.h>
-#include <strings.h>
 
 enum { LISTED_HEADINGS = 8 };
 
@@ -59,8 +59,8 @@ bool column_is(const table_column *c, span name, bool any_case)
 {
     for (size_t i = 0; i < MAX_HEADING_ROWS && name.length > 0; i++) {
         span h = c->headings[i];
-        if (h.length < name.length ||
-            (any_case ? strncasecmp : strncmp)(h.start, name.start, name.length) != 0) {
+        if (h.length < name.length || !(any_case ? ascii_alike(h.start, name.start, name.length)
+                                                 : memcmp(h.start, name.start, name.length) == 0)) {
             continue;
         }
         span rest = span_trimmed((span){h.start + name.length, h.length - name.length});

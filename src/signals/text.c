@@ -1,8 +1,9 @@
 #include "signals/text.h"
 
+#include "base/ascii.h"
+
 #include <errno.h>
 #include <string.h>
-#include <strings.h>
 
 enum { EXCERPT_BYTES = 48, REPLACEMENT = 0xFFFD };
 
@@ -35,7 +36,7 @@ bool span_equals(span x, span y)
 
 bool span_is(span s, const char *word)
 {
-    return s.length == strlen(word) && strncasecmp(s.start, word, s.length) == 0;
+    return s.length == strlen(word) && ascii_alike(s.start, word, s.length);
 }
 
 static void close_file(void *file)
@@ -45,13 +46,11 @@ static void close_file(void *file)
 
 static _Noreturn void fail_to_read(arena *a, const char *context, int code)
 {
-    char reason[128] = "unknown error";
-    strerror_r(code, reason, sizeof reason);
     const char *cure = code == EISDIR ? "name a file in it"
                        : code == ENOENT
                            ? "check the name; a problem's other files are found from its own folder"
                            : "check the file's name and permissions";
-    arena_raise(a, EILC_INVALID, "%s: %s; %s", context, reason, cure);
+    arena_raise(a, EILC_INVALID, "%s: %s; %s", context, strerror(code), cure);
 }
 
 open_file *text_file_open(arena *a, const char *path, const char *context)
@@ -284,7 +283,7 @@ void text_refuse_other_formats(arena *a, span bytes, const char *name)
     for (size_t i = 0; i < sizeof formats / sizeof *formats; i++) {
         size_t length = strlen(formats[i].extension);
         if (starts_with(bytes, formats[i].signature) && strlen(name) >= length &&
-            strcasecmp(name + strlen(name) - length, formats[i].extension) == 0) {
+            ascii_alike(name + strlen(name) - length, formats[i].extension, length)) {
             arena_raise(a, EILC_INVALID, "%s: this is %s, not text; %s", name, formats[i].format,
                         formats[i].cure);
         }

@@ -1,11 +1,11 @@
 #include "signals/time_words.h"
 
+#include "base/ascii.h"
 #include "signals/number.h"
 
 #include <ctype.h>
 #include <math.h>
 #include <string.h>
-#include <strings.h>
 
 /* Lists are of words with a blank after each, and match in any ASCII case. */
 static const char TIME_WORDS[] =
@@ -45,7 +45,7 @@ static bool listed(const char *list, span word)
 {
     for (size_t length = 0; *list != '\0'; list += length + 1) {
         length = strcspn(list, " ");
-        if (length == word.length && strncasecmp(list, word.start, length) == 0) {
+        if (length == word.length && ascii_alike(list, word.start, length)) {
             return true;
         }
     }
@@ -58,7 +58,7 @@ static bool has_stem(span s)
     for (const char *stem = TIME_STEMS; *stem != '\0'; stem += length + 1) {
         length = strcspn(stem, " ");
         for (size_t at = 0; at + length <= s.length; at++) {
-            if (strncasecmp(s.start + at, stem, length) == 0) {
+            if (ascii_alike(s.start + at, stem, length)) {
                 return true;
             }
         }
