@@ -82,6 +82,11 @@ void say(const char *format, ...) __attribute__((format(printf, 1, 2)));
  * who has stalled holds up no machine and no server. */
 void never_wait_to_say(void);
 
+/* Between these two nothing is written to standard error, which may be a slow terminal or a file:
+ * say() keeps its lines until the second. For a command with one thread that prints. */
+void hold_messages(void);
+void release_messages(void);
+
 /* Whether writing a line to standard error would be allowed now. */
 bool may_say(void);
 

@@ -10,6 +10,13 @@ static mutex saying = MUTEX_STATIC;
 static bool never_waits, line_shown;
 static uint64_t dropped;
 
+/* The lines that wait for release_messages(), each ending in a zero byte. */
+static struct {
+    bool holding;
+    size_t used;
+    char lines[4 * CONSOLE_LINE_BYTES];
+} held;
+
 void never_wait_to_say(void)
 {
     never_waits = true;
@@ -17,7 +24,7 @@ void never_wait_to_say(void)
 
 bool may_say(void)
 {
-    return !never_waits || console_has_room();
+    return !held.holding && (!never_waits || console_has_room());
 }
 
 /* A line that wrapped could not be drawn over. */
@@ -63,7 +70,27 @@ __attribute__((format(printf, 1, 0))) static void say_list(const char *format, v
 {
     char line[CONSOLE_LINE_BYTES - 64];
     vsnprintf(line, sizeof line, format, values);
-    say_as("eilc:", line);
+    const size_t size = strlen(line) + 1;
+    if (held.holding && size <= sizeof held.lines - held.used) {
+        memcpy(held.lines + held.used, line, size);
+        held.used += size;
+    } else {
+        say_as("eilc:", line);
+    }
+}
+
+void hold_messages(void)
+{
+    held.holding = true;
+}
+
+void release_messages(void)
+{
+    held.holding = false;
+    for (size_t at = 0; at < held.used; at += strlen(held.lines + at) + 1) {
+        say_as("eilc:", held.lines + at);
+    }
+    held.used = 0;
 }
 
 void say(const char *format, ...)

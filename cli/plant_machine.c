@@ -16,6 +16,7 @@ typedef struct {
     bool heard;          /* the machine has sent a sample */
     bool flawed;         /* this trial goes on, but is not to be learned from */
     bool fatal;          /* no trial can follow */
+    bool news;           /* the client may have a notice or a warning that has not been said */
     eilc_error error;
 } driver;
 
@@ -35,7 +36,16 @@ static void begin(driver *d, double patience)
     eilc_status status = series_begin(d->series, patience, &d->error);
     d->begun = status == EILC_OK;
     note_outcome(d, status, "is held up");
-    series_say_news(d->series);
+    d->news = true;
+}
+
+/* May wait for the disk, so it is never called while the machine waits for an answer. */
+static void say_news(driver *d)
+{
+    if (d->news) {
+        d->news = false;
+        series_say_news(d->series);
+    }
 }
 
 /* The cause is in d->error. */
@@ -45,6 +55,7 @@ static void abandon(driver *d, eilc_status status)
         series_say(d->series, "is abandoned", &d->error);
         d->series->abandoned++;
         d->outcome = status;
+        d->news = true;
     }
     d->fatal |= status == EILC_BAD_REPLY || status == EILC_SYSTEM;
     d->begun = false;
@@ -149,30 +160,37 @@ static bool step(driver *d, const double *sample, double *u, bool first_try)
     return true;
 }
 
-static void take_sample(driver *d, port_event event, const double *sample)
+/* Gives NULL, or why the machine cannot be answered. */
+static const char *answer_sample(driver *d, port_event event, const double *sample)
 {
     double answer[2 + PORT_MAX_CHANNELS] = {sample[0]};
-    const uint64_t abandoned = d->series->abandoned;
     if (event == PORT_MALFORMED) {
         d->outcome = sample[0] <= 0 ? EILC_OK : d->outcome; /* it may be a new trial, so say why */
         abandon(d, EILC_INVALID);
     } else if (!step(d, sample, answer + 2, true)) {
-        return;
+        return NULL;
     }
     if (d->outcome != EILC_OK) {
         eilc_plant_abandon(d->series->plant, answer + 2);
     }
     answer[1] = d->outcome;
-    const char *unanswered = d->port->answer(d->port, answer, 2 + d->task->inputs);
+    return d->port->answer(d->port, answer, 2 + d->task->inputs);
+}
+
+/* The machine gets its answer before anything is printed. */
+static void take_sample(driver *d, port_event event, const double *sample)
+{
+    hold_messages();
+    const char *unanswered = answer_sample(d, event, sample);
+    release_messages();
     if (unanswered != NULL) {
         d->outcome = EILC_OK;
         abandon(d,
                 FAILURE(&d->error, EILC_SYSTEM, "the machine cannot be answered: %s", unanswered));
     } else if (d->next == d->task->samples) {
         end_trial(d);
-    } else if (d->series->abandoned > abandoned) {
-        series_say_news(d->series);
     }
+    say_news(d);
 }
 
 int machine_drive(series *s, machine_port *port)
@@ -197,6 +215,7 @@ int machine_drive(series *s, machine_port *port)
     }
     if (s->in_doubt != 0 && !d.fatal && event == PORT_CLOSED) {
         begin(&d, SETTLE_SECONDS);
+        say_news(&d);
     }
     if (d.outcome == EILC_OK || (!d.fatal && event != PORT_CLOSED)) {
         return EXIT_DONE;

@@ -73,6 +73,14 @@ def reseal(data, version=2):
     return covered + hashlib.sha256(covered).digest()
 
 
+def give_another_gain(cloud):
+    """Job a gets the controller of another key, so that its replies to steps are invalid."""
+    cloud.add(name="b")
+    ours, theirs = ((cloud.folder / name).read_bytes() for name in ("a.job", "b.job"))
+    state = ours.rindex(b"\2\0\2\0\0\0\0\0\1\0\0\0\0\0\0\0")
+    (cloud.folder / "a.job").write_bytes(reseal(ours[:72] + theirs[72:state] + ours[state:]))
+
+
 class Cloud:
     """`eilc serve` on a free port of loopback, for the folder jobs/."""
 

@@ -23,9 +23,9 @@ from deployment import (
     REFUSED,
     SAFE,
     columns,
+    give_another_gain,
     plain_feedforward,
     plain_trial,
-    reseal,
 )
 from pytest import approx
 
@@ -195,10 +195,7 @@ def assert_stopped_for_good(cloud, key):
 
 def test_a_step_under_the_wrong_gain_stops_the_plant_for_good(cloud):
     key = cloud.add()
-    cloud.add(name="b")
-    ours, theirs = ((cloud.folder / name).read_bytes() for name in ("a.job", "b.job"))
-    state = ours.rindex(b"\2\0\2\0\0\0\0\0\1\0\0\0\0\0\0\0")
-    (cloud.folder / "a.job").write_bytes(reseal(ours[:72] + theirs[72:state] + ours[state:]))
+    give_another_gain(cloud)
     cloud.start()
     machine = cloud.machine(key)
     assert machine.sample(0, 0.1) == (0, BAD_REPLY, SAFE)
