@@ -4,7 +4,8 @@
  *     bench_step check PROBLEM STEPS             honest steps in memory, and the checksum's share
  *     bench_step echo UP DOWN ROUNDS             OpenSSL alone between two processes on loopback
  *     bench_step clock KEY CLOUD HERTZ SECONDS   a machine that does not wait */
-#include "client/internal.h"
+#include "client/handle.h"
+#include "client/step/loop.h"
 #include "os/clock.h"
 
 #include <arpa/inet.h>
@@ -57,7 +58,7 @@ static void check(const char *path, double steps)
     }
     enum { BATCHES = 201, BATCH = 1000 };
     double seconds[BATCHES];
-    stepper *s = &plant->stepper;
+    cloud_loop *s = (cloud_loop *)plant->steps;
     for (size_t batch = 0; batch < BATCHES; batch++) {
         const double started = clock_seconds();
         for (size_t i = 0; i < BATCH; i++) {
@@ -169,7 +170,7 @@ static void clocked(const char *key, const char *cloud, double hertz, double dur
             require(eilc_plant_step(plant, task->reference + k * task->outputs, u, &error) ==
                     EILC_OK);
             late += clock_seconds() > start + (double)(k + 1) / hertz;
-            starved += plant->timings.waited > 1 / hertz;
+            starved += plant->summary.timings.last_step.waited > 1 / hertz;
         }
         require(eilc_plant_end(plant, NULL, &error) == EILC_OK);
     }

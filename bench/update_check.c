@@ -1,6 +1,6 @@
 /* Prints the share of a trial's learning, client and cloud, that its checksum takes.
  * Usage: bench_update_check PROBLEM... */
-#include "client/plant.h"
+#include "client/client.h"
 #include "os/clock.h"
 
 #include <stdio.h>
@@ -11,7 +11,7 @@ enum { TRIALS = 10 };
 static eilc_status measure(const char *path, eilc_plant *plant, const eilc_problem *problem,
                            eilc_error *error)
 {
-    const learner *l = plant_learner(plant);
+    const learner *l = client_learner(plant);
     double checking = 0;
     for (int trial = 0; trial < TRIALS; trial++) {
         TRY(eilc_plant_simulate(plant, problem, NULL, error));

@@ -1,4 +1,4 @@
-/* What the key's holder remembers for itself, because it cannot take the cloud's word for it. */
+/* What the client remembers for itself, because it cannot take the cloud's word for it. */
 #ifndef EILC_CLIENT_CHECKPOINT_H
 #define EILC_CLIENT_CHECKPOINT_H
 
@@ -15,7 +15,7 @@ typedef struct {
     uint64_t suspect_failures; /* range failures that the cloud could have caused */
 } checkpoint;
 
-/* Makes that outlast the process. */
+/* The files in which a checkpoint, and the end of a key, outlast the process. */
 typedef struct checkpoint_store checkpoint_store;
 
 struct checkpoint_store {
@@ -23,8 +23,9 @@ struct checkpoint_store {
      * what is kept is damaged. After EILC_SYSTEM `m` may be up to date, but is not kept. */
     eilc_status (*merge)(checkpoint_store *self, box_key *key, checkpoint *m, eilc_error *error);
 
-    /* Ends the key, for the reason in `error`, which it may add to. */
-    void (*stop)(checkpoint_store *self, eilc_error *error);
+    /* Ends the key, for the reason in `error`. If it cannot, it adds that to the reason, and is
+     * false. */
+    bool (*stop)(checkpoint_store *self, eilc_error *error);
 
     /* EILC_BAD_REPLY if any process has ended it. */
     eilc_status (*check)(checkpoint_store *self, eilc_error *error);

@@ -1,6 +1,6 @@
 /* Learning from a trial that the machine ran by itself: the feedforward goes out as a table, and
  * the outputs come back as a log. */
-#include "client/internal.h"
+#include "client/handle.h"
 
 #include "base/apply.h"
 #include "base/bytes.h"
@@ -19,24 +19,13 @@ static const double SIX_DIGITS = 1e-6;
 /* A rise of the error, from one trial to the next, that suggests a wrong log. */
 static const double JUMP = 30;
 
-const double *plant_limit_feedforward(eilc_plant *plant)
-{
-    const plan *p = &plant->plan;
-    const size_t m = p->shape.inputs;
-    for (size_t i = 0; i < p->shape.samples * m; i++) {
-        plant->input[i] = feedforward_clip(p, i % m, plant->learner.now.feedforward[i]);
-    }
-    return plant->input;
-}
-
 eilc_status eilc_plant_feedforward(eilc_plant *plant, const double **feedforward, eilc_error *error)
 {
+    cloud_sync *s = NULL;
     *feedforward = NULL;
-    TRY(plant_pause(plant, error));
-    if (!plant->synchronised) {
-        TRY(learning_fetch(plant, error));
-    }
-    *feedforward = plant_limit_feedforward(plant);
+    TRY(client_pause(plant, &s, error));
+    TRY(sync_refresh(s, error));
+    *feedforward = client_limit(plant, s->learner.now.feedforward);
     return EILC_OK;
 }
 
@@ -59,64 +48,64 @@ static size_t first_difference(const double *logged, const double *ours, size_t 
     return SIZE_MAX;
 }
 
-/* Also sets plant->feedforward, and what the limits added to it. */
-static eilc_status check_feedforward(eilc_plant *plant, const double *logged, eilc_error *error)
+/* Which feedforward the machine ran with: the learned one within its limits, or without them. */
+static eilc_status find_applied(eilc_plant *plant, const cloud_sync *s, const double *logged,
+                                const double **applied, eilc_error *error)
 {
-    const plan *p = &plant->plan;
-    const size_t m = p->shape.inputs;
-    const size_t samples = p->shape.samples;
-    const double *learned = plant->learner.now.feedforward;
-    const double *ran = plant_limit_feedforward(plant);
+    const size_t m = plant->task.inputs;
+    const size_t samples = plant->task.samples;
+    const mat ranges = plant->plan.input_range;
+    const double *learned = s->learner.now.feedforward;
+    const double *limited = client_limit(plant, learned);
     const size_t at =
-        logged != NULL ? first_difference(logged, ran, samples, p->input_range) : SIZE_MAX;
-    if (at != SIZE_MAX) {
-        if (first_difference(logged, learned, samples, p->input_range) != SIZE_MAX) {
-            return FAIL(error, EILC_REFUSED,
-                        "its v%zu is %.9g at sample %zu, where trial %" PRIu64
-                        "'s feedforward is %.9g, so it teaches nothing; run the trial with the one "
-                        "that 'eilc history KEY --feedforward' prints, and log 5 digits or more",
-                        at % m + 1, logged[at], at / m, plant->next, ran[at]);
-        }
-        ran = learned;
+        logged != NULL ? first_difference(logged, limited, samples, ranges) : SIZE_MAX;
+    if (at != SIZE_MAX && first_difference(logged, learned, samples, ranges) != SIZE_MAX) {
+        return FAIL(error, EILC_REFUSED,
+                    "its v%zu is %.9g at sample %zu, where trial %" PRIu64
+                    "'s feedforward is %.9g, so it teaches nothing; run the trial with the one "
+                    "that 'eilc history KEY --feedforward' prints, and log 5 digits or more",
+                    at % m + 1, logged[at], at / m, s->next, limited[at]);
     }
-    for (size_t i = 0; i < samples * m; i++) {
-        plant->feedforward[i] = learned[i];
-        plant->clipped[i] = ran[i] - learned[i];
-    }
+    *applied = at == SIZE_MAX ? limited : learned;
     return EILC_OK;
 }
 
-static eilc_status take_outputs(eilc_plant *plant, const double *output, eilc_error *error)
+/* Puts the log through the same steps and checks as a machine's trial. */
+static eilc_status replay(eilc_plant *plant, cloud_sync *s, const double *output,
+                          const double *applied, finished_trial *finished, eilc_error *error)
 {
-    const shape *s = &plant->plan.shape;
-    for (size_t k = 0; k < s->samples; k++) {
-        eilc_status status = plant_take_output(plant, k, output + k * s->outputs, error);
+    const eilc_task *task = &plant->task;
+    live_trial *t = &plant->trial;
+    plant->totals = (step_totals){0};
+    trial_begin(t, (assignment){s->next, s->learner.now.feedforward});
+    for (size_t k = 0; k < task->samples; k++) {
+        const eilc_status status = trial_take_output(t, output + k * task->outputs, error);
         if (status != EILC_OK) {
-            trust_note_overrun(plant);
-            status = trust_count(plant, status, error);
-            trust_save(plant);
-            return plant_judge(plant, status, error);
+            trial_abandon(t);
+            return sync_settle(s, sync_note_failure(s, status, false, error), error);
         }
+        trial_record_input(t, t->feedforward + k * task->inputs, applied + k * task->inputs);
     }
-    return EILC_OK;
+    return trial_finish(t, finished, error);
 }
 
 /* A drive logs the command beside the measurement, and the one is easily taken for the other. An
  * error that has come down over the trials is no sign of that. */
-static eilc_status check_measured(eilc_plant *plant, eilc_error *error)
+static eilc_status check_measured(eilc_plant *plant, const cloud_sync *s, eilc_error *error)
 {
     const mat reference = plant->plan.reference;
     const size_t count = reference.rows * reference.cols;
-    const guard_memory *last = &plant->learner.now.state.journal.guard;
+    const guard_memory *last = &s->learner.now.state.journal.guard;
     const double peak = vector_peak(reference.v, count);
-    const double rms = vector_rms_difference(reference.v, plant->output, count);
+    const double rms = vector_rms_difference(reference.v, plant->trial.output, count);
     if (last->best != 0 && rms > JUMP * last->rms[0] && rms > ROUNDING * peak) {
-        plant_warn(plant,
-                   "trial %" PRIu64
-                   "'s RMS error of %.3g is %.3g times the last one's; if the log is wrong, do not "
-                   "use the new feedforward, and undo this with 'eilc rollback KEY --trial %" PRIu64
-                   "'. machine.ranges.error has such logs refused",
-                   plant->number, rms, rms / fmax(last->rms[0], 1e-16 * peak), plant->number);
+        summary_warn(
+            &plant->summary,
+            "trial %" PRIu64
+            "'s RMS error of %.3g is %.3g times the last one's; if the log is wrong, do not "
+            "use the new feedforward, and undo this with 'eilc rollback KEY --trial %" PRIu64
+            "'. machine.ranges.error has such logs refused",
+            s->next, rms, rms / fmax(last->rms[0], 1e-16 * peak), s->next);
     }
     if (rms >= SIX_DIGITS * peak || (last->best != 0 && last->rms[0] < ROUNDING * peak)) {
         return EILC_OK;
@@ -125,68 +114,69 @@ static eilc_status check_measured(eilc_plant *plant, eilc_error *error)
         return FAIL(error, EILC_REFUSED,
                     "its outputs are the reference itself; give the columns that were measured");
     }
-    plant_warn(plant,
-               "trial %" PRIu64 "'s outputs are the reference to six digits; if they are the "
-               "command and not the measurement, undo this with 'eilc rollback KEY --trial %" PRIu64
-               "'",
-               plant->number, plant->number);
+    summary_warn(
+        &plant->summary,
+        "trial %" PRIu64 "'s outputs are the reference to six digits; if they are the "
+        "command and not the measurement, undo this with 'eilc rollback KEY --trial %" PRIu64 "'",
+        s->next, s->next);
     return EILC_OK;
 }
 
-static eilc_status learn(eilc_plant *plant, const double *output, const double *feedforward,
-                         const eilc_trial **trial, eilc_error *error)
+static eilc_status learn(eilc_plant *plant, cloud_sync *s, const double *output,
+                         const double *feedforward, const eilc_trial **trial, eilc_error *error)
 {
-    const shape *s = &plant->plan.shape;
+    const size_t bytes = plant->task.samples * plant->task.outputs * sizeof *output;
     const double started = clock_seconds();
     uint8_t digest[SHA256_DIGEST_LENGTH];
-    if (SHA256((const uint8_t *)output, s->samples * s->outputs * sizeof *output, digest) == NULL) {
+    if (SHA256((const uint8_t *)output, bytes, digest) == NULL) {
         return OUT_OF_MEMORY(error);
     }
     const uint64_t fingerprint = load_u64(digest) | 1;
-    TRY(learning_fetch(plant, error));
-    plant->number = plant->next;
-    if (learner_knows_log(&plant->learner, fingerprint)) {
+    TRY(sync_fetch(s, error));
+    if (learner_knows_log(&s->learner, fingerprint)) {
         return FAIL(error, EILC_REFUSED,
                     "it was learned from before, and teaches nothing again; 'eilc history KEY "
                     "--feedforward' prints the feedforward for trial %" PRIu64,
-                    plant->next);
+                    s->next);
     }
-    TRY(check_feedforward(plant, feedforward, error));
-    TRY(take_outputs(plant, output, error));
-    TRY(check_measured(plant, error));
-    double waited = 0;
-    const finished_trial finished = {plant->number, plant->output, plant->clipped, 0, fingerprint};
-    TRY(learning_send(plant, finished, &waited, error));
-    plant_finish_trial(plant, trial);
-    plant->trial.input = NULL;
-    timings_add_update(&plant->timings, waited);
-    plant->timings.cloud_learning += waited;
-    plant->timings.plant_learning += clock_seconds() - started - waited;
+    const double *applied = NULL;
+    finished_trial finished;
+    double update = 0;
+    TRY(find_applied(plant, s, feedforward, &applied, error));
+    TRY(replay(plant, s, output, applied, &finished, error));
+    TRY(check_measured(plant, s, error));
+    finished.log = fingerprint;
+    TRY(sync_send(s, finished, &update, error));
+    const eilc_trial *counted = client_count_trial(plant, started, update);
+    plant->described.input = NULL;
+    if (trial != NULL) {
+        *trial = counted;
+    }
     return EILC_OK;
 }
 
-static eilc_status prepare(eilc_plant *plant, const eilc_trial **trial, eilc_error *error)
+static eilc_status prepare(eilc_plant *plant, cloud_sync **s, const eilc_trial **trial,
+                           eilc_error *error)
 {
     if (trial != NULL) {
         *trial = NULL;
     }
-    TRY(plant_require_version_2(plant, "learning from a log", error));
+    TRY(client_require_version_2(plant, "learning from a log", error));
     if (plant->plan.shape.feedback == FEEDBACK_INTEGER) {
         return FAIL(error, EILC_INVALID,
                     "under integer feedback the cloud learns only from the samples that it has "
                     "stepped; set up again with encryption.feedback: local");
     }
-    return plant_pause(plant, error);
+    return client_pause(plant, s, error);
 }
 
-/* Opens a message about the log with its name. */
-static eilc_status blame(const char *name, const eilc_plant *plant, eilc_status status,
+/* Opens the message with the log's name, if the failure is the log's and not the cloud's. */
+static eilc_status blame(const char *name, const cloud_sync *s, eilc_status status,
                          eilc_error *error)
 {
-    if (error != NULL && plant->synchronised &&
+    if (error != NULL && s->state == SYNC_CURRENT &&
         (status == EILC_REFUSED || status == EILC_OUT_OF_RANGE)) {
-        const eilc_error cause = *error;
-        error_write(error, "%s: %s", name, cause.message);
+        error_write(error, "%s: %s", name, error->message);
     }
     return status;
 }
@@ -194,8 +184,9 @@ static eilc_status blame(const char *name, const eilc_plant *plant, eilc_status 
 eilc_status eilc_plant_learn(eilc_plant *plant, const double *output, const double *feedforward,
                              const eilc_trial **trial, eilc_error *error)
 {
-    TRY(prepare(plant, trial, error));
-    return blame("the log", plant, learn(plant, output, feedforward, trial, error), error);
+    cloud_sync *s = NULL;
+    TRY(prepare(plant, &s, trial, error));
+    return blame("the log", s, learn(plant, s, output, feedforward, trial, error), error);
 }
 
 typedef struct {
@@ -225,16 +216,17 @@ static void read_log(arena *a, void *context)
 eilc_status eilc_plant_learn_log(eilc_plant *plant, const char *log, const eilc_trial **trial,
                                  eilc_error *error)
 {
-    TRY(prepare(plant, trial, error));
+    cloud_sync *s = NULL;
+    TRY(prepare(plant, &s, trial, error));
     reading r = {.plan = &plant->plan, .name = log};
     arena *memory = arena_create();
     eilc_status status = arena_try(memory, read_log, &r, error);
     if (status == EILC_OK) {
         if (r.log.warning != NULL) {
-            plant_warn(plant, "%s", r.log.warning);
+            summary_warn(&plant->summary, "%s", r.log.warning);
         }
         const double *feedforward = r.log.feedforward.rows > 0 ? r.log.feedforward.v : NULL;
-        status = blame(log, plant, learn(plant, r.log.output.v, feedforward, trial, error), error);
+        status = blame(log, s, learn(plant, s, r.log.output.v, feedforward, trial, error), error);
     }
     arena_free(memory);
     return status;

@@ -14,10 +14,13 @@ static void count(histogram *h, double seconds)
     h->max = seconds > h->max ? seconds : h->max;
 }
 
-void timings_add_step(timings *t, double seconds)
+void timings_add_step(timings *t, double seconds, step_times parts)
 {
     count(&t->latency, seconds);
-    count(&t->work, seconds - t->waited + t->ahead);
+    count(&t->work, seconds - parts.waited + parts.ahead);
+    t->in_steps += seconds - parts.cloud_learning;
+    t->cloud_learning += parts.cloud_learning;
+    t->last_step = parts;
     t->steps++;
 }
 

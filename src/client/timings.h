@@ -12,17 +12,22 @@ typedef struct {
     double max;
 } histogram;
 
+/* Of one step. */
+typedef struct {
+    double ahead, waited;  /* its share of the work done ahead, and its wait for that work */
+    double cloud_learning; /* what a cloud in this process spent in it on learning */
+} step_times;
+
 typedef struct {
     histogram latency, work;
-    /* Of the step under way: its share of the work done ahead, and its wait for that work. */
-    double ahead, waited;
+    step_times last_step;
     uint64_t steps, updates;
     double update_min, update_max, update_mean, update_squares; /* squares about the mean */
     double started, setup, in_steps, cloud_learning, plant_learning;
 } timings;
 
 /* `seconds` run from y to u. */
-void timings_add_step(timings *t, double seconds);
+void timings_add_step(timings *t, double seconds, step_times parts);
 void timings_add_update(timings *t, double seconds);
 
 /* Fills in the summary's times. */

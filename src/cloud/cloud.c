@@ -29,7 +29,7 @@ static eilc_status prepare(cloud *c, bool threads, eilc_error *error)
     TRY(arena_try(c->memory, allocate, c, error));
     if (s->split_step) {
         TRY(split_table_of_gain(c->job->gains[GAIN_STEP], &c->table, error));
-        TRY(cloud_side_open(c->job, &c->side, error));
+        TRY(cloud_precompute_open(c->job, &c->precompute, error));
     }
     return learning_open(c, threads, error);
 }
@@ -57,8 +57,8 @@ void cloud_free(cloud *c)
     if (c != NULL) {
         learning_close(c);
         split_table_free(c->table);
-        if (c->side != NULL) {
-            c->side->close(c->side);
+        if (c->precompute != NULL) {
+            c->precompute->close(c->precompute);
         }
         evaluator_free(c->evaluator);
         arena_free(c->memory);
@@ -118,7 +118,7 @@ eilc_status cloud_handle(cloud *c, const uint8_t *request, size_t size, const ui
     message_header header;
     const bool known = message_read_header(c->shape, request, size, &header);
     if (known && header.type == MESSAGE_AHEAD) {
-        return c->side->exchange(c->side, request, size, 0, reply, reply_size, error);
+        return c->precompute->exchange(c->precompute, request, size, 0, reply, reply_size, error);
     }
     const size_t expected = c->next_sample;
     c->next_sample = 0; /* only a good STEP keeps the trial going */

@@ -4,7 +4,7 @@
 #include "base/arena.h"
 #include "cloud/cloud.h"
 #include "cloud/learning.h"
-#include "cloud/side.h"
+#include "cloud/precompute.h"
 #include "crypto/split.h"
 
 struct cloud {
@@ -24,7 +24,7 @@ struct cloud {
 
     /* Feedback. */
     split_table *table; /* a split step's, as is `side` */
-    channel *side;
+    channel *precompute;
     operand *operands;
     product *output_sum, *state_sum;
     rlwe *scratch;

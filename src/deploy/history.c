@@ -1,6 +1,6 @@
-/* Stored trials, read by a plant that never claims its job. */
+/* Stored trials, read by a client that never claims its job. */
 #include "base/bytes.h"
-#include "client/plant.h"
+#include "client/client.h"
 #include "deploy/opening.h"
 #include "store/trials.h"
 
@@ -53,7 +53,7 @@ eilc_status eilc_history_list(eilc_history *history, const uint64_t **numbers,
     *count = 0;
     const uint8_t *entries = NULL;
     size_t size = 0;
-    TRY(plant_read_list(history->plant, &entries, &size, error));
+    TRY(client_read_list(history->plant, &entries, &size, error));
     size_t listed = size / STORE_ENTRY_BYTES;
     free(history->numbers);
     free(history->times);
@@ -81,7 +81,7 @@ eilc_status eilc_history_list(eilc_history *history, const uint64_t **numbers,
 eilc_status eilc_history_trial(eilc_history *history, uint64_t number, const eilc_trial **trial,
                                eilc_error *error)
 {
-    return plant_read_record(history->plant, number, trial, error);
+    return client_read_record(history->plant, number, trial, error);
 }
 
 eilc_status eilc_history_feedforward(eilc_history *history, const double **feedforward,
@@ -91,5 +91,5 @@ eilc_status eilc_history_feedforward(eilc_history *history, const double **feedf
         *feedforward = NULL;
         return FAIL(error, EILC_INVALID, "%s", history->read_only.message);
     }
-    return plant_read_state(history->plant, feedforward, error);
+    return client_read_state(history->plant, feedforward, error);
 }

@@ -1,25 +1,25 @@
 #include "deploy/hosted.h"
 
-#include "cloud/side.h"
+#include "cloud/precompute.h"
 #include "deploy/stored_cloud.h"
+#include "os/file.h"
 #include "os/fork.h"
 #include "store/disk.h"
 #include "store/job_file.h"
 
-#include <errno.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 typedef struct {
-    channel channel; /* first, so that the plant's pointer is ours */
+    channel channel; /* first, so that the client's pointer is ours */
     job job;
     credential credential;
     char folder[PATH_SIZE];
     stored_cloud stored;
     uint64_t epoch; /* of the process that opened the store */
+    bool spoiled;   /* by a step that failed, and could not wait for the store to close */
 } hosted;
 
 /* SQLite's handles must not cross a fork, not even to be closed. */
@@ -33,6 +33,7 @@ static void hang_up(channel *self)
     hosted *h = (hosted *)self;
     if (!inherited(h)) {
         stored_cloud_close(&h->stored);
+        h->spoiled = false;
     }
 }
 
@@ -41,6 +42,9 @@ static eilc_status enter(hosted *h, eilc_error *error)
     if (inherited(h)) {
         return FAIL(error, EILC_INVALID,
                     "this plant opened its store before the process forked; fork first");
+    }
+    if (h->spoiled) {
+        hang_up(&h->channel);
     }
     h->epoch = fork_epoch();
     return EILC_OK;
@@ -58,7 +62,6 @@ static eilc_status leave(hosted *h, eilc_status status)
 static eilc_status exchange(channel *self, const uint8_t *message, size_t size, double timeout,
                             const uint8_t **reply, size_t *reply_size, eilc_error *error)
 {
-    (void)timeout;
     hosted *h = (hosted *)self;
     uint64_t next = 0;
     message_header header;
@@ -66,8 +69,10 @@ static eilc_status exchange(channel *self, const uint8_t *message, size_t size, 
     if (h->stored.cloud == NULL) {
         TRY(leave(h, stored_cloud_claim(&h->stored, &next, error)));
     }
-    return leave(h,
-                 stored_cloud_handle(&h->stored, message, size, &header, reply, reply_size, error));
+    const eilc_status status =
+        stored_cloud_handle(&h->stored, message, size, &header, reply, reply_size, error);
+    h->spoiled = status != EILC_OK;
+    return timeout > 0 ? status : leave(h, status);
 }
 
 static eilc_status read_stored(channel *self, stored_kind kind, uint64_t number,
@@ -78,9 +83,9 @@ static eilc_status read_stored(channel *self, stored_kind kind, uint64_t number,
     return leave(h, stored_cloud_read(&h->stored, kind, number, answer, size, error));
 }
 
-static eilc_status open_side(channel *self, channel **side, eilc_error *error)
+static eilc_status open_precompute(channel *self, channel **out, eilc_error *error)
 {
-    return cloud_side_open(&((hosted *)self)->job, side, error);
+    return cloud_precompute_open(&((hosted *)self)->job, out, error);
 }
 
 static void close_hosted(channel *self)
@@ -96,7 +101,7 @@ static eilc_status load(hosted *h, const credential *of_key, eilc_error *error)
 {
     char path[PATH_SIZE];
     TRY(disk_join(path, h->folder, "cloud.job", error));
-    if (access(path, F_OK) != 0 && errno == ENOENT) {
+    if (file_is_missing(path)) {
         return FAIL(error, EILC_INVALID,
                     "%s: is not there; name the server with --cloud HOST:PORT, or keep the job "
                     "beside its key to work without one",
@@ -123,7 +128,7 @@ eilc_status hosted_create(const char *folder, const credential *of_key, channel 
                            .hang_up = hang_up,
                            .close = close_hosted,
                            .learning_seconds = NAN,
-                           .open_side = open_side};
+                           .open_precompute = open_precompute};
     h->stored = (stored_cloud){.job = &h->job, .folder = h->folder, .setup = h->credential.setup};
     snprintf(h->folder, sizeof h->folder, "%s", folder);
     const eilc_status status = load(h, of_key, error);

@@ -2,7 +2,7 @@
 
 #include "base/bytes.h"
 #include "base/entropy.h"
-#include "deploy/side_line.h"
+#include "deploy/remote_precompute.h"
 #include "net/connection.h"
 #include "store/trials.h"
 
@@ -14,7 +14,7 @@ static const double PATIENCE_SECONDS = 10;
 static const double PATIENCE_PER_TILE = 1e-3;
 
 typedef struct {
-    channel channel; /* first, so that the plant's pointer is ours */
+    channel channel; /* first, so that the client's pointer is ours */
     connection *connection;
     shape shape;
     double patience;
@@ -60,10 +60,10 @@ static eilc_status resume(channel *self, double timeout, const uint8_t **reply, 
     return ask_step((remote *)self, NULL, 0, timeout, reply, reply_size, error);
 }
 
-static eilc_status open_side(channel *self, channel **side, eilc_error *error)
+static eilc_status open_precompute(channel *self, channel **out, eilc_error *error)
 {
     const remote *r = (remote *)self;
-    return side_line_open(r->connection, &r->shape, r->patience, side, error);
+    return remote_precompute_open(r->connection, &r->shape, r->patience, out, error);
 }
 
 static eilc_status exchange(channel *self, const uint8_t *message, size_t size, double timeout,
@@ -139,9 +139,10 @@ static eilc_status prepare(remote *r, const char *address, const credential *c, 
                            .hang_up = hang_up,
                            .interrupt = interrupt,
                            .close = close_line,
+                           .remote = true,
                            .learning_seconds = NAN,
                            .resume = resume,
-                           .open_side = open_side};
+                           .open_precompute = open_precompute};
     r->patience =
         PATIENCE_SECONDS + PATIENCE_PER_TILE * (double)tiling_count(&s->gains[GAIN_LEARNING]);
     TRY(entropy_public(r->token, sizeof r->token, error));

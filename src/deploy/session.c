@@ -2,7 +2,7 @@
 #include "deploy/session.h"
 
 #include "base/bytes.h"
-#include "cloud/side.h"
+#include "cloud/precompute.h"
 #include "deploy/stored_cloud.h"
 #include "os/clock.h"
 #include "os/thread.h"
@@ -67,7 +67,7 @@ static eilc_status evaluate(session *s, size_t size, answer *a, eilc_error *erro
 static eilc_status precompute(session *s, const uint8_t *message, answer *a, eilc_error *error)
 {
     if (s->precompute == NULL) {
-        TRY(cloud_side_open(&s->job->job, &s->precompute, error));
+        TRY(cloud_precompute_open(&s->job->job, &s->precompute, error));
         thread_enter_background();
     }
     return s->precompute->exchange(s->precompute, message, FRAME_AHEAD_BYTES, 0, &a->bytes,

@@ -101,7 +101,7 @@ static bool limits_valid(const plan *p)
     return good;
 }
 
-bool plan_rescales(const plan *p)
+bool plan_checks_replies(const plan *p)
 {
     return p->shape.version > 1 && p->shape.client_accumulates &&
            p->shape.feedback != FEEDBACK_INTEGER;
@@ -145,6 +145,12 @@ size_t plan_sealed_bytes(const plan *p)
     const size_t vectors = 1 + (size_t)unwinds + (size_t)p->guard.on;
     const size_t words = 1 + JOURNAL_WORDS + vectors * p->shape.coordinates;
     return BOX_OVERHEAD + words * sizeof(uint64_t);
+}
+
+/* Those are the plans in which the client both encrypts the errors and keeps the sum. */
+bool plan_rescales(const plan *p)
+{
+    return plan_checks_replies(p);
 }
 
 end_samples plan_end_samples(const shape *s)

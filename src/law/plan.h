@@ -77,6 +77,9 @@ bool plan_valid(const plan *p);
 /* The same but for the checks, which each key draws for itself. */
 bool plan_sound(const plan *p);
 
+/* Whether a checksum covers every reply that the client decrypts. */
+bool plan_checks_replies(const plan *p);
+
 /* Whether each trial's errors are divided by their own size before they are encrypted. */
 bool plan_rescales(const plan *p);
 

@@ -1,4 +1,4 @@
-/* The plant's way to a cloud, in this process or over a network. */
+/* The client's way to a cloud, in this process or over a network. */
 #ifndef EILC_PROTOCOL_CHANNEL_H
 #define EILC_PROTOCOL_CHANNEL_H
 
@@ -11,10 +11,11 @@ typedef struct channel channel;
 /* For each stored trial its number and time, as two u64; a trial's RECORD; the next one's STATE. */
 typedef enum { STORED_LIST, STORED_RECORD, STORED_STATE } stored_kind;
 
+/* One thread uses a channel at a time, but for `interrupt`. */
 struct channel {
     /* Sends a message and waits for the answer, which stays valid until the next call. A STEP has
      * `timeout` seconds and must not reconnect; other messages pass 0, for the channel's own
-     * patience. A FETCH may reconnect, and a local LEARN. After EILC_DISCONNECTED the plant's next
+     * patience. A FETCH may reconnect, and a local LEARN. After EILC_DISCONNECTED the client's next
      * message is a FETCH, so a late answer must never be taken for a later one. */
     eilc_status (*exchange)(channel *self, const uint8_t *request, size_t request_size,
                             double timeout, const uint8_t **reply, size_t *reply_size,
@@ -32,10 +33,13 @@ struct channel {
 
     void (*close)(channel *self);
 
-    /* For a cloud in this process, its seconds of learning work so far. NaN for a remote one. */
+    /* Whether the cloud is in another process. Only then can it be late, and it needs `resume`. */
+    bool remote;
+
+    /* The seconds of the cloud's learning work so far, or NaN if they are not known. */
     double learning_seconds;
 
-    /* If the plant has set `lenient`, a channel may answer a late STEP with EILC_DISCONNECTED and
+    /* If the client has set `lenient`, a channel may answer a late STEP with EILC_DISCONNECTED and
      * set `owes`. Nothing is lost then: resume() waits for the same answer again, and a LEARN or a
      * FETCH drops it. */
     bool lenient, owes;
@@ -44,7 +48,7 @@ struct channel {
 
     /* May be NULL. Opens a channel for AHEAD messages alone, which another thread may use. It must
      * be closed before this one. */
-    eilc_status (*open_side)(channel *self, channel **side, eilc_error *error);
+    eilc_status (*open_precompute)(channel *self, channel **out, eilc_error *error);
 };
 
 #endif

@@ -24,6 +24,20 @@ bool message_read_header(const shape *s, const uint8_t *in, size_t size, message
     return size == message_bytes(s, header->type);
 }
 
+eilc_status message_open_reply(const shape *s, const uint8_t *in, size_t size,
+                               message_header *expected, const uint8_t **body, eilc_error *error)
+{
+    message_header got;
+    if (!message_read_header(s, in, size, &got) || got.type != expected->type ||
+        got.sample != expected->sample || (got.trial == 0) != (got.type == MESSAGE_PRODUCTS) ||
+        (got.trial != expected->trial && expected->trial != ANY_TRIAL)) {
+        return FAIL(error, EILC_BAD_REPLY, "it is not the answer to what was asked");
+    }
+    expected->trial = got.trial;
+    *body = in + MESSAGE_HEADER_BYTES;
+    return EILC_OK;
+}
+
 static size_t inputs_bytes(const shape *s, gain_role role)
 {
     return shape_has_gain(s, role) ? tiling_across(&s->gains[role]) * fresh_bytes(s->parameters)

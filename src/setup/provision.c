@@ -1,6 +1,6 @@
 #include "setup/provision.h"
 
-#include "client/state.h"
+#include "client/update/state.h"
 #include "crypto/filter.h"
 #include "crypto/split.h"
 #include "model/columns.h"
@@ -60,7 +60,7 @@ static void encrypt_gains(arena *a, const order *o)
     }
 }
 
-static void encrypt_constants(arena *a, const order *o, sealer *seal)
+static void encrypt_constants(arena *a, const order *o, cipher *c)
 {
     const plan *p = &o->design->plan;
     const shape *s = &p->shape;
@@ -78,8 +78,8 @@ static void encrypt_constants(arena *a, const order *o, sealer *seal)
         reference[i] = codec_encode(&p->learning, i, p->reference.v[i]);
     }
     require(a,
-            seal_values(seal, reference, count, 1, o->job->constants + fresh_bytes(s->parameters),
-                        &error),
+            cipher_encrypt_values(c, reference, count, 1,
+                                  o->job->constants + fresh_bytes(s->parameters), &error),
             &error);
 }
 
@@ -171,20 +171,20 @@ static void free_box(void *box)
     box_key_free(box);
 }
 
-static void encrypt_first_state(arena *a, const order *o, sealer *seal)
+static void encrypt_first_state(arena *a, const order *o, cipher *c)
 {
     const plan *p = &o->design->plan;
     const shape *s = &p->shape;
     eilc_error error;
-    require(a, box_key_derive(o->key, &seal->box, &error), &error);
-    arena_defer(a, free_box, seal->box);
+    require(a, box_key_derive(o->key, &c->box, &error), &error);
+    arena_defer(a, free_box, c->box);
     o->job->first_state = job_part(a, message_bytes(s, MESSAGE_STATE));
     message_write_header(s, o->job->first_state, (message_header){MESSAGE_STATE, 0, 1});
     uint8_t *body = o->job->first_state + MESSAGE_HEADER_BYTES;
     sealed_state first = state_create(a, p);
     first.theta = first.best = o->design->theta.v;
     first.journal = (journal){.updated = !s->client_accumulates, .scale = 1};
-    require(a, state_seal(seal, p, &first, 0, body, &error), &error);
+    require(a, state_format_of(p)->seal(c, p, &first, 0, body, &error), &error);
     if (!s->client_accumulates) {
         encrypt_first_sum(a, o, body + update_state_bytes(s));
     }
@@ -195,14 +195,14 @@ static void encrypt_all(arena *a, void *context)
     const order *o = context;
     const shape *s = &o->job->shape;
     const arena_mark mark = arena_save(a);
-    sealer *seal = arena_alloc(a, 1, sizeof *seal);
-    seal->key = o->key;
-    seal->shape = s;
+    cipher *c = arena_alloc(a, 1, sizeof *c);
+    c->key = o->key;
+    c->shape = s;
     encrypt_gains(a, o);
     if (s->feedback == FEEDBACK_INTEGER) {
-        encrypt_constants(a, o, seal);
+        encrypt_constants(a, o, c);
     }
-    encrypt_first_state(a, o, seal);
+    encrypt_first_state(a, o, c);
     arena_release(a, mark, NULL);
     if (s->client_accumulates) {
         draw_update_check(a, o->design, &o->out->plan.update_check);

@@ -3,7 +3,6 @@
 
 #include "certificate/describe.h"
 #include "certificate/verdict.h"
-#include "client/state.h"
 #include "learning/machine.h"
 #include "protocol/message.h"
 #include "scaling/check_limits.h"

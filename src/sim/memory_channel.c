@@ -1,6 +1,6 @@
 #include "sim/memory_channel.h"
 
-#include "cloud/side.h"
+#include "cloud/precompute.h"
 
 #include <stdlib.h>
 
@@ -22,9 +22,9 @@ static eilc_status exchange(channel *self, const uint8_t *request, size_t reques
     return status;
 }
 
-static eilc_status open_side(channel *self, channel **side, eilc_error *error)
+static eilc_status open_precompute(channel *self, channel **out, eilc_error *error)
 {
-    return cloud_side_open(&((memory_channel *)self)->job, side, error);
+    return cloud_precompute_open(&((memory_channel *)self)->job, out, error);
 }
 
 static void close_channel(channel *self)
@@ -43,9 +43,10 @@ eilc_status memory_channel_open(job *j, channel **out, eilc_error *error)
         job_clear(j);
         return OUT_OF_MEMORY(error);
     }
-    *m = (memory_channel){
-        .channel = {.exchange = exchange, .close = close_channel, .open_side = open_side},
-        .job = *j};
+    *m = (memory_channel){.channel = {.exchange = exchange,
+                                      .close = close_channel,
+                                      .open_precompute = open_precompute},
+                          .job = *j};
     *j = (job){0};
     const eilc_status status = cloud_create(&m->job, true, &m->cloud, error);
     if (status != EILC_OK) {

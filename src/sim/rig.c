@@ -1,7 +1,7 @@
 #include "sim/rig.h"
 
 #include "base/apply.h"
-#include "client/plant.h"
+#include "client/client.h"
 #include "setup/design.h"
 #include "setup/provision.h"
 #include "sim/memory_channel.h"
@@ -19,11 +19,12 @@ eilc_status rig_plant_create(const eilc_design *design, eilc_plant **plant, cons
         return status;
     }
     if (line != NULL) { /* a run's machine waits, so all of its work is done on one thread */
-        opened->open_side = NULL;
+        opened->open_precompute = NULL;
         *line = opened;
     }
-    TRY(plant_create(&made.plan, made.memory, made.key, opened, plant, error));
-    plant_count_setup(*plant, design->problem->load_started);
+    TRY(client_create((client_parts){&made.plan, made.memory, made.key, opened, NULL}, plant,
+                      error));
+    client_prepare(*plant, design->problem->load_started);
     return EILC_OK;
 }
 
@@ -51,7 +52,7 @@ eilc_status rig_trial(rig *r, eilc_plant *plant, const eilc_trial **trial, eilc_
     for (size_t k = 0; k < task->samples; k++) {
         double y[MAX_CHANNELS];
         double *u = r->input + k * task->inputs;
-        plant_work_ahead(plant);
+        client_work_ahead(plant);
         machine_measure(&r->machine, k, y);
         TRY(eilc_plant_step(plant, y, u, error));
         if (task->local) {
@@ -63,9 +64,9 @@ eilc_status rig_trial(rig *r, eilc_plant *plant, const eilc_trial **trial, eilc_
         }
         machine_drive(&r->machine, k, u);
     }
-    plant_await_cloud(plant);
+    client_await_cloud(plant);
     TRY(eilc_plant_end(plant, trial, error));
-    plant_await_cloud(plant);
+    client_await_cloud(plant);
     return EILC_OK;
 }
 
@@ -99,10 +100,13 @@ eilc_status eilc_plant_simulate(eilc_plant *plant, const eilc_problem *problem,
     const size_t count = task->samples * task->outputs;
     if (vector_peak_difference(problem->reference.v, task->reference, count) >
         1e-9 * vector_peak(task->reference, count)) {
-        plant_warn(plant,
-                   "%s: its reference is not the key's, and the key's is the one that is followed; "
-                   "another move needs its own set-up",
-                   problem->name);
+        eilc_error warning;
+        error_write(
+            &warning,
+            "%s: its reference is not the key's, and the key's is the one that is followed; "
+            "another move needs its own set-up",
+            problem->name);
+        client_warn(plant, warning.message);
     }
     lone_trial t = {.problem = problem};
     arena *memory = arena_create();

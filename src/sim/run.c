@@ -1,6 +1,6 @@
 /* A run: the encrypted loop and its plaintext twin, trial by trial. */
 #include "base/apply.h"
-#include "client/plant.h"
+#include "client/client.h"
 #include "learning/plain.h"
 #include "setup/design.h"
 #include "sim/memory_channel.h"
@@ -86,7 +86,7 @@ static double null_part(eilc_run *run, const double *feedforward)
 /* The twin learns by itself, but does as the guard has decided for the encrypted loop. */
 static void teach_twin(eilc_run *run)
 {
-    const lesson *next = &plant_learner(run->plant)->now;
+    const iterate *next = &client_learner(run->plant)->now;
     const size_t bytes = run->design->theta.rows * sizeof(double);
     memcpy(run->last, run->twin.theta, bytes);
     if (next->state.journal.guard.best == run->twin.trials) {

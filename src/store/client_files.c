@@ -40,22 +40,22 @@ static eilc_status check(checkpoint_store *self, eilc_error *error)
 }
 
 /* The marker counts even if it is empty, as on a full disk. */
-static void stop(checkpoint_store *self, eilc_error *error)
+static bool stop(checkpoint_store *self, eilc_error *error)
 {
     const client_files *f = (client_files *)self;
     open_file marker;
     const int cause = file_open(&marker, f->marker, FILE_CREATE_PRIVATE);
     if (cause == 0) {
         char line[sizeof error->message + 1];
-        snprintf(line, sizeof line, "%s\n",
-                 error != NULL ? error->message : "the cloud's reply was invalid");
+        snprintf(line, sizeof line, "%s\n", error->message);
         file_write_durably(&marker, 0, line, strlen(line));
         file_close(&marker);
         folder_sync(f->folder);
-    } else if (cause != EEXIST && error != NULL) {
+    } else if (cause != EEXIST) {
         error_write(error, "%s. %s could not be written (%s), so delete the key file yourself",
                     error->message, f->marker, strerror(cause));
     }
+    return cause == 0 || cause == EEXIST;
 }
 
 static eilc_status cannot_keep(const client_files *f, int cause, eilc_error *error)

@@ -1,7 +1,7 @@
 /* Whatever key file is accepted must be safe to run a trial with. */
 #include "deploy/fuzzing.h"
 
-#include "client/state.h"
+#include "client/update/state.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -12,7 +12,7 @@ typedef struct {
     channel channel;
     cloud *real;
     const plan *plan;
-    sealer sealer;
+    cipher cipher;
     uint8_t *reply;
     uint64_t trial;
 } some_cloud;
@@ -22,8 +22,8 @@ static void seal_zeros(arena *a, void *context)
     some_cloud *c = context;
     sealed_state zeros = state_create(a, c->plan);
     zeros.journal = (journal){.serial = c->trial, .updated = 1, .scale = 1};
-    REQUIRE(state_seal(&c->sealer, c->plan, &zeros, c->trial - 1, c->reply + MESSAGE_HEADER_BYTES,
-                       NULL) == EILC_OK);
+    REQUIRE(state_format_of(c->plan)->seal(&c->cipher, c->plan, &zeros, c->trial - 1,
+                                           c->reply + MESSAGE_HEADER_BYTES, NULL) == EILC_OK);
 }
 
 static eilc_status exchange(channel *self, const uint8_t *request, size_t size, double timeout,
@@ -63,7 +63,7 @@ static void close_cloud(channel *self)
 {
     some_cloud *c = (some_cloud *)self;
     cloud_free(c->real);
-    box_key_free(c->sealer.box);
+    box_key_free(c->cipher.box);
     free(c->reply);
 }
 
@@ -78,10 +78,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     if (key_file_decode(&e, "fuzzed", &k, &error) == EILC_OK) {
         some_cloud c = {
             .channel = {.exchange = exchange, .close = close_cloud, .learning_seconds = NAN},
-            .sealer = {.key = k.key, .shape = &k.plan->shape},
+            .cipher = {.key = k.key, .shape = &k.plan->shape},
             .plan = k.plan,
             .trial = 1};
-        REQUIRE(box_key_derive(k.key, &c.sealer.box, NULL) == EILC_OK);
+        REQUIRE(box_key_derive(k.key, &c.cipher.box, NULL) == EILC_OK);
         REQUIRE(!real || cloud_create(&valid->job, false, &c.real, NULL) == EILC_OK);
         eilc_plant *plant = NULL;
         exercise_plant(&k, &c.channel, 1, &plant);

@@ -115,9 +115,9 @@ static void converse(script *s)
     const eilc_trial *trial = NULL;
     const double *feedforward = NULL;
     eilc_error error;
-    REQUIRE((plant_read_record(plant, 1, &trial, &error) == EILC_OK) == (trial != NULL));
+    REQUIRE((client_read_record(plant, 1, &trial, &error) == EILC_OK) == (trial != NULL));
     const eilc_status rolled_back = eilc_plant_rollback(plant, 1, NULL, &error);
-    const eilc_status status = plant_read_state(plant, &feedforward, &error);
+    const eilc_status status = client_read_state(plant, &feedforward, &error);
     REQUIRE((status == EILC_OK) == (feedforward != NULL));
     REQUIRE(rolled_back != EILC_BAD_REPLY || status == EILC_BAD_REPLY);
     eilc_plant_free(plant);

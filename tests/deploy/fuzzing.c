@@ -140,7 +140,8 @@ envelope edited_file(script *s, const envelope *original, file_kind kind, const 
 void exercise_plant(key_file *k, channel *line, size_t trials, eilc_plant **plant)
 {
     const plan *p = k->plan;
-    REQUIRE(plant_create(p, k->memory, k->key, line, plant, NULL) == EILC_OK);
+    REQUIRE(client_create((client_parts){p, k->memory, k->key, line, NULL}, plant, NULL) ==
+            EILC_OK);
     const double y[MAX_CHANNELS] = {0.25};
     double u[MAX_CHANNELS];
     eilc_error error;

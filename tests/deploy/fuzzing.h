@@ -3,7 +3,7 @@
 #ifndef EILC_TESTS_FUZZING_H
 #define EILC_TESTS_FUZZING_H
 
-#include "client/plant.h"
+#include "client/client.h"
 #include "cloud/cloud.h"
 #include "store/job_file.h"
 #include "store/key_file.h"

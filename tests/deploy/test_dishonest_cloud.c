@@ -1,5 +1,5 @@
 /* A cloud that cheats in its learning is caught before the machine gets a value from it. */
-#include "client/plant.h"
+#include "client/client.h"
 #include "setup/design.h"
 #include "setup/provision.h"
 #include "sim/memory_channel.h"
@@ -182,8 +182,8 @@ static eilc_status restart(bench *b)
     eilc_plant_free(b->plant);
     assert_int_equal(key_file_decode(&b->key, "key", &k, NULL), EILC_OK);
     assert_int_equal(client_files_open(b->folder, b->credential.setup, 0, &files, NULL), EILC_OK);
-    assert_int_equal(plant_create(k.plan, k.memory, k.key, &b->channel, &b->plant, NULL), EILC_OK);
-    return plant_attach(b->plant, files, NULL);
+    return client_create((client_parts){k.plan, k.memory, k.key, &b->channel, files}, &b->plant,
+                         NULL);
 }
 
 /* Under the right key, so that all of it decrypts as it should. */

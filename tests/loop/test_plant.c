@@ -1,6 +1,6 @@
 /* The plant's guards: whatever goes wrong, the actuator gets the safe input and the caller a cause.
  */
-#include "client/plant.h"
+#include "client/client.h"
 #include "protocol/message.h"
 #include "setup/design.h"
 #include "setup/provision.h"
@@ -152,8 +152,10 @@ static bench *set_up(const char *mode, bool right_key)
         assert_int_equal(secret_generate(PARAMS_DEFAULT, &made.key, NULL), EILC_OK);
     }
     assert_int_equal(memory_channel_open(&made.job, &b->honest, NULL), EILC_OK);
-    assert_int_equal(plant_create(&made.plan, made.memory, made.key, &b->channel, &b->plant, NULL),
-                     EILC_OK);
+    assert_int_equal(
+        client_create((client_parts){&made.plan, made.memory, made.key, &b->channel, NULL},
+                      &b->plant, NULL),
+        EILC_OK);
     return b;
 }
 
@@ -309,7 +311,7 @@ static void a_plan_has_no_matrix_that_its_mode_lacks(void **state)
                                  "encryption.scales={r: 1e-3, s: 1e-3, L: 1e-2}"};
     for (size_t mode = 0; mode < sizeof modes / sizeof *modes; mode++) {
         bench *b = set_up(modes[mode], true);
-        plan p = *plant_learner(b->plant)->plan;
+        plan p = *client_learner(b->plant)->plan;
         assert_true(plan_valid(&p));
         *(p.shape.client_accumulates ? &p.state_range : &p.update_check.images) = p.reference;
         assert_false(plan_valid(&p));

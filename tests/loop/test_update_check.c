@@ -1,6 +1,6 @@
 /* On the paper's example, a change to an update is caught where the certificate says. */
 #include "base/bytes.h"
-#include "client/learner.h"
+#include "client/update/learner.h"
 #include "cloud/cloud.h"
 #include "learning/plain.h"
 #include "setup/design.h"
@@ -16,7 +16,7 @@
 typedef struct {
     eilc_design *design;
     provisions made;
-    sealer sealer;
+    cipher cipher;
     cloud *cloud;
     evaluator *evaluator;
 } bench;
@@ -47,7 +47,7 @@ static void grow_a_change(arena *a, void *context)
     bench *b = context;
     const shape *s = &b->made.plan.shape;
     const size_t count = s->samples * s->inputs;
-    learner l = learner_create(a, &b->made.plan, &b->sealer);
+    learner l = learner_create(a, &b->made.plan, &b->cipher);
     const uint8_t *honest = first_update(a, b, &l);
     assert_int_equal(learner_read_state(&l, honest, 2, NULL), EILC_OK);
     const double *update = arena_copy(a, l.read.feedforward, count, sizeof(double));
@@ -87,9 +87,9 @@ static void try_with(const char *packing)
                      EILC_OK);
     assert_int_equal(eilc_design_create(problem, &b.design, NULL), EILC_OK);
     assert_int_equal(provision(b.design, &b.made, NULL), EILC_OK);
-    b.sealer.key = b.made.key;
-    b.sealer.shape = &b.made.plan.shape;
-    assert_int_equal(box_key_derive(b.made.key, &b.sealer.box, NULL), EILC_OK);
+    b.cipher.key = b.made.key;
+    b.cipher.shape = &b.made.plan.shape;
+    assert_int_equal(box_key_derive(b.made.key, &b.cipher.box, NULL), EILC_OK);
     assert_int_equal(cloud_create(&b.made.job, false, &b.cloud, NULL), EILC_OK);
     assert_int_equal(evaluator_create(PARAMS_DEFAULT, &b.evaluator, NULL), EILC_OK);
     arena *memory = arena_create();
@@ -97,7 +97,7 @@ static void try_with(const char *packing)
     arena_free(memory);
     evaluator_free(b.evaluator);
     cloud_free(b.cloud);
-    box_key_free(b.sealer.box);
+    box_key_free(b.cipher.box);
     provisions_clear(&b.made);
     eilc_design_free(b.design);
     eilc_problem_free(problem);

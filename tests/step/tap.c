@@ -1,7 +1,7 @@
 #include "step/tap.h"
 
 #include "cloud/cloud.h"
-#include "cloud/side.h"
+#include "cloud/precompute.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -67,13 +67,13 @@ static void keep_open(channel *self)
     (void)self;
 }
 
-static eilc_status open_side(channel *self, channel **side, eilc_error *error)
+static eilc_status open_precompute(channel *self, channel **side, eilc_error *error)
 {
     tap *t = ((tapped_line *)self)->owner;
     t->side = (tapped_line){.channel = {.exchange = exchange}, .owner = t};
     *side = &t->side.channel;
     t->side.channel.close = keep_open;
-    return cloud_side_open(&t->made.job, &t->side.honest, error);
+    return cloud_precompute_open(&t->made.job, &t->side.honest, error);
 }
 
 tap *tap_create(const char *const *settings)
@@ -117,14 +117,18 @@ void tap_start(tap *t, bool threaded)
     }
     t->line.channel = (channel){.exchange = exchange,
                                 .close = keep_open,
+                                .remote = true,
                                 .learning_seconds = NAN,
                                 .resume = resume,
-                                .open_side = threaded ? open_side : NULL};
+                                .open_precompute = threaded ? open_precompute : NULL};
     secret_key *key = NULL;
     secret_write(t->made.key, t->key);
     assert_int_equal(secret_read(t->made.job.shape.parameters, t->key, &key, NULL), EILC_OK);
-    assert_int_equal(plant_create(&t->made.plan, NULL, key, &t->line.channel, &t->plant, NULL),
-                     EILC_OK);
+    assert_int_equal(
+        client_create((client_parts){&t->made.plan, NULL, key, &t->line.channel, t->store},
+                      &t->plant, NULL),
+        EILC_OK);
+    client_prepare(t->plant, 0);
 }
 
 void tap_free(tap *t)

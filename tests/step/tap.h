@@ -2,7 +2,7 @@
 #ifndef EILC_TESTS_STEP_TAP_H
 #define EILC_TESTS_STEP_TAP_H
 
-#include "client/plant.h"
+#include "client/client.h"
 #include "protocol/message.h"
 #include "setup/design.h"
 #include "setup/provision.h"
@@ -28,6 +28,7 @@ struct tap {
     eilc_design *design;
     provisions made;
     uint8_t key[SECRET_BYTES];
+    checkpoint_store *store; /* NULL unless the test sets it */
     eilc_plant *plant;
     eilc_error error;
 

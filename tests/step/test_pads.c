@@ -198,7 +198,7 @@ static void a_stalled_side_line_holds_no_sample_up(void **state)
     assert_true(u[0] == TAP_SAFE && t->ahead_on_main == 0);
     tap_begin(t);
     for (k = 0; k < t->made.plan.shape.samples; k++) {
-        plant_work_ahead(t->plant);
+        client_work_ahead(t->plant);
         assert_int_equal(tap_step(t, k, u), EILC_OK);
     }
     tap_free(t);

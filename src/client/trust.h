@@ -1,0 +1,48 @@
+/* The client's own evidence against the cloud: the latest state that the cloud has confirmed, and
+ * the count of range failures that it could have caused. A set-up of version 1 keeps neither. */
+#ifndef EILC_CLIENT_TRUST_H
+#define EILC_CLIENT_TRUST_H
+
+#include "client/checkpoint.h"
+#include "client/update/learner.h"
+
+typedef struct {
+    const plan *plan;
+    box_key *key;
+    checkpoint_store *store; /* NULL if the checkpoint ends with the process */
+    checkpoint checkpoint;
+    bool unsaved;       /* the checkpoint has changed since it was saved */
+    eilc_error trouble; /* why the last save failed; or empty */
+} trust;
+
+/* Raises on failure. */
+trust trust_create(arena *a, const plan *p, box_key *key, checkpoint_store *store);
+
+/* These two merge the checkpoint with the stored one, and so wait for a disk. The first fails only
+ * if the stored one is damaged, and the second only sets `trouble`. */
+eilc_status trust_load(trust *t, eilc_error *error);
+void trust_save(trust *t);
+
+/* Whether this state comes before the confirmed one, or is another in its place. */
+bool trust_is_older(const trust *t, const iterate *offered);
+
+/* Makes `now`, which trial `number` is to run with, the confirmed state, unless it is already. */
+void trust_confirm(trust *t, const iterate *now, uint64_t number);
+
+/* Notes the feedforward of the confirmed state, which the guard may change, and its verdict. */
+void trust_note_feedforward(trust *t, const iterate *now);
+
+/* Whether the cloud could have caused a range failure, unseen by the checks. `after_late_reply`
+ * says that an input was held in that trial. */
+bool trust_is_suspect(const plan *p, bool after_late_reply);
+
+void trust_add_suspects(trust *t, uint64_t failures);
+
+/* Adds one, and gives EILC_OUT_OF_RANGE with the count after the message in `error`; or, for the
+ * last one allowed, EILC_BAD_REPLY. */
+eilc_status trust_count_suspect(trust *t, eilc_error *error);
+
+/* EILC_BAD_REPLY if there have been too many. */
+eilc_status trust_check_suspects(const trust *t, eilc_error *error);
+
+#endif
