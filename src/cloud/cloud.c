@@ -1,6 +1,7 @@
 /* The order of messages: which may come when, and what each is answered with. */
-#include "cloud/internal.h"
+#include "cloud/cloud.h"
 
+#include "cloud/learning.h"
 #include "os/clock.h"
 
 #include <inttypes.h>

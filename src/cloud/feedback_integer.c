@@ -4,7 +4,7 @@
  *
  * What the plant re-encrypts comes with its next sample, so each step first finishes the state
  * that the last one began. */
-#include "cloud/internal.h"
+#include "cloud/learning.h"
 
 void integer_allocate(arena *a, cloud *c)
 {

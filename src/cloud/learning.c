@@ -1,5 +1,5 @@
 /* The stored trial, and the update Θ ← Θ ⊞ K ⊡ E. */
-#include "cloud/internal.h"
+#include "cloud/learning.h"
 
 #include "os/clock.h"
 

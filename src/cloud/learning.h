@@ -2,17 +2,7 @@
 #ifndef EILC_CLOUD_LEARNING_H
 #define EILC_CLOUD_LEARNING_H
 
-#include "base/arena.h"
-#include "cloud/cloud.h"
-#include "crypto/filter.h"
-
-typedef struct {
-    gain_workspace *workspace; /* for a matrix */
-    rlwe *errors;              /* its inputs */
-    rlwe *reference;           /* integer feedback: R, folded like them */
-    filter_engine *filter;     /* for a convolution */
-    uint64_t products;         /* in the last update */
-} learning_work;
+#include "cloud/internal.h"
 
 /* Raises on failure. */
 void learning_allocate(arena *a, cloud *c);

@@ -94,10 +94,6 @@ typedef struct {
     void (*add_noise)(const modulus *m, uint64_t *out, const uint64_t *x, const uint64_t *words);
 } kernels;
 
-/* Entry k is 2^63·Pr(|e| <= k), rounded. The magnitude of a sample is the number of entries that
- * the upper 63 bits of a random word reach, and the lowest bit makes it negative. */
-extern const uint64_t NOISE_THRESHOLDS[NOISE_CUT];
-
 extern const kernels kernels_portable;
 extern const kernels kernels_avx2, kernels_avx2_51, kernels_avx2_wide;
 extern const kernels kernels_avx512, kernels_avx512_wide;

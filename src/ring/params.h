@@ -8,6 +8,10 @@ enum { RING_N = 4096 };
 #define NOISE_SIGMA 3.2
 #define NOISE_CUT 19
 
+/* Entry k is 2^63·Pr(|e| <= k), rounded. The magnitude of a sample is the number of entries that
+ * the upper 63 bits of a random word reach, and the lowest bit makes it negative. */
+extern const uint64_t NOISE_THRESHOLDS[NOISE_CUT];
+
 /* The values are stored in files. */
 typedef enum { PARAMS_DEFAULT = 0, PARAMS_PAPER = 1, PARAMS_COUNT } params_id;
 

@@ -1,6 +1,7 @@
 #include "ring/ring.h"
 
 #include "os/thread.h"
+#include "ring/self_test.h"
 
 _Alignas(64) const poly POLY_ZERO = {0};
 
@@ -33,7 +34,7 @@ eilc_status ring_get(params_id id, const ring **out, eilc_error *error)
     mutex_lock(&lock);
     if (!ready[index][id]) {
         ring_init(&rings[index][id], id, backend_at(index));
-        status = index == 0 ? EILC_OK : ring_self_test(*out, error);
+        status = index == 0 ? EILC_OK : ring_self_test((*out)->prime, (*out)->backend_name, error);
         ready[index][id] = status == EILC_OK;
     }
     mutex_unlock(&lock);

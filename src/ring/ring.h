@@ -18,9 +18,6 @@ eilc_status ring_get(params_id id, const ring **out, eilc_error *error);
 
 void ring_init(ring *r, params_id id, const ring_backend *b);
 
-/* EILC_SYSTEM unless every kernel gives what the portable one does on a fixed input. */
-eilc_status ring_self_test(const ring *r, eilc_error *error);
-
 extern const poly POLY_ZERO;
 
 /* Bytes of a packed polynomial. */

@@ -5,13 +5,6 @@
 
 #include <openssl/evp.h>
 
-const uint64_t NOISE_THRESHOLDS[NOISE_CUT] = {
-    0x0ff52b40a5917f1d, 0x2e5a25d4bf0e400e, 0x489ae26955b04bd6, 0x5d2bc20f621bf185,
-    0x6bc8694c3cc80ff5, 0x7532d89ac6ba7dcf, 0x7ab396cb74436799, 0x7d9e4e916643eb08,
-    0x7f05495819eb2051, 0x7fa1ce9c0039a957, 0x7fdfb3f212e8c4e9, 0x7ff5e6f9d2314fcc,
-    0x7ffd1f97bc4406a3, 0x7fff40fa0088d11e, 0x7fffd2e835e1c57e, 0x7ffff6524386ff1e,
-    0x7ffffe1db4769da5, 0x7fffffac0a1dcb09, 0x7ffffff428673853};
-
 static eilc_status check(bool ok, eilc_error *error)
 {
     return ok ? EILC_OK : entropy_failure(error);

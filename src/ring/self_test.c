@@ -1,5 +1,4 @@
-/* A guard against a miscompiled kernel, or a processor or emulator that runs one wrongly. */
-#include "ring/ring.h"
+#include "ring/self_test.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -73,7 +72,8 @@ static void run_all(const kernels *run, const modulus *m, uint64_t other, const 
     run->add_noise(m, out->noisy, x, in->words);
 }
 
-eilc_status ring_self_test(const ring *r, eilc_error *error)
+eilc_status ring_self_test(const modulus primes[PRIME_COUNT], const char *backend_name,
+                           eilc_error *error)
 {
     struct {
         inputs in;
@@ -84,8 +84,8 @@ eilc_status ring_self_test(const ring *r, eilc_error *error)
     }
     bool same = true;
     for (size_t i = 0; i < PRIME_COUNT && same; i++) {
-        const modulus *m = &r->prime[i];
-        const uint64_t other = r->prime[1 - i].p;
+        const modulus *m = &primes[i];
+        const uint64_t other = primes[1 - i].p;
         fill_inputs(&work->in, m->p);
         run_all(m->run, m, other, &work->in, &work->got);
         run_all(&kernels_portable, m, other, &work->in, &work->expected);
@@ -96,7 +96,7 @@ eilc_status ring_self_test(const ring *r, eilc_error *error)
         return FAIL(error, EILC_SYSTEM,
                     "the %s back end computes wrong results on this machine; set "
                     "EILC_BACKEND=portable, and report the processor and compiler as a bug",
-                    r->backend_name);
+                    backend_name);
     }
     return EILC_OK;
 }

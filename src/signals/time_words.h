@@ -2,7 +2,7 @@
 #ifndef EILC_SIGNALS_TIME_WORDS_H
 #define EILC_SIGNALS_TIME_WORDS_H
 
-#include "signals/table.h"
+#include "signals/table_column.h"
 
 typedef struct {
     bool time;   /* just "time" or "t", perhaps with a unit */

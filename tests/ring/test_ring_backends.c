@@ -1,6 +1,7 @@
 /* Every back end that this processor has against the portable one, bit for bit; and the choice
  * among them. */
 #include "ring/ring.h"
+#include "ring/self_test.h"
 #include "ring/support.h"
 
 #include <stdlib.h>
@@ -218,9 +219,9 @@ static void the_self_test_catches_a_faulty_kernel(void **state)
     faulty = kernels_portable;
     ring_init(&r, PARAMS_DEFAULT, backend_at(0));
     r.prime[PRIME_P].run = &faulty;
-    assert_ok(ring_self_test(&r, NULL));
+    assert_ok(ring_self_test(r.prime, r.backend_name, NULL));
     faulty.inverse = inverse_with_a_wrong_bit;
-    assert_int_equal(ring_self_test(&r, NULL), EILC_SYSTEM);
+    assert_int_equal(ring_self_test(r.prime, r.backend_name, NULL), EILC_SYSTEM);
 }
 
 int main(void)
