@@ -6,3 +6,6 @@ endforeach()
 
 add_executable(example_stage ${PROJECT_SOURCE_DIR}/examples/machine/stage.c)
 target_link_libraries(example_stage PRIVATE eilc_static)
+
+add_library(announce_waits MODULE announce_waits.c)
+target_link_libraries(announce_waits PRIVATE ${CMAKE_DL_LIBS})

@@ -1,4 +1,4 @@
-"""The machine gets the safe input before `eilc plant` prints anything.
+"""The machine gets the safe input before `eilc plant` prints, syncs or joins anything.
 
 Standard error shares the pipe of the answers, which puts them all in one order.
 """
@@ -58,3 +58,14 @@ def test_an_invalid_reply_is_said_after_the_answer(cloud):
     plant = start_plant(cloud, key)
     assert next_line_after(plant, "0 0.1") == f"0 {BAD_REPLY} {SAFE:.17g}\n"
     assert "new key" in plant.stdout.readline()
+
+
+@pytest.mark.unsanitized
+def test_nothing_is_synced_or_joined_before_an_invalid_reply_is_answered(cloud, build):
+    key = cloud.add(PATIENT)
+    give_another_gain(cloud)
+    cloud.start()
+    plant = start_plant(cloud, key, env={"LD_PRELOAD": build / "tests/deploy/libannounce_waits.so"})
+    assert next_line_after(plant, "0 0.1") == f"0 {BAD_REPLY} {SAFE:.17g}\n"
+    assert "waits in" in plant.stdout.read()
+    assert "stopped for good" in cloud.plant(key, input="", status=1).stderr
