@@ -213,7 +213,7 @@ int machine_drive(series *s, machine_port *port)
             d.next, d.task->samples);
         s->abandoned++;
     }
-    if (s->in_doubt != 0 && !d.fatal && event == PORT_CLOSED) {
+    if (s->unconfirmed != 0 && !d.fatal && event == PORT_CLOSED) {
         begin(&d, SETTLE_SECONDS);
         say_news(&d);
     }

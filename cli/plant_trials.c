@@ -101,17 +101,17 @@ static eilc_status record(series *s, const eilc_trial *trial, eilc_error *error)
     return status == EILC_OK && due ? series_write(s, error) : status;
 }
 
-/* The client has moved on from the trial in doubt, so its figures come from the cloud's store. */
+/* The client has moved on from that trial, so its figures come from the cloud's store. */
 static eilc_status record_from_history(series *s, eilc_error *error)
 {
     eilc_history *history = NULL;
     const eilc_trial *trial = NULL;
     eilc_status status = eilc_history_open(s->key_path, s->cloud, &history, error);
     if (status == EILC_OK) {
-        status = eilc_history_trial(history, s->in_doubt, &trial, error);
+        status = eilc_history_trial(history, s->unconfirmed, &trial, error);
     }
     if (status == EILC_OK) {
-        say("trial %" PRIu64 " was stored after all", s->in_doubt);
+        say("trial %" PRIu64 " was stored after all", s->unconfirmed);
         status = record(s, trial, error);
     }
     eilc_history_free(history);
@@ -122,10 +122,10 @@ static eilc_status begin(series *s, eilc_error *error)
 {
     uint64_t number = 0;
     eilc_status status = eilc_plant_begin(s->plant, &number, error);
-    if (status == EILC_OK && s->in_doubt != 0 && number == s->in_doubt + 1) {
-        status = record_from_history(s, error);
-    } else if (status == EILC_OK && s->in_doubt != 0) {
-        s->abandoned++;
+    if (status == EILC_OK && s->unconfirmed != 0) {
+        const bool stored = eilc_plant_summary(s->plant)->trials > s->done - s->untaught;
+        status = stored ? record_from_history(s, error) : EILC_OK;
+        s->abandoned += !stored;
     }
     if (status != EILC_OK) {
         return status;
@@ -136,7 +136,7 @@ static eilc_status begin(series *s, eilc_error *error)
             number);
         s->last_done = number - 1;
     }
-    s->in_doubt = 0;
+    s->unconfirmed = 0;
     s->number = number;
     return EILC_OK;
 }
@@ -155,7 +155,7 @@ eilc_status series_begin(series *s, double patience, eilc_error *error)
 eilc_status series_end(series *s, eilc_status ended, const eilc_trial *trial, eilc_error *error)
 {
     if (ended == EILC_DISCONNECTED) {
-        s->in_doubt = s->number;
+        s->unconfirmed = s->number;
         series_say(s, "was not confirmed", error);
     }
     return ended == EILC_OK ? record(s, trial, error) : ended;

@@ -10,8 +10,8 @@ typedef struct {
     eilc_results *results; /* NULL without --out */
     uint64_t wanted;       /* 0 for no end */
 
-    uint64_t number;   /* of the trial begun last */
-    uint64_t in_doubt; /* a trial that the cloud may have stored without confirming it, or 0 */
+    uint64_t number;      /* of the trial begun last */
+    uint64_t unconfirmed; /* a trial that broke off, until a begin has succeeded; or 0 */
     uint64_t done, last_done, abandoned;
     uint64_t untaught; /* those done that taught nothing */
     double first_rms, last_rms;
@@ -24,8 +24,9 @@ typedef struct {
 
 bool series_complete(const series *s);
 
-/* Gets ready for sample 0, and settles a trial in doubt, which may complete the series. While the
- * cloud cannot be reached it tries again, for `patience` seconds or until a signal. */
+/* Gets ready for sample 0, and records a trial that was stored after all, which may complete the
+ * series. While the cloud cannot be reached it tries again, for `patience` seconds or until a
+ * signal. */
 eilc_status series_begin(series *s, double patience, eilc_error *error);
 
 /* Records the trial if `ended`, the status of eilc_plant_end(), is EILC_OK. Gives any failure. */

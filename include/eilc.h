@@ -168,7 +168,7 @@ EILC_CHECKED eilc_status eilc_plant_create(const eilc_design *design, eilc_plant
 /* From a key file, for the server at `cloud`, "HOST:PORT", or with NULL for the cloud.job beside
  * the key, in this process. It connects when first needed. Beside the key it notes how far learning
  * has come, and after EILC_BAD_REPLY leaves a marker, with which that key talks to no cloud again.
- */
+ * The plant's own threads start here, with no real-time priority and no pinning. */
 EILC_CHECKED eilc_status eilc_plant_open(const char *key_path, const char *cloud,
                                          eilc_plant **plant, eilc_error *error);
 
@@ -179,13 +179,15 @@ EILC_CHECKED eilc_status eilc_plant_open(const char *key_path, const char *cloud
 EILC_CHECKED eilc_status eilc_plant_begin(eilc_plant *plant, uint64_t *number, eilc_error *error);
 
 /* One sample: p outputs in, m inputs out. On any failure `u` is the safe input and the trial is
- * abandoned, so `u` is always the value to apply. */
+ * abandoned, so `u` is always the value to apply. It waits for no disk: after EILC_BAD_REPLY a
+ * thread writes the marker, and the next begin, summary, free or exit() waits for that. */
 EILC_CHECKED eilc_status eilc_plant_step(eilc_plant *plant, const double *y, double *u,
                                          eilc_error *error);
 
 /* After the last sample: has the cloud store the trial and learn from it. With EILC_OK both are
- * confirmed; after a failure the next begin finds out whether they happened. A plant that
- * `repeats` leaves this to a thread of its own, and returns at once. `trial` may be NULL. */
+ * confirmed; after a failure the next begin finds out whether they happened, and if so counts the
+ * trial in the summary. A plant that `repeats` leaves this to a thread of its own, and returns at
+ * once. `trial` may be NULL. */
 EILC_CHECKED eilc_status eilc_plant_end(eilc_plant *plant, const eilc_trial **trial,
                                         eilc_error *error);
 
