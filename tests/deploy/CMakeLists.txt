@@ -1,4 +1,9 @@
 eilc_test(dishonest_cloud)
+eilc_test(real_time)
+foreach(call pthread_create pthread_join pthread_cond_timedwait pthread_mutex_init
+        pthread_mutex_lock fsync fdatasync)
+    target_link_options(test_real_time PRIVATE LINKER:--wrap=${call})
+endforeach()
 
 foreach(target client_file job_file key_file message)
     eilc_fuzzer(${target} fuzzing.c)

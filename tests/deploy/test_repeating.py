@@ -6,6 +6,7 @@ import os
 import shutil
 import socket
 import sqlite3
+import statistics
 import struct
 import threading
 import time
@@ -121,7 +122,7 @@ class ClockedMachine(threading.Thread):
     def __init__(self, address):
         super().__init__(daemon=True)
         self.address, self.pause, self.running = address, 0, True
-        self.statuses, self.waits, self.trials = [], [], []
+        self.statuses, self.first_waits, self.trials, self.resent = [], [], [], []
 
     def ask(self, port, k, y):
         """A sample is sent again only if no client is there to take it."""
@@ -131,17 +132,19 @@ class ClockedMachine(threading.Thread):
                 port.send(struct.pack("<2d", k, y))
                 answered, status, v = struct.unpack("<3d", port.recv(64))
             except (ConnectionRefusedError, TimeoutError):
+                self.resent.append(len(self.statuses))
                 time.sleep(0.001)
                 continue
             assert answered == k
             self.statuses.append(status)
-            self.waits.append((k, time.monotonic() - started))
+            if k == 0:
+                self.first_waits.append(time.monotonic() - started)
             return v
 
     def run(self):
         with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as port:
             port.connect(self.address)
-            port.settimeout(2)
+            port.settimeout(4)
             while self.running:
                 y, z, trial = 0, 0, []
                 for k, r in enumerate(REFERENCE):
@@ -153,13 +156,16 @@ class ClockedMachine(threading.Thread):
                 time.sleep(self.pause)
 
     def go_on(self, trials=CLOCKED_TRIALS):
+        """Gives the median wait for sample 0, which is the one that may await an update."""
         wanted = len(self.trials) + trials
         wait_for(lambda: len(self.trials) >= wanted)
+        return statistics.median(self.first_waits[-trials:])
 
 
-def test_a_clocked_machine_has_no_sample_refused(cloud, eilc):
+def test_a_clocked_machine_is_neither_refused_nor_kept_waiting(cloud, eilc):
+    deadline = 2
     slow = ["learning.step=0.001", "machine.ranges={input: 10}"]
-    key = cloud.add(LOCAL, REPEAT, "machine.deadline=0.005", *slow)
+    key = cloud.add(LOCAL, REPEAT, f"machine.deadline={deadline}", *slow)
     cloud.start("--keep", 10**6)
 
     def start_client(address):
@@ -171,13 +177,17 @@ def test_a_clocked_machine_has_no_sample_refused(cloud, eilc):
     machine.start()
     try:
         cloud.wait_for_log("stored trial 2")
-        for step in (cloud.pause, cloud.resume, cloud.kill):
-            step()
-            machine.go_on()
+        cloud.pause()
+        waits = {"frozen": machine.go_on()}
+        cloud.resume()
+        machine.go_on()
+        cloud.kill()
+        waits["dead"] = machine.go_on()
+        assert machine.resent == []
         client.kill()
         client.wait()
         client = start_client(address)[0]
-        machine.go_on()
+        waits["restarted"] = machine.go_on()
         alone = machine.trials[-1]
         machine.pause = 0.05
         cloud.start("--keep", 10**6)
@@ -198,7 +208,7 @@ def test_a_clocked_machine_has_no_sample_refused(cloud, eilc):
     assert any(alone == approx(v, abs=1e-6) for v in candidates)
     learned = columns(cloud.history(key, "--feedforward").stdout)["v1"]
     assert learned == approx(plain_feedforward(len(stored) + 1, step=0.001), abs=1e-6)
-    for name, first in (("sample 0", True), ("the others", False)):
-        waits = sorted(1e3 * wait for k, wait in machine.waits if (k == 0) == first)
-        p99 = waits[len(waits) * 99 // 100]
-        print(f"{name}: {len(waits)} waits; 99% within {p99:.1f} ms, all within {waits[-1]:.1f} ms")
+    # Only the sample that met the dead client was sent again.
+    assert len(set(machine.resent)) <= 1
+    # A trial that awaited the cloud would take half of the deadline; these await nothing.
+    assert all(wait < deadline / 4 for wait in waits.values()), waits
