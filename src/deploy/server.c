@@ -243,6 +243,12 @@ static void close_connections(eilc_server *s)
 
 eilc_status eilc_server_run(eilc_server *server, eilc_error *error)
 {
+    if (!listener_take(server->listener)) {
+        return FAIL(error, EILC_INVALID,
+                    "the server's port, %s, is not open in this forked process; fork before "
+                    "eilc_server_run and close no descriptor, or create the server after the fork",
+                    server->address);
+    }
     TRY(prepare_to_stop(server, error)); /* again, since this may be a forked child */
     thread watcher;
     int cause = thread_start(&watcher, THREAD_PEER, "eilc-folder", watch_folder, server);

@@ -8,8 +8,10 @@
 
 #include <stddef.h>
 
-/* ---- A connection, which notices within 15 s that its peer has vanished ---- */
+/* ---- A connection ---- */
 
+/* It notices within 15 s that its peer has vanished. A forked child finds it closed, and may only
+ * free it. */
 typedef struct tcp_socket tcp_socket;
 
 /* The socket keeps the alarm. Looking up the host's name may pass the deadline. */
@@ -48,6 +50,10 @@ typedef struct tcp_listener tcp_listener;
 network_result listener_open(const char *host, const char *port, char *bound, tcp_listener **out);
 /* NULL does nothing. */
 void listener_free(tcp_listener *l);
+
+/* Call it before the next two. Until then a forked child inherits the port, as a daemon needs; from
+ * then on none does. False if this process has not inherited it. */
+bool listener_take(tcp_listener *l);
 
 /* Whether a peer waits to be accepted by `deadline`. */
 bool listener_wait(const tcp_listener *l, const event *alarm, double deadline);

@@ -81,6 +81,7 @@ static void connect_sockets(pair *p)
     char address[ADDRESS_SIZE];
     assert_int_equal(address_listen("127.0.0.1:0", address, &listener, NULL), EILC_OK);
     assert_int_equal(address_connect(address, NULL, INFINITY, &p->socket[CLIENT], NULL), EILC_OK);
+    assert_true(listener_take(listener));
     assert_true(listener_wait(listener, NULL, INFINITY));
     assert_int_equal(listener_accept(listener, address, &p->socket[SERVER]).status, NETWORK_OK);
     listener_free(listener);

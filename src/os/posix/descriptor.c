@@ -4,6 +4,7 @@
 #include "os/thread.h"
 
 #include <errno.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 /* The list changes only while forks are held off, so a child finds it whole and unlocked. */
@@ -54,4 +55,19 @@ void descriptor_close(descriptor *d)
         fork_hold(held);
         errno = cause;
     }
+}
+
+inheritable inheritable_from(int number)
+{
+    struct stat file;
+    return number >= 0 && fstat(number, &file) == 0
+               ? (inheritable){number, file.st_dev, file.st_ino}
+               : (inheritable){.number = -1};
+}
+
+int inheritable_release(inheritable *i)
+{
+    const inheritable now = inheritable_from(i->number);
+    i->number = -1;
+    return now.device == i->device && now.inode == i->inode ? now.number : -1;
 }

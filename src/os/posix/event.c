@@ -3,17 +3,17 @@
 
 #include "os/clock.h"
 #include "os/fork.h"
+#include "os/posix/descriptor.h"
 
 #include <errno.h>
 #include <math.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <sys/eventfd.h>
-#include <unistd.h>
 
 struct event {
     atomic_bool raised;
-    int counter;            /* an eventfd, readable once the event is raised */
+    descriptor counter;     /* an eventfd, readable once the event is raised */
     _Atomic uint64_t epoch; /* of the process that made the counter, or 0 */
 };
 
@@ -21,7 +21,7 @@ event *event_create(void)
 {
     event *e = malloc(sizeof *e);
     if (e != NULL) {
-        *e = (event){.counter = -1};
+        *e = (event){.counter.number = -1};
     }
     return e;
 }
@@ -29,7 +29,7 @@ event *event_create(void)
 void event_free(event *e)
 {
     if (e != NULL) {
-        close(e->counter);
+        descriptor_close(&e->counter);
         free(e);
     }
 }
@@ -39,9 +39,11 @@ int event_prepare(event *e)
     if (e->epoch == fork_epoch()) {
         return 0;
     }
-    close(e->counter);
-    e->counter = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-    if (e->counter < 0) {
+    descriptor_close(&e->counter);
+    const bool held = fork_hold(true);
+    descriptor_adopt(&e->counter, eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK));
+    fork_hold(held);
+    if (e->counter.number < 0) {
         return errno;
     }
     e->epoch = fork_epoch();
@@ -56,7 +58,7 @@ void event_raise(event *e)
     const int cause = errno;
     e->raised = true;
     if (e->epoch != 0 && e->epoch == fork_epoch()) {
-        eventfd_write(e->counter, 1);
+        eventfd_write(e->counter.number, 1);
     }
     errno = cause;
 }
@@ -68,7 +70,7 @@ bool event_raised(const event *e)
 
 bool event_wait(const event *e, double deadline)
 {
-    return wait_until(e->counter, POLLIN, NULL, deadline);
+    return wait_until(e->counter.number, POLLIN, NULL, deadline);
 }
 
 static double seconds_until(double deadline)
@@ -88,7 +90,7 @@ static bool poll_for(struct pollfd *wanted, nfds_t count, double seconds)
 bool wait_until(int number, short ready_for, const event *alarm, double deadline)
 {
     struct pollfd wanted[] = {{.fd = number, .events = ready_for},
-                              {.fd = alarm != NULL ? alarm->counter : -1, .events = POLLIN}};
+                              {.fd = alarm != NULL ? alarm->counter.number : -1, .events = POLLIN}};
     for (;;) {
         const double left = seconds_until(deadline);
         if (poll_for(wanted, 2, left)) {
