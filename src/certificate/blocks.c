@@ -30,9 +30,9 @@ double block_geometric(size_t block, double pole)
 }
 
 /* The peak follows by Cauchy and Schwarz within each block. */
-gains blocks_add_up(mat energy, size_t blocks, const double *weights)
+response_sums blocks_add_up(mat energy, size_t blocks, const double *weights)
 {
-    gains g = {0};
+    response_sums g = {0};
     for (size_t k = 0; k < energy.rows; k++) {
         double squares = 0;
         double sum = 0;
@@ -43,9 +43,9 @@ gains blocks_add_up(mat energy, size_t blocks, const double *weights)
             sum += sqrt(block_length(b) * weighted);
         }
         if (!isfinite(sum)) {
-            return GAINS_UNKNOWN;
+            return SUMS_UNKNOWN;
         }
-        g = (gains){fmax(g.rms, sqrt(squares)), fmax(g.peak, sum)};
+        g = (response_sums){fmax(g.rms, sqrt(squares)), fmax(g.peak, sum)};
     }
     return g;
 }
@@ -58,18 +58,18 @@ double error_envelope_at(const error_envelope *e, double trial)
 
 /* Trial j has the errors of updates 1 to j − 1, and the one after trial t reaches it by g_(j−1−t).
  * The trials whose oldest error falls in one block are bounded together, by the first of them. */
-gains blocks_follow(mat energy, const error_envelope *e, uint64_t trials, bool last_only)
+response_sums blocks_follow(mat energy, const error_envelope *e, uint64_t trials, bool last_only)
 {
     const size_t blocks = blocks_within(trials > 1 ? trials - 1 : 1);
-    gains most = {0};
+    response_sums most = {0};
     for (size_t oldest = last_only ? blocks - 1 : 0; oldest < blocks; oldest++) {
         const double trial = last_only ? (double)trials : block_start(oldest) + 2;
         double weights[MOST_BLOCKS];
         for (size_t b = 0; b <= oldest; b++) {
             weights[b] = error_envelope_at(e, trial - block_start(b) - block_length(b));
         }
-        const gains g = blocks_add_up(energy, oldest + 1, weights);
-        most = (gains){fmax(most.rms, g.rms), fmax(most.peak, g.peak)};
+        const response_sums g = blocks_add_up(energy, oldest + 1, weights);
+        most = (response_sums){fmax(most.rms, g.rms), fmax(most.peak, g.peak)};
     }
     return most;
 }

@@ -20,12 +20,12 @@ double block_geometric(size_t block, double pole);
 typedef struct {
     double rms;  /* √Σ‖g_j‖²: for errors that are independent from trial to trial */
     double peak; /* Σ‖g_j‖: for any */
-} gains;
+} response_sums;
 
-#define GAINS_UNKNOWN ((gains){INFINITY, INFINITY})
+#define SUMS_UNKNOWN ((response_sums){INFINITY, INFINITY})
 
 /* Over the first `blocks`. `weights`, unless NULL, multiplies the g_j of each. */
-gains blocks_add_up(mat energy, size_t blocks, const double *weights);
+response_sums blocks_add_up(mat energy, size_t blocks, const double *weights);
 
 /* The most that the tracking error is, as a share of its range, in each trial or any later one. */
 typedef struct {
@@ -38,6 +38,6 @@ double error_envelope_at(const error_envelope *e, double trial);
 
 /* With each update's error in proportion to that trial's tracking error: in trial `trials` if
  * `last_only`, and else in any up to it. */
-gains blocks_follow(mat energy, const error_envelope *e, uint64_t trials, bool last_only);
+response_sums blocks_follow(mat energy, const error_envelope *e, uint64_t trials, bool last_only);
 
 #endif

@@ -2,7 +2,7 @@
 
 #include "model/lifted.h"
 #include "scaling/check_limits.h"
-#include "scaling/exposure.h"
+#include "scaling/error_sensitivity.h"
 
 #include <math.h>
 
@@ -27,7 +27,8 @@ typedef struct {
     cause fresh, persistent, rounding, misfit;
 } causes;
 
-static causes find_causes(const draft *d, const scaled_learning *learning, const exposure *e)
+static causes find_causes(const draft *d, const scaled_learning *learning,
+                          const error_sensitivity *e)
 {
     const shape *s = &d->plan.shape;
     const gain_noise *noise = &learning->noise;
@@ -87,7 +88,7 @@ typedef struct {
     double misfit; /* and on that */
 } terms;
 
-static terms terms_of(const draft *d, const causes *c, gains g, gains own)
+static terms terms_of(const draft *d, const causes *c, response_sums g, response_sums own)
 {
     /* 2^−41 for a trial's pT samples, both ways; the other half is for the gains' own noise. */
     const double count = (double)(d->problem->samples * d->problem->outputs);
@@ -117,10 +118,11 @@ static terms terms_following(const draft *d, const causes *c, const iteration *i
         return full;
     }
     const double first = error_envelope_at(errors, 1);
-    const gains own =
+    const response_sums own =
         blocks_follow(it->energy, errors, d->problem->learning.trials, earlier != NULL);
-    terms t = terms_of(d, c, it->errors_limited,
-                       (gains){own.rms + first * it->spill.rms, own.peak + first * it->spill.peak});
+    terms t = terms_of(
+        d, c, it->errors_limited,
+        (response_sums){own.rms + first * it->spill.rms, own.peak + first * it->spill.peak});
     const double share = full.rest / narrowest;
     t.rest =
         fmin(earlier != NULL ? t.rest + share * earlier->rest : t.rest / (1 - share), full.rest);
@@ -136,8 +138,8 @@ static iteration iterate(arena *a, const draft *d, const scaled_learning *learni
     iteration it = iteration_analyse(a, d, learning->rounded.matrix, learning->codec.output_unit,
                                      lifted_apply(a, loop, d->learning.basis));
     const double gain = learning->noise.norm * learning->codec.boost;
-    it.errors_limited = (gains){gain * it.limited.rms, gain * it.limited.peak};
-    it.errors_unlimited = (gains){gain * it.unlimited.rms, gain * it.unlimited.peak};
+    it.errors_limited = (response_sums){gain * it.limited.rms, gain * it.limited.peak};
+    it.errors_unlimited = (response_sums){gain * it.unlimited.rms, gain * it.unlimited.peak};
     return it;
 }
 
@@ -156,10 +158,11 @@ analysis bound_analyse(arena *a, const draft *d, const scaled_feedback *feedback
     causes c = {0};
     if (result.feedback_stable) {
         *it = iterate(a, d, learning, &loop);
-        const exposure e = d->plan.shape.feedback == FEEDBACK_LOCAL
-                               ? (exposure){0}
-                               : exposure_of(a, exposure_response(a, &loop, samples),
-                                             &feedback->errors, learning->codec.input_unit, true);
+        const error_sensitivity e =
+            d->plan.shape.feedback == FEEDBACK_LOCAL
+                ? (error_sensitivity){0}
+                : error_sensitivity_of(a, error_sensitivity_response(a, &loop, samples),
+                                       &feedback->errors, learning->codec.input_unit, true);
         c = find_causes(d, learning, &e);
         full = terms_of(d, &c, it->errors_limited, it->limited);
         unlimited = terms_of(d, &c, it->errors_unlimited, it->unlimited);

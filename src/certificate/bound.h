@@ -15,7 +15,7 @@ typedef struct {
     double limited, unlimited; /* the bounds */
     double last;               /* that of the last trial alone */
     double likely;             /* an estimate of what a run will measure */
-    conduct twin;
+    simulated_behaviour twin;
 } analysis;
 
 typedef struct {

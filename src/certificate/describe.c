@@ -1,7 +1,7 @@
 #include "certificate/describe.h"
 
 #include "base/helpers.h"
-#include "certificate/outlook.h"
+#include "certificate/forecast.h"
 #include "law/feedforward.h"
 
 #include <inttypes.h>
@@ -170,9 +170,9 @@ void describe_design(arena *a, findings *f, const draft *d, const assessment *s,
                      const eilc_certificate *c)
 {
     const plan *p = &d->plan;
-    const error_floor floor = outlook_floor(a, d);
-    outlook_describe(f, d, s, floor);
-    outlook_on_machine(a, f, d, &s->model.twin, c);
+    const error_floor floor = forecast_floor(a, d);
+    forecast_describe(f, d, s, floor);
+    forecast_on_machine(a, f, d, &s->model.twin, c);
     describe_task(f, d->problem);
     describe_feedback(a, f, d, &s->model);
     describe_learning(a, f, d, s, c);

@@ -43,7 +43,8 @@ static void finish_envelope(error_envelope *e, bool foreseeable, bool complete)
 }
 
 /* `least` is the smallest update so far, and `before` is scratch space. */
-static void learn_and_measure(plain_loop *twin, double *before, double *least, conduct *seen)
+static void learn_and_measure(plain_loop *twin, double *before, double *least,
+                              simulated_behaviour *seen)
 {
     const size_t n = twin->plan->shape.coordinates;
     memcpy(before, twin->theta, n * sizeof *before);

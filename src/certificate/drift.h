@@ -5,7 +5,7 @@
 #include "certificate/blocks.h"
 #include "learning/draft.h"
 
-/* What the loop was seen to do, with rounded gains or without. */
+/* The loop in simulation, with rounded gains or without. */
 typedef struct {
     uint64_t watched;    /* trials */
     bool at_limits;      /* it reaches machine.limits */
@@ -15,13 +15,13 @@ typedef struct {
     double peak_input;          /* that the machine gets */
     double first_share;         /* of its range that the first trial's error takes */
     double rise;                /* the largest ratio of an update to an earlier one */
-} conduct;
+} simulated_behaviour;
 
 typedef struct {
     double size, last; /* in any trial, and in the last one watched */
     error_envelope errors;
     bool complete; /* if not, all of the problem's trials would have taken too long */
-    conduct twin;
+    simulated_behaviour twin;
 } drift;
 
 /* With `patient`, it takes some tens of seconds rather than be incomplete. `stable` says whether

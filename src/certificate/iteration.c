@@ -47,9 +47,9 @@ static double coupling(arena *a, const draft *d, mat loop, double enough)
     return rough < enough || !isfinite(rough) ? rough : mat_norm2(a, N);
 }
 
-static gains sum_of(gains x, gains y)
+static response_sums sum_of(response_sums x, response_sums y)
 {
-    return (gains){x.rms + y.rms, x.peak + y.peak};
+    return (response_sums){x.rms + y.rms, x.peak + y.peak};
 }
 
 static bool analyse_modes(arena *a, const draft *d, mat loop, mat units, mat response,
@@ -147,7 +147,7 @@ static iteration analyse_dense(arena *a, const draft *d, mat loop, mat units, ma
     const size_t n = loop.rows;
     const mat filter = filter_matrix(a, d);
     const mat power = mat_multiply(a, filter, mat_subtract(a, mat_identity(a, n), loop));
-    iteration result = {.radius = mat_spectral_radius(a, power), .unlimited = GAINS_UNKNOWN};
+    iteration result = {.radius = mat_spectral_radius(a, power), .unlimited = SUMS_UNKNOWN};
     result.stable = result.radius < 1 - 1e-13;
 
     mat_scale_cols(filter, units.v);

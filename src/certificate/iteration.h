@@ -13,31 +13,31 @@ typedef struct {
     double radius;
     bool stable;
     double grows_from; /* for a convolution, the lowest ω that grows by 1% in a trial; or 0 */
-    gains limited, unlimited; /* over the problem's trials, and over any number */
+    response_sums limited, unlimited; /* over the problem's trials, and over any number */
 
     /* `limited` is the sum of this energy's and of `spill`, which rounding spreads over all trials.
      */
     mat energy;
-    gains spill;
+    response_sums spill;
 
     /* The same from the errors that the gain is given, in their units. bound.c fills them in for a
      * matrix. */
-    gains errors_limited, errors_unlimited;
+    response_sums errors_limited, errors_unlimited;
 } iteration;
 
 #define ITERATION_UNKNOWN                                                                          \
     ((iteration){.radius = INFINITY,                                                               \
-                 .limited = GAINS_UNKNOWN,                                                         \
-                 .unlimited = GAINS_UNKNOWN,                                                       \
-                 .spill = GAINS_UNKNOWN,                                                           \
-                 .errors_limited = GAINS_UNKNOWN,                                                  \
-                 .errors_unlimited = GAINS_UNKNOWN})
+                 .limited = SUMS_UNKNOWN,                                                          \
+                 .unlimited = SUMS_UNKNOWN,                                                        \
+                 .spill = SUMS_UNKNOWN,                                                            \
+                 .errors_limited = SUMS_UNKNOWN,                                                   \
+                 .errors_unlimited = SUMS_UNKNOWN})
 
 /* For a matrix. `response` is 𝒢̃S. */
 iteration iteration_analyse(arena *a, const draft *d, mat rounded_gain, mat units, mat response);
 
 /* For a convolution, frequency by frequency, in spectrum.c. */
-iteration iteration_by_frequency(arena *a, const draft *d, const rounded_filter *rounded,
+iteration iteration_by_frequency(arena *a, const draft *d, const rounded_convolution *rounded,
                                  const codec *units, const closed_loop *machine);
 
 /* ln|f·(1 − rate)|, exact even for a rate below the rounding of 1. */

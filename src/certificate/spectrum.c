@@ -25,7 +25,7 @@ enum { LONGEST_BLOCKS = 50 };
 
 typedef struct {
     const draft *draft;
-    const small_filter *change;
+    const tap_rounding *change;
     response model, machine;
     mat units, error_units;
     size_t needed; /* blocks */
@@ -33,7 +33,7 @@ typedef struct {
     double radius, grows_from;
     mat energy;
     mat from_errors; /* the same for a disturbance of the errors, and at the worst frequency */
-    mat unfiltered;  /* the grid's figure for each output's response to ω, before any filter */
+    mat open_loop;   /* the grid's figure for each output's response to ω, before any learning */
 } survey;
 
 /* A thousand even steps, finer ones towards zero, and more across each resonance. */
@@ -115,7 +115,7 @@ static void add_energies(arena *a, survey *s, mat step, mat source, mat gain, ma
     vector_add_scaled(s->energy.v, share * margin, own.v, own.rows * own.cols);
     const mat direct = scaled_by(a, UNSCALED, seen, s->units);
     for (size_t i = 0; i < own.rows; i++) {
-        s->unfiltered.v[i] += share * vector_dot(&AT(direct, i, 0), &AT(direct, i, 0), direct.cols);
+        s->open_loop.v[i] += share * vector_dot(&AT(direct, i, 0), &AT(direct, i, 0), direct.cols);
     }
     if (p->shape.feedback != FEEDBACK_LOCAL) {
         const mat passed = mat_multiply(a, source, scaled_by(a, UNSCALED, gain, s->error_units));
@@ -133,7 +133,7 @@ static void add_energies(arena *a, survey *s, mat step, mat source, mat gain, ma
 static bool visit(arena *a, survey *s, size_t bin, double share)
 {
     const plan *p = &s->draft->plan;
-    const filter_law *law = s->draft->learning.gain.law;
+    const convolution_law *law = s->draft->learning.gain.law;
     const double omega = 2 * M_PI * (double)bin / (double)s->change->length;
     const mat model = response_at(a, &s->model, omega);
     const mat machine = response_at(a, &s->machine, omega);
@@ -145,15 +145,15 @@ static bool visit(arena *a, survey *s, size_t bin, double share)
     const mat weighted = scaled_by(a, column_repeated(a, law->root_weights, 2), model, UNSCALED);
     const double shrink = fmin(sqrt(law->lambda_max) / mat_norm2(a, weighted), 1);
     const mat seen = mat_scaled(a, machine, shrink);
-    const mat exact = filter_law_response(a, law, mat_scaled(a, model, shrink), omega);
-    const mat inverse = filter_law_solve(a, weighted, law->projection_weight);
+    const mat exact = convolution_law_response(a, law, mat_scaled(a, model, shrink), omega);
+    const mat inverse = convolution_law_solve(a, weighted, law->projection_weight);
     if (exact.rows == 0 || inverse.rows == 0) {
         return false;
     }
     const mat identity = mat_identity(a, exact.rows);
     const mat projection =
         p->convolution.window < p->shape.samples ? identity : mat_multiply_tn(a, weighted, inverse);
-    const mat gain = mat_add(a, exact, small_filter_response(a, s->change, bin));
+    const mat gain = mat_add(a, exact, tap_rounding_response(a, s->change, bin));
     const mat rates = mat_multiply(a, projection, mat_multiply(a, gain, seen));
     /* The first bin stands for zero too, which every Q-filter passes. */
     const double q = p->forgetting * (bin == 1 ? 1 : lowpass_gain(p->lowpass, omega));
@@ -184,7 +184,7 @@ static void cover_lowest(arena *a, const survey *s, const closed_loop *machine, 
         memcpy(x, next, states.cols * sizeof *x);
     }
     for (size_t i = 0; i < p; i++) {
-        exact.v[i] = s->unfiltered.v[i] > 0 ? fmax(exact.v[i] / s->unfiltered.v[i], 1) : 1;
+        exact.v[i] = s->open_loop.v[i] > 0 ? fmax(exact.v[i] / s->open_loop.v[i], 1) : 1;
     }
     mat_scale_rows(s->energy, exact.v);
 }
@@ -194,7 +194,7 @@ static void cover_lowest(arena *a, const survey *s, const closed_loop *machine, 
  * on. */
 static void cover_modes(const draft *d, mat units, mat energy)
 {
-    const filter_law *law = d->learning.gain.law;
+    const convolution_law *law = d->learning.gain.law;
     double lightest = INFINITY;
     for (size_t i = 0; i < law->outputs; i++) {
         lightest = fmin(lightest, law->root_weights.v[i]);
@@ -216,7 +216,7 @@ static void cover_modes(const draft *d, mat units, mat energy)
     }
 }
 
-iteration iteration_by_frequency(arena *a, const draft *d, const rounded_filter *rounded,
+iteration iteration_by_frequency(arena *a, const draft *d, const rounded_convolution *rounded,
                                  const codec *units, const closed_loop *machine)
 {
     const arena_mark outer = arena_save(a);
@@ -230,7 +230,7 @@ iteration iteration_by_frequency(arena *a, const draft *d, const rounded_filter 
                 .from_errors = mat_zeros(a, d->problem->outputs, LONGEST_BLOCKS),
                 .needed = blocks_within(d->problem->learning.trials),
                 .settled = true,
-                .unfiltered = mat_zeros(a, d->problem->outputs, 1),
+                .open_loop = mat_zeros(a, d->problem->outputs, 1),
                 .energy = mat_zeros(a, d->problem->outputs, LONGEST_BLOCKS)};
     const size_t last = s.change->length / 2;
     const bool *chosen = choose_bins(a, s.change->length, (mat[]){model.A, machine->A}, 2);
@@ -249,7 +249,7 @@ iteration iteration_by_frequency(arena *a, const draft *d, const rounded_filter 
     result.radius = s.radius;
     result.grows_from = s.grows_from;
     result.stable = s.radius < 1;
-    result.spill = (gains){0};
+    result.spill = (response_sums){0};
     result.limited = blocks_add_up(s.energy, s.needed, NULL);
     result.errors_limited = blocks_add_up(s.from_errors, s.needed, NULL);
     if (result.stable && s.settled) {

@@ -83,7 +83,7 @@ bool verdict_on_tiles(findings *f, tiling tiles)
 bool verdict_on_load(findings *f, const draft *d, gain_role role, double load)
 {
     const encryption_settings *e = &d->problem->encryption;
-    const bool integer = e->feedback == MODE_INTEGER;
+    const bool integer = e->feedback == FEEDBACK_INTEGER;
     if (load <= 1) {
         return true;
     }
@@ -104,7 +104,7 @@ bool verdict_on_load(findings *f, const draft *d, gain_role role, double load)
     return false;
 }
 
-/* What would make the arithmetic finer. */
+/* The cure for too coarse an arithmetic. */
 static const char *finer(const draft *d)
 {
     const encryption_settings *e = &d->problem->encryption;
@@ -112,7 +112,7 @@ static const char *finer(const draft *d)
         return "encryption.scales are too coarse; make them finer, or leave them out for automatic "
                "ones";
     }
-    if (e->feedback == MODE_INTEGER) {
+    if (e->feedback == FEEDBACK_INTEGER) {
         return "the controller's integer form is too ill-conditioned for the modulus; use "
                "encryption.feedback: refresh";
     }
@@ -121,7 +121,7 @@ static const char *finer(const draft *d)
                "learning.lowpass";
     }
     if (d->packing == PACKING_CONVOLUTION) {
-        return e->feedback == MODE_LOCAL
+        return e->feedback == FEEDBACK_LOCAL
                    ? "use a slower law, with a larger weight"
                    : "narrow machine.ranges, or use encryption.feedback: local";
     }
@@ -199,8 +199,8 @@ static void on_model(findings *f, const draft *d, const analysis *model)
     }
 }
 
-/* The simulation stands for a machine that the design cannot know, so its failures may be watched.
- */
+/* The simulation stands for a machine that the design cannot know, so a design that fails on it may
+ * still be run. */
 static void on_machine(findings *f, const draft *d, const analysis *machine)
 {
     const double allowed = d->problem->encryption.tolerance * d->scale;

@@ -1,4 +1,4 @@
-/* What speaks against a design. */
+/* The reasons for which a design is refused or not certified, and the warnings on its analysis. */
 #ifndef EILC_CERTIFICATE_VERDICT_H
 #define EILC_CERTIFICATE_VERDICT_H
 

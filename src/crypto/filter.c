@@ -122,7 +122,7 @@ static void multiply_ends(void *context)
 {
     share *s = context;
     const filter_engine *e = s->engine;
-    const tiling *t = &e->ends->shape;
+    const tiling *t = &e->ends->tiling;
     const size_t channels = e->layout.channels;
     const size_t across = tiling_across(t);
     for (size_t i = s->thread; i < tiling_down(t); i += e->threads) {
@@ -155,7 +155,7 @@ static product *sum_directly(share *s, size_t output, size_t place)
 {
     const filter_engine *e = s->engine;
     const filter_layout *f = &e->layout;
-    const size_t pieces = tiling_down(&e->taps->shape);
+    const size_t pieces = tiling_down(&e->taps->tiling);
     for (size_t block = place < pieces ? 0 : place + 1 - pieces;
          block <= place && block < filter_blocks(f); block++) {
         const size_t tile = ((place - block) * f->outputs + output) * f->channels;

@@ -14,7 +14,7 @@ eilc_status gain_allocate(const ring *r, const tiling *t, gain **out, eilc_error
         return OUT_OF_MEMORY(error);
     }
     g->ring = r;
-    g->shape = *t;
+    g->tiling = *t;
     g->count = tiling_count(t);
     *out = g;
     return EILC_OK;

@@ -56,7 +56,7 @@ void gain_workspace_free(gain_workspace *w)
 
 static void prepare(const share *s, size_t column, operand *out)
 {
-    const tiling *t = &s->g->shape;
+    const tiling *t = &s->g->tiling;
     const size_t next = column + s->threads < tiling_across(t) ? column + s->threads : column;
     operand_prepare_fetching(s->ev->ring, &s->inputs[column], t->width == 1 ? t->stride : 1,
                              &s->g->tiles[column], &s->inputs[next], out);
@@ -64,7 +64,7 @@ static void prepare(const share *s, size_t column, operand *out)
 
 static void finish(const share *s, size_t tile_row)
 {
-    const tiling *t = &s->g->shape;
+    const tiling *t = &s->g->tiling;
     const size_t slots = tiling_slots(t);
     uint8_t *reply = s->replies + tile_row * reply_bytes(s->ev->ring->id, slots);
     product_finish_reply(s->ev, &s->w->sums[s->thread], slots, t->stride, reply);
@@ -83,7 +83,7 @@ static void sum_columns(void *context)
 static void prepare_columns(void *context)
 {
     const share *s = context;
-    for (size_t column = s->thread; column < tiling_across(&s->g->shape); column += s->threads) {
+    for (size_t column = s->thread; column < tiling_across(&s->g->tiling); column += s->threads) {
         prepare(s, column, &s->w->operands[column]);
     }
 }
@@ -91,8 +91,8 @@ static void prepare_columns(void *context)
 static void multiply_rows(void *context)
 {
     const share *s = context;
-    const size_t across = tiling_across(&s->g->shape);
-    for (size_t i = s->thread; i < tiling_down(&s->g->shape); i += s->threads) {
+    const size_t across = tiling_across(&s->g->tiling);
+    for (size_t i = s->thread; i < tiling_down(&s->g->tiling); i += s->threads) {
         for (size_t column = 0; column < across; column++) {
             product_add(s->ev, &s->w->sums[s->thread], s->g, i * across + column,
                         &s->w->operands[column]);
@@ -126,7 +126,7 @@ void gain_apply(evaluator *ev, gain_workspace *w, const gain *g, const rlwe *inp
     const size_t threads = w->helper != NULL ? 2 : 1;
     share shares[] = {{ev, w, g, inputs, replies, 0, threads},
                       {w->helper, w, g, inputs, replies, 1, threads}};
-    if (tiling_down(&g->shape) > 1) {
+    if (tiling_down(&g->tiling) > 1) {
         run_shares(prepare_columns, shares);
         run_shares(multiply_rows, shares);
     } else {

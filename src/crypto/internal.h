@@ -27,7 +27,7 @@ typedef struct {
 
 struct gain {
     const ring *ring;
-    tiling shape;
+    tiling tiling;
     size_t count;
     rgsw tiles[];
 };

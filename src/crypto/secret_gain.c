@@ -59,7 +59,7 @@ static eilc_status encrypt_tile(secret_key *key, const int64_t *matrix, gain *g,
     uint64_t *message = key->scratch[2];
     TRY(encrypt_zero(key, key->transform, gain_row(g, 2 * tile), error));
     TRY(encrypt_zero(key, key->transform, gain_row(g, 2 * tile + 1), error));
-    encode_tile(&g->shape, matrix, tile, q->p, message);
+    encode_tile(&g->tiling, matrix, tile, q->p, message);
     q->run->forward(q, message, message);
     times_special(key->ring, message, message);
     q->run->add(q, rows->by_b.b, rows->by_b.b, message, RING_N);

@@ -90,7 +90,7 @@ eilc_status split_table_of_gain(const gain *g, split_table **out, eilc_error *er
     if (copy == NULL) {
         return OUT_OF_MEMORY(error);
     }
-    const eilc_status status = split_table_allocate(g->ring, &g->shape, out, error);
+    const eilc_status status = split_table_allocate(g->ring, &g->tiling, out, error);
     for (size_t i = 0; status == EILC_OK && i < g->count; i++) {
         const row first = gain_row(g, 2 * i);
         memcpy(copy[PRIME_Q], first.part[PRIME_Q]->b, sizeof(poly));
@@ -143,7 +143,7 @@ eilc_status split_ahead(evaluator *ev, split_operand *scratch, const gain *g, si
         m->run->multiply(m, sum->part[i].a, scratch->a[i], second.part[i]->a);
     }
     sum->started = true;
-    product_finish_reply(ev, sum, split_samples(&g->shape), g->shape.stride, reply);
+    product_finish_reply(ev, sum, split_samples(&g->tiling), g->tiling.stride, reply);
     return EILC_OK;
 }
 

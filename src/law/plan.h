@@ -10,7 +10,7 @@
 /* What integer feedback re-encrypts. The values are stored in files. */
 typedef enum { FED_BACK_CONTROL = 1, FED_BACK_TOTAL = 2 } fed_back_flags; /* u_fb; u_fb + v */
 
-/* A convolution learns Θ = V − offset. Its increment is the filter's result plus `shapes`, weighted
+/* A convolution learns Θ = V − offset. Its increment is the taps' result plus `shapes`, weighted
  * by the results of GAIN_NEAR and GAIN_FAR. */
 typedef struct {
     codec ends[END_GAINS];

@@ -1,4 +1,4 @@
-/* A design while it is being made: what every choice of scales starts from. */
+/* A design while it is being made: the exact gains and the ranges, from which the scales follow. */
 #ifndef EILC_LEARNING_DRAFT_H
 #define EILC_LEARNING_DRAFT_H
 

@@ -6,10 +6,10 @@ gain_run gain_run_create(arena *a, gain_map map)
 {
     gain_run run = {.map = map};
     if (map.law != NULL) {
-        run.filter = filter_run_create(a, map.law, map.rounded != NULL);
+        run.law = convolution_run_create(a, map.law, map.rounded != NULL);
     }
     if (map.rounded != NULL) {
-        run.change = small_filter_run_create(a, &map.rounded->change);
+        run.change = tap_rounding_run_create(a, &map.rounded->change);
     }
     return run;
 }
@@ -38,11 +38,11 @@ void gain_run_apply(gain_run *run, const double *e, double *increment)
         apply(map->matrix, e, increment);
         return;
     }
-    filter_run_apply(&run->filter, map->law->samples, e, increment);
+    convolution_run_apply(&run->law, map->law->samples, e, increment);
     if (map->rounded != NULL) {
-        const rounded_filter *r = map->rounded;
-        small_filter_add(run->change, false, e, increment);
-        add_ends(r->ends, map->law->samples, r->rows, e, r->shapes, increment);
+        const rounded_convolution *r = map->rounded;
+        tap_rounding_add(run->change, false, e, increment);
+        add_ends(r->ends, map->law->samples, r->rows, e, r->patterns, increment);
     }
 }
 
@@ -54,22 +54,22 @@ void gain_run_transpose(gain_run *run, const double *increment, double *e)
         apply_transpose_add(map->matrix, increment, e);
         return;
     }
-    filter_run_transpose(&run->filter, map->law->samples, increment, e);
+    convolution_run_transpose(&run->law, map->law->samples, increment, e);
     if (map->rounded != NULL) {
-        const rounded_filter *r = map->rounded;
-        small_filter_add(run->change, true, increment, e);
-        add_ends(r->ends, map->law->samples, r->shapes, increment, r->rows, e);
+        const rounded_convolution *r = map->rounded;
+        tap_rounding_add(run->change, true, increment, e);
+        add_ends(r->ends, map->law->samples, r->patterns, increment, r->rows, e);
     }
 }
 
 double gain_run_cost(const gain_run *run)
 {
     enum { OVERHEAD = 400 }; /* of one sample, in multiplications' worth of time */
-    const filter_law *law = run->map.law;
+    const convolution_law *law = run->map.law;
     if (law == NULL) {
         return (double)run->map.matrix.rows * (double)run->map.matrix.cols;
     }
-    const size_t sample = OVERHEAD + 2 * banded_entries(&run->filter.smoother.forward) +
+    const size_t sample = OVERHEAD + 2 * banded_entries(&run->law.smoother.forward) +
                           4 * (law->inputs + law->outputs) * law->finite.A.rows;
     return (double)law->samples * (double)sample;
 }

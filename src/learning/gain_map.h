@@ -4,28 +4,28 @@
 #define EILC_LEARNING_GAIN_MAP_H
 
 #include "law/plan.h"
-#include "learning/filter_law.h"
-#include "learning/small_filter.h"
+#include "learning/convolution_law.h"
+#include "learning/tap_rounding.h"
 
-/* A rounded convolution is the law's steady part, the change in its taps, and shapesᵀ·rows on the
+/* A rounded convolution is the law's steady part, the change in its taps, and patternsᵀ·rows on the
  * samples at the two ends. */
 typedef struct {
-    small_filter change;
+    tap_rounding change;
     end_samples ends;
-    mat shapes, rows;
-} rounded_filter;
+    mat patterns, rows;
+} rounded_convolution;
 
 typedef struct {
-    mat matrix;                    /* n_Θ × pT; no rows for a convolution */
-    const filter_law *law;         /* for a convolution */
-    const rounded_filter *rounded; /* or NULL, for the exact law */
+    mat matrix;                         /* n_Θ × pT; no rows for a convolution */
+    const convolution_law *law;         /* for a convolution */
+    const rounded_convolution *rounded; /* or NULL, for the exact law */
 } gain_map;
 
 /* One at work. Only the first function allocates. */
 typedef struct {
     gain_map map;
-    filter_run filter;
-    small_filter_run *change;
+    convolution_run law;
+    tap_rounding_run *change;
 } gain_run;
 
 gain_run gain_run_create(arena *a, gain_map map);

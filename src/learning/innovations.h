@@ -1,4 +1,4 @@
-/* The gains of plant/smoother.h, by Chandrasekhar's recursion in square-root form. The filter
+/* The Kalman gains of law/smoother.h, by Chandrasekhar's recursion in square-root form. The filter
  * starts from a known state, so its covariance grows by Y·Yᵀ at each sample, where Y has as many
  * columns as B. Y and the gains follow by rotations alone, in O(n²·m) a sample. */
 #ifndef EILC_LEARNING_INNOVATIONS_H

@@ -10,7 +10,7 @@ typedef struct {
 } state_space;
 
 /* z⁺ = F z + G y + W r + R u,  u = H z + J r + D y + v.
- * Every matrix has its full shape; z may have no entries. */
+ * Every matrix has its full size; z may have no entries. */
 typedef struct {
     mat F, G, W, R, H, J, D, z0;
 } controller;

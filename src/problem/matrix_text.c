@@ -11,7 +11,7 @@ typedef struct {
     const char *at, *end;
     bool allow_complex;
     size_t rows, cols, filled; /* complete rows, their length, and entries in the open row */
-    mat real, imaginary;       /* empty during the pass that finds the shape */
+    mat real, imaginary;       /* empty during the pass that finds the size */
 } scanner;
 
 static bool sees(const scanner *s, const char *characters)
@@ -157,11 +157,11 @@ mat matrix_text_parse(arena *a, span text, const char *context, mat *imaginary)
                     .at = text.start,
                     .end = text.start + text.length,
                     .allow_complex = imaginary != NULL};
-    scanner shape = fill;
-    read_matrix(&shape);
-    fill.real = mat_zeros(a, shape.rows, shape.cols);
+    scanner size = fill;
+    read_matrix(&size);
+    fill.real = mat_zeros(a, size.rows, size.cols);
     if (imaginary != NULL) {
-        fill.imaginary = mat_zeros(a, shape.rows, shape.cols);
+        fill.imaginary = mat_zeros(a, size.rows, size.cols);
     }
     bool transposed = read_matrix(&fill);
     if (imaginary != NULL) { /* MATLAB's ' conjugates */

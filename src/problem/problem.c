@@ -61,7 +61,7 @@ static void read_problem(arena *a, void *context)
     p->reference =
         read_signal(field_required(field_child(root, "reference"),
                                    "give a list or a file with a row for each sample"),
-                    (signal_shape){output_extent(a, p), 0, p->sample_time, 'r', p, false});
+                    (signal_wanted){output_extent(a, p), 0, p->sample_time, 'r', p, false});
     p->samples = p->reference.rows;
     read_controller(field_child(root, "controller"), p);
     read_simulation(field_child(root, "simulation"), p);

@@ -1,14 +1,13 @@
 /* A problem as the rest of the library sees it: checked, sampled, with every default filled in and
- * every shape complete. T is `samples`, m `inputs` and p `outputs`. A matrix marked optional has no
- * rows when the user left it out. */
+ * every matrix at its full size. T is `samples`, m `inputs` and p `outputs`. A matrix marked
+ * optional has no rows when the user left it out. */
 #ifndef EILC_PROBLEM_PROBLEM_H
 #define EILC_PROBLEM_PROBLEM_H
 
 #include "model/system.h"
-#include "ring/params.h"
+#include "protocol/shape.h"
 
 typedef enum { LAW_GRADIENT, LAW_NORM_OPTIMAL, LAW_PD, LAW_MATRIX } learning_law;
-typedef enum { MODE_REFRESH, MODE_INTEGER, MODE_LOCAL } feedback_choice;
 typedef enum { PACKING_BLOCK, PACKING_COLUMN, PACKING_NONE, PACKING_CONVOLUTION } gain_packing;
 
 typedef struct {
@@ -35,7 +34,7 @@ typedef struct {
 } learning_settings;
 
 typedef struct {
-    feedback_choice feedback; /* MODE_LOCAL if there is no controller */
+    feedback_mode feedback; /* FEEDBACK_LOCAL if there is no controller */
     gain_packing packing;
     bool packing_given; /* if not, it is only the first that the design tries */
     params_id parameters;
@@ -51,8 +50,8 @@ typedef struct {
     mat lower, upper; /* m × 1; infinite by default */
     double deadline;
     mat safe_input;            /* optional, to hold the last input: m × 1, inside the limits */
-    bool repeat_without_cloud; /* only with MODE_LOCAL */
-    size_t late_replies;       /* below T; 0 unless MODE_REFRESH */
+    bool repeat_without_cloud; /* only with FEEDBACK_LOCAL */
+    size_t late_replies;       /* below T; 0 unless FEEDBACK_REFRESH */
 } machine_settings;
 
 typedef struct {

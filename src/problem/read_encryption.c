@@ -41,7 +41,7 @@ static const char *matrix_only_key(const eilc_problem *problem)
                 {l->cutoff_given, "learning.cutoff"},
                 {l->full_coordinates, "learning.coordinates: full"},
                 {problem->encryption.fixed_scales, "encryption.scales"},
-                {problem->encryption.feedback == MODE_INTEGER, "encryption.feedback: integer"}};
+                {problem->encryption.feedback == FEEDBACK_INTEGER, "encryption.feedback: integer"}};
     for (size_t i = 0; i < sizeof keys / sizeof *keys; i++) {
         if (keys[i].given) {
             return keys[i].key;
@@ -69,20 +69,20 @@ void read_encryption(field section, eilc_problem *problem)
     encryption_settings *e = &problem->encryption;
     field_check_keys(section, ENCRYPTION_KEYS);
     field feedback = field_child(section, "feedback");
-    e->feedback =
-        (feedback_choice)field_choice(feedback, WORDS("refresh", "integer", "local"), MODE_REFRESH);
+    e->feedback = (feedback_mode)field_choice(feedback, WORDS("refresh", "integer", "local"),
+                                              FEEDBACK_REFRESH);
     if (problem->learning.inject_reference) {
-        if (field_given(feedback) && e->feedback != MODE_LOCAL) {
+        if (field_given(feedback) && e->feedback != FEEDBACK_LOCAL) {
             field_fail(feedback,
                        "puts the controller in the cloud, but with learning.inject: "
                        "reference the drive closes its own loop; use local, or remove it");
         }
-        e->feedback = MODE_LOCAL;
+        e->feedback = FEEDBACK_LOCAL;
     } else if (!problem->has_controller) {
-        if (e->feedback == MODE_INTEGER) {
+        if (e->feedback == FEEDBACK_INTEGER) {
             field_fail(feedback, "is integer, but there is no controller; add one, or use local");
         }
-        e->feedback = MODE_LOCAL;
+        e->feedback = FEEDBACK_LOCAL;
     }
     e->parameters = (params_id)field_choice(field_child(section, "parameters"),
                                             WORDS("default", "paper"), PARAMS_DEFAULT);

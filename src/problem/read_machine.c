@@ -119,20 +119,21 @@ static void read_safe_input(field f, extent inputs, machine_settings *machine)
 static void read_outages(field section, eilc_problem *problem)
 {
     machine_settings *machine = &problem->machine;
-    const feedback_choice mode = problem->encryption.feedback;
+    const feedback_mode mode = problem->encryption.feedback;
     field without = field_child(section, "without_cloud");
     machine->repeat_without_cloud = field_choice(without, WORDS("stop", "repeat"), 0) == 1;
-    if (machine->repeat_without_cloud && mode != MODE_LOCAL) {
+    if (machine->repeat_without_cloud && mode != FEEDBACK_LOCAL) {
         field_fail(without, "is repeat, but the cloud runs the controller, so the machine cannot "
                             "go on without it; use encryption.feedback: local");
     }
     field late = field_child(section, "late_replies");
     const size_t misses = field_whole(late, 0, problem->samples - 1, 0);
-    if (misses > 0 && mode == MODE_INTEGER) {
+    if (misses > 0 && mode == FEEDBACK_INTEGER) {
         field_fail(late, "cannot be used with integer feedback, which keeps the controller's state "
                          "in the cloud; use encryption.feedback: refresh");
     }
-    machine->late_replies = mode == MODE_REFRESH ? misses : 0; /* a local step awaits no reply */
+    machine->late_replies =
+        mode == FEEDBACK_REFRESH ? misses : 0; /* a local step awaits no reply */
 }
 
 void read_machine(field section, eilc_problem *problem)

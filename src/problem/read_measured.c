@@ -15,29 +15,29 @@
 
 typedef struct {
     field f;
-    signal_shape shape;
+    signal_wanted wanted;
 } attempt;
 
-static signal_shape shape_of(field f, size_t channels, double sample_time, char letter)
+static signal_wanted wanted_of(field f, size_t channels, double sample_time, char letter)
 {
-    return (signal_shape){.channels = extent_of(f.a, f.name, channels, "response"),
-                          .sample_time = sample_time,
-                          .letter = letter,
-                          .recorded = letter != 'r'};
+    return (signal_wanted){.channels = extent_of(f.a, f.name, channels, "response"),
+                           .sample_time = sample_time,
+                           .letter = letter,
+                           .recorded = letter != 'r'};
 }
 
 static void try_signal(arena *a, void *context)
 {
     const attempt *t = context;
     const arena_mark mark = arena_save(a);
-    read_signal(t->f, t->shape);
+    read_signal(t->f, t->wanted);
     arena_release(a, mark, NULL);
 }
 
-static bool reads_as(field f, signal_shape shape)
+static bool reads_as(field f, signal_wanted wanted)
 {
     eilc_error unused;
-    return arena_try(f.a, try_signal, &(attempt){f, shape}, &unused) == EILC_OK;
+    return arena_try(f.a, try_signal, &(attempt){f, wanted}, &unused) == EILC_OK;
 }
 
 /* The model's outputs are the reference's channels, and its inputs follow from them. */
@@ -57,7 +57,7 @@ static void split_responses(const system_request *request, field f, size_t count
         outputs = 1;
         while (count > 1 && outputs <= count &&
                (count % outputs != 0 ||
-                !reads_as(reference, shape_of(reference, outputs, problem->sample_time, 'r')))) {
+                !reads_as(reference, wanted_of(reference, outputs, problem->sample_time, 'r')))) {
             outputs++;
         }
         if (outputs > count) {
@@ -96,11 +96,11 @@ static void read_impulse(const system_request *request, field f, measured_respon
     given = given.rows < given.cols ? mat_transpose(f.a, given) : given;
     size_t count = given.cols - (given.cols > 1 && first_column_steps_evenly(given));
     for (size_t fewer = given.cols > 2 ? given.cols - 2 : 1; fewer < count; fewer++) {
-        count = reads_as(f, shape_of(f, fewer, period, 0)) ? fewer : count;
+        count = reads_as(f, wanted_of(f, fewer, period, 0)) ? fewer : count;
     }
-    signal_shape shape = shape_of(f, count, period, 0);
-    shape.problem = request->problem;
-    measured->values = read_signal(f, shape);
+    signal_wanted wanted = wanted_of(f, count, period, 0);
+    wanted.problem = request->problem;
+    measured->values = read_signal(f, wanted);
     split_responses(request, f, count, measured);
 }
 

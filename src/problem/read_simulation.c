@@ -23,10 +23,10 @@ void read_simulation(field section, eilc_problem *problem)
                    m, plural(m), p, plural(p), problem->inputs, problem->outputs);
     }
     extent outputs = output_extent(section.a, problem);
-    signal_shape shape = {outputs, problem->samples, problem->sample_time, 0, problem, false};
-    s->disturbance = read_signal(field_child(section, "disturbance"), shape);
-    shape.channels = input_extent(section.a, problem);
-    s->input_disturbance = read_signal(field_child(section, "input_disturbance"), shape);
+    signal_wanted wanted = {outputs, problem->samples, problem->sample_time, 0, problem, false};
+    s->disturbance = read_signal(field_child(section, "disturbance"), wanted);
+    wanted.channels = input_extent(section.a, problem);
+    s->input_disturbance = read_signal(field_child(section, "input_disturbance"), wanted);
     field noise = field_child(section, "noise");
     s->noise =
         field_given(noise) ? read_nonnegative_channels(noise, outputs) : mat_zeros(section.a, p, 1);

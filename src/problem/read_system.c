@@ -268,9 +268,9 @@ static delayed_system read_transfer_matrix(const system_request *request, field 
 {
     arena *a = num.a;
     const bool common = !is_polynomial_matrix(den) && !is_grid(den);
-    const node *shape = is_polynomial_matrix(num) ? num.value : den.value;
-    const size_t p = shape->count;
-    const size_t m = shape->items[0].kind == NODE_LIST ? shape->items[0].count : 0;
+    const node *grid = is_polynomial_matrix(num) ? num.value : den.value;
+    const size_t p = grid->count;
+    const size_t m = grid->items[0].kind == NODE_LIST ? grid->items[0].count : 0;
     require_grid(num, p, m);
     if (!common) {
         require_grid(den, p, m);

@@ -3,27 +3,27 @@
 #include "base/capacity.h"
 #include "problem/notes.h"
 
-mat read_signal(field f, signal_shape shape)
+mat read_signal(field f, signal_wanted wanted)
 {
     if (!field_given(f)) {
-        return mat_zeros(f.a, shape.samples, shape.channels.count);
+        return mat_zeros(f.a, wanted.samples, wanted.channels.count);
     }
-    table t = source_read(f, (source_options){.columns = shape.channels.count, .signal = true});
+    table t = source_read(f, (source_options){.columns = wanted.channels.count, .signal = true});
     channels_found found = channels_of(f.a, t,
                                        (channels_wanted){.subject = field_context(f),
-                                                         .channels = shape.channels,
-                                                         .sample_time = shape.sample_time,
-                                                         .letter = shape.letter,
-                                                         .lenient = !shape.recorded});
+                                                         .channels = wanted.channels,
+                                                         .sample_time = wanted.sample_time,
+                                                         .letter = wanted.letter,
+                                                         .lenient = !wanted.recorded});
     mat m = found.values;
-    for (size_t i = 0; shape.problem != NULL && i < DOUBTS; i++) {
+    for (size_t i = 0; wanted.problem != NULL && i < DOUBTS; i++) {
         if (found.warnings[i] != NULL) {
-            problem_warn(f.a, shape.problem, found.warnings[i]);
+            problem_warn(f.a, wanted.problem, found.warnings[i]);
         }
     }
-    if (shape.samples != 0 && m.rows != shape.samples) {
+    if (wanted.samples != 0 && m.rows != wanted.samples) {
         field_fail(f, "has %zu sample%s, but the reference has %zu; give one row for each", m.rows,
-                   plural(m.rows), shape.samples);
+                   plural(m.rows), wanted.samples);
     }
     if (m.rows < 2) {
         field_fail(f, "has only one sample; give one row for each sample of the trial");

@@ -2,7 +2,7 @@
 #ifndef EILC_PROBLEM_SERIES_H
 #define EILC_PROBLEM_SERIES_H
 
-#include "problem/shapes.h"
+#include "problem/read_matrix.h"
 
 typedef struct {
     extent channels;
@@ -11,10 +11,10 @@ typedef struct {
     char letter;           /* with 'v', a header's v1, v2, ... choose the columns; or 0 */
     eilc_problem *problem; /* unless NULL, gets the warnings about the file */
     bool recorded;         /* an instrument wrote it: a file that reads in two ways is refused */
-} signal_shape;
+} signal_wanted;
 
 /* Takes the signal's transpose too, and checks and drops columns of times or sample numbers. A
  * field that is not given is zero. */
-mat read_signal(field f, signal_shape shape);
+mat read_signal(field f, signal_wanted wanted);
 
 #endif

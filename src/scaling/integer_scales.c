@@ -3,7 +3,7 @@
 #include "scaling/feedback_scales.h"
 
 #include "model/columns.h"
-#include "scaling/exposure.h"
+#include "scaling/error_sensitivity.h"
 #include "scaling/integer_rounding.h"
 #include "scaling/quantise.h"
 
@@ -63,14 +63,15 @@ static integer_units units_at(arena *a, const search *s, const double *bits)
         .boost = 1};
 }
 
-/* A quick likeness of the certificate's bound. Signals stay far inside their ranges, and learning
+/* A quick estimate of the certificate's bound. Signals stay far inside their ranges, and learning
  * meets y's noise through a whole tile. */
 static double harm(arena *a, const search *s, const double *bits)
 {
     const arena_mark mark = arena_save(a);
     const integer_units units = units_at(a, s, bits);
     const scaled_feedback f = integer_round(a, s->draft, &units, false);
-    const exposure e = exposure_of(a, s->response, &f.errors, units.output, false);
+    const error_sensitivity e =
+        error_sensitivity_of(a, s->response, &f.errors, units.output, false);
     const bool block = s->draft->packing == PACKING_BLOCK;
     const double slots = block ? RING_N : (double)s->draft->theta.rows;
     const double learning = NOISE_SIGMA * sqrt(slots) * mat_max_abs(units.output);
@@ -119,7 +120,7 @@ static integer_units choose(arena *a, const draft *d)
     const closed_loop loop = close_loop(a, &d->problem->plant, &d->cloud);
     search s = {.draft = d,
                 .control_units = mat_zeros(a, reach.rows, 1),
-                .response = exposure_response(a, &loop, p->shape.samples),
+                .response = error_sensitivity_response(a, &loop, p->shape.samples),
                 .most = {log2(half / (double)(d->problem->samples * d->problem->outputs)) -
                              LEARNING_BITS - 1,
                          log2(half) - 2, log2(half) - 2},

@@ -14,7 +14,7 @@ static mat each_input(arena *a, const gain_request *request, mat column)
 
 double quantise_terms(const gain_request *request)
 {
-    return request->folded ? (double)request->tiles.width : 1;
+    return request->componentwise ? (double)request->tiles.width : 1;
 }
 
 /* An encoded input is off by half a unit, and a difference of two by a whole one. */
@@ -36,7 +36,7 @@ static double noise_limit(const gain_request *request, mat entries)
         const size_t rows = t->rows - top < t->height ? t->rows - top : t->height;
         size = fmax(size, mat_frobenius((mat){rows, t->cols, &AT(entries, top, 0)}));
     }
-    const double signals = request->folded ? 2 : 1;
+    const double signals = request->componentwise ? 2 : 1;
     const double inputs =
         NOISE_SIGMA * NOISE_SIGMA * signals * quantise_terms(request) * size * size;
     return NOISE_TAIL * sqrt(inputs + product_variance(request->parameters, tiling_across(t))) +

@@ -14,7 +14,7 @@ typedef struct {
     mat ranges;   /* of the inputs; the column repeats, like a codec's units */
     tiling tiles; /* with `limbs` rows for each of the gain's */
     unsigned limbs;
-    bool folded; /* each input is R ⊟ Y, folded from component-wise ciphertexts */
+    bool componentwise; /* each input is R ⊟ Y, packed from component-wise ciphertexts */
 } gain_request;
 
 typedef struct {

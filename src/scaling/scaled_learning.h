@@ -1,4 +1,4 @@
-/* The learning gain as integers, with what its products do wrong. */
+/* The learning gain as integers, with the noise and rounding of its products. */
 #ifndef EILC_SCALING_SCALED_LEARNING_H
 #define EILC_SCALING_SCALED_LEARNING_H
 

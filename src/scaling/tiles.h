@@ -1,10 +1,10 @@
-/* The choice of a tile's shape. */
+/* The choice of a tile's height and width. */
 #ifndef EILC_SCALING_TILES_H
 #define EILC_SCALING_TILES_H
 
 #include "crypto/tiling.h"
 
-/* The shape that makes encrypting, multiplying and decrypting cheapest together. */
+/* The tiles that make encrypting, multiplying and decrypting cheapest together. */
 tiling tiles_cheapest(size_t rows, size_t cols);
 
 /* All rows in one tile, if they fit, and as many columns as leaves room for. */

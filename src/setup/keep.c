@@ -2,20 +2,20 @@
 
 typedef struct {
     arena *from, *to;
-} keeper;
+} arena_pair;
 
-static void keep_block(keeper k, const void *inside)
+static void keep_block(arena_pair k, const void *inside)
 {
     arena_move(k.from, k.to, inside);
 }
 
-static void keep_codec(keeper k, const codec *c)
+static void keep_codec(arena_pair k, const codec *c)
 {
     keep_block(k, c->input_unit.v);
     keep_block(k, c->output_unit.v);
 }
 
-static void keep_smoother(keeper k, const smoother_model *model)
+static void keep_smoother(arena_pair k, const smoother_model *model)
 {
     keep_block(k, model->A.v);
     keep_block(k, model->B.v);
@@ -24,7 +24,8 @@ static void keep_smoother(keeper k, const smoother_model *model)
     keep_block(k, model->tail.v);
 }
 
-static void keep_convolution(keeper k, const filter_law *law, const rounded_filter *rounded)
+static void keep_convolution(arena_pair k, const convolution_law *law,
+                             const rounded_convolution *rounded)
 {
     keep_block(k, law);
     keep_block(k, law->root_weights.v);
@@ -39,7 +40,7 @@ static void keep_convolution(keeper k, const filter_law *law, const rounded_filt
 void keep_design(arena *scratch, eilc_design *design, const draft *d,
                  const scaled_feedback *feedback, const scaled_learning *learning)
 {
-    const keeper k = {scratch, design->memory};
+    const arena_pair k = {scratch, design->memory};
     plan *p = &design->plan;
     *p = d->plan;
     design->packing = d->packing;

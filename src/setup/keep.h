@@ -1,4 +1,4 @@
-/* What outlasts the making of a design. */
+/* Moves a finished design's results out of the arena in which it was worked out. */
 #ifndef EILC_SETUP_KEEP_H
 #define EILC_SETUP_KEEP_H
 

@@ -2,12 +2,12 @@
 
 #include "model/columns.h"
 #include "model/decompose.h"
-#include "scaling/filter_scales.h"
+#include "scaling/convolution_scales.h"
 #include "scaling/tiles.h"
 
 #include <math.h>
 
-enum { MOST_LIMBS = 3, MOST_FILTER_LIMBS = 5 };
+enum { MOST_LIMBS = 3, MOST_CONVOLUTION_LIMBS = 5 };
 
 /* The likely deviation at which another limb is not worth its cost, as a share of the amplitude,
  * and of the first error where each trial has its own scale. A fine machine's error is far below
@@ -35,7 +35,7 @@ static gain_request request_for(const draft *d, unsigned limbs)
                           .ranges = d->plan.error_range,
                           .tiles = learning_tiles(d, limbs),
                           .limbs = limbs,
-                          .folded = d->plan.shape.feedback == FEEDBACK_INTEGER};
+                          .componentwise = d->plan.shape.feedback == FEEDBACK_INTEGER};
 }
 
 static quantised quantise(arena *a, const draft *d, const scaled_feedback *feedback,
@@ -49,7 +49,8 @@ static quantised quantise(arena *a, const draft *d, const scaled_feedback *feedb
         return quantise_fixed(a, request, e->r, e->s, e->L, kept);
     }
     /* Integer feedback learns from the very ciphertexts of y that its controller got. */
-    const mat units = {request->folded ? d->problem->outputs : 0, 1, feedback->codec.input_unit.v};
+    const mat units = {request->componentwise ? d->problem->outputs : 0, 1,
+                       feedback->codec.input_unit.v};
     return quantise_automatic(a, request, quantise_balanced_bits(request), units);
 }
 
@@ -72,10 +73,10 @@ static bool differs_from_model(const simulation_settings *s)
 
 /* `parts` is NULL for a matrix. */
 static scaled_learning scale(arena *a, const draft *d, const scaled_feedback *feedback,
-                             const filter_parts *parts, unsigned limbs)
+                             const convolution_parts *parts, unsigned limbs)
 {
     if (parts != NULL) {
-        return filter_scales(a, d, parts, limbs);
+        return convolution_scales(a, d, parts, limbs);
     }
     const gain_request request = request_for(d, limbs);
     const quantised q = quantise(a, d, feedback, &request);
@@ -107,13 +108,13 @@ static bool good_enough(const draft *d, const analysis *s)
 /* On the model alone, so that the simulated machine has no say in the design. A convolution starts
  * from an estimate, since each analysis simulates every long trial. */
 static scaled_learning choose(arena *a, const draft *d, const scaled_feedback *feedback,
-                              const filter_parts *parts, analysis *best)
+                              const convolution_parts *parts, analysis *best)
 {
     const encryption_settings *e = &d->problem->encryption;
-    const unsigned most = parts != NULL                                   ? MOST_FILTER_LIMBS
+    const unsigned most = parts != NULL                                   ? MOST_CONVOLUTION_LIMBS
                           : e->fixed_scales || d->packing == PACKING_NONE ? 1
                                                                           : MOST_LIMBS;
-    const unsigned fewest = parts != NULL ? filter_scales_limbs(a, d, parts, most) : 1;
+    const unsigned fewest = parts != NULL ? convolution_scales_limbs(a, d, parts, most) : 1;
     const arena_mark mark = arena_save(a);
     for (unsigned limbs = fewest;; limbs++) {
         const scaled_learning learning = scale(a, d, feedback, parts, limbs);
@@ -140,7 +141,8 @@ scaled_learning learning_scales(arena *a, const draft *d, const scaled_feedback 
 {
     const simulation_settings *simulated = &d->problem->simulation;
     const bool convolves = d->learning.gain.law != NULL;
-    const filter_parts parts = convolves ? filter_parts_find(a, d) : (filter_parts){0};
+    const convolution_parts parts =
+        convolves ? convolution_parts_find(a, d) : (convolution_parts){0};
     const scaled_learning learning = choose(a, d, feedback, convolves ? &parts : NULL, &out->model);
     out->simulated = differs_from_model(simulated);
     out->machine = learning.load <= 1 && out->simulated

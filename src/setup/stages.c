@@ -20,21 +20,14 @@ typedef struct {
     findings findings;
     draft draft;
     const char *remark;
-} workshop;
-
-static feedback_mode mode_of(feedback_choice choice)
-{
-    return choice == MODE_REFRESH   ? FEEDBACK_REFRESH
-           : choice == MODE_INTEGER ? FEEDBACK_INTEGER
-                                    : FEEDBACK_LOCAL;
-}
+} attempt;
 
 static plan outline(const eilc_problem *problem)
 {
     return (plan){
         .shape = {.version = SHAPE_VERSION,
                   .parameters = problem->encryption.parameters,
-                  .feedback = mode_of(problem->encryption.feedback),
+                  .feedback = problem->encryption.feedback,
                   .client_accumulates = !problem->encryption.fixed_scales,
                   .samples = problem->samples,
                   .inputs = problem->inputs,
@@ -55,7 +48,7 @@ static plan outline(const eilc_problem *problem)
         .stepping.late_replies = problem->machine.late_replies};
 }
 
-static bool choose_controller(arena *a, workshop *w)
+static bool choose_controller(arena *a, attempt *w)
 {
     draft *d = &w->draft;
     shape *s = &d->plan.shape;
@@ -71,7 +64,7 @@ static bool choose_controller(arena *a, workshop *w)
     return true;
 }
 
-static void design_matrix(arena *a, workshop *w, const closed_loop *loop)
+static void design_matrix(arena *a, attempt *w, const closed_loop *loop)
 {
     draft *d = &w->draft;
     d->modes = modes_find(a, d->problem, loop);
@@ -82,13 +75,13 @@ static void design_matrix(arena *a, workshop *w, const closed_loop *loop)
     }
 }
 
-static void design_convolution(arena *a, workshop *w, const closed_loop *loop)
+static void design_convolution(arena *a, attempt *w, const closed_loop *loop)
 {
     draft *d = &w->draft;
-    const filter_law law = filter_law_design(a, d->problem, loop);
+    const convolution_law law = convolution_law_design(a, d->problem, loop);
     d->lambda_max = law.lambda_max;
     if (law.lambda_max > 0) {
-        const filter_kernel kernel = filter_law_kernel(a, &law);
+        const null_projection kernel = convolution_law_projection(a, &law);
         d->learning.gain.law = arena_copy(a, &law, 1, sizeof law);
         d->plan.convolution.projection = kernel.smoother;
         d->plan.convolution.window = kernel.window;
@@ -96,8 +89,8 @@ static void design_convolution(arena *a, workshop *w, const closed_loop *loop)
     }
 }
 
-/* Everything in floating point. */
-static bool design_exactly(arena *a, workshop *w)
+/* The stages in floating point, before any rounding. */
+static bool design_exactly(arena *a, attempt *w)
 {
     draft *d = &w->draft;
     const eilc_problem *problem = d->problem;
@@ -148,14 +141,15 @@ static void complete_plan(draft *d, const scaled_feedback *feedback,
     for (size_t i = 0; learning->rounded.rounded != NULL && i < END_GAINS; i++) {
         p->shape.reach[i] = learning->reach[i];
         p->convolution.ends[i] = learning->ends[i];
-        p->convolution.shapes = learning->rounded.rounded->shapes;
+        p->convolution.shapes = learning->rounded.rounded->patterns;
     }
     p->guard.rise = model->iteration.stable ? model->twin.rise : 1;
     p->shape.sealed_bytes = plan_sealed_bytes(p);
 }
 
-/* More rows let less through, and are taken where they cost next to nothing. */
-static void plan_check(workshop *w, const scaled_learning *learning, const analysis *model)
+/* The checksum of updates. More rows catch a smaller change, and are taken where they cost next to
+ * nothing. */
+static void plan_check(attempt *w, const scaled_learning *learning, const analysis *model)
 {
     plan *p = &w->draft.plan;
     const size_t values = p->shape.coordinates + p->shape.samples * p->shape.outputs;
@@ -194,7 +188,7 @@ static scaled_feedback scale_feedback(arena *a, draft *d)
     return first.load <= 1 && ranges_make_room(a, d, &first.errors) ? refresh_scales(a, d) : first;
 }
 
-static void design_scales(arena *a, workshop *w)
+static void design_scales(arena *a, attempt *w)
 {
     draft *d = &w->draft;
     findings *f = &w->findings;
@@ -227,7 +221,7 @@ static void design_scales(arena *a, workshop *w)
 
 static void work(arena *a, void *context)
 {
-    workshop *w = context;
+    attempt *w = context;
     eilc_design *design = w->design;
     const eilc_problem *problem = design->problem;
     eilc_certificate *c = &design->certificate;
@@ -275,7 +269,7 @@ static void work(arena *a, void *context)
 /* Two arenas are in use, so that only the results stay; a failure in either ends the work. */
 static void work_in_scratch(arena *kept, void *context)
 {
-    workshop *w = context;
+    attempt *w = context;
     eilc_error error;
     const eilc_status status = arena_try(w->scratch, work, w, &error);
     if (status != EILC_OK) {
@@ -287,8 +281,7 @@ eilc_status stages_run(const eilc_problem *problem, gain_packing packing, const 
                        eilc_design **design, eilc_error *error)
 {
     *design = NULL;
-    workshop w = {
-        .design = malloc(sizeof(eilc_design)), .draft.packing = packing, .remark = remark};
+    attempt w = {.design = malloc(sizeof(eilc_design)), .draft.packing = packing, .remark = remark};
     if (w.design == NULL) {
         return OUT_OF_MEMORY(error);
     }

@@ -1,6 +1,6 @@
-/* Gives a field's numbers the shape that the rest of the problem implies. */
-#ifndef EILC_PROBLEM_SHAPES_H
-#define EILC_PROBLEM_SHAPES_H
+/* Gives a field's numbers the rows and columns that the rest of the problem implies. */
+#ifndef EILC_PROBLEM_READ_MATRIX_H
+#define EILC_PROBLEM_READ_MATRIX_H
 
 #include "problem/source.h"
 #include "signals/channels.h"

@@ -1,7 +1,7 @@
 /* What a law differs by from its steady part. That has a low rank, so a few random errors show all
- * of its shapes (Halko, Martinsson and Tropp), and it dies away from the ends, so a trial without
+ * of its patterns (Halko, Martinsson and Tropp), and it dies away from the ends, so a trial without
  * its middle has the same one. */
-#include "scaling/filter_parts.h"
+#include "scaling/convolution_parts.h"
 
 #include "base/helpers.h"
 #include "learning/random.h"
@@ -16,7 +16,7 @@ static const double ROUNDING = 1e-12;
 
 /* The difference, normalised. */
 typedef struct {
-    filter_run finite, steady;
+    convolution_run finite, steady;
     mat ranges, inverse_sizes;
     double *in, *other;
     uint64_t seed;
@@ -27,8 +27,8 @@ static void difference_apply(difference *c, size_t samples, bool transposed, con
 {
     const mat first = transposed ? c->inverse_sizes : c->ranges;
     const mat last = transposed ? c->ranges : c->inverse_sizes;
-    void (*run)(filter_run *, size_t, const double *, double *) =
-        transposed ? filter_run_transpose : filter_run_apply;
+    void (*run)(convolution_run *, size_t, const double *, double *) =
+        transposed ? convolution_run_transpose : convolution_run_apply;
     memmove(c->in, in, samples * first.rows * sizeof *in);
     mat_scale_cols((mat){samples, first.rows, c->in}, first.v);
     run(&c->finite, samples, c->in, out);
@@ -46,7 +46,7 @@ static void difference_probe(difference *c, size_t samples, bool transposed, dou
     difference_apply(c, samples, transposed, c->in, out);
 }
 
-/* The blocks at each end outside of which both its shapes and its rows are negligible. */
+/* The blocks at each end outside of which both its patterns and its rows are negligible. */
 static size_t find_reach(arena *a, difference *c, const filter_layout *f, double tolerance)
 {
     size_t reach = 1;
@@ -63,10 +63,10 @@ static size_t find_reach(arena *a, difference *c, const filter_layout *f, double
     return reach;
 }
 
-/* Each row of the result is a shape, and then the inner product that gives its weight. */
+/* Each row of the result is a pattern, and then the inner product that gives its weight. */
 static mat find_terms(arena *a, const draft *d, difference *c, size_t samples, double tolerance)
 {
-    const filter_law *law = c->finite.law;
+    const convolution_law *law = c->finite.law;
     const size_t length = samples * law->inputs;
     const size_t most = smaller(2 * law->finite.A.rows + law->inputs, length);
     const arena_mark mark = arena_save(a);
@@ -103,7 +103,7 @@ static mat find_terms(arena *a, const draft *d, difference *c, size_t samples, d
 
 /* Most of the correction dies away quickly, and needs tiles for the outermost blocks alone. This
  * turns the rows so that those come first. */
-static void split_by_reach(arena *a, filter_parts *parts, double tolerance)
+static void split_by_reach(arena *a, convolution_parts *parts, double tolerance)
 {
     const filter_layout *f = &parts->layout;
     const size_t rank = parts->rows.rows;
@@ -135,18 +135,18 @@ static void split_by_reach(arena *a, filter_parts *parts, double tolerance)
         }
         arena_release(a, mark, NULL);
     }
-    mat_set_block(parts->shapes, 0, 0, mat_multiply(a, turn, parts->shapes));
+    mat_set_block(parts->patterns, 0, 0, mat_multiply(a, turn, parts->patterns));
     mat_set_block(parts->rows, 0, 0, mat_multiply(a, turn, parts->rows));
     arena_release(a, mark, NULL);
 }
 
-void filter_parts_correct(arena *a, const draft *d, double tolerance, filter_parts *parts)
+void convolution_parts_correct(arena *a, const draft *d, double tolerance, convolution_parts *parts)
 {
-    const filter_law *law = d->learning.gain.law;
+    const convolution_law *law = d->learning.gain.law;
     const arena_mark mark = arena_save(a);
     const size_t widest = law->inputs > law->outputs ? law->inputs : law->outputs;
-    difference c = {.finite = filter_run_create(a, law, false),
-                    .steady = filter_run_create(a, law, true),
+    difference c = {.finite = convolution_run_create(a, law, false),
+                    .steady = convolution_run_create(a, law, true),
                     .ranges = d->plan.error_range,
                     .inverse_sizes = mat_reciprocals(a, parts->sizes),
                     .in = mat_zeros(a, law->samples, widest).v,
@@ -165,8 +165,8 @@ void filter_parts_correct(arena *a, const draft *d, double tolerance, filter_par
     parts->reach[0] = outline.reach[0];
     parts->counts[0] = terms.rows;
     const arena_mark found = arena_save(a);
-    parts->shapes = mat_block(a, terms, 0, 0, terms.rows, samples * law->inputs);
-    parts->rows = mat_block(a, terms, 0, parts->shapes.cols, terms.rows, samples * law->outputs);
+    parts->patterns = mat_block(a, terms, 0, 0, terms.rows, samples * law->inputs);
+    parts->rows = mat_block(a, terms, 0, parts->patterns.cols, terms.rows, samples * law->outputs);
     arena_release_between(a, mark, found);
     split_by_reach(a, parts, tolerance);
     parts->ends_norm = mat_norm2(a, parts->rows);

@@ -1,4 +1,4 @@
-#include "learning/small_filter.h"
+#include "learning/tap_rounding.h"
 
 #include "base/apply.h"
 #include "base/helpers.h"
@@ -7,20 +7,20 @@
 #include <kiss_fftr.h>
 #include <math.h>
 
-struct small_filter_run {
-    const small_filter *filter;
+struct tap_rounding_run {
+    const tap_rounding *change;
     kiss_fftr_cfg forward, backward;
     float *signal;
     kiss_fft_cpx *channels, *sum;
     double *peaks;
 };
 
-static size_t bins(const small_filter *f)
+static size_t bins(const tap_rounding *f)
 {
     return f->length / 2 + 1;
 }
 
-static kiss_fft_cpx *spectrum(const small_filter *f, size_t input, size_t output)
+static kiss_fft_cpx *spectrum(const tap_rounding *f, size_t input, size_t output)
 {
     return (kiss_fft_cpx *)f->spectra + (input * f->outputs + output) * bins(f);
 }
@@ -48,12 +48,12 @@ static double load(float *signal, size_t length, const double *values, size_t co
     return peak;
 }
 
-small_filter small_filter_create(arena *a, mat taps, size_t outputs)
+tap_rounding tap_rounding_create(arena *a, mat taps, size_t outputs)
 {
     enum { SHORTEST = 512 };
     const size_t lags = taps.cols / outputs;
     const size_t samples = (lags + 1) / 2;
-    small_filter f = {
+    tap_rounding f = {
         .samples = samples,
         .inputs = taps.rows,
         .outputs = outputs,
@@ -74,7 +74,7 @@ small_filter small_filter_create(arena *a, mat taps, size_t outputs)
     return f;
 }
 
-mat small_filter_response(arena *a, const small_filter *f, size_t bin)
+mat tap_rounding_response(arena *a, const tap_rounding *f, size_t bin)
 {
     const mat real = mat_copy(a, f->sizes);
     const mat imaginary = mat_copy(a, f->sizes);
@@ -110,7 +110,7 @@ static double worst_norm(mat sums, size_t rows)
 }
 
 /* A trial's convolution is part of the circulant with these eigenvalues. */
-double small_filter_norm(arena *a, const small_filter *f, mat rows, mat cols)
+double tap_rounding_norm(arena *a, const tap_rounding *f, mat rows, mat cols)
 {
     const arena_mark mark = arena_save(a);
     const mat sums = mat_zeros(a, bins(f), f->inputs + f->outputs);
@@ -125,7 +125,7 @@ double small_filter_norm(arena *a, const small_filter *f, mat rows, mat cols)
     return norm;
 }
 
-double small_filter_pieces_norm(arena *a, mat taps, size_t outputs, size_t piece, size_t length)
+double tap_rounding_pieces_norm(arena *a, mat taps, size_t outputs, size_t piece, size_t length)
 {
     const arena_mark mark = arena_save(a);
     const size_t lags = taps.cols / outputs;
@@ -147,10 +147,10 @@ double small_filter_pieces_norm(arena *a, mat taps, size_t outputs, size_t piece
     return norm;
 }
 
-small_filter_run *small_filter_run_create(arena *a, const small_filter *f)
+tap_rounding_run *tap_rounding_run_create(arena *a, const tap_rounding *f)
 {
     const size_t most = f->inputs > f->outputs ? f->inputs : f->outputs;
-    const small_filter_run run = {.filter = f,
+    const tap_rounding_run run = {.change = f,
                                   .forward = transform_create(a, f->length, false),
                                   .backward = transform_create(a, f->length, true),
                                   .signal = arena_alloc(a, f->length, sizeof(float)),
@@ -161,9 +161,9 @@ small_filter_run *small_filter_run_create(arena *a, const small_filter *f)
 }
 
 /* Leaves one channel's spectrum in run->sum, and gives what it is to be multiplied by. */
-static double mix(small_filter_run *run, bool transposed, size_t channel)
+static double mix(tap_rounding_run *run, bool transposed, size_t channel)
 {
-    const small_filter *f = run->filter;
+    const tap_rounding *f = run->change;
     const size_t sources = transposed ? f->inputs : f->outputs;
     double largest = 1e-300;
     for (size_t j = 0; j < sources; j++) {
@@ -189,9 +189,9 @@ static double mix(small_filter_run *run, bool transposed, size_t channel)
     return largest / (double)f->length;
 }
 
-void small_filter_add(small_filter_run *run, bool transposed, const double *in, double *out)
+void tap_rounding_add(tap_rounding_run *run, bool transposed, const double *in, double *out)
 {
-    const small_filter *f = run->filter;
+    const tap_rounding *f = run->change;
     const size_t sources = transposed ? f->inputs : f->outputs;
     const size_t targets = transposed ? f->outputs : f->inputs;
     for (size_t j = 0; j < sources; j++) {

@@ -1,7 +1,7 @@
-/* A convolution with what rounding did to a filter's taps, by FFT. Those changes are so small that
- * single precision holds them to 1e-14 of the filter. */
-#ifndef EILC_LEARNING_SMALL_FILTER_H
-#define EILC_LEARNING_SMALL_FILTER_H
+/* A convolution with what rounding did to a gain's taps, by FFT. Those changes are so small that
+ * single precision holds them to 1e-14 of the gain. */
+#ifndef EILC_LEARNING_TAP_ROUNDING_H
+#define EILC_LEARNING_TAP_ROUNDING_H
 
 #include "base/matrix.h"
 
@@ -12,25 +12,25 @@ typedef struct {
     size_t length;  /* of the transforms */
     mat sizes;      /* m × p: what each spectrum was divided by */
     float *spectra; /* for each pair, length/2 + 1 complex numbers */
-} small_filter;
+} tap_rounding;
 
-small_filter small_filter_create(arena *a, mat taps, size_t outputs);
+tap_rounding tap_rounding_create(arena *a, mat taps, size_t outputs);
 
 /* Its response at 2π·bin/length, as in learning/response.h. */
-mat small_filter_response(arena *a, const small_filter *f, size_t bin);
+mat tap_rounding_response(arena *a, const tap_rounding *f, size_t bin);
 
 /* A bound on its 2-norm, with rows and columns scaled by these. */
-double small_filter_norm(arena *a, const small_filter *f, mat rows, mat cols);
+double tap_rounding_norm(arena *a, const tap_rounding *f, mat rows, mat cols);
 
 /* For any taps, with a row for each input and `outputs` columns for each lag: the most, over the
  * frequencies of a transform of this length, that the norms of their pieces' responses add up to.
  */
-double small_filter_pieces_norm(arena *a, mat taps, size_t outputs, size_t piece, size_t length);
+double tap_rounding_pieces_norm(arena *a, mat taps, size_t outputs, size_t piece, size_t length);
 
-typedef struct small_filter_run small_filter_run;
-small_filter_run *small_filter_run_create(arena *a, const small_filter *f);
+typedef struct tap_rounding_run tap_rounding_run;
+tap_rounding_run *tap_rounding_run_create(arena *a, const tap_rounding *f);
 
 /* v += Δ·e or, if `transposed`, e += Δᵀ·v. Does not allocate. */
-void small_filter_add(small_filter_run *run, bool transposed, const double *in, double *out);
+void tap_rounding_add(tap_rounding_run *run, bool transposed, const double *in, double *out);
 
 #endif

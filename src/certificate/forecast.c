@@ -1,4 +1,4 @@
-#include "certificate/outlook.h"
+#include "certificate/forecast.h"
 
 #include "model/decompose.h"
 
@@ -11,17 +11,17 @@ static const double LITTLE = 0.1;
 static const double USUAL_RELATIVE_WEIGHT = 1e-3;
 static const double BUSY_LINK = 100; /* Mbit/s */
 
-error_floor outlook_floor(arena *a, const draft *d)
+error_floor forecast_floor(arena *a, const draft *d)
 {
     if (d->learning.gain.law != NULL) {
-        const double left = filter_law_residual(a, d->learning.gain.law, d->first_error);
+        const double left = convolution_law_residual(a, d->learning.gain.law, d->first_error);
         return (error_floor){left, NAN};
     }
     return (error_floor){modes_residual(a, &d->modes, d->first_error, false),
                          modes_residual(a, &d->modes, d->first_error, true)};
 }
 
-static void describe_course(findings *f, const char *topic, const conduct *twin)
+static void describe_course(findings *f, const char *topic, const simulated_behaviour *twin)
 {
     findings_line(f, topic,
                   "the RMS error goes from %.3g in trial 1 to %.3g in trial %" PRIu64
@@ -29,7 +29,8 @@ static void describe_course(findings *f, const char *topic, const conduct *twin)
                   twin->first_rms, twin->last_rms, twin->watched, twin->peak_input);
 }
 
-static void warn_of_idleness(findings *f, const draft *d, const conduct *twin, double floor)
+static void warn_of_idleness(findings *f, const draft *d, const simulated_behaviour *twin,
+                             double floor)
 {
     const learning_settings *l = &d->problem->learning;
     const double learnable = twin->first_rms - floor;
@@ -60,7 +61,7 @@ static void warn_of_idleness(findings *f, const draft *d, const conduct *twin, d
                      l->forgetting < 1 || l->lowpass > 0 ? ", or filter and forget less" : "");
 }
 
-void outlook_describe(findings *f, const draft *d, const assessment *s, error_floor floor)
+void forecast_describe(findings *f, const draft *d, const assessment *s, error_floor floor)
 {
     describe_course(f, "On the model", &s->model.twin);
     if (s->simulated) {
@@ -87,8 +88,8 @@ void outlook_describe(findings *f, const draft *d, const assessment *s, error_fl
     }
 }
 
-void outlook_on_machine(arena *a, findings *f, const draft *d, const conduct *model,
-                        const eilc_certificate *c)
+void forecast_on_machine(arena *a, findings *f, const draft *d, const simulated_behaviour *model,
+                         const eilc_certificate *c)
 {
     const plan *p = &d->plan;
     const double radius = mat_spectral_radius(a, d->problem->plant.A);

@@ -1,6 +1,6 @@
 /* One number decides the scales: the *budget*, which is the 1-norm of each row of digits. Errors
  * get q/2 over it for their levels, so a larger one means finer taps and louder noise. */
-#include "scaling/filter_scales.h"
+#include "scaling/convolution_scales.h"
 
 #include "base/helpers.h"
 #include "crypto/secret.h"
@@ -42,10 +42,11 @@ typedef struct {
 
 /* Noise is white, and meets the model's mean gain; the errors, and so the rounding's effect, may
  * all be where that gain is largest. The budget is the one with the least bound. */
-static balance find_balance(arena *a, const draft *d, const filter_parts *parts, unsigned limbs)
+static balance find_balance(arena *a, const draft *d, const convolution_parts *parts,
+                            unsigned limbs)
 {
     enum { TAIL = 13, LIKELY = 4 }; /* standard deviations, with the bound's margin for the ends */
-    const filter_law *law = d->learning.gain.law;
+    const convolution_law *law = d->learning.gain.law;
     const arena_mark mark = arena_save(a);
     smoother s = smoother_create(a,
                                  &(smoother_model){law->finite.A,
@@ -80,7 +81,8 @@ static balance find_balance(arena *a, const draft *d, const filter_parts *parts,
     return best;
 }
 
-unsigned filter_scales_limbs(arena *a, const draft *d, const filter_parts *parts, unsigned most)
+unsigned convolution_scales_limbs(arena *a, const draft *d, const convolution_parts *parts,
+                                  unsigned most)
 {
     unsigned limbs = 1;
     while (limbs < most && find_balance(a, d, parts, limbs).likely > GOOD_ENOUGH) {
@@ -123,7 +125,7 @@ static void copy_lags(mat to, size_t to_lead, mat from, size_t from_lead, size_t
 }
 
 /* The taps as the gain's tiling has them, and in `rounded` as the law's are. */
-static digits round_taps(arena *a, const filter_parts *parts, double budget, unsigned limbs,
+static digits round_taps(arena *a, const convolution_parts *parts, double budget, unsigned limbs,
                          mat rounded)
 {
     const filter_layout *f = &parts->layout;
@@ -132,7 +134,7 @@ static digits round_taps(arena *a, const filter_parts *parts, double budget, uns
     copy_lags(kept, f->lead, parts->taps, f->samples - 1, p);
     digits split = split_rows(a, kept, column_filled(a, kept.rows, 1), budget, limbs);
     copy_lags(rounded, f->samples - 1, kept, f->lead, p);
-    split.norm = filter_parts_norm(a, f, kept);
+    split.norm = convolution_parts_norm(a, f, kept);
     const mat entries = mat_zeros(a, f->taps, split.entries.rows * p);
     for (size_t i = 0; i < split.entries.rows; i++) {
         mat_set_block(entries, 0, i * p, (mat){f->taps, p, &AT(split.entries, i, 0)});
@@ -142,7 +144,7 @@ static digits round_taps(arena *a, const filter_parts *parts, double budget, uns
 }
 
 /* Where column `index` of a gain of this reach stands in the correction's rows, or past them. */
-static size_t end_column(const filter_parts *parts, size_t reach, size_t index)
+static size_t end_column(const convolution_parts *parts, size_t reach, size_t index)
 {
     const filter_layout *f = &parts->layout;
     const size_t block = filter_end_block(f, reach, index / f->block / f->channels);
@@ -153,7 +155,7 @@ static size_t end_column(const filter_parts *parts, size_t reach, size_t index)
 }
 
 /* Rounds one gain's share of the correction into `rounded`, about as finely as the taps. */
-static digits round_ends(arena *a, const filter_parts *parts, size_t tier, double budget,
+static digits round_ends(arena *a, const convolution_parts *parts, size_t tier, double budget,
                          double precision, mat rounded)
 {
     const filter_layout *f = &parts->layout;
@@ -197,7 +199,7 @@ static tiling end_tiles(const filter_layout *f, mat entries)
                     .stride = stride};
 }
 
-/* What one gain's results do wrong, normalised. Slot i of a tile gets the noise of the input's
+/* The noise in one gain's results, normalised. Slot i of a tile gets the noise of the input's
  * coefficients from (i − j)·stride on through row j, negated if they wrap around X^N = −1. */
 static gain_noise end_noise(arena *a, const tiling *t, const digits *split, params_id parameters)
 {
@@ -247,36 +249,38 @@ static void set_levels(codec *c, double levels, params_id parameters)
 }
 
 /* From normalised units to the problem's. */
-static rounded_filter *restore_units(arena *a, const draft *d, const filter_parts *parts,
-                                     mat change, mat rows)
+static rounded_convolution *restore_units(arena *a, const draft *d, const convolution_parts *parts,
+                                          mat change, mat rows)
 {
     const size_t p = d->plan.shape.outputs;
     const mat inverse_ranges = mat_reciprocals(a, d->plan.error_range);
-    rounded_filter r = {.ends = parts->ends, .shapes = mat_copy(a, parts->shapes), .rows = rows};
+    rounded_convolution r = {
+        .ends = parts->ends, .patterns = mat_copy(a, parts->patterns), .rows = rows};
     mat_scale_rows(change, parts->sizes.v);
     mat_scale_cols((mat){change.rows * change.cols / p, p, change.v}, inverse_ranges.v);
-    r.change = small_filter_create(a, change, p);
+    r.change = tap_rounding_create(a, change, p);
     const size_t samples = rows.rows * (parts->ends.head + parts->ends.tail);
     mat_scale_cols((mat){samples, p, r.rows.v}, inverse_ranges.v);
-    mat_scale_cols((mat){samples, change.rows, r.shapes.v}, parts->sizes.v);
+    mat_scale_cols((mat){samples, change.rows, r.patterns.v}, parts->sizes.v);
     return arena_copy(a, &r, 1, sizeof r);
 }
 
-scaled_learning filter_scales(arena *a, const draft *d, const filter_parts *parts, unsigned limbs)
+scaled_learning convolution_scales(arena *a, const draft *d, const convolution_parts *parts,
+                                   unsigned limbs)
 {
     const params_id parameters = d->plan.shape.parameters;
     const size_t p = d->plan.shape.outputs;
     const double budget = find_balance(a, d, parts, limbs).budget;
     const mat taps = mat_zeros(a, parts->taps.rows, parts->taps.cols);
     const mat rows = mat_zeros(a, parts->rows.rows, parts->rows.cols);
-    const digits filter = round_taps(a, parts, budget, limbs, taps);
-    scaled_learning s = {.filter = parts->layout, .codec = filter.codec};
+    const digits tap_digits = round_taps(a, parts, budget, limbs, taps);
+    scaled_learning s = {.filter = parts->layout, .codec = tap_digits.codec};
     s.filter.outputs *= limbs;
     s.tiles[GAIN_LEARNING] = filter_tiling(&s.filter);
-    s.entries[GAIN_LEARNING] = filter.entries;
+    s.entries[GAIN_LEARNING] = tap_digits.entries;
 
-    double widest = fmax(filter.widest, 1);
-    s.noise = taps_noise(&s.filter, budget * filter.norm, parameters);
+    double widest = fmax(tap_digits.widest, 1);
+    s.noise = taps_noise(&s.filter, budget * tap_digits.norm, parameters);
     for (size_t tier = 0; tier < END_GAINS && parts->counts[tier] > 0; tier++) {
         const digits split = round_ends(a, parts, tier, budget,
                                         rounding_size(budget, s.filter.taps * p, limbs), rows);
@@ -309,7 +313,7 @@ scaled_learning filter_scales(arena *a, const draft *d, const filter_parts *part
     vector_add_scaled(taps.v, -1, parts->taps.v, taps.rows * taps.cols);
     s.rounded =
         (gain_map){.law = d->learning.gain.law, .rounded = restore_units(a, d, parts, taps, rows)};
-    const double change = small_filter_norm(a, &s.rounded.rounded->change,
+    const double change = tap_rounding_norm(a, &s.rounded.rounded->change,
                                             mat_reciprocals(a, parts->sizes), d->plan.error_range);
     s.misfit = (change + (rows.rows > 0 ? ends_misfit : 0) + parts->left_out) * budget * levels *
                sqrt((double)(s.filter.samples * p));

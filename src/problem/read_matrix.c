@@ -1,4 +1,4 @@
-#include "problem/shapes.h"
+#include "problem/read_matrix.h"
 
 #include "model/decompose.h"
 
@@ -22,7 +22,7 @@ static bool fits(size_t count, extent e)
     return e.count == 0 || e.count == count;
 }
 
-static mat shaped(field f, mat m, extent rows, extent cols)
+static mat fitted(field f, mat m, extent rows, extent cols)
 {
     if (fits(m.rows, rows) && fits(m.cols, cols)) {
         return m;
@@ -54,7 +54,7 @@ mat read_matrix(field f, extent rows, extent cols)
     if (!field_given(f)) {
         return mat_zeros(f.a, rows.count, cols.count);
     }
-    return shaped(f, numbers(f, cols.count), rows, cols);
+    return fitted(f, numbers(f, cols.count), rows, cols);
 }
 
 mat read_square(field f)
@@ -113,7 +113,7 @@ mat read_gain(field f, extent rows, extent cols)
         if (count == 1 && m.v[0] == 0) {
             return mat_zeros(f.a, rows.count, cols.count);
         }
-        return shaped(f, m, rows, cols);
+        return fitted(f, m, rows, cols);
     }
     if (count != 1 && count != rows.count) {
         field_fail(f,

@@ -1,6 +1,6 @@
 /* How errors in the controller reach the output, within one trial. */
-#ifndef EILC_SCALING_EXPOSURE_H
-#define EILC_SCALING_EXPOSURE_H
+#ifndef EILC_SCALING_ERROR_SENSITIVITY_H
+#define EILC_SCALING_ERROR_SENSITIVITY_H
 
 #include "scaling/feedback_scales.h"
 
@@ -11,13 +11,13 @@ typedef struct {
 
 typedef struct {
     effect fresh, persistent, rounding, misfit;
-} exposure;
+} error_sensitivity;
 
 /* The outputs' response to an error in each entry of [u_fb; z⁺], one sample under another. */
-mat exposure_response(arena *a, const closed_loop *loop, size_t samples);
+mat error_sensitivity_response(arena *a, const closed_loop *loop, size_t samples);
 
 /* `units` has a row for each output. Without `whole_trial`, the noises' `trial` is left out. */
-exposure exposure_of(arena *a, mat response, const step_errors *errors, mat units,
-                     bool whole_trial);
+error_sensitivity error_sensitivity_of(arena *a, mat response, const step_errors *errors, mat units,
+                                       bool whole_trial);
 
 #endif

@@ -1,4 +1,4 @@
-#include "scaling/filter_parts.h"
+#include "scaling/convolution_parts.h"
 
 #include "base/helpers.h"
 #include "learning/random.h"
@@ -11,7 +11,7 @@
 static const double NEGLIGIBLE = 1e-8;
 
 /* A pulse in the last sample shows the lags up to zero, and one in the first the rest. */
-static mat find_taps(arena *a, filter_run *steady, mat ranges)
+static mat find_taps(arena *a, convolution_run *steady, mat ranges)
 {
     const size_t samples = steady->law->samples;
     const size_t m = steady->law->inputs;
@@ -24,7 +24,7 @@ static mat find_taps(arena *a, filter_run *steady, mat ranges)
         const size_t at = places[turn % 2];
         const size_t j = turn / 2;
         AT(pulse, at, j) = ranges.v[j];
-        filter_run_apply(steady, samples, pulse.v, v.v);
+        convolution_run_apply(steady, samples, pulse.v, v.v);
         AT(pulse, at, j) = 0;
         for (size_t k = 0; k < samples; k++) {
             for (size_t i = 0; i < m; i++) {
@@ -36,7 +36,8 @@ static mat find_taps(arena *a, filter_run *steady, mat ranges)
 }
 
 /* Holds the recursion against the normalised taps at a few samples, for random errors. */
-static double check_taps(arena *a, filter_run *steady, mat ranges, const filter_parts *parts)
+static double check_taps(arena *a, convolution_run *steady, mat ranges,
+                         const convolution_parts *parts)
 {
     enum { PLACES = 9 };
     const size_t samples = steady->law->samples;
@@ -49,7 +50,7 @@ static double check_taps(arena *a, filter_run *steady, mat ranges, const filter_
         AT(reversed, samples - 1 - i / p, i % p) = e.v[i] = 2 * random_uniform(&seed) - 0.5;
     }
     mat_scale_cols(e, ranges.v);
-    filter_run_apply(steady, samples, e.v, v.v);
+    convolution_run_apply(steady, samples, e.v, v.v);
     double worst = 0;
     for (size_t i = 0; i < PLACES * v.cols; i++) {
         const size_t input = i % v.cols;
@@ -80,7 +81,7 @@ static size_t droppable(mat taps, size_t outputs, bool from_start, double tolera
 
 /* One piece leaves room for longer blocks, but two rows of a correction fit a tile only if a block
  * is half of the ring at most. */
-static filter_layout lay_out(const filter_law *law, size_t lead, size_t lag, bool corrected)
+static filter_layout lay_out(const convolution_law *law, size_t lead, size_t lag, bool corrected)
 {
     filter_layout f = {.samples = law->samples,
                        .channels = law->outputs,
@@ -98,19 +99,19 @@ static filter_layout lay_out(const filter_law *law, size_t lead, size_t lag, boo
     return f;
 }
 
-double filter_parts_norm(arena *a, const filter_layout *f, mat taps)
+double convolution_parts_norm(arena *a, const filter_layout *f, mat taps)
 {
-    return small_filter_pieces_norm(a, taps, f->channels, f->piece, (size_t)2 * RING_N);
+    return tap_rounding_pieces_norm(a, taps, f->channels, f->piece, (size_t)2 * RING_N);
 }
 
-filter_parts filter_parts_find(arena *a, const draft *d)
+convolution_parts convolution_parts_find(arena *a, const draft *d)
 {
-    const filter_law *law = d->learning.gain.law;
+    const convolution_law *law = d->learning.gain.law;
     const mat ranges = d->plan.error_range;
     const size_t p = law->outputs;
-    filter_parts parts = {.sizes = mat_zeros(a, law->inputs, 1)};
+    convolution_parts parts = {.sizes = mat_zeros(a, law->inputs, 1)};
     const arena_mark mark = arena_save(a);
-    filter_run steady = filter_run_create(a, law, true);
+    convolution_run steady = convolution_run_create(a, law, true);
     parts.taps = find_taps(a, &steady, ranges);
     const mat sums = column_reach(a, parts.taps, column_filled(a, parts.taps.cols, 1));
     for (size_t i = 0; i < sums.rows; i++) {
@@ -137,10 +138,10 @@ filter_parts filter_parts_find(arena *a, const draft *d)
                            l->law == LAW_NORM_OPTIMAL);
     const tiling fewest = filter_tiling(&parts.layout);
     room_require(a, d->problem->name, (double)gain_memory_bytes(&fewest));
-    parts.norm = filter_parts_norm(a, &parts.layout, parts.taps);
+    parts.norm = convolution_parts_norm(a, &parts.layout, parts.taps);
     if (l->law != LAW_GRADIENT) {
         const double least = fmax(tolerance, 10 * parts.misfit);
-        filter_parts_correct(a, d, least, &parts);
+        convolution_parts_correct(a, d, least, &parts);
         parts.left_out = 10 * least;
     }
     return parts;

@@ -1,4 +1,4 @@
-#include "scaling/exposure.h"
+#include "scaling/error_sensitivity.h"
 
 #include "base/apply.h"
 #include "model/columns.h"
@@ -6,7 +6,7 @@
 
 #include <math.h>
 
-mat exposure_response(arena *a, const closed_loop *loop, size_t samples)
+mat error_sensitivity_response(arena *a, const closed_loop *loop, size_t samples)
 {
     /* An error in z0 acts like one in z⁺ of sample −1, so it takes T terms, not T − 1. */
     return lifted_impulse(a, loop, loop->forcing, samples);
@@ -84,10 +84,12 @@ static effect of_bounded(arena *a, mat response, mat errors, mat units)
     return e;
 }
 
-exposure exposure_of(arena *a, mat response, const step_errors *errors, mat units, bool whole_trial)
+error_sensitivity error_sensitivity_of(arena *a, mat response, const step_errors *errors, mat units,
+                                       bool whole_trial)
 {
-    return (exposure){.fresh = of_noise(a, response, errors->fresh, units, whole_trial),
-                      .persistent = of_noise(a, response, errors->persistent, units, whole_trial),
-                      .rounding = of_bounded(a, response, errors->rounding, units),
-                      .misfit = of_bounded(a, response, errors->misfit, units)};
+    return (error_sensitivity){.fresh = of_noise(a, response, errors->fresh, units, whole_trial),
+                               .persistent =
+                                   of_noise(a, response, errors->persistent, units, whole_trial),
+                               .rounding = of_bounded(a, response, errors->rounding, units),
+                               .misfit = of_bounded(a, response, errors->misfit, units)};
 }

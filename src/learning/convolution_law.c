@@ -1,4 +1,4 @@
-#include "learning/filter_law.h"
+#include "learning/convolution_law.h"
 
 #include "learning/learning_gain.h"
 #include "learning/response.h"
@@ -13,7 +13,7 @@
 /* The copies of a trial's signals, and of the taps, that a design holds at its peak. */
 enum { SIGNAL_COPIES = 24, TAP_COPIES = 6 };
 
-static double cutoff_weight(const filter_law *law)
+static double cutoff_weight(const convolution_law *law)
 {
     return law->settings->cutoff * law->settings->cutoff * law->lambda_max;
 }
@@ -21,7 +21,7 @@ static double cutoff_weight(const filter_law *law)
 /* The projection takes ε²/σ² from the increment of a mode that is learned, which a small weight
  * would make felt. Without a Q-filter that law's increments have only noise to lose, so ε may be
  * smaller. */
-static double projection_weight(const filter_law *law)
+static double projection_weight(const convolution_law *law)
 {
     const double usual = cutoff_weight(law);
     return law->weight > 0 && law->settings->lowpass == 0
@@ -29,18 +29,19 @@ static double projection_weight(const filter_law *law)
                : usual;
 }
 
-filter_law filter_law_design(arena *a, const eilc_problem *problem, const closed_loop *loop)
+convolution_law convolution_law_design(arena *a, const eilc_problem *problem,
+                                       const closed_loop *loop)
 {
     const learning_settings *l = &problem->learning;
     const size_t m = problem->inputs;
     const size_t p = problem->outputs;
     const size_t each = SIGNAL_COPIES * (m + p) + TAP_COPIES * m * p + 2 * p * (p + loop->A.rows);
     room_require(a, problem->name, (double)(problem->samples * each * sizeof(double)));
-    filter_law law = {.settings = l,
-                      .samples = problem->samples,
-                      .inputs = m,
-                      .outputs = p,
-                      .root_weights = mat_copy(a, l->output_weights)};
+    convolution_law law = {.settings = l,
+                           .samples = problem->samples,
+                           .inputs = m,
+                           .outputs = p,
+                           .root_weights = mat_copy(a, l->output_weights)};
     for (size_t i = 0; i < p; i++) {
         law.root_weights.v[i] = sqrt(law.root_weights.v[i]);
     }
@@ -61,7 +62,7 @@ filter_law filter_law_design(arena *a, const eilc_problem *problem, const closed
     return law;
 }
 
-double filter_law_residual(arena *a, const filter_law *law, const double *errors)
+double convolution_law_residual(arena *a, const convolution_law *law, const double *errors)
 {
     const arena_mark mark = arena_save(a);
     const size_t p = law->outputs;
@@ -88,14 +89,14 @@ static double end_nullity(mat ranks, size_t half)
     return ranks.v[2 * half - 1] - 2 * ranks.v[half - 1];
 }
 
-filter_kernel filter_law_kernel(arena *a, const filter_law *law)
+null_projection convolution_law_projection(arena *a, const convolution_law *law)
 {
     enum { SHORTEST_WINDOW = 2048 };
     const size_t samples = law->samples;
     const arena_mark mark = arena_save(a);
     const mat ranks = innovations_ranks(a, law->finite, cutoff_weight(law), samples);
     const double rank = fmax(rint(ranks.v[samples - 1]), 1);
-    filter_kernel kernel = {.window = samples, .rank = (size_t)rank};
+    null_projection kernel = {.window = samples, .rank = (size_t)rank};
 
     /* Unless an input is idle throughout, the kernel is that of delays and unstable zeros, which
      * dies away from the end. */
@@ -111,14 +112,14 @@ filter_kernel filter_law_kernel(arena *a, const filter_law *law)
     return kernel;
 }
 
-mat filter_law_solve(arena *a, mat g, double weight)
+mat convolution_law_solve(arena *a, mat g, double weight)
 {
     const mat gram = mat_add_scaled(a, mat_multiply_nt(a, g, g), weight, mat_identity(a, g.rows));
     mat solved = {0};
     return mat_solve(a, gram, g, &solved) ? solved : (mat){0};
 }
 
-mat filter_law_response(arena *a, const filter_law *law, mat g, double omega)
+mat convolution_law_response(arena *a, const convolution_law *law, mat g, double omega)
 {
     const learning_settings *l = law->settings;
     if (l->law == LAW_PD) {
@@ -131,23 +132,23 @@ mat filter_law_response(arena *a, const filter_law *law, mat g, double omega)
     const mat roots = column_repeated(a, law->root_weights, 2);
     const mat weighted = scaled_by(a, roots, g, UNSCALED);
     const mat adjoint = l->law == LAW_GRADIENT ? mat_scaled(a, weighted, law->step)
-                                               : filter_law_solve(a, weighted, law->weight);
+                                               : convolution_law_solve(a, weighted, law->weight);
     return adjoint.rows == 0 ? adjoint : mat_transpose(a, scaled_by(a, roots, adjoint, UNSCALED));
 }
 
-filter_run filter_run_create(arena *a, const filter_law *law, bool steady)
+convolution_run convolution_run_create(arena *a, const convolution_law *law, bool steady)
 {
-    return (filter_run){.law = law,
-                        .steady = steady,
-                        .smoother =
-                            smoother_create(a, steady ? &law->steady : &law->finite, law->samples),
-                        .errors = mat_zeros(a, law->samples, law->outputs).v,
-                        .spare = mat_zeros(a, law->samples, law->inputs).v};
+    return (convolution_run){
+        .law = law,
+        .steady = steady,
+        .smoother = smoother_create(a, steady ? &law->steady : &law->finite, law->samples),
+        .errors = mat_zeros(a, law->samples, law->outputs).v,
+        .spare = mat_zeros(a, law->samples, law->inputs).v};
 }
 
 /* Adds K·e to v or, if `transposed`, Kᵀ·v to e. Where e(k + lead) lies past the end, the law learns
  * nothing, but its steady part still sees e(k + lead − 1). */
-static void run_pd(const filter_run *run, size_t samples, const double *in, double *out,
+static void run_pd(const convolution_run *run, size_t samples, const double *in, double *out,
                    bool transposed)
 {
     const learning_settings *l = run->law->settings;
@@ -166,13 +167,13 @@ static void run_pd(const filter_run *run, size_t samples, const double *in, doub
     }
 }
 
-static void weigh(const filter_law *law, size_t samples, const double *in, double *out)
+static void weigh(const convolution_law *law, size_t samples, const double *in, double *out)
 {
     memcpy(out, in, samples * law->outputs * sizeof *out);
     mat_scale_cols((mat){samples, law->outputs, out}, law->root_weights.v);
 }
 
-void filter_run_apply(filter_run *run, size_t samples, const double *e, double *v)
+void convolution_run_apply(convolution_run *run, size_t samples, const double *e, double *v)
 {
     if (run->law->settings->law == LAW_PD) {
         run_pd(run, samples, e, v, false);
@@ -182,7 +183,7 @@ void filter_run_apply(filter_run *run, size_t samples, const double *e, double *
     smoother_run(&run->smoother, samples, NULL, run->errors, v);
 }
 
-void filter_run_transpose(filter_run *run, size_t samples, const double *v, double *e)
+void convolution_run_transpose(convolution_run *run, size_t samples, const double *v, double *e)
 {
     if (run->law->settings->law == LAW_PD) {
         run_pd(run, samples, v, e, true);

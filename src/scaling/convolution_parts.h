@@ -1,15 +1,15 @@
 /* A law taken apart for the cloud: taps, and the correction at the trial's ends. Both are
  * *normalised*: they take errors over their ranges, and give each input over the most that the taps
  * can make of it. */
-#ifndef EILC_SCALING_FILTER_PARTS_H
-#define EILC_SCALING_FILTER_PARTS_H
+#ifndef EILC_SCALING_CONVOLUTION_PARTS_H
+#define EILC_SCALING_CONVOLUTION_PARTS_H
 
 #include "crypto/filter_layout.h"
 #include "learning/draft.h"
 
 typedef struct {
     mat sizes;            /* m × 1: what the inputs were divided by */
-    mat taps;             /* as in learning/small_filter.h, for every lag of the trial */
+    mat taps;             /* as in learning/tap_rounding.h, for every lag of the trial */
     double amplification; /* about the most by which an error in the normalised gain reaches the
                              outputs */
     double misfit;        /* how far the law's steady part is from these taps, by rounding */
@@ -19,22 +19,23 @@ typedef struct {
 
     filter_layout layout; /* with one limb */
 
-    /* The correction is shapesᵀ·rows, with orthonormal shapes. The first counts[0] rows are
+    /* The correction is patternsᵀ·rows, with orthonormal patterns. The first counts[0] rows are
      * GAIN_NEAR's. */
     size_t reach[END_GAINS], counts[END_GAINS];
     end_samples ends;
-    mat shapes, rows;
-} filter_parts;
+    mat patterns, rows;
+} convolution_parts;
 
 /* Needs the draft's ranges. */
-filter_parts filter_parts_find(arena *a, const draft *d);
+convolution_parts convolution_parts_find(arena *a, const draft *d);
 
-/* Its second half, in filter_ends.c. Whatever is below `tolerance` is left out. */
-void filter_parts_correct(arena *a, const draft *d, double tolerance, filter_parts *parts);
+/* Its second half, in convolution_ends.c. Whatever is below `tolerance` is left out. */
+void convolution_parts_correct(arena *a, const draft *d, double tolerance,
+                               convolution_parts *parts);
 
 /* A bound on the gain from all N coefficients of each input to the replies, for these taps in the
  * layout's pieces. A tile acts as a negacyclic matrix, whose eigenvalues are its response at the
  * odd multiples of π/N. */
-double filter_parts_norm(arena *a, const filter_layout *f, mat taps);
+double convolution_parts_norm(arena *a, const filter_layout *f, mat taps);
 
 #endif
