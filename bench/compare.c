@@ -132,7 +132,7 @@ static void check_theta(const int64_t *exact, size_t updates)
 /* From a whole ciphertext to a whole ciphertext, with none of the shortcuts that slots allow. */
 static void external_product(void)
 {
-    operand_prepare_slots(bench.ev, bench.inputs, 1, &bench.operand);
+    operand_prepare(bench.ev, bench.inputs, 1, NULL, &bench.operand);
     product_add(bench.ev, &bench.sum, bench.gain, 0, &bench.operand);
     product_finish_slots(bench.ev, &bench.sum, 1, &bench.result);
 }

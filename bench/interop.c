@@ -50,7 +50,7 @@ static rlwe *times_factor(const rlwe *in)
     rlwe *out = allocate(1, sizeof *out);
     gain *g = NULL;
     must(secret_encrypt_gain(key, &whole, record.factor, &g, &failure));
-    operand_prepare_slots(ev, in, 1, x);
+    operand_prepare(ev, in, 1, NULL, x);
     product_add(ev, sum, g, 0, x);
     product_finish_slots(ev, sum, 1, out);
     gain_free(g);

@@ -4,6 +4,8 @@
 
 #include "base/matrix.h"
 
+#include <math.h>
+
 double vector_long_dot(const double *x, const double *y, size_t n);
 
 /* These two are inline, since a recursion calls them for every state at every sample. */
@@ -26,6 +28,15 @@ static inline void vector_add_scaled(double *restrict out, double times, const d
 {
     for (size_t i = 0; i < n; i++) {
         out[i] += times * x[i];
+    }
+}
+
+/* Zeroes what is smaller than `least`. A response that dies away would otherwise reach the
+ * subnormal numbers, which are very slow. */
+static inline void vector_flush(double *x, size_t n, double least)
+{
+    for (size_t i = 0; i < n; i++) {
+        x[i] = fabs(x[i]) < least ? 0 : x[i];
     }
 }
 

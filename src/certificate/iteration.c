@@ -134,10 +134,8 @@ static void note_block(arena *a, mat response, mat covariance, mat energy, size_
 /* Keeps the products clear of subnormal numbers, which are very slow. */
 static void store(mat into, mat from)
 {
-    const double least = 1e-60 * mat_max_abs(from);
-    for (size_t i = 0; i < from.rows * from.cols; i++) {
-        into.v[i] = fabs(from.v[i]) < least ? 0 : from.v[i];
-    }
+    mat_set_block(into, 0, 0, from);
+    vector_flush(into.v, into.rows * into.cols, 1e-60 * mat_max_abs(from));
 }
 
 /* Smith's doubling: with `power` = Ã^(2^(b−1)), it turns the sum over all earlier blocks into

@@ -180,7 +180,7 @@ static void cover_lowest(arena *a, const survey *s, const closed_loop *machine, 
             exact.v[i] += fabs(y) > 1e-140 ? y * y : 0;
         }
         banded_apply(&A, x, next);
-        smoother_flush(next, states.cols);
+        vector_flush(next, states.cols, SMOOTHER_LEAST);
         memcpy(x, next, states.cols * sizeof *x);
     }
     for (size_t i = 0; i < p; i++) {

@@ -56,10 +56,18 @@ void gain_workspace_free(gain_workspace *w);
 void gain_apply(evaluator *ev, gain_workspace *w, const gain *g, const rlwe *inputs,
                 uint8_t *replies);
 
+/* What is needed next, and so is fetched into the cache while an operand is prepared. */
+typedef struct {
+    const gain *g;
+    size_t tile;
+    const rlwe *input;
+} lookahead;
+
 /* An operand's plaintext is right only at multiples of `stride`, which is quicker: give the gain's
  * stride if the tiles are one column wide and only slots of the product are used, and else 1.
- * The second is rlwe_read_fresh() and the first in one; `expanded` may be NULL. */
-void operand_prepare_slots(evaluator *ev, const rlwe *in, size_t stride, operand *out);
+ * The second is rlwe_read_fresh() and the first in one; `ahead` and `expanded` may be NULL. */
+void operand_prepare(evaluator *ev, const rlwe *in, size_t stride, const lookahead *ahead,
+                     operand *out);
 eilc_status operand_read_fresh(evaluator *ev, const uint8_t *in, size_t stride, rlwe *expanded,
                                operand *out, eilc_error *error);
 

@@ -58,8 +58,8 @@ static void prepare(const share *s, size_t column, operand *out)
 {
     const tiling *t = &s->g->tiling;
     const size_t next = column + s->threads < tiling_across(t) ? column + s->threads : column;
-    operand_prepare_fetching(s->ev->ring, &s->inputs[column], t->width == 1 ? t->stride : 1,
-                             &s->g->tiles[column], &s->inputs[next], out);
+    operand_prepare(s->ev, &s->inputs[column], t->width == 1 ? t->stride : 1,
+                    &(lookahead){s->g, column, &s->inputs[next]}, out);
 }
 
 static void finish(const share *s, size_t tile_row)

@@ -83,10 +83,6 @@ void divide_slots(const ring *r, uint64_t *mod_q, uint64_t *mod_p, size_t slots,
 void operand_spread_b(const ring *r, operand *out);
 void operand_lift_a(const ring *r, operand *out, const uint64_t *a);
 
-/* operand_prepare_slots(), which meanwhile fetches the next input and part of the tile to come. */
-void operand_prepare_fetching(const ring *r, const rlwe *in, size_t stride, const rgsw *tile,
-                              const rlwe *next, operand *out);
-
 /* Runs work(first) here and work(second) on another thread, or here too if none can start. */
 void run_both(void (*work)(void *), void *first, void *second);
 

@@ -45,27 +45,26 @@ static void prepare_b(const ring *r, const uint64_t *b, size_t stride, operand *
     operand_spread_b(r, out);
 }
 
-void operand_prepare_slots(evaluator *ev, const rlwe *in, size_t stride, operand *out)
-{
-    const modulus *q = &ev->ring->prime[PRIME_Q];
-    prepare_b(ev->ring, in->b, stride, out);
-    q->run->forward(q, out->part[PRIME_Q].a, in->a);
-    operand_lift_a(ev->ring, out, in->a);
-}
-
 /* A product streams the rest of the tile itself, and so the middle is fetched, for both primes to
  * gain. That spreads the reading of a large gain about evenly over the time. */
-void operand_prepare_fetching(const ring *r, const rlwe *in, size_t stride, const rgsw *tile,
-                              const rlwe *next, operand *out)
+void operand_prepare(evaluator *ev, const rlwe *in, size_t stride, const lookahead *ahead,
+                     operand *out)
 {
+    const ring *r = ev->ring;
     const modulus *q = &r->prime[PRIME_Q];
     const modulus *p = &r->prime[PRIME_P];
     uint64_t *lifted = out->part[PRIME_P].a;
     prepare_b(r, in->b, stride, out);
     p->run->lift(p, lifted, in->a, q->p, RING_N);
+    if (ahead == NULL) {
+        q->run->forward(q, out->part[PRIME_Q].a, in->a);
+        p->run->forward(p, lifted, lifted);
+        return;
+    }
+    const rgsw *tile = &ahead->g->tiles[ahead->tile];
     q->run->forward_fetching(q, out->part[PRIME_Q].a, in->a, tile->part[PRIME_Q].by_a.a,
                              FETCH_LIMIT);
-    p->run->forward_fetching(p, lifted, lifted, next, sizeof *next);
+    p->run->forward_fetching(p, lifted, lifted, ahead->input, sizeof *ahead->input);
 }
 
 eilc_status operand_read_fresh(evaluator *ev, const uint8_t *in, size_t stride, rlwe *expanded,

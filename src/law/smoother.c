@@ -29,13 +29,6 @@ smoother smoother_create(arena *a, const smoother_model *model, size_t most_samp
                       .lambda = mat_zeros(a, most_samples, model->C.rows).v};
 }
 
-void smoother_flush(double *x, size_t n)
-{
-    for (size_t i = 0; i < n; i++) {
-        x[i] = fabs(x[i]) < 1e-250 ? 0 : x[i];
-    }
-}
-
 static mat gains_at(const smoother *s, size_t sample)
 {
     const mat all = s->model.gains;
@@ -49,7 +42,7 @@ static void advance(smoother *s, size_t sample)
     s->next = s->x;
     s->x = now;
     if (sample % FLUSH_PERIOD == 0) {
-        smoother_flush(now, s->model.A.rows);
+        vector_flush(now, s->model.A.rows, SMOOTHER_LEAST);
     }
 }
 

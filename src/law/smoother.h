@@ -35,7 +35,7 @@ smoother smoother_create(arena *a, const smoother_model *model, size_t most_samp
 /* `v` and `e` may be NULL, for zero, and `u` may be `v`. λ is left in s->lambda. */
 void smoother_run(smoother *s, size_t samples, const double *v, const double *e, double *u);
 
-/* Zeroes what has died away, before it reaches the subnormal numbers, which are very slow. */
-void smoother_flush(double *x, size_t n);
+/* Below this a state has died away: for vector_flush(). */
+#define SMOOTHER_LEAST 1e-250
 
 #endif

@@ -65,7 +65,7 @@ static void advance(recursion *r)
         banded_apply(&r->C, y, &AT(r->right, j, 0));
         banded_apply(&r->A, y, r->next);
         memcpy(y, r->next, n * sizeof *y);
-        smoother_flush(&AT(r->right, j, 0), p + n);
+        vector_flush(&AT(r->right, j, 0), p + n, SMOOTHER_LEAST);
         for (size_t i = 0; i < p; i++) {
             rotate(&AT(r->left, i, i), &AT(r->right, j, i), p + n - i);
         }
@@ -125,9 +125,7 @@ static mat free_response(arena *a, smoother_model model, size_t samples)
         mat_set_block(sum, 0, 0,
                       mat_add(a, sum, mat_multiply_tn(a, power, mat_multiply(a, sum, power))));
         mat_set_block(power, 0, 0, mat_multiply(a, power, power));
-        for (size_t i = 0; i < n * n; i++) {
-            power.v[i] = fabs(power.v[i]) < 1e-100 ? 0 : power.v[i];
-        }
+        vector_flush(power.v, n * n, 1e-100);
         arena_release(a, mark, NULL);
     }
     return mat_keep(a, outer, sum);

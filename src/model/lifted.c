@@ -1,14 +1,9 @@
 #include "model/lifted.h"
 
-#include <math.h>
+#include "base/apply.h"
 
-/* A response that dies away would otherwise reach subnormal numbers, which are very slow. */
-static void flush_tiny(mat m)
-{
-    for (size_t i = 0; i < m.rows * m.cols; i++) {
-        m.v[i] = fabs(m.v[i]) < 1e-150 ? 0 : m.v[i];
-    }
-}
+/* Below this a response has died away. Products of two such numbers are still normal. */
+static const double DIED_AWAY = 1e-150;
 
 mat lifted_impulse(arena *a, const closed_loop *loop, mat inputs, size_t count)
 {
@@ -19,7 +14,7 @@ mat lifted_impulse(arena *a, const closed_loop *loop, mat inputs, size_t count)
     for (size_t k = 0; k < count; k++) {
         mat_set_block(response, k * seen.rows, 0, mat_multiply(a, seen, inputs));
         mat_set_block(seen, 0, 0, mat_multiply(a, seen, loop->A));
-        flush_tiny(seen);
+        vector_flush(seen.v, seen.rows * seen.cols, DIED_AWAY);
         arena_release(a, mark, NULL);
     }
     return mat_keep(a, start, response);
@@ -51,7 +46,7 @@ mat lifted_apply(arena *a, const closed_loop *loop, mat v)
     for (size_t k = 0; k + 1 < samples; k++) {
         mat_set_block(joined, both.rows, 0, (mat){m, v.cols, &AT(v, k * m, 0)});
         const mat state = mat_multiply(a, both, joined);
-        flush_tiny(state);
+        vector_flush(state.v, state.rows * state.cols, DIED_AWAY);
         mat_set_block(joined, 0, 0, state);
         mat_set_block(y, (k + 1) * p, 0, mat_multiply(a, loop->C, state));
         arena_release(a, mark, NULL);

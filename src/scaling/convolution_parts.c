@@ -62,6 +62,22 @@ static double check_taps(arena *a, convolution_run *steady, mat ranges,
     return worst;
 }
 
+/* From the model's response to a pulse in every input. */
+static double find_mean_gain(arena *a, const convolution_law *law)
+{
+    const arena_mark mark = arena_save(a);
+    const smoother_model model = innovations_none(a, law->finite, 1);
+    smoother s = smoother_create(a, &model, law->samples);
+    const mat pulse = mat_zeros(a, law->samples, law->inputs);
+    mat_set_block(pulse, 0, 0, (mat){1, law->inputs, column_filled(a, law->inputs, 1).v});
+    smoother_run(&s, law->samples, pulse.v, NULL, pulse.v);
+    const double mean_gain = fmin(vector_norm(s.lambda, law->samples * law->outputs) /
+                                      sqrt(law->lambda_max * (double)law->outputs),
+                                  1);
+    arena_release(a, mark, NULL);
+    return mean_gain;
+}
+
 /* The lags that can be dropped from one end of the taps. */
 static size_t droppable(mat taps, size_t outputs, bool from_start, double tolerance)
 {
@@ -130,6 +146,8 @@ convolution_parts convolution_parts_find(arena *a, const draft *d)
     const double weighted = mat_max_abs(scaled_by(a, law->root_weights, ranges, UNSCALED));
     parts.amplification = fmax(sqrt(law->lambda_max) * mat_max_abs(sums) / weighted, 1);
     mat_keep(a, mark, parts.taps);
+
+    parts.mean_gain = find_mean_gain(a, law);
 
     const double tolerance = fmax(NEGLIGIBLE / parts.amplification, 1e-13);
     const learning_settings *l = law->settings;

@@ -12,6 +12,7 @@ typedef struct {
     mat taps;             /* as in learning/tap_rounding.h, for every lag of the trial */
     double amplification; /* about the most by which an error in the normalised gain reaches the
                              outputs */
+    double mean_gain;     /* the model's gain on white noise, as a share of its largest */
     double misfit;        /* how far the law's steady part is from these taps, by rounding */
 
     double norm, ends_norm; /* about the 2-norms of the taps' pieces, and of the correction */

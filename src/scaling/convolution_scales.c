@@ -42,29 +42,12 @@ typedef struct {
 
 /* Noise is white, and meets the model's mean gain; the errors, and so the rounding's effect, may
  * all be where that gain is largest. The budget is the one with the least bound. */
-static balance find_balance(arena *a, const draft *d, const convolution_parts *parts,
-                            unsigned limbs)
+static balance find_balance(const draft *d, const convolution_parts *parts, unsigned limbs)
 {
     enum { TAIL = 13, LIKELY = 4 }; /* standard deviations, with the bound's margin for the ends */
     const convolution_law *law = d->learning.gain.law;
-    const arena_mark mark = arena_save(a);
-    smoother s = smoother_create(a,
-                                 &(smoother_model){law->finite.A,
-                                                   law->finite.B,
-                                                   law->finite.C,
-                                                   innovations_none(a, law->finite, 1).gains,
-                                                   {0}},
-                                 law->samples);
-    const mat pulse = mat_zeros(a, law->samples, law->inputs);
-    mat_set_block(pulse, 0, 0, (mat){1, law->inputs, column_filled(a, law->inputs, 1).v});
-    smoother_run(&s, law->samples, pulse.v, NULL, pulse.v);
-    const double mean_gain = fmin(vector_norm(s.lambda, law->samples * law->outputs) /
-                                      sqrt(law->lambda_max * (double)law->outputs),
-                                  1);
-    arena_release(a, mark, NULL);
-
     const size_t count = parts->layout.taps * law->outputs;
-    const double unit = NOISE_SIGMA * mean_gain / half_modulus(d->plan.shape.parameters);
+    const double unit = NOISE_SIGMA * parts->mean_gain / half_modulus(d->plan.shape.parameters);
     const double bounded =
         TAIL * unit * (sqrt(overlap(&parts->layout)) * parts->norm + 2 * parts->ends_norm);
     const double likely = LIKELY * unit * mat_frobenius(parts->taps) / sqrt((double)law->inputs);
@@ -81,11 +64,10 @@ static balance find_balance(arena *a, const draft *d, const convolution_parts *p
     return best;
 }
 
-unsigned convolution_scales_limbs(arena *a, const draft *d, const convolution_parts *parts,
-                                  unsigned most)
+unsigned convolution_scales_limbs(const draft *d, const convolution_parts *parts, unsigned most)
 {
     unsigned limbs = 1;
-    while (limbs < most && find_balance(a, d, parts, limbs).likely > GOOD_ENOUGH) {
+    while (limbs < most && find_balance(d, parts, limbs).likely > GOOD_ENOUGH) {
         limbs++;
     }
     return limbs;
@@ -270,7 +252,7 @@ scaled_learning convolution_scales(arena *a, const draft *d, const convolution_p
 {
     const params_id parameters = d->plan.shape.parameters;
     const size_t p = d->plan.shape.outputs;
-    const double budget = find_balance(a, d, parts, limbs).budget;
+    const double budget = find_balance(d, parts, limbs).budget;
     const mat taps = mat_zeros(a, parts->taps.rows, parts->taps.cols);
     const mat rows = mat_zeros(a, parts->rows.rows, parts->rows.cols);
     const digits tap_digits = round_taps(a, parts, budget, limbs, taps);

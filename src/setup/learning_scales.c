@@ -114,7 +114,7 @@ static scaled_learning choose(arena *a, const draft *d, const scaled_feedback *f
     const unsigned most = parts != NULL                                   ? MOST_CONVOLUTION_LIMBS
                           : e->fixed_scales || d->packing == PACKING_NONE ? 1
                                                                           : MOST_LIMBS;
-    const unsigned fewest = parts != NULL ? convolution_scales_limbs(a, d, parts, most) : 1;
+    const unsigned fewest = parts != NULL ? convolution_scales_limbs(d, parts, most) : 1;
     const arena_mark mark = arena_save(a);
     for (unsigned limbs = fewest;; limbs++) {
         const scaled_learning learning = scale(a, d, feedback, parts, limbs);

@@ -70,7 +70,7 @@ static void multiply_fresh_zeros(fixture *f, const gain *g, size_t products, ope
 {
     for (size_t k = 0; k < products; k++) {
         fixture_encrypt(f, NULL, 0, 1, out);
-        operand_prepare_slots(f->ev, out, 1, x);
+        operand_prepare(f->ev, out, 1, NULL, x);
         product_add(f->ev, sum, g, k, x);
     }
     product_finish_slots(f->ev, sum, 1, out);
@@ -140,7 +140,7 @@ static void input_noise_grows_with_the_gain(void **state)
             fixture_encrypt(f, NULL, 0, 1, &c[1]);
             rlwe_add_shifted(f->ev, &c[0], &c[1], k);
         }
-        operand_prepare_slots(f->ev, c, 1, x);
+        operand_prepare(f->ev, c, 1, NULL, x);
         product_add(f->ev, sum, g, 0, x);
         product_finish_reply(f->ev, sum, SIDE, SIDE, f->wire);
         assert_ok(secret_decrypt_reply(f->key, f->wire, SIDE, SIDE, got, NULL));
@@ -211,7 +211,7 @@ static void a_wrong_key_gives_uniform_garbage(void **state)
         fixture_encrypt(f, message, RING_N, 1, c);
         assert_ok(secret_decrypt_fresh(wrong[k], f->wire, RING_N, 1, got, NULL));
         assert_garbage(f, got);
-        operand_prepare_slots(f->ev, c, 1, x);
+        operand_prepare(f->ev, c, 1, NULL, x);
         product_add(f->ev, sum, g, 0, x);
         product_finish_reply(f->ev, sum, RING_N, 1, f->wire);
         assert_ok(secret_decrypt_reply(wrong[k], f->wire, RING_N, 1, got, NULL));

@@ -89,7 +89,7 @@ static void fresh_operands_match_expanded_ones(void **state)
     fixture_encrypt(f, fixture_random(f, 9, SIGNAL_LIMIT), 9, 1, &expanded[0]);
     const size_t strides[] = {1, 24, 64, RING_N};
     for (size_t i = 0; i < COUNT_OF(strides); i++) {
-        operand_prepare_slots(f->ev, &expanded[0], strides[i], &operands[0]);
+        operand_prepare(f->ev, &expanded[0], strides[i], NULL, &operands[0]);
         assert_ok(operand_read_fresh(f->ev, f->wire, strides[i], &expanded[1], &operands[1], NULL));
         assert_ok(operand_read_fresh(f->ev, f->wire, strides[i], NULL, &operands[2], NULL));
         assert_memory_equal(&expanded[0], &expanded[1], sizeof(rlwe));
