@@ -1,4 +1,6 @@
 /* The evaluator, and its work on ciphertexts that needs no multiplication. */
+#include "crypto/evaluator.h"
+
 #include "crypto/internal.h"
 #include "ring/subring.h"
 

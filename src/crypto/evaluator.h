@@ -3,30 +3,8 @@
 #define EILC_CRYPTO_EVALUATOR_H
 
 #include "base/error.h"
+#include "crypto/ciphertext.h"
 #include "crypto/tiling.h"
-#include "ring/backend.h"
-
-/* A ring, its back end and scratch space, for one thread at a time. */
-typedef struct evaluator evaluator;
-
-/* An RLWE ciphertext, expanded: coefficients in [0, q). All zero bytes encrypt zero. */
-typedef struct {
-    _Alignas(64) uint64_t b[RING_N];
-    uint64_t a[RING_N];
-} rlwe;
-
-/* An RLWE ciphertext made ready to be multiplied, and a sum of products modulo qP. Both hold
- * transforms, and only this folder looks inside. */
-typedef struct {
-    _Alignas(64) poly_pair part[PRIME_COUNT];
-} operand;
-typedef struct {
-    _Alignas(64) poly_pair part[PRIME_COUNT];
-    bool started; /* if not, the sum is zero whatever `part` holds */
-} product;
-
-typedef struct gain gain;             /* an encrypted matrix: RGSW tiles; immutable */
-typedef struct unpack_key unpack_key; /* the key-switching keys that unpack a state; immutable */
 
 /* Fails with EILC_INVALID if EILC_BACKEND names a back end that this CPU lacks. */
 eilc_status evaluator_create(params_id id, evaluator **out, eilc_error *error);

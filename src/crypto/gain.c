@@ -1,4 +1,5 @@
 /* Gains and unpack keys, in memory and in job files. */
+#include "crypto/evaluator.h"
 #include "crypto/internal.h"
 #include "os/memory.h"
 

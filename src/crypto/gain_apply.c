@@ -1,4 +1,5 @@
 /* A whole tiled matrix-vector product, on one core or two. */
+#include "crypto/evaluator.h"
 #include "crypto/internal.h"
 #include "os/memory.h"
 

@@ -1,4 +1,5 @@
 /* The external product: centre b and a, multiply by a tile modulo qP, and divide the sum by P. */
+#include "crypto/evaluator.h"
 #include "crypto/internal.h"
 #include "ring/subring.h"
 

@@ -1,5 +1,4 @@
-/* The rows of gains and unpack keys, as job files hold them. */
-#include "crypto/internal.h"
+#include "crypto/rows.h"
 
 #include <string.h>
 

@@ -1,4 +1,6 @@
 /* The key, and RLWE under it: b = a·s + message + e. */
+#include "crypto/secret.h"
+
 #include "crypto/secret_internal.h"
 #include "os/memory.h"
 #include "ring/subring.h"

@@ -7,11 +7,6 @@
 /* The key, with its random streams and scratch space; for one thread at a time. */
 typedef struct secret_key secret_key;
 
-enum { SECRET_BYTES = RING_N / 4 };
-
-/* Decrypted values are rounded to a multiple of this before anyone sees them. */
-enum { DECRYPT_GRAIN = 16 };
-
 eilc_status secret_generate(params_id id, secret_key **out, eilc_error *error);
 eilc_status secret_read(params_id id, const uint8_t *in, secret_key **out, eilc_error *error);
 void secret_write(const secret_key *key, uint8_t *out);

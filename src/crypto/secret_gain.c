@@ -1,4 +1,5 @@
 /* Encryption modulo qP: the tiles of gains, and the keys that unpack. */
+#include "crypto/secret.h"
 #include "crypto/secret_internal.h"
 #include "os/memory.h"
 #include "ring/subring.h"

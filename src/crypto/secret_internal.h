@@ -3,16 +3,15 @@
 #define EILC_CRYPTO_SECRET_INTERNAL_H
 
 #include "crypto/internal.h"
-#include "crypto/secret.h"
 
-struct secret_key {
+typedef struct secret_key {
     _Alignas(64) poly transform[PRIME_COUNT]; /* of s */
     poly scratch[3];
     uint8_t stored[SECRET_BYTES]; /* s[i] + 1 in two bits each, lowest first */
     const ring *ring;
     stream uniform; /* makes a, and nothing else */
     stream noise;
-};
+} secret_key;
 
 /* The same key with streams and scratch space of its own, for another thread. */
 eilc_status secret_copy(const secret_key *key, secret_key **out, eilc_error *error);

@@ -1,3 +1,5 @@
+#include "crypto/split.h"
+
 #include "crypto/split_internal.h"
 
 #include <openssl/crypto.h>

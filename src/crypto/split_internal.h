@@ -3,7 +3,7 @@
 #define EILC_CRYPTO_SPLIT_INTERNAL_H
 
 #include "crypto/internal.h"
-#include "crypto/split.h"
+#include "crypto/split_layout.h"
 
 #include <string.h>
 
@@ -13,11 +13,11 @@ typedef struct {
     int64_t low;
 } fraction;
 
-struct split_table {
+typedef struct split_table {
     const ring *ring;
     size_t rows, cols, word_bytes;
     fraction entries[];
-};
+} split_table;
 
 eilc_status split_table_allocate(const ring *r, const tiling *t, split_table **out,
                                  eilc_error *error);

@@ -1,4 +1,7 @@
-#include "crypto/internal.h"
+#include "crypto/tiling.h"
+
+#include "crypto/rows.h"
+#include "crypto/wire.h"
 
 #include <math.h>
 

@@ -5,6 +5,7 @@
  * its τ slots alone and only a needs whole transforms.
  *
  * Until the end, an operand's a is final but its b is borrowed: see a_of() and b_of(). */
+#include "crypto/evaluator.h"
 #include "crypto/internal.h"
 #include "ring/subring.h"
 

@@ -1,5 +1,4 @@
-/* Ciphertexts as they travel. */
-#include "crypto/internal.h"
+#include "crypto/wire.h"
 
 #include <string.h>
 

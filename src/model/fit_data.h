@@ -4,7 +4,8 @@
 #ifndef EILC_MODEL_FIT_DATA_H
 #define EILC_MODEL_FIT_DATA_H
 
-#include "model/fit.h"
+#include "model/measured_response.h"
+#include "model/realisation.h"
 #include "model/transfer.h"
 
 typedef struct {

@@ -1,7 +1,7 @@
-/* What a law differs by from its steady part. That has a low rank, so a few random errors show all
+/* The correction has a low rank, so a few random errors show all
  * of its patterns (Halko, Martinsson and Tropp), and it dies away from the ends, so a trial without
  * its middle has the same one. */
-#include "scaling/convolution_parts.h"
+#include "scaling/convolution_ends.h"
 
 #include "base/helpers.h"
 #include "learning/random.h"
@@ -103,11 +103,10 @@ static mat find_terms(arena *a, const draft *d, difference *c, size_t samples, d
 
 /* Most of the correction dies away quickly, and needs tiles for the outermost blocks alone. This
  * turns the rows so that those come first. */
-static void split_by_reach(arena *a, convolution_parts *parts, double tolerance)
+static void split_by_reach(arena *a, const filter_layout *f, end_correction *c, double tolerance)
 {
-    const filter_layout *f = &parts->layout;
-    const size_t rank = parts->rows.rows;
-    const size_t far = parts->reach[0];
+    const size_t rank = c->rows.rows;
+    const size_t far = c->reach[0];
     const size_t blocks = filter_end_blocks(f, far);
     const size_t each = f->block * f->channels;
     const mat turn = mat_identity(a, rank);
@@ -115,7 +114,7 @@ static void split_by_reach(arena *a, convolution_parts *parts, double tolerance)
     size_t least = rank * blocks;
     for (size_t near = 1; 2 * near < blocks && 2 * near * rank < least && rank <= each; near *= 2) {
         const svd middle =
-            mat_svd(a, mat_block(a, parts->rows, 0, near * each, rank, (blocks - 2 * near) * each));
+            mat_svd(a, mat_block(a, c->rows, 0, near * each, rank, (blocks - 2 * near) * each));
         size_t count = 0;
         while (count < rank && middle.sigma.v[count] > tolerance) {
             count++;
@@ -123,10 +122,10 @@ static void split_by_reach(arena *a, convolution_parts *parts, double tolerance)
         const size_t tiles = (rank - count) * 2 * near + count * blocks;
         if (tiles < least && count > 0) {
             least = tiles;
-            parts->reach[0] = near;
-            parts->reach[1] = far;
-            parts->counts[0] = rank - count;
-            parts->counts[1] = count;
+            c->reach[0] = near;
+            c->reach[1] = far;
+            c->counts[0] = rank - count;
+            c->counts[1] = count;
             for (size_t i = 0; i < rank; i++) {
                 for (size_t j = 0; j < rank; j++) {
                     AT(turn, i, j) = AT(middle.u, j, rank - 1 - i);
@@ -135,12 +134,13 @@ static void split_by_reach(arena *a, convolution_parts *parts, double tolerance)
         }
         arena_release(a, mark, NULL);
     }
-    mat_set_block(parts->patterns, 0, 0, mat_multiply(a, turn, parts->patterns));
-    mat_set_block(parts->rows, 0, 0, mat_multiply(a, turn, parts->rows));
+    mat_set_block(c->patterns, 0, 0, mat_multiply(a, turn, c->patterns));
+    mat_set_block(c->rows, 0, 0, mat_multiply(a, turn, c->rows));
     arena_release(a, mark, NULL);
 }
 
-void convolution_parts_correct(arena *a, const draft *d, double tolerance, convolution_parts *parts)
+end_correction convolution_ends_find(arena *a, const draft *d, const filter_layout *layout,
+                                     mat sizes, double tolerance)
 {
     const convolution_law *law = d->learning.gain.law;
     const arena_mark mark = arena_save(a);
@@ -148,26 +148,25 @@ void convolution_parts_correct(arena *a, const draft *d, double tolerance, convo
     difference c = {.finite = convolution_run_create(a, law, false),
                     .steady = convolution_run_create(a, law, true),
                     .ranges = d->plan.error_range,
-                    .inverse_sizes = mat_reciprocals(a, parts->sizes),
+                    .inverse_sizes = mat_reciprocals(a, sizes),
                     .in = mat_zeros(a, law->samples, widest).v,
                     .other = mat_zeros(a, law->samples, widest).v,
                     .seed = 3};
     const shape outline = {.samples = law->samples,
-                           .filter = parts->layout,
-                           .reach = {find_reach(a, &c, &parts->layout, tolerance)}};
+                           .filter = *layout,
+                           .reach = {find_reach(a, &c, layout, tolerance)}};
     const end_samples ends = plan_end_samples(&outline);
     const size_t samples = ends.head + ends.tail;
     const mat terms = find_terms(a, d, &c, samples, tolerance);
     if (terms.rows == 0) {
-        return;
+        return (end_correction){0};
     }
-    parts->ends = ends;
-    parts->reach[0] = outline.reach[0];
-    parts->counts[0] = terms.rows;
-    const arena_mark found = arena_save(a);
-    parts->patterns = mat_block(a, terms, 0, 0, terms.rows, samples * law->inputs);
-    parts->rows = mat_block(a, terms, 0, parts->patterns.cols, terms.rows, samples * law->outputs);
-    arena_release_between(a, mark, found);
-    split_by_reach(a, parts, tolerance);
-    parts->ends_norm = mat_norm2(a, parts->rows);
+    end_correction found = {.reach = {outline.reach[0]}, .counts = {terms.rows}, .ends = ends};
+    const arena_mark results = arena_save(a);
+    found.patterns = mat_block(a, terms, 0, 0, terms.rows, samples * law->inputs);
+    found.rows = mat_block(a, terms, 0, found.patterns.cols, terms.rows, samples * law->outputs);
+    arena_release_between(a, mark, results);
+    split_by_reach(a, layout, &found, tolerance);
+    found.norm = mat_norm2(a, found.rows);
+    return found;
 }

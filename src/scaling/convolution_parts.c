@@ -159,7 +159,7 @@ convolution_parts convolution_parts_find(arena *a, const draft *d)
     parts.norm = convolution_parts_norm(a, &parts.layout, parts.taps);
     if (l->law != LAW_GRADIENT) {
         const double least = fmax(tolerance, 10 * parts.misfit);
-        convolution_parts_correct(a, d, least, &parts);
+        parts.correction = convolution_ends_find(a, d, &parts.layout, parts.sizes, least);
         parts.left_out = 10 * least;
     }
     return parts;

@@ -4,8 +4,7 @@
 #ifndef EILC_SCALING_CONVOLUTION_PARTS_H
 #define EILC_SCALING_CONVOLUTION_PARTS_H
 
-#include "crypto/filter_layout.h"
-#include "learning/draft.h"
+#include "scaling/convolution_ends.h"
 
 typedef struct {
     mat sizes;            /* m × 1: what the inputs were divided by */
@@ -15,24 +14,16 @@ typedef struct {
     double mean_gain;     /* the model's gain on white noise, as a share of its largest */
     double misfit;        /* how far the law's steady part is from these taps, by rounding */
 
-    double norm, ends_norm; /* about the 2-norms of the taps' pieces, and of the correction */
-    double left_out;        /* about the 2-norm of what the correction leaves out */
+    double norm;     /* about the 2-norm of the taps' pieces */
+    double left_out; /* about the 2-norm of what the correction leaves out */
 
     filter_layout layout; /* with one limb */
 
-    /* The correction is patternsᵀ·rows, with orthonormal patterns. The first counts[0] rows are
-     * GAIN_NEAR's. */
-    size_t reach[END_GAINS], counts[END_GAINS];
-    end_samples ends;
-    mat patterns, rows;
+    end_correction correction;
 } convolution_parts;
 
 /* Needs the draft's ranges. */
 convolution_parts convolution_parts_find(arena *a, const draft *d);
-
-/* Its second half, in convolution_ends.c. Whatever is below `tolerance` is left out. */
-void convolution_parts_correct(arena *a, const draft *d, double tolerance,
-                               convolution_parts *parts);
 
 /* A bound on the gain from all N coefficients of each input to the replies, for these taps in the
  * layout's pieces. A tile acts as a negacyclic matrix, whose eigenvalues are its response at the

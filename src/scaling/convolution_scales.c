@@ -3,7 +3,7 @@
 #include "scaling/convolution_scales.h"
 
 #include "base/helpers.h"
-#include "crypto/secret.h"
+#include "crypto/ciphertext.h"
 #include "model/columns.h"
 #include "model/decompose.h"
 
@@ -49,7 +49,7 @@ static balance find_balance(const draft *d, const convolution_parts *parts, unsi
     const size_t count = parts->layout.taps * law->outputs;
     const double unit = NOISE_SIGMA * parts->mean_gain / half_modulus(d->plan.shape.parameters);
     const double bounded =
-        TAIL * unit * (sqrt(overlap(&parts->layout)) * parts->norm + 2 * parts->ends_norm);
+        TAIL * unit * (sqrt(overlap(&parts->layout)) * parts->norm + 2 * parts->correction.norm);
     const double likely = LIKELY * unit * mat_frobenius(parts->taps) / sqrt((double)law->inputs);
     balance best = {0};
     double least = INFINITY;
@@ -132,7 +132,9 @@ static size_t end_column(const convolution_parts *parts, size_t reach, size_t in
     const size_t block = filter_end_block(f, reach, index / f->block / f->channels);
     const size_t sample = block * f->block + index % f->block;
     const size_t skipped =
-        sample < parts->ends.head ? 0 : f->samples - parts->ends.head - parts->ends.tail;
+        sample < parts->correction.ends.head
+            ? 0
+            : f->samples - parts->correction.ends.head - parts->correction.ends.tail;
     return (sample - skipped) * f->channels + index / f->block % f->channels;
 }
 
@@ -141,14 +143,14 @@ static digits round_ends(arena *a, const convolution_parts *parts, size_t tier, 
                          double precision, mat rounded)
 {
     const filter_layout *f = &parts->layout;
-    const size_t reach = parts->reach[tier];
-    const size_t top = tier == 0 ? 0 : parts->counts[0];
-    const mat rows =
-        mat_zeros(a, parts->counts[tier], filter_end_blocks(f, reach) * f->channels * f->block);
+    const size_t reach = parts->correction.reach[tier];
+    const size_t top = tier == 0 ? 0 : parts->correction.counts[0];
+    const mat rows = mat_zeros(a, parts->correction.counts[tier],
+                               filter_end_blocks(f, reach) * f->channels * f->block);
     for (size_t j = 0; j < rows.cols; j++) {
         const size_t column = end_column(parts, reach, j);
         for (size_t i = 0; column < rounded.cols && i < rows.rows; i++) {
-            AT(rows, i, j) = AT(parts->rows, top + i, column);
+            AT(rows, i, j) = AT(parts->correction.rows, top + i, column);
         }
     }
     const mat norms = column_reach(a, rows, column_filled(a, rows.cols, 1));
@@ -236,12 +238,13 @@ static rounded_convolution *restore_units(arena *a, const draft *d, const convol
 {
     const size_t p = d->plan.shape.outputs;
     const mat inverse_ranges = mat_reciprocals(a, d->plan.error_range);
-    rounded_convolution r = {
-        .ends = parts->ends, .patterns = mat_copy(a, parts->patterns), .rows = rows};
+    rounded_convolution r = {.ends = parts->correction.ends,
+                             .patterns = mat_copy(a, parts->correction.patterns),
+                             .rows = rows};
     mat_scale_rows(change, parts->sizes.v);
     mat_scale_cols((mat){change.rows * change.cols / p, p, change.v}, inverse_ranges.v);
     r.change = tap_rounding_create(a, change, p);
-    const size_t samples = rows.rows * (parts->ends.head + parts->ends.tail);
+    const size_t samples = rows.rows * (parts->correction.ends.head + parts->correction.ends.tail);
     mat_scale_cols((mat){samples, p, r.rows.v}, inverse_ranges.v);
     mat_scale_cols((mat){samples, change.rows, r.patterns.v}, parts->sizes.v);
     return arena_copy(a, &r, 1, sizeof r);
@@ -254,7 +257,7 @@ scaled_learning convolution_scales(arena *a, const draft *d, const convolution_p
     const size_t p = d->plan.shape.outputs;
     const double budget = find_balance(d, parts, limbs).budget;
     const mat taps = mat_zeros(a, parts->taps.rows, parts->taps.cols);
-    const mat rows = mat_zeros(a, parts->rows.rows, parts->rows.cols);
+    const mat rows = mat_zeros(a, parts->correction.rows.rows, parts->correction.rows.cols);
     const digits tap_digits = round_taps(a, parts, budget, limbs, taps);
     scaled_learning s = {.filter = parts->layout, .codec = tap_digits.codec};
     s.filter.outputs *= limbs;
@@ -263,12 +266,12 @@ scaled_learning convolution_scales(arena *a, const draft *d, const convolution_p
 
     double widest = fmax(tap_digits.widest, 1);
     s.noise = taps_noise(&s.filter, budget * tap_digits.norm, parameters);
-    for (size_t tier = 0; tier < END_GAINS && parts->counts[tier] > 0; tier++) {
+    for (size_t tier = 0; tier < END_GAINS && parts->correction.counts[tier] > 0; tier++) {
         const digits split = round_ends(a, parts, tier, budget,
                                         rounding_size(budget, s.filter.taps * p, limbs), rows);
         s.tiles[GAIN_NEAR + tier] = end_tiles(&s.filter, split.entries);
         s.entries[GAIN_NEAR + tier] = split.entries;
-        s.reach[tier] = parts->reach[tier];
+        s.reach[tier] = parts->correction.reach[tier];
         s.ends[tier] = split.codec;
         widest = fmax(widest, split.widest);
         const gain_noise more = end_noise(a, &s.tiles[GAIN_NEAR + tier], &split, parameters);
@@ -290,8 +293,9 @@ scaled_learning convolution_scales(arena *a, const draft *d, const convolution_p
 
     s.slack = fmax(100 * parts->misfit, 1e-11) * budget * levels;
 
-    const double ends_misfit = vector_rms_difference(rows.v, parts->rows.v, rows.rows * rows.cols) *
-                               sqrt((double)(rows.rows * rows.cols));
+    const double ends_misfit =
+        vector_rms_difference(rows.v, parts->correction.rows.v, rows.rows * rows.cols) *
+        sqrt((double)(rows.rows * rows.cols));
     vector_add_scaled(taps.v, -1, parts->taps.v, taps.rows * taps.cols);
     s.rounded =
         (gain_map){.law = d->learning.gain.law, .rounded = restore_units(a, d, parts, taps, rows)};
