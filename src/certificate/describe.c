@@ -56,20 +56,16 @@ static void describe_feedback(arena *a, findings *f, const draft *d, const analy
 static void describe_learning(arena *a, findings *f, const draft *d, const assessment *s,
                               const eilc_certificate *c)
 {
-    static const char *const laws[] = {"gradient", "norm-optimal", "pd", "matrix"};
     const learning_settings *l = &d->problem->learning;
     const iteration *model = &s->model.iteration;
     const iteration *machine = &s->machine.iteration;
     const size_t count = shape_convolves(&d->plan.shape) ? c->rank : d->theta.rows;
-    const char *tuning =
-        l->law == LAW_NORM_OPTIMAL
-            ? arena_printf(a, ", at a weight of %.3g", learning_weight(l, c->lambda_max))
-            : "";
+    const char *tuning = l->law->tuning != NULL ? l->law->tuning(a, l, c->lambda_max) : "";
     findings_line(
         f, "Learning",
         "%s law in %zu %s coordinate%s, with rank %zu and λmax %.5g%s; %s, with a spectral "
         "radius of %s at the rounded gains",
-        laws[l->law], count, l->full_coordinates ? "full" : "reduced", plural(count), c->rank,
+        l->law->name, count, l->full_coordinates ? "full" : "reduced", plural(count), c->rank,
         c->lambda_max, tuning, model->stable ? "converges" : "does not converge",
         isnan(model->radius) ? "unknown size" : radius_text(a, model->radius));
     if (d->problem->simulation.own_plant && !s->machine.feedback_stable) {

@@ -8,7 +8,6 @@
 /* A design learns next to nothing if it removes less than this of the error that can be learned. */
 static const double LITTLE = 0.1;
 
-static const double USUAL_RELATIVE_WEIGHT = 1e-3;
 static const double BUSY_LINK = 100; /* Mbit/s */
 
 error_floor forecast_floor(arena *a, const draft *d)
@@ -39,20 +38,8 @@ static void warn_of_idleness(findings *f, const draft *d, const simulated_behavi
         twin->first_rms - twin->last_rms > LITTLE * learnable) {
         return;
     }
-    const char *cure = "raise its gain";
-    if (l->law == LAW_NORM_OPTIMAL) {
-        const double share =
-            USUAL_RELATIVE_WEIGHT * fmin(learning_weight(l, d->lambda_max) / d->lambda_max, 1);
-        cure = arena_printf(
-            f->memory, "lower learning.weight to %.2g, which is learning.relative_weight: %.2g",
-            share * d->lambda_max, share);
-    } else if (l->law == LAW_GRADIENT) {
-        cure =
-            arena_printf(f->memory,
-                         "raise learning.step towards 1/λmax = %.2g, or use the norm-optimal law "
-                         "with a weight of %.2g",
-                         1 / d->lambda_max, USUAL_RELATIVE_WEIGHT * d->lambda_max);
-    }
+    const char *cure =
+        l->law->faster != NULL ? l->law->faster(f->memory, l, d->lambda_max) : "raise its gain";
     findings_warning(f,
                      "in %" PRIu64
                      " trials the error goes from %.3g to %.3g, so this design learns "

@@ -142,11 +142,12 @@ static bool visit(arena *a, survey *s, size_t bin, double share)
     }
 
     /* A trial too short for a resonance to build up in does not have its gain. */
-    const mat weighted = scaled_by(a, column_repeated(a, law->root_weights, 2), model, UNSCALED);
+    const mat weighted = convolution_law_weigh(a, law, model);
     const double shrink = fmin(sqrt(law->lambda_max) / mat_norm2(a, weighted), 1);
     const mat seen = mat_scaled(a, machine, shrink);
-    const mat exact = convolution_law_response(a, law, mat_scaled(a, model, shrink), omega);
-    const mat inverse = convolution_law_solve(a, weighted, law->projection_weight);
+    const mat exact =
+        law->settings->law->convolution->response(a, law, mat_scaled(a, model, shrink), omega);
+    const mat inverse = response_solve(a, weighted, law->projection_weight);
     if (exact.rows == 0 || inverse.rows == 0) {
         return false;
     }
@@ -189,23 +190,24 @@ static void cover_lowest(arena *a, const survey *s, const closed_loop *machine, 
     mat_scale_rows(s->energy, exact.v);
 }
 
-/* The two laws that have modes leave a mode of any singular value σ at σ·(1 − rate)ʲ, wherever in
+/* A modal law leaves a mode of any singular value σ at σ·(1 − rate)ʲ, wherever in
  * the trial it lies. The largest of those bounds every sample on the model from the second block
  * on. */
 static void cover_modes(const draft *d, mat units, mat energy)
 {
     const convolution_law *law = d->learning.gain.law;
+    const learning_settings *l = law->settings;
     double lightest = INFINITY;
     for (size_t i = 0; i < law->outputs; i++) {
         lightest = fmin(lightest, law->root_weights.v[i]);
     }
-    if (law->settings->law == LAW_PD || d->plan.lowpass > 0 || lightest == 0) {
+    if (l->law->modal == NULL || d->plan.lowpass > 0 || lightest == 0) {
         return;
     }
     const double size = 1.1 * d->plan.forgetting * mat_max_abs(units) / lightest;
     for (int step = 0; step < 8 * 80; step++) {
         const double square = law->lambda_max * exp2(-step / 8.0);
-        const double rate = law->step > 0 ? law->step * square : square / (square + law->weight);
+        const double rate = l->law->modal(l, law->lambda_max, square, square);
         const double pole = iteration_log_pole(d->plan.forgetting, rate);
         for (size_t b = 1; b < LONGEST_BLOCKS && pole < 0; b++) {
             const double most = size * size * square * block_geometric(b, pole);

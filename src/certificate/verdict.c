@@ -116,7 +116,7 @@ static const char *finer(const draft *d)
         return "the controller's integer form is too ill-conditioned for the modulus; use "
                "encryption.feedback: refresh";
     }
-    if (d->problem->learning.law == LAW_PD || d->problem->learning.law == LAW_MATRIX) {
+    if (d->problem->learning.law->modal == NULL) {
         return "this law magnifies errors; lower its gain, or add learning.forgetting or "
                "learning.lowpass";
     }
@@ -139,8 +139,8 @@ static size_t blind_directions(const draft *d)
 static void on_learning(findings *f, const draft *d, const iteration *it)
 {
     const learning_settings *l = &d->problem->learning;
-    const double lambda = d->lambda_max;
-    const bool too_long = l->law == LAW_GRADIENT && l->step * lambda >= 2;
+    const char *mistuned =
+        l->law->mistuned != NULL ? l->law->mistuned(f->memory, l, d->lambda_max) : NULL;
     if (blind_directions(d) > 0) {
         findings_reason(f,
                         "in full coordinates, %zu of the feedforward's %zu directions lie in the "
@@ -148,15 +148,13 @@ static void on_learning(findings *f, const draft *d, const iteration *it)
                         "use learning.coordinates: reduced",
                         blind_directions(d), d->theta.rows);
     }
-    if (it->stable || (blind_directions(d) > 0 && it->radius < 1 + 1e-9 && !too_long)) {
+    if (it->stable || (blind_directions(d) > 0 && it->radius < 1 + 1e-9 && mistuned == NULL)) {
         return;
     }
-    if (too_long) {
-        findings_reason(f,
-                        "learning is unstable, with a spectral radius of %.6g: learning.step is "
-                        "%g, but must be below 2/λmax = %.6g; leave it out to get 1/λmax",
-                        it->radius, l->step, 2 / lambda);
-    } else if (l->law == LAW_PD || l->law == LAW_MATRIX || l->lowpass > 0) {
+    if (mistuned != NULL) {
+        findings_reason(f, "learning is unstable, with a spectral radius of %.6g: %s", it->radius,
+                        mistuned);
+    } else if (l->law->modal == NULL || l->lowpass > 0) {
         findings_reason(f,
                         "learning is not stable: with rounded gains its spectral radius is %.9g; "
                         "lower the gain, or add learning.forgetting or a lower learning.lowpass",

@@ -1,11 +1,9 @@
 #include "learning/convolution_law.h"
 
-#include "learning/learning_gain.h"
-#include "learning/response.h"
+#include "learning/learning_law.h"
 #include "learning/room.h"
 #include "learning/top_mode.h"
 #include "model/columns.h"
-#include "model/decompose.h"
 
 #include <math.h>
 #include <string.h>
@@ -50,13 +48,8 @@ convolution_law convolution_law_design(arena *a, const eilc_problem *problem,
                                   .C = scaled_by(a, law.root_weights, loop->C, UNSCALED)};
     law.finite = law.steady = model;
     law.lambda_max = top_mode_find(a, model, law.samples);
-    if (law.lambda_max > 0 && l->law == LAW_GRADIENT) {
-        law.step = learning_step(l, law.lambda_max);
-        law.finite = law.steady = innovations_none(a, model, law.step);
-    } else if (law.lambda_max > 0 && l->law == LAW_NORM_OPTIMAL) {
-        law.weight = learning_weight(l, law.lambda_max);
-        law.finite = innovations_finite(a, model, law.weight, law.samples);
-        law.steady = innovations_steady(a, model, law.weight, law.samples);
+    if (law.lambda_max > 0 && l->law->convolution->prepare != NULL) {
+        l->law->convolution->prepare(a, &law);
     }
     law.projection_weight = projection_weight(&law);
     return law;
@@ -112,28 +105,9 @@ null_projection convolution_law_projection(arena *a, const convolution_law *law)
     return kernel;
 }
 
-mat convolution_law_solve(arena *a, mat g, double weight)
+mat convolution_law_weigh(arena *a, const convolution_law *law, mat g)
 {
-    const mat gram = mat_add_scaled(a, mat_multiply_nt(a, g, g), weight, mat_identity(a, g.rows));
-    mat solved = {0};
-    return mat_solve(a, gram, g, &solved) ? solved : (mat){0};
-}
-
-mat convolution_law_response(arena *a, const convolution_law *law, mat g, double omega)
-{
-    const learning_settings *l = law->settings;
-    if (l->law == LAW_PD) {
-        const mat now = mat_add(a, l->kp, l->kd);
-        const double lead = omega * (double)l->lead;
-        return response_complex(
-            a, mat_add_scaled(a, mat_scaled(a, now, cos(lead)), -cos(lead - omega), l->kd),
-            mat_add_scaled(a, mat_scaled(a, now, sin(lead)), -sin(lead - omega), l->kd));
-    }
-    const mat roots = column_repeated(a, law->root_weights, 2);
-    const mat weighted = scaled_by(a, roots, g, UNSCALED);
-    const mat adjoint = l->law == LAW_GRADIENT ? mat_scaled(a, weighted, law->step)
-                                               : convolution_law_solve(a, weighted, law->weight);
-    return adjoint.rows == 0 ? adjoint : mat_transpose(a, scaled_by(a, roots, adjoint, UNSCALED));
+    return scaled_by(a, column_repeated(a, law->root_weights, 2), g, UNSCALED);
 }
 
 convolution_run convolution_run_create(arena *a, const convolution_law *law, bool steady)
@@ -146,27 +120,6 @@ convolution_run convolution_run_create(arena *a, const convolution_law *law, boo
         .spare = mat_zeros(a, law->samples, law->inputs).v};
 }
 
-/* Adds K·e to v or, if `transposed`, Kᵀ·v to e. Where e(k + lead) lies past the end, the law learns
- * nothing, but its steady part still sees e(k + lead − 1). */
-static void run_pd(const convolution_run *run, size_t samples, const double *in, double *out,
-                   bool transposed)
-{
-    const learning_settings *l = run->law->settings;
-    const size_t m = run->law->inputs;
-    const size_t p = run->law->outputs;
-    memset(out, 0, samples * (transposed ? p : m) * sizeof *out);
-    for (size_t k = 0; k < samples && k + l->lead < samples + run->steady; k++) {
-        for (size_t back = k + l->lead == samples; back < 2 && back <= k + l->lead; back++) {
-            for (size_t i = 0; i < m * p; i++) {
-                const double gain = back == 0 ? l->kp.v[i] + l->kd.v[i] : -l->kd.v[i];
-                const size_t v = k * m + i / p;
-                const size_t e = (k + l->lead - back) * p + i % p;
-                out[transposed ? e : v] += gain * in[transposed ? v : e];
-            }
-        }
-    }
-}
-
 static void weigh(const convolution_law *law, size_t samples, const double *in, double *out)
 {
     memcpy(out, in, samples * law->outputs * sizeof *out);
@@ -175,20 +128,23 @@ static void weigh(const convolution_law *law, size_t samples, const double *in, 
 
 void convolution_run_apply(convolution_run *run, size_t samples, const double *e, double *v)
 {
-    if (run->law->settings->law == LAW_PD) {
-        run_pd(run, samples, e, v, false);
-        return;
-    }
-    weigh(run->law, samples, e, run->errors);
-    smoother_run(&run->smoother, samples, NULL, run->errors, v);
+    run->law->settings->law->convolution->apply(run, samples, e, v);
 }
 
 void convolution_run_transpose(convolution_run *run, size_t samples, const double *v, double *e)
 {
-    if (run->law->settings->law == LAW_PD) {
-        run_pd(run, samples, v, e, true);
-        return;
-    }
+    run->law->settings->law->convolution->transpose(run, samples, v, e);
+}
+
+void convolution_run_smoother(convolution_run *run, size_t samples, const double *e, double *v)
+{
+    weigh(run->law, samples, e, run->errors);
+    smoother_run(&run->smoother, samples, NULL, run->errors, v);
+}
+
+void convolution_run_smoother_transposed(convolution_run *run, size_t samples, const double *v,
+                                         double *e)
+{
     smoother_run(&run->smoother, samples, v, NULL, run->spare);
     weigh(run->law, samples, run->smoother.lambda, e);
 }

@@ -7,14 +7,14 @@
 #include "model/feedback_law.h"
 #include "problem/problem.h"
 
-typedef struct {
+typedef struct convolution_law {
     const learning_settings *settings;
     size_t samples, inputs, outputs;
     mat root_weights; /* p × 1 */
     double lambda_max;
-    double weight, step;           /* norm-optimal; gradient */
+    double weight;                 /* that the law puts on the size of an update; or 0 */
     double projection_weight;      /* ε² of the projection that keeps Θ out of ker 𝒢 */
-    smoother_model finite, steady; /* of W^½·𝒢; pd has no gains */
+    smoother_model finite, steady; /* of W^½·𝒢; with Kalman gains if the law prepares any */
 } convolution_law;
 
 /* With a lambda_max of 0, there is no law. */
@@ -32,14 +32,11 @@ typedef struct {
 } null_projection;
 null_projection convolution_law_projection(arena *a, const convolution_law *law);
 
-/* The law's response at a frequency where the loop's is `g`, as in learning/response.h. */
-mat convolution_law_response(arena *a, const convolution_law *law, mat g, double omega);
-
-/* (g·gᴴ + w·I)⁻¹·g for the weighted response g, or no rows if that is singular. */
-mat convolution_law_solve(arena *a, mat g, double weight);
+/* W^½·g, for a response as in learning/response.h. */
+mat convolution_law_weigh(arena *a, const convolution_law *law, mat g);
 
 /* One of the law's two forms at work. Only the first function allocates. */
-typedef struct {
+typedef struct convolution_run {
     const convolution_law *law;
     bool steady;
     smoother smoother;
@@ -51,5 +48,10 @@ convolution_run convolution_run_create(arena *a, const convolution_law *law, boo
 /* v = K·e and e = Kᵀ·v, for a trial of up to T samples. */
 void convolution_run_apply(convolution_run *run, size_t samples, const double *e, double *v);
 void convolution_run_transpose(convolution_run *run, size_t samples, const double *v, double *e);
+
+/* Those two, for a law that is the smoother which it has prepared. */
+void convolution_run_smoother(convolution_run *run, size_t samples, const double *e, double *v);
+void convolution_run_smoother_transposed(convolution_run *run, size_t samples, const double *v,
+                                         double *e);
 
 #endif

@@ -5,6 +5,7 @@
 #include "law/plan.h"
 #include "learning/integer_form.h"
 #include "learning/learning_gain.h"
+#include "learning/learning_law.h"
 
 typedef struct {
     const eilc_problem *problem;

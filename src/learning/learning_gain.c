@@ -1,54 +1,20 @@
 #include "learning/learning_gain.h"
 
+#include "learning/learning_law.h"
 #include "model/columns.h"
 #include "model/decompose.h"
 
 #include <stdlib.h>
 
-double learning_step(const learning_settings *l, double lambda_max)
-{
-    return l->step > 0 ? l->step : 1 / lambda_max;
-}
-
-double learning_weight(const learning_settings *l, double lambda_max)
-{
-    return l->weight > 0 ? l->weight : l->relative_weight * lambda_max;
-}
-
 /* The diagonal between S and UᵀW^½. */
 static mat modal_gains(arena *a, const learning_settings *l, mat sigma)
 {
-    const double step = learning_step(l, sigma.v[0] * sigma.v[0]);
-    const double weight = learning_weight(l, sigma.v[0] * sigma.v[0]);
     const mat gains = mat_zeros(a, sigma.rows, 1);
     for (size_t i = 0; i < sigma.rows; i++) {
         const double s = sigma.v[i];
-        gains.v[i] = l->law == LAW_GRADIENT ? step * s : s / (s * s + weight);
+        gains.v[i] = l->law->modal(l, sigma.v[0] * sigma.v[0], s * s, s);
     }
     return gains;
-}
-
-/* Sᵀ·L. Samples whose error lies past the trial's end learn nothing, and e(−1) is zero. */
-static mat pd_gain(arena *a, const eilc_problem *problem, mat basis)
-{
-    const learning_settings *l = &problem->learning;
-    const size_t m = problem->inputs;
-    const size_t p = problem->outputs;
-    const arena_mark start = arena_save(a);
-    const mat transposed = mat_zeros(a, problem->samples * p, basis.cols);
-    const mat now = mat_add(a, l->kp, l->kd);
-    const arena_mark mark = arena_save(a);
-    for (size_t k = 0; k + l->lead < problem->samples; k++) {
-        const mat rows = {m, basis.cols, &AT(basis, k * m, 0)};
-        const size_t at = (k + l->lead) * p;
-        mat_set_block(transposed, at, 0, mat_multiply_tn(a, now, rows));
-        if (at > 0) {
-            const mat before = {p, basis.cols, &AT(transposed, at - p, 0)};
-            mat_set_block(before, 0, 0, mat_subtract(a, before, mat_multiply_tn(a, l->kd, rows)));
-        }
-        arena_release(a, mark, NULL);
-    }
-    return mat_keep(a, start, mat_transpose(a, transposed));
 }
 
 static int by_value(const void *x, const void *y)
@@ -89,10 +55,8 @@ learning_gain learning_gain_design(arena *a, const eilc_problem *problem, const 
         result.basis = mat_multiply(a, m->basis, rotation);
     }
 
-    if (l->law == LAW_PD) {
-        result.gain.matrix = pd_gain(a, problem, result.basis);
-    } else if (l->law == LAW_MATRIX) {
-        result.gain.matrix = mat_multiply_tn(a, result.basis, l->gain);
+    if (l->law->modal == NULL) {
+        result.gain.matrix = l->law->matrix(a, problem, result.basis);
     } else {
         const mat gains = modal_gains(a, l, m->sigma);
         result.gain.matrix = mat_transpose(a, m->u);

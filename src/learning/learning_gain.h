@@ -14,10 +14,6 @@ typedef struct {
     mat rates;
 } learning_gain;
 
-/* The settings' own, or what follows from λmax. */
-double learning_step(const learning_settings *l, double lambda_max);
-double learning_weight(const learning_settings *l, double lambda_max);
-
 /* As a matrix. */
 learning_gain learning_gain_design(arena *a, const eilc_problem *problem, const modes *m);
 

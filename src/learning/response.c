@@ -102,3 +102,10 @@ mat response_at(arena *a, const response *r, double omega)
     }
     return mat_keep(a, mark, response_complex(a, real, imaginary));
 }
+
+mat response_solve(arena *a, mat g, double weight)
+{
+    const mat gram = mat_add_scaled(a, mat_multiply_nt(a, g, g), weight, mat_identity(a, g.rows));
+    mat solved = {0};
+    return mat_solve(a, gram, g, &solved) ? solved : (mat){0};
+}

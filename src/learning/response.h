@@ -17,4 +17,7 @@ mat response_at(arena *a, const response *r, double omega);
 
 mat response_complex(arena *a, mat real, mat imaginary);
 
+/* (g·gᴴ + w·I)⁻¹·g, or no rows if that is singular. */
+mat response_solve(arena *a, mat g, double weight);
+
 #endif

@@ -7,19 +7,19 @@
 #include "model/system.h"
 #include "protocol/shape.h"
 
-typedef enum { LAW_GRADIENT, LAW_NORM_OPTIMAL, LAW_PD, LAW_MATRIX } learning_law;
+typedef struct learning_law learning_law; /* in learning/learning_law.h */
 typedef enum { PACKING_BLOCK, PACKING_COLUMN, PACKING_NONE, PACKING_CONVOLUTION } gain_packing;
 
 typedef struct {
-    learning_law law;
+    const learning_law *law;
     double step;            /* gradient; 0 stands for 1/λmax */
     double weight;          /* norm-optimal: exactly one of this and the next is above 0 */
     double relative_weight; /* the weight as a share of λmax */
     mat output_weights;     /* p × 1, each >= 0 and not all 0; ones by default */
-    mat kp, kd; /* pd: m × p.  v(k) += kp·e(k + lead) + kd·(e(k + lead) − e(k + lead − 1)) */
-    size_t lead;          /* pd; 1 by default */
-    mat gain;             /* matrix: mT × pT.  V += gain·E */
-    double forgetting;    /* in (0, 1]; 1 by default, which forgets nothing */
+    mat kp, kd;             /* pd: m × p */
+    size_t lead;            /* pd */
+    mat gain;               /* matrix: mT × pT.  V += gain·E */
+    double forgetting;      /* in (0, 1]; 1 by default, which forgets nothing */
     double lowpass;       /* the Q-filter's corner in Hz, below half the sample rate; 0 for none */
     size_t splines;       /* basis: {splines: n}, with 4 <= n <= T; or 0 */
     mat basis;            /* optional. basis: T rows, one column for each function */
@@ -94,5 +94,8 @@ struct eilc_problem {
     machine_settings machine;
     simulation_settings simulation;
 };
+
+/* A copy that owns `a`, and points to nothing outside it but constants. */
+eilc_problem *problem_copy(arena *a, const eilc_problem *problem);
 
 #endif

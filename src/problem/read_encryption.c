@@ -30,14 +30,16 @@ static void read_scales(field scales, eilc_problem *problem)
 }
 
 /* The first key that only a matrix can serve, or NULL. */
-static const char *matrix_only_key(const eilc_problem *problem)
+static const char *matrix_only_key(arena *a, const char *matrix_law, const eilc_problem *problem)
 {
+    if (matrix_law != NULL) {
+        return arena_printf(a, "learning.law: %s", matrix_law);
+    }
     const learning_settings *l = &problem->learning;
     const struct {
         bool given;
         const char *key;
-    } keys[] = {{l->law == LAW_MATRIX, "learning.law: matrix"},
-                {l->splines > 0 || l->basis.rows > 0, "learning.basis"},
+    } keys[] = {{l->splines > 0 || l->basis.rows > 0, "learning.basis"},
                 {l->cutoff_given, "learning.cutoff"},
                 {l->full_coordinates, "learning.coordinates: full"},
                 {problem->encryption.fixed_scales, "encryption.scales"},
@@ -50,9 +52,9 @@ static const char *matrix_only_key(const eilc_problem *problem)
     return NULL;
 }
 
-static gain_packing read_packing(field f, const eilc_problem *problem)
+static gain_packing read_packing(field f, const char *matrix_law, const eilc_problem *problem)
 {
-    const char *obstacle = matrix_only_key(problem);
+    const char *obstacle = matrix_only_key(f.a, matrix_law, problem);
     const size_t entries = problem->samples * problem->inputs * problem->samples * problem->outputs;
     const bool large = entries > LARGEST_USUAL_MATRIX && obstacle == NULL;
     gain_packing packing =
@@ -64,7 +66,7 @@ static gain_packing read_packing(field f, const eilc_problem *problem)
     return packing;
 }
 
-void read_encryption(field section, eilc_problem *problem)
+void read_encryption(field section, const char *matrix_law, eilc_problem *problem)
 {
     encryption_settings *e = &problem->encryption;
     field_check_keys(section, ENCRYPTION_KEYS);
@@ -89,5 +91,5 @@ void read_encryption(field section, eilc_problem *problem)
     e->tolerance = field_positive(field_child(section, "tolerance"), 0.01);
     read_scales(field_child(section, "scales"), problem);
     e->packing_given = field_given(field_child(section, "packing"));
-    e->packing = read_packing(field_child(section, "packing"), problem);
+    e->packing = read_packing(field_child(section, "packing"), matrix_law, problem);
 }

@@ -1,8 +1,9 @@
 /* Measured impulse and frequency responses. */
+#include "problem/read_measured.h"
+
 #include "base/capacity.h"
 #include "model/columns.h"
 #include "model/fit.h"
-#include "problem/read_system.h"
 
 #include <ctype.h>
 #include <math.h>

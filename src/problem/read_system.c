@@ -4,6 +4,7 @@
 #include "model/minimal.h"
 #include "model/placement.h"
 #include "model/transfer.h"
+#include "problem/read_measured.h"
 
 #include <math.h>
 #include <string.h>

@@ -4,23 +4,7 @@
 #define EILC_PROBLEM_READ_SYSTEM_H
 
 #include "model/realisation.h"
-#include "problem/sections.h"
-
-typedef enum {
-    FORM_MATRICES, /* or any other that is the section's own */
-    FORM_POLYNOMIALS,
-    FORM_ROOTS,
-    FORM_IMPULSE,
-    FORM_FREQUENCY
-} system_form;
-
-typedef struct {
-    field section;
-    bool is_plant;
-    bool continuous;
-    eilc_problem *problem; /* its inputs and outputs are 0 while the model is being read */
-    field reference;       /* which then tells the outputs of a measured response */
-} system_request;
+#include "problem/system_request.h"
 
 /* Fails if the section has keys of two forms. `own` are those of FORM_MATRICES. */
 system_form system_form_of(field section, const char *const *own);
@@ -30,9 +14,6 @@ delayed_system read_system(const system_request *request, system_form form);
 
 /* Adds the section's `delay`, one for all inputs or one for each. */
 void read_input_delays(const system_request *request, delayed_system *system);
-
-/* Fits a model to `impulse` or `frf`, and notes how well it fits. */
-delayed_system read_measured(const system_request *request, system_form form);
 
 /* A list of complex numbers in conjugate pairs, as rows of a real and an imaginary part. */
 mat read_roots(field f);

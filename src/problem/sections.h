@@ -19,15 +19,13 @@ void read_controller(field section, eilc_problem *problem);
 void read_simulation(field section, eilc_problem *problem);
 void frame_loop(field root,
                 eilc_problem *problem); /* for the operating point, and learning.inject */
-void read_learning(field section, eilc_problem *problem);
-void read_basis(field learning, eilc_problem *problem); /* with initial and coefficients */
-void read_encryption(field section, eilc_problem *problem);
+void read_learning(field section, eilc_problem *problem); /* all but the law */
+void read_basis(field learning, eilc_problem *problem);   /* with initial and coefficients */
+
+/* `matrix_law` is the name of the law if it cannot be a convolution, and else NULL. */
+void read_encryption(field section, const char *matrix_law, eilc_problem *problem);
 void read_guard(field guard, eilc_problem *problem);
 void read_machine(field section, eilc_problem *problem);
-
-/* If overrides changed the law, or the kind of its weight, the document without the keys that the
- * file gave to its own. */
-node forget_replaced_law(arena *a, const node *file, node overridden);
 
 static inline extent input_extent(arena *a, const eilc_problem *problem)
 {

@@ -150,14 +150,14 @@ convolution_parts convolution_parts_find(arena *a, const draft *d)
     parts.mean_gain = find_mean_gain(a, law);
 
     const double tolerance = fmax(NEGLIGIBLE / parts.amplification, 1e-13);
-    const learning_settings *l = law->settings;
+    const law_ends ends = law->settings->law->convolution->ends;
     parts.layout = lay_out(law, law->samples - 1 - droppable(parts.taps, p, true, tolerance),
                            law->samples - 1 - droppable(parts.taps, p, false, tolerance),
-                           l->law == LAW_NORM_OPTIMAL);
+                           ends == ENDS_MANY_ROWS);
     const tiling fewest = filter_tiling(&parts.layout);
     room_require(a, d->problem->name, (double)gain_memory_bytes(&fewest));
     parts.norm = convolution_parts_norm(a, &parts.layout, parts.taps);
-    if (l->law != LAW_GRADIENT) {
+    if (ends != ENDS_NONE) {
         const double least = fmax(tolerance, 10 * parts.misfit);
         parts.correction = convolution_ends_find(a, d, &parts.layout, parts.sizes, least);
         parts.left_out = 10 * least;

@@ -1,6 +1,6 @@
 /* dump_problem FILE [KEY=VALUE]... prints a problem as the library read it, in Python's JSON. On
  * failure it prints the message, and exits as eilc does. */
-#include "problem/problem.h"
+#include "learning/learning_law.h"
 
 #include <inttypes.h>
 #include <locale.h>
@@ -43,7 +43,7 @@ static void print_problem(const eilc_problem *p)
     WHOLE(inputs);
     WHOLE(outputs);
     WHOLE(has_controller);
-    WHOLE(learning.law);
+    printf("\"learning.law\": \"%s\",\n", p->learning.law->name);
     WHOLE(learning.lead);
     WHOLE(learning.splines);
     WHOLE(learning.trials);

@@ -77,7 +77,7 @@ def test_defaults(read):
         "has_controller": 0,
         "plant.x0": [[0]],
         "feedback.J": [[0]],
-        "learning.law": 0,
+        "learning.law": "gradient",
         "learning.step": 0,
         "learning.output_weights": [[1]],
         "learning.forgetting": 1,
