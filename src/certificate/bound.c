@@ -1,6 +1,6 @@
 #include "certificate/bound.h"
 
-#include "model/lifted.h"
+#include "certificate/gain_kind.h"
 #include "scaling/check_limits.h"
 #include "scaling/error_sensitivity.h"
 
@@ -129,20 +129,6 @@ static terms terms_following(const draft *d, const causes *c, const iteration *i
     return t;
 }
 
-static iteration iterate(arena *a, const draft *d, const scaled_learning *learning,
-                         const closed_loop *loop)
-{
-    if (learning->rounded.law != NULL) {
-        return iteration_by_frequency(a, d, learning->rounded.rounded, &learning->codec, loop);
-    }
-    iteration it = iteration_analyse(a, d, learning->rounded.matrix, learning->codec.output_unit,
-                                     lifted_apply(a, loop, d->learning.basis));
-    const double gain = learning->noise.norm * learning->codec.boost;
-    it.errors_limited = (response_sums){gain * it.limited.rms, gain * it.limited.peak};
-    it.errors_unlimited = (response_sums){gain * it.unlimited.rms, gain * it.unlimited.peak};
-    return it;
-}
-
 analysis bound_analyse(arena *a, const draft *d, const scaled_feedback *feedback,
                        const scaled_learning *learning, const simulation_settings *simulated)
 {
@@ -157,7 +143,7 @@ analysis bound_analyse(arena *a, const draft *d, const scaled_feedback *feedback
     terms unlimited = full;
     causes c = {0};
     if (result.feedback_stable) {
-        *it = iterate(a, d, learning, &loop);
+        *it = d->kind->iterate(a, d, learning, &loop);
         const error_sensitivity e =
             d->plan.shape.feedback == FEEDBACK_LOCAL
                 ? (error_sensitivity){0}

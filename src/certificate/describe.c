@@ -59,7 +59,7 @@ static void describe_learning(arena *a, findings *f, const draft *d, const asses
     const learning_settings *l = &d->problem->learning;
     const iteration *model = &s->model.iteration;
     const iteration *machine = &s->machine.iteration;
-    const size_t count = shape_convolves(&d->plan.shape) ? c->rank : d->theta.rows;
+    const size_t count = d->learning.dimension;
     const char *tuning = l->law->tuning != NULL ? l->law->tuning(a, l, c->lambda_max) : "";
     findings_line(
         f, "Learning",
@@ -138,21 +138,13 @@ static const char *bound_text(arena *a, const draft *d, double bound)
 static void describe_costs(arena *a, findings *f, const draft *d, const eilc_certificate *c)
 {
     const shape *s = &d->plan.shape;
-    const tiling *t = &s->gains[GAIN_LEARNING];
     const codec *scales = &d->plan.learning;
     const params *set = params_get(s->parameters);
     findings_line(f, "Security", "%u bits, with N = %d and moduli of %.0f and %.0f bits. %s",
                   set->security_bits, RING_N, log2((double)set->q), log2((double)set->special),
                   set->security_note);
-    const char *form =
-        shape_convolves(s)
-            ? arena_printf(a, "a convolution of %zu taps, with %zu correction%s at the ends",
-                           s->filter.taps, d->plan.convolution.shapes.rows,
-                           plural(d->plan.convolution.shapes.rows))
-            : arena_printf(a, "%zu tile%s of %zu×%zu", tiling_count(t), plural(tiling_count(t)),
-                           t->height, t->width);
     findings_line(f, "Memory", "%s of encrypted gains; the learning gain is %s, %s",
-                  bytes_amount(c->gain_bytes).text, form,
+                  bytes_amount(c->gain_bytes).text, d->kind->form(a, d),
                   d->problem->encryption.fixed_scales
                       ? "at fixed scales"
                       : arena_printf(a, "in %u limb%s of %u bits", scales->limbs,
@@ -166,7 +158,7 @@ void describe_design(arena *a, findings *f, const draft *d, const assessment *s,
                      const eilc_certificate *c)
 {
     const plan *p = &d->plan;
-    const error_floor floor = forecast_floor(a, d);
+    const error_floor floor = d->kind->floor(a, d);
     forecast_describe(f, d, s, floor);
     forecast_on_machine(a, f, d, &s->model.twin, c);
     describe_task(f, d->problem);

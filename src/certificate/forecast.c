@@ -10,16 +10,6 @@ static const double LITTLE = 0.1;
 
 static const double BUSY_LINK = 100; /* Mbit/s */
 
-error_floor forecast_floor(arena *a, const draft *d)
-{
-    if (d->learning.gain.law != NULL) {
-        const double left = convolution_law_residual(a, d->learning.gain.law, d->first_error);
-        return (error_floor){left, NAN};
-    }
-    return (error_floor){modes_residual(a, &d->modes, d->first_error, false),
-                         modes_residual(a, &d->modes, d->first_error, true)};
-}
-
 static void describe_course(findings *f, const char *topic, const simulated_behaviour *twin)
 {
     findings_line(f, topic,

@@ -3,15 +3,7 @@
 #define EILC_CERTIFICATE_FORECAST_H
 
 #include "certificate/bound.h"
-#include "certificate/findings.h"
-
-/* What is left of the model's first error once all is learned, as an RMS: with the modes above the
- * cutoff, and with all that an input can reach. */
-typedef struct {
-    double left, beyond;
-} error_floor;
-
-error_floor forecast_floor(arena *a, const draft *d);
+#include "certificate/gain_kind.h"
 
 /* The certificate's first lines, and the warnings on tuning and on the machine's settings. */
 void forecast_describe(findings *f, const draft *d, const assessment *s, error_floor floor);

@@ -20,8 +20,8 @@ typedef struct {
     mat energy;
     response_sums spill;
 
-    /* The same from the errors that the gain is given, in their units. bound.c fills them in for a
-     * matrix. */
+    /* The same from the errors that the gain is given, in their units. iteration_analyse() leaves
+     * them out. */
     response_sums errors_limited, errors_unlimited;
 } iteration;
 

@@ -1,5 +1,7 @@
 #include "certificate/verdict.h"
 
+#include "certificate/gain_kind.h"
+
 #include <inttypes.h>
 #include <math.h>
 
@@ -68,18 +70,6 @@ bool verdict_on_ranges(findings *f, const draft *d)
     return true;
 }
 
-bool verdict_on_tiles(findings *f, tiling tiles)
-{
-    if (tiling_count(&tiles) > SHAPE_MAX_TILES) {
-        findings_reason(
-            f,
-            "the learning gain needs %zu tiles and %.3g GB of memory, over the limit of "
-            "%d tiles; use encryption.packing: block",
-            tiling_count(&tiles), (double)gain_memory_bytes(&tiles) / 1e9, SHAPE_MAX_TILES);
-    }
-    return tiling_count(&tiles) <= SHAPE_MAX_TILES;
-}
-
 bool verdict_on_load(findings *f, const draft *d, gain_role role, double load)
 {
     const encryption_settings *e = &d->problem->encryption;
@@ -120,13 +110,7 @@ static const char *finer(const draft *d)
         return "this law magnifies errors; lower its gain, or add learning.forgetting or "
                "learning.lowpass";
     }
-    if (d->packing == PACKING_CONVOLUTION) {
-        return e->feedback == FEEDBACK_LOCAL
-                   ? "use a slower law, with a larger weight"
-                   : "narrow machine.ranges, or use encryption.feedback: local";
-    }
-    return d->packing == PACKING_NONE ? "use encryption.packing: block, which allows more limbs"
-                                      : "narrow machine.ranges, or raise learning.cutoff";
+    return d->kind->finer(d);
 }
 
 /* Directions of V that nothing corrects. */
@@ -246,8 +230,7 @@ bool verdict_on_analysis(findings *f, const draft *d, const assessment *s)
         return study;
     }
     on_machine(f, d, &s->machine);
-    /* A convolution has modes as slow as the cutoff allows, and seldom a useful bound for ever. */
-    const bool for_ever = d->packing != PACKING_CONVOLUTION;
+    const bool for_ever = d->kind->bounds_for_ever;
     if (for_ever && isinf(s->model.unlimited)) {
         findings_warning(f, "the design is too large for a bound over unlimited trials; set "
                             "learning.trials to all that you will run, or use learning.basis");

@@ -10,7 +10,6 @@ bool verdict_on_loop(findings *f, const eilc_problem *problem, double radius);
 bool verdict_on_form(findings *f, const draft *d);
 bool verdict_on_modes(findings *f, const draft *d);
 bool verdict_on_ranges(findings *f, const draft *d);
-bool verdict_on_tiles(findings *f, tiling tiles);
 bool verdict_on_load(findings *f, const draft *d, gain_role role, double load);
 
 /* Adds reasons and warnings, and says whether the design may run. */

@@ -29,6 +29,15 @@ smoother smoother_create(arena *a, const smoother_model *model, size_t most_samp
                       .lambda = mat_zeros(a, most_samples, model->C.rows).v};
 }
 
+void smoother_model_move(arena *from, arena *to, const smoother_model *model)
+{
+    arena_move(from, to, model->A.v);
+    arena_move(from, to, model->B.v);
+    arena_move(from, to, model->C.v);
+    arena_move(from, to, model->gains.v);
+    arena_move(from, to, model->tail.v);
+}
+
 static mat gains_at(const smoother *s, size_t sample)
 {
     const mat all = s->model.gains;

@@ -35,6 +35,9 @@ smoother smoother_create(arena *a, const smoother_model *model, size_t most_samp
 /* `v` and `e` may be NULL, for zero, and `u` may be `v`. λ is left in s->lambda. */
 void smoother_run(smoother *s, size_t samples, const double *v, const double *e, double *u);
 
+/* Gives its matrices to another arena. */
+void smoother_model_move(arena *from, arena *to, const smoother_model *model);
+
 /* Below this a state has died away: for vector_flush(). */
 #define SMOOTHER_LEAST 1e-250
 

@@ -7,9 +7,12 @@
 #include "learning/learning_gain.h"
 #include "learning/learning_law.h"
 
+typedef struct gain_kind gain_kind; /* in certificate/gain_kind.h */
+
 typedef struct {
     const eilc_problem *problem;
     gain_packing packing;
+    const gain_kind *kind;
     plan plan; /* all but the scales and the tiles */
 
     feedback_law law;   /* the controller as the user gave it */

@@ -15,11 +15,22 @@ typedef struct {
     mat patterns, rows;
 } rounded_convolution;
 
+typedef struct gain_operations gain_operations;
+
+/* Each kind fills in its own fields, and leaves the others empty. */
 typedef struct {
-    mat matrix;                         /* n_Θ × pT; no rows for a convolution */
-    const convolution_law *law;         /* for a convolution */
-    const rounded_convolution *rounded; /* or NULL, for the exact law */
+    const gain_operations *operations;
+    mat matrix; /* n_Θ × pT */
+    const convolution_law *law;
+    const rounded_convolution *rounded;
 } gain_map;
+
+gain_map gain_map_of_matrix(mat matrix);
+gain_map gain_map_of_law(const convolution_law *law);
+gain_map gain_map_of_rounded(const convolution_law *law, const rounded_convolution *rounded);
+
+/* Gives all that the map points to to another arena. */
+void gain_map_move(arena *from, arena *to, const gain_map *map);
 
 /* One at work. Only the first function allocates. */
 typedef struct {

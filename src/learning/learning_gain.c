@@ -45,7 +45,7 @@ static mat qr_rotation(arena *a, const modes *m)
 learning_gain learning_gain_design(arena *a, const eilc_problem *problem, const modes *m)
 {
     const learning_settings *l = &problem->learning;
-    learning_gain result = {.basis = m->basis};
+    learning_gain result = {.basis = m->basis, .rank = m->sigma.rows};
     mat rotation = {0}; /* from the singular basis to the one in use, if they differ */
     if (l->full_coordinates) {
         result.basis = mat_identity(a, m->basis.rows);
@@ -55,18 +55,21 @@ learning_gain learning_gain_design(arena *a, const eilc_problem *problem, const 
         result.basis = mat_multiply(a, m->basis, rotation);
     }
 
+    mat gain;
     if (l->law->modal == NULL) {
-        result.gain.matrix = l->law->matrix(a, problem, result.basis);
+        gain = l->law->matrix(a, problem, result.basis);
     } else {
         const mat gains = modal_gains(a, l, m->sigma);
-        result.gain.matrix = mat_transpose(a, m->u);
-        mat_scale_rows(result.gain.matrix, gains.v);
-        mat_scale_cols(result.gain.matrix, m->root_weights.v);
+        gain = mat_transpose(a, m->u);
+        mat_scale_rows(gain, gains.v);
+        mat_scale_cols(gain, m->root_weights.v);
         if (rotation.rows > 0) {
-            result.gain.matrix = mat_multiply_tn(a, rotation, result.gain.matrix);
+            gain = mat_multiply_tn(a, rotation, gain);
         } else if (l->lowpass == 0) {
             result.rates = scaled_by(a, gains, m->sigma, UNSCALED);
         }
     }
+    result.gain = gain_map_of_matrix(gain);
+    result.dimension = result.basis.cols;
     return result;
 }

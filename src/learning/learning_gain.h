@@ -8,6 +8,8 @@
 typedef struct {
     mat basis;     /* S, mT × n_Θ, with orthonormal columns; the identity in full coordinates */
     gain_map gain; /* K. A convolution has no basis. */
+    size_t rank;   /* of 𝒢, above the cutoff */
+    size_t dimension; /* of the space in which Θ moves */
 
     /* Where K·𝒢·S is diagonal and there is no Q-filter, its diagonal; else no rows. Without
      * forgetting, each trial takes this share off a mode's error. */

@@ -297,8 +297,8 @@ scaled_learning convolution_scales(arena *a, const draft *d, const convolution_p
         vector_rms_difference(rows.v, parts->correction.rows.v, rows.rows * rows.cols) *
         sqrt((double)(rows.rows * rows.cols));
     vector_add_scaled(taps.v, -1, parts->taps.v, taps.rows * taps.cols);
-    s.rounded =
-        (gain_map){.law = d->learning.gain.law, .rounded = restore_units(a, d, parts, taps, rows)};
+    s.rounded = gain_map_of_rounded(d->learning.gain.law, restore_units(a, d, parts, taps, rows));
+    s.patterns = s.rounded.rounded->patterns;
     const double change = tap_rounding_norm(a, &s.rounded.rounded->change,
                                             mat_reciprocals(a, parts->sizes), d->plan.error_range);
     s.misfit = (change + (rows.rows > 0 ? ends_misfit : 0) + parts->left_out) * budget * levels *

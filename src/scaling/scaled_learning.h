@@ -14,12 +14,13 @@ typedef struct {
     gain_map rounded;
     gain_noise noise;
     double misfit; /* the most that its rounding adds in one update, as a 2-norm in output units */
+    double slack;  /* the most that `rounded` may be off in one result, in output units */
 
-    /* For a convolution. */
+    /* All zero for a matrix. */
     filter_layout filter;
     size_t reach[END_GAINS];
     codec ends[END_GAINS];
-    double slack; /* the most that `rounded` may be off in one result, in output units */
+    mat patterns;
 } scaled_learning;
 
 #endif

@@ -1,6 +1,6 @@
 #include "setup/coordinates.h"
 
-#include "law/feedforward.h"
+#include "certificate/gain_kind.h"
 #include "model/columns.h"
 #include "model/decompose.h"
 
@@ -37,16 +37,7 @@ void coordinates_choose(arena *a, draft *d)
     const mat initial = l->initial.rows > 0
                             ? mat_subtract(a, (mat){constant.rows, 1, l->initial.v}, constant)
                             : mat_zeros(a, constant.rows, 1);
-    mat rest;
-    if (d->learning.gain.law != NULL) {
-        rest = mat_copy(a, initial);
-        feedforward_work work = feedforward_work_create(a, p);
-        feedforward_null_part(&work, rest.v);
-        d->theta = mat_subtract(a, initial, rest);
-    } else {
-        d->theta = mat_multiply_tn(a, basis, initial);
-        rest = mat_subtract(a, initial, mat_multiply(a, basis, d->theta));
-    }
+    const mat rest = d->kind->start(a, d, initial);
     p->shape.coordinates = d->theta.rows;
     p->basis = l->full_coordinates ? (mat){0} : basis;
     p->offset = mat_add(a, constant, rest);

@@ -4,9 +4,6 @@
 
 #include "certificate/bound.h"
 
-/* The tiles that the problem's packing gives a matrix of this many limbs. */
-tiling learning_tiles(const draft *d, unsigned limbs);
-
 /* The assessment is filled in only if the result's load is at most 1. */
 scaled_learning learning_scales(arena *a, const draft *d, const scaled_feedback *feedback,
                                 assessment *out);

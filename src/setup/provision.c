@@ -1,7 +1,6 @@
 #include "setup/provision.h"
 
 #include "client/update/state.h"
-#include "crypto/filter.h"
 #include "crypto/split.h"
 #include "model/columns.h"
 #include "os/memory.h"
@@ -214,9 +213,7 @@ static eilc_status require_memory(const eilc_design *design, eilc_error *error)
 {
     /* Besides its gains, a cloud keeps the trial's record, two states, and its inputs expanded. */
     const shape *s = &design->plan.shape;
-    const size_t inputs = shape_convolves(s) ? filter_engine_bytes(&s->filter)
-                                             : tiling_across(&s->gains[GAIN_LEARNING]) *
-                                                   (2 * sizeof(rlwe) + sizeof(operand));
+    const size_t inputs = design->kind->input_bytes(s);
     const double needed = (double)design->certificate.gain_bytes + (double)job_constants_bytes(s) +
                           (double)message_bytes(s, MESSAGE_RECORD) +
                           2 * (double)message_bytes(s, MESSAGE_STATE) + (double)inputs;

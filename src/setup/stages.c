@@ -2,6 +2,7 @@
 #include "setup/stages.h"
 
 #include "certificate/describe.h"
+#include "certificate/gain_kind.h"
 #include "certificate/verdict.h"
 #include "learning/machine.h"
 #include "protocol/message.h"
@@ -64,29 +65,13 @@ static bool choose_controller(arena *a, attempt *w)
     return true;
 }
 
-static void design_matrix(arena *a, attempt *w, const closed_loop *loop)
+static const gain_kind *choose_kind(arena *a, const draft *d)
 {
-    draft *d = &w->draft;
-    d->modes = modes_find(a, d->problem, loop);
-    w->design->certificate.rank = d->modes.sigma.rows;
-    if (d->modes.sigma.rows > 0) {
-        d->lambda_max = d->modes.sigma.v[0] * d->modes.sigma.v[0];
-        d->learning = learning_gain_design(a, d->problem, &d->modes);
+    if (d->packing == PACKING_CONVOLUTION) {
+        return &GAIN_AS_CONVOLUTION;
     }
-}
-
-static void design_convolution(arena *a, attempt *w, const closed_loop *loop)
-{
-    draft *d = &w->draft;
-    const convolution_law law = convolution_law_design(a, d->problem, loop);
-    d->lambda_max = law.lambda_max;
-    if (law.lambda_max > 0) {
-        const null_projection kernel = convolution_law_projection(a, &law);
-        d->learning.gain.law = arena_copy(a, &law, 1, sizeof law);
-        d->plan.convolution.projection = kernel.smoother;
-        d->plan.convolution.window = kernel.window;
-        w->design->certificate.rank = kernel.rank;
-    }
+    modes_require_size(a, d->problem);
+    return &GAIN_AS_MATRIX;
 }
 
 /* The stages in floating point, before any rounding. */
@@ -95,10 +80,7 @@ static bool design_exactly(arena *a, attempt *w)
     draft *d = &w->draft;
     const eilc_problem *problem = d->problem;
     eilc_certificate *c = &w->design->certificate;
-    const bool convolves = d->packing == PACKING_CONVOLUTION;
-    if (!convolves) {
-        modes_require_size(a, problem);
-    }
+    d->kind = choose_kind(a, d);
     d->plan = outline(problem);
     d->model = machine_ideal(a, problem);
     d->law = law_direct(w->design->memory, &problem->feedback);
@@ -107,17 +89,16 @@ static bool design_exactly(arena *a, attempt *w)
     if (!verdict_on_loop(&w->findings, problem, c->feedback_radius)) {
         return false;
     }
-    (convolves ? design_convolution : design_matrix)(a, w, &loop);
+    d->kind->design(a, d, &loop);
+    c->rank = d->learning.rank;
     c->lambda_max = d->lambda_max;
     if (!verdict_on_modes(&w->findings, d) || !choose_controller(a, w)) {
         return false;
     }
     coordinates_choose(a, d);
     ranges_predict(a, d);
-    if (!verdict_on_ranges(&w->findings, d)) {
-        return false;
-    }
-    return convolves || verdict_on_tiles(&w->findings, learning_tiles(d, 1));
+    return verdict_on_ranges(&w->findings, d) &&
+           (d->kind->fits == NULL || d->kind->fits(&w->findings, d));
 }
 
 static void complete_plan(draft *d, const scaled_feedback *feedback,
@@ -138,11 +119,11 @@ static void complete_plan(draft *d, const scaled_feedback *feedback,
         p->z0 = d->law.z0;
     }
     p->shape.filter = learning->filter;
-    for (size_t i = 0; learning->rounded.rounded != NULL && i < END_GAINS; i++) {
+    for (size_t i = 0; i < END_GAINS; i++) {
         p->shape.reach[i] = learning->reach[i];
         p->convolution.ends[i] = learning->ends[i];
-        p->convolution.shapes = learning->rounded.rounded->patterns;
     }
+    p->convolution.shapes = learning->patterns;
     p->guard.rise = model->iteration.stable ? model->twin.rise : 1;
     p->shape.sealed_bytes = plan_sealed_bytes(p);
 }

@@ -62,25 +62,14 @@ eilc_status eilc_run_create(const eilc_design *design, eilc_run **run, eilc_erro
 static double null_part(eilc_run *run, const double *feedforward)
 {
     const eilc_design *d = run->design;
-    const mat basis = d->range_basis;
     const mat constant = d->problem->operating_input;
     const size_t count = d->plan.offset.rows;
-    if (basis.rows == 0 && d->gain.law == NULL) {
-        return NAN;
-    }
     for (size_t i = 0; i < count; i++) {
         run->rest[i] = constant.v[i % constant.rows] - feedforward[i];
     }
-    if (d->gain.law != NULL) {
-        feedforward_null_part(&run->twin.work, run->rest);
-    } else {
-        memset(run->coordinates, 0, basis.cols * sizeof *run->coordinates);
-        apply_transpose_add(basis, run->rest, run->coordinates);
-        for (size_t i = 0; i < count; i++) {
-            run->rest[i] -= vector_dot(&AT(basis, i, 0), run->coordinates, basis.cols);
-        }
-    }
-    return vector_norm(run->rest, count);
+    const bool known =
+        d->kind->null_part(&run->twin.work, d->range_basis, run->coordinates, run->rest);
+    return known ? vector_norm(run->rest, count) : NAN;
 }
 
 /* The twin learns by itself, but does as the guard has decided for the encrypted loop. */
