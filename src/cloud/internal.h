@@ -3,16 +3,16 @@
 
 #include "base/arena.h"
 #include "cloud/precompute.h"
-#include "crypto/filter.h"
+#include "crypto/convolution.h"
 #include "crypto/split.h"
 #include "protocol/job.h"
 
 typedef struct {
-    gain_workspace *workspace; /* for a matrix */
-    rlwe *errors;              /* its inputs */
-    rlwe *reference;           /* integer feedback: R, folded like them */
-    filter_engine *filter;     /* for a convolution */
-    uint64_t products;         /* in the last update */
+    gain_workspace *workspace;       /* for a matrix */
+    rlwe *errors;                    /* its inputs */
+    rlwe *reference;                 /* integer feedback: R, folded like them */
+    convolution_engine *convolution; /* for a convolution */
+    uint64_t products;               /* in the last update */
 } learning_work;
 
 typedef struct cloud cloud;

@@ -33,8 +33,9 @@ eilc_status learning_open(cloud *c, bool threads, eilc_error *error)
 {
     const shape *s = c->shape;
     if (shape_convolves(s)) {
-        return filter_engine_create(s->parameters, &s->filter, c->job->gains[GAIN_LEARNING],
-                                    threads, &c->learning.filter, error);
+        return convolution_engine_create(s->parameters, &s->convolution,
+                                         c->job->gains[GAIN_LEARNING], threads,
+                                         &c->learning.convolution, error);
     }
     TRY(gain_workspace_create(s->parameters, &s->gains[GAIN_LEARNING], threads,
                               &c->learning.workspace, error));
@@ -44,7 +45,7 @@ eilc_status learning_open(cloud *c, bool threads, eilc_error *error)
 void learning_close(cloud *c)
 {
     gain_workspace_free(c->learning.workspace);
-    filter_engine_free(c->learning.filter);
+    convolution_engine_free(c->learning.convolution);
 }
 
 static size_t after_high(const cloud *c)
@@ -96,18 +97,19 @@ static eilc_status multiply(cloud *c, const uint8_t *errors, uint8_t *low, eilc_
 static eilc_status convolve(cloud *c, const uint8_t *errors, uint8_t *low, eilc_error *error)
 {
     const shape *s = c->shape;
-    filter_engine *filter = c->learning.filter;
-    const uint64_t before = filter_products(filter);
-    TRY(filter_read(filter, errors, error));
+    convolution_engine *engine = c->learning.convolution;
+    const uint64_t before = convolution_products(engine);
+    TRY(convolution_read(engine, errors, error));
     uint8_t *replies = low + update_replies_bytes(s, GAIN_LEARNING);
     for (gain_role role = GAIN_NEAR; role <= GAIN_FAR; role++) {
         if (shape_has_gain(s, role)) {
-            filter_apply_ends(filter, c->job->gains[role], s->reach[role - GAIN_NEAR], replies);
+            convolution_apply_ends(engine, c->job->gains[role], s->reach[role - GAIN_NEAR],
+                                   replies);
             replies += update_replies_bytes(s, role);
         }
     }
-    filter_apply(filter, low);
-    c->learning.products = filter_products(filter) - before;
+    convolution_apply(engine, low);
+    c->learning.products = convolution_products(engine) - before;
     return EILC_OK;
 }
 

@@ -156,17 +156,18 @@ bool plan_rescales(const plan *p)
 end_samples plan_end_samples(const shape *s)
 {
     const size_t reach = s->reach[0] > s->reach[1] ? s->reach[0] : s->reach[1];
-    const size_t skipped = filter_blocks(&s->filter) - filter_end_blocks(&s->filter, reach);
-    const size_t head = smaller(reach * s->filter.block, s->samples);
-    return (end_samples){head, reach == 0 ? 0 : s->samples - head - skipped * s->filter.block};
+    const size_t skipped =
+        convolution_blocks(&s->convolution) - convolution_end_blocks(&s->convolution, reach);
+    const size_t head = smaller(reach * s->convolution.block, s->samples);
+    return (end_samples){head, reach == 0 ? 0 : s->samples - head - skipped * s->convolution.block};
 }
 
-static bool convolution_valid(const plan *p)
+static bool convolution_plan_valid(const plan *p)
 {
     const shape *s = &p->shape;
     const convolution_plan *c = &p->convolution;
     size_t count = 0;
-    bool good = codec_valid(p, &p->learning, s->filter.outputs, s->outputs, s->inputs);
+    bool good = codec_valid(p, &p->learning, s->convolution.outputs, s->outputs, s->inputs);
     for (unsigned i = 0; good && i < END_GAINS; i++) {
         const size_t results = c->ends[i].output_unit.rows;
         good = shape_has_gain(s, GAIN_NEAR + i)
@@ -198,7 +199,7 @@ static bool learning_valid(const plan *p)
                                : sized(p->basis, lifted, s->coordinates)) &&
            sized(p->offset, lifted, 1) && p->forgetting > 0 && p->forgetting <= 1 &&
            p->lowpass >= 0 && p->lowpass < 0.5 &&
-           (shape_convolves(s) ? convolution_valid(p)
+           (shape_convolves(s) ? convolution_plan_valid(p)
                                : p->convolution.window == 0 &&
                                      codec_valid(p, &p->learning, s->gains[GAIN_LEARNING].rows,
                                                  s->outputs, s->coordinates)) &&

@@ -76,26 +76,26 @@ static bool feedback_gains_valid(const shape *s)
 static bool end_valid(const shape *s, size_t index)
 {
     const tiling *t = &s->gains[GAIN_NEAR + index];
-    const filter_layout *f = &s->filter;
+    const convolution_layout *f = &s->convolution;
     if (absent(t)) {
         return s->reach[index] == 0;
     }
     return shape_convolves(s) && sound(t) && t->width == f->block &&
-           within(s->reach[index], 1, filter_blocks(f)) &&
-           t->cols == filter_end_blocks(f, s->reach[index]) * f->channels * f->block;
+           within(s->reach[index], 1, convolution_blocks(f)) &&
+           t->cols == convolution_end_blocks(f, s->reach[index]) * f->channels * f->block;
 }
 
 static bool learning_gain_valid(const shape *s)
 {
     const tiling *learning = &s->gains[GAIN_LEARNING];
-    const filter_layout *f = &s->filter;
+    const convolution_layout *f = &s->convolution;
     if (!shape_convolves(s)) {
         return decryptable(learning, s->coordinates) && learning->cols == s->samples * s->outputs;
     }
-    if (!filter_valid(f)) {
+    if (!convolution_valid(f)) {
         return false;
     }
-    const tiling taps = filter_tiling(f);
+    const tiling taps = convolution_tiling(f);
     return s->client_accumulates && s->feedback != FEEDBACK_INTEGER && f->samples == s->samples &&
            f->channels == s->outputs && f->outputs % s->inputs == 0 &&
            f->outputs / s->inputs <= SHAPE_MAX_LIMBS && s->coordinates == s->samples * s->inputs &&
@@ -116,7 +116,7 @@ bool shape_valid(const shape *s)
 
 bool shape_convolves(const shape *s)
 {
-    return s->filter.block > 0;
+    return s->convolution.block > 0;
 }
 
 bool shape_has_gain(const shape *s, gain_role role)

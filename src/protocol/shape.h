@@ -3,7 +3,7 @@
 #define EILC_PROTOCOL_SHAPE_H
 
 #include "base/capacity.h"
-#include "crypto/filter_layout.h"
+#include "crypto/convolution_layout.h"
 #include "crypto/split_layout.h"
 
 /* The values are stored in files. */
@@ -42,10 +42,10 @@ typedef struct {
     tiling gains[GAIN_COUNT];        /* all zero for a gain that the job lacks */
 
     /* From version 2. */
-    size_t sealed_bytes;     /* of the sealed state */
-    filter_layout filter;    /* all zero unless the learning gain is a convolution */
-    size_t reach[END_GAINS]; /* the blocks at each end that GAIN_NEAR and GAIN_FAR read */
-    bool split_step;         /* refresh: GAIN_STEP is multiplied in two parts: see crypto/split.h */
+    size_t sealed_bytes;            /* of the sealed state */
+    convolution_layout convolution; /* all zero unless the learning gain is a convolution */
+    size_t reach[END_GAINS];        /* the blocks at each end that GAIN_NEAR and GAIN_FAR read */
+    bool split_step; /* refresh: GAIN_STEP is multiplied in two parts: see crypto/split.h */
 } shape;
 
 /* Whether the numbers fit together and within the limits. Safe on any values; every other function

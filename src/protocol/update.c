@@ -16,9 +16,10 @@ size_t update_state_bytes(const shape *s)
 size_t update_replies_bytes(const shape *s, gain_role role)
 {
     const tiling *t = &s->gains[role];
-    const filter_layout *f = &s->filter;
+    const convolution_layout *f = &s->convolution;
     if (role == GAIN_LEARNING && shape_convolves(s)) {
-        return f->outputs * filter_replies(f).count * reply_bytes(s->parameters, filter_slots(f));
+        return f->outputs * convolution_replies(f).count *
+               reply_bytes(s->parameters, convolution_slots(f));
     }
     return shape_has_gain(s, role) ? tiling_down(t) * reply_bytes(s->parameters, tiling_slots(t))
                                    : 0;
@@ -32,7 +33,7 @@ size_t update_increment_bytes(const shape *s)
 
 size_t update_errors_bytes(const shape *s)
 {
-    const size_t count = shape_convolves(s) ? filter_blocks(&s->filter) * s->outputs
+    const size_t count = shape_convolves(s) ? convolution_blocks(&s->convolution) * s->outputs
                                             : tiling_across(&s->gains[GAIN_LEARNING]);
     return count * fresh_bytes(s->parameters);
 }

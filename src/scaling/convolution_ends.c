@@ -47,15 +47,15 @@ static void difference_probe(difference *c, size_t samples, bool transposed, dou
 }
 
 /* The blocks at each end outside of which both its patterns and its rows are negligible. */
-static size_t find_reach(arena *a, difference *c, const filter_layout *f, double tolerance)
+static size_t find_reach(arena *a, difference *c, const convolution_layout *f, double tolerance)
 {
     size_t reach = 1;
     for (int transposed = 0; transposed < 2; transposed++) {
         const mat out = mat_zeros(a, f->samples, transposed ? f->channels : f->outputs);
         difference_probe(c, f->samples, transposed, out.v);
-        while (2 * reach < filter_blocks(f) &&
+        while (2 * reach < convolution_blocks(f) &&
                vector_norm(&AT(out, reach * f->block, 0),
-                           (filter_blocks(f) - 2 * reach) * f->block * out.cols) >
+                           (convolution_blocks(f) - 2 * reach) * f->block * out.cols) >
                    fmax(tolerance / 4, ROUNDING * sqrt((double)f->samples))) {
             reach++;
         }
@@ -103,11 +103,12 @@ static mat find_terms(arena *a, const draft *d, difference *c, size_t samples, d
 
 /* Most of the correction dies away quickly, and needs tiles for the outermost blocks alone. This
  * turns the rows so that those come first. */
-static void split_by_reach(arena *a, const filter_layout *f, end_correction *c, double tolerance)
+static void split_by_reach(arena *a, const convolution_layout *f, end_correction *c,
+                           double tolerance)
 {
     const size_t rank = c->rows.rows;
     const size_t far = c->reach[0];
-    const size_t blocks = filter_end_blocks(f, far);
+    const size_t blocks = convolution_end_blocks(f, far);
     const size_t each = f->block * f->channels;
     const mat turn = mat_identity(a, rank);
     const arena_mark mark = arena_save(a);
@@ -139,7 +140,7 @@ static void split_by_reach(arena *a, const filter_layout *f, end_correction *c, 
     arena_release(a, mark, NULL);
 }
 
-end_correction convolution_ends_find(arena *a, const draft *d, const filter_layout *layout,
+end_correction convolution_ends_find(arena *a, const draft *d, const convolution_layout *layout,
                                      mat sizes, double tolerance)
 {
     const convolution_law *law = d->learning.gain.law;
@@ -153,7 +154,7 @@ end_correction convolution_ends_find(arena *a, const draft *d, const filter_layo
                     .other = mat_zeros(a, law->samples, widest).v,
                     .seed = 3};
     const shape outline = {.samples = law->samples,
-                           .filter = *layout,
+                           .convolution = *layout,
                            .reach = {find_reach(a, &c, layout, tolerance)}};
     const end_samples ends = plan_end_samples(&outline);
     const size_t samples = ends.head + ends.tail;

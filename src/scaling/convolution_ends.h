@@ -13,7 +13,7 @@ typedef struct {
 } end_correction;
 
 /* `sizes` is what the inputs are divided by. Whatever is below `tolerance` is left out. */
-end_correction convolution_ends_find(arena *a, const draft *d, const filter_layout *layout,
+end_correction convolution_ends_find(arena *a, const draft *d, const convolution_layout *layout,
                                      mat sizes, double tolerance);
 
 #endif

@@ -97,13 +97,14 @@ static size_t droppable(mat taps, size_t outputs, bool from_start, double tolera
 
 /* One piece leaves room for longer blocks, but two rows of a correction fit a tile only if a block
  * is half of the ring at most. */
-static filter_layout lay_out(const convolution_law *law, size_t lead, size_t lag, bool corrected)
+static convolution_layout lay_out(const convolution_law *law, size_t lead, size_t lag,
+                                  bool corrected)
 {
-    filter_layout f = {.samples = law->samples,
-                       .channels = law->outputs,
-                       .outputs = law->inputs,
-                       .taps = lead + lag + 1,
-                       .lead = lead};
+    convolution_layout f = {.samples = law->samples,
+                            .channels = law->outputs,
+                            .outputs = law->inputs,
+                            .taps = lead + lag + 1,
+                            .lead = lead};
     const size_t room = f.taps > RING_N / 2 || corrected ? RING_N / 2 : RING_N + 1 - f.taps;
     f.block = divide_up(f.samples, divide_up(f.samples, room));
     f.piece = f.taps;
@@ -115,7 +116,7 @@ static filter_layout lay_out(const convolution_law *law, size_t lead, size_t lag
     return f;
 }
 
-double convolution_parts_norm(arena *a, const filter_layout *f, mat taps)
+double convolution_parts_norm(arena *a, const convolution_layout *f, mat taps)
 {
     return tap_rounding_pieces_norm(a, taps, f->channels, f->piece, (size_t)2 * RING_N);
 }
@@ -154,7 +155,7 @@ convolution_parts convolution_parts_find(arena *a, const draft *d)
     parts.layout = lay_out(law, law->samples - 1 - droppable(parts.taps, p, true, tolerance),
                            law->samples - 1 - droppable(parts.taps, p, false, tolerance),
                            ends == ENDS_MANY_ROWS);
-    const tiling fewest = filter_tiling(&parts.layout);
+    const tiling fewest = convolution_tiling(&parts.layout);
     room_require(a, d->problem->name, (double)gain_memory_bytes(&fewest));
     parts.norm = convolution_parts_norm(a, &parts.layout, parts.taps);
     if (ends != ENDS_NONE) {

@@ -17,7 +17,7 @@ typedef struct {
     double norm;     /* about the 2-norm of the taps' pieces */
     double left_out; /* about the 2-norm of what the correction leaves out */
 
-    filter_layout layout; /* with one limb */
+    convolution_layout layout; /* with one limb */
 
     end_correction correction;
 } convolution_parts;
@@ -28,6 +28,6 @@ convolution_parts convolution_parts_find(arena *a, const draft *d);
 /* A bound on the gain from all N coefficients of each input to the replies, for these taps in the
  * layout's pieces. A tile acts as a negacyclic matrix, whose eigenvalues are its response at the
  * odd multiples of π/N. */
-double convolution_parts_norm(arena *a, const filter_layout *f, mat taps);
+double convolution_parts_norm(arena *a, const convolution_layout *f, mat taps);
 
 #endif

@@ -31,9 +31,9 @@ static double rounding_size(double budget, size_t count, unsigned limbs)
 }
 
 /* The most replies that reach one sample. */
-static double overlap(const filter_layout *f)
+static double overlap(const convolution_layout *f)
 {
-    return (double)divide_up(filter_slots(f), f->block);
+    return (double)divide_up(convolution_slots(f), f->block);
 }
 
 typedef struct {
@@ -110,7 +110,7 @@ static void copy_lags(mat to, size_t to_lead, mat from, size_t from_lead, size_t
 static digits round_taps(arena *a, const convolution_parts *parts, double budget, unsigned limbs,
                          mat rounded)
 {
-    const filter_layout *f = &parts->layout;
+    const convolution_layout *f = &parts->layout;
     const size_t p = f->channels;
     const mat kept = mat_zeros(a, f->outputs, f->taps * p);
     copy_lags(kept, f->lead, parts->taps, f->samples - 1, p);
@@ -128,8 +128,8 @@ static digits round_taps(arena *a, const convolution_parts *parts, double budget
 /* Where column `index` of a gain of this reach stands in the correction's rows, or past them. */
 static size_t end_column(const convolution_parts *parts, size_t reach, size_t index)
 {
-    const filter_layout *f = &parts->layout;
-    const size_t block = filter_end_block(f, reach, index / f->block / f->channels);
+    const convolution_layout *f = &parts->layout;
+    const size_t block = convolution_end_block(f, reach, index / f->block / f->channels);
     const size_t sample = block * f->block + index % f->block;
     const size_t skipped =
         sample < parts->correction.ends.head
@@ -142,11 +142,11 @@ static size_t end_column(const convolution_parts *parts, size_t reach, size_t in
 static digits round_ends(arena *a, const convolution_parts *parts, size_t tier, double budget,
                          double precision, mat rounded)
 {
-    const filter_layout *f = &parts->layout;
+    const convolution_layout *f = &parts->layout;
     const size_t reach = parts->correction.reach[tier];
     const size_t top = tier == 0 ? 0 : parts->correction.counts[0];
     const mat rows = mat_zeros(a, parts->correction.counts[tier],
-                               filter_end_blocks(f, reach) * f->channels * f->block);
+                               convolution_end_blocks(f, reach) * f->channels * f->block);
     for (size_t j = 0; j < rows.cols; j++) {
         const size_t column = end_column(parts, reach, j);
         for (size_t i = 0; column < rounded.cols && i < rows.rows; i++) {
@@ -170,7 +170,7 @@ static digits round_ends(arena *a, const convolution_parts *parts, size_t tier, 
     return split;
 }
 
-static tiling end_tiles(const filter_layout *f, mat entries)
+static tiling end_tiles(const convolution_layout *f, mat entries)
 {
     size_t stride = 1;
     while (stride < f->block) {
@@ -212,9 +212,10 @@ static gain_noise end_noise(arena *a, const tiling *t, const digits *split, para
 
 /* The same for the taps, in their output units. Each sample has the noise of overlapping replies.
  */
-static gain_noise taps_noise(const filter_layout *f, double norm, params_id parameters)
+static gain_noise taps_noise(const convolution_layout *f, double norm, params_id parameters)
 {
-    const size_t summed = smaller(divide_up(f->taps, f->piece), filter_blocks(f)) * f->channels;
+    const size_t summed =
+        smaller(divide_up(f->taps, f->piece), convolution_blocks(f)) * f->channels;
     const tiling row = {.cols = summed, .width = 1, .stride = 1};
     const double products = product_correlation(&row) * product_variance(parameters, summed);
     /* Between the tiles' own frequencies, a piece's response may be a little larger. */
@@ -259,17 +260,17 @@ scaled_learning convolution_scales(arena *a, const draft *d, const convolution_p
     const mat taps = mat_zeros(a, parts->taps.rows, parts->taps.cols);
     const mat rows = mat_zeros(a, parts->correction.rows.rows, parts->correction.rows.cols);
     const digits tap_digits = round_taps(a, parts, budget, limbs, taps);
-    scaled_learning s = {.filter = parts->layout, .codec = tap_digits.codec};
-    s.filter.outputs *= limbs;
-    s.tiles[GAIN_LEARNING] = filter_tiling(&s.filter);
+    scaled_learning s = {.convolution = parts->layout, .codec = tap_digits.codec};
+    s.convolution.outputs *= limbs;
+    s.tiles[GAIN_LEARNING] = convolution_tiling(&s.convolution);
     s.entries[GAIN_LEARNING] = tap_digits.entries;
 
     double widest = fmax(tap_digits.widest, 1);
-    s.noise = taps_noise(&s.filter, budget * tap_digits.norm, parameters);
+    s.noise = taps_noise(&s.convolution, budget * tap_digits.norm, parameters);
     for (size_t tier = 0; tier < END_GAINS && parts->correction.counts[tier] > 0; tier++) {
         const digits split = round_ends(a, parts, tier, budget,
-                                        rounding_size(budget, s.filter.taps * p, limbs), rows);
-        s.tiles[GAIN_NEAR + tier] = end_tiles(&s.filter, split.entries);
+                                        rounding_size(budget, s.convolution.taps * p, limbs), rows);
+        s.tiles[GAIN_NEAR + tier] = end_tiles(&s.convolution, split.entries);
         s.entries[GAIN_NEAR + tier] = split.entries;
         s.reach[tier] = parts->correction.reach[tier];
         s.ends[tier] = split.codec;
@@ -302,6 +303,6 @@ scaled_learning convolution_scales(arena *a, const draft *d, const convolution_p
     const double change = tap_rounding_norm(a, &s.rounded.rounded->change,
                                             mat_reciprocals(a, parts->sizes), d->plan.error_range);
     s.misfit = (change + (rows.rows > 0 ? ends_misfit : 0) + parts->left_out) * budget * levels *
-               sqrt((double)(s.filter.samples * p));
+               sqrt((double)(s.convolution.samples * p));
     return s;
 }

@@ -17,7 +17,7 @@ typedef struct {
     double slack;  /* the most that `rounded` may be off in one result, in output units */
 
     /* All zero for a matrix. */
-    filter_layout filter;
+    convolution_layout convolution;
     size_t reach[END_GAINS];
     codec ends[END_GAINS];
     mat patterns;

@@ -1,7 +1,7 @@
 /* The learning gain as a convolution with a correction at the trial's ends, for any length. */
 #include "base/helpers.h"
 #include "certificate/gain_kind.h"
-#include "crypto/filter.h"
+#include "crypto/convolution.h"
 #include "scaling/convolution_scales.h"
 
 #include <math.h>
@@ -70,12 +70,12 @@ static const char *form(arena *a, const draft *d)
 {
     const size_t corrections = d->plan.convolution.shapes.rows;
     return arena_printf(a, "a convolution of %zu taps, with %zu correction%s at the ends",
-                        d->plan.shape.filter.taps, corrections, plural(corrections));
+                        d->plan.shape.convolution.taps, corrections, plural(corrections));
 }
 
 static size_t input_bytes(const shape *s)
 {
-    return filter_engine_bytes(&s->filter);
+    return convolution_engine_bytes(&s->convolution);
 }
 
 // NOLINTNEXTLINE(readability-non-const-parameter): the table gives the type

@@ -118,7 +118,7 @@ static void complete_plan(draft *d, const scaled_feedback *feedback,
         p->state_range = d->state_range;
         p->z0 = d->law.z0;
     }
-    p->shape.filter = learning->filter;
+    p->shape.convolution = learning->convolution;
     for (size_t i = 0; i < END_GAINS; i++) {
         p->shape.reach[i] = learning->reach[i];
         p->convolution.ends[i] = learning->ends[i];

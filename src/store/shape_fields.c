@@ -15,16 +15,16 @@ static void walk_sealed(cursor *c, void *object)
     cursor_size(c, &((shape *)object)->sealed_bytes);
 }
 
-static void walk_filter(cursor *c, void *object)
+static void walk_convolution(cursor *c, void *object)
 {
     shape *s = object;
-    cursor_size(c, &s->filter.samples);
-    cursor_size(c, &s->filter.channels);
-    cursor_size(c, &s->filter.outputs);
-    cursor_size(c, &s->filter.block);
-    cursor_size(c, &s->filter.piece);
-    cursor_size(c, &s->filter.taps);
-    cursor_size(c, &s->filter.lead);
+    cursor_size(c, &s->convolution.samples);
+    cursor_size(c, &s->convolution.channels);
+    cursor_size(c, &s->convolution.outputs);
+    cursor_size(c, &s->convolution.block);
+    cursor_size(c, &s->convolution.piece);
+    cursor_size(c, &s->convolution.taps);
+    cursor_size(c, &s->convolution.lead);
     for (size_t i = 0; i < END_GAINS; i++) {
         cursor_size(c, &s->reach[i]);
         cursor_tiling(c, &s->gains[GAIN_NEAR + i]);
@@ -49,7 +49,7 @@ void cursor_shape(cursor *c, shape *s)
     for (gain_role role = 0; role < GAIN_NEAR; role++) {
         cursor_tiling(c, &s->gains[role]);
     }
-    static const section sections[] = {{1, walk_sealed}, {2, walk_filter}, {3, walk_step}};
+    static const section sections[] = {{1, walk_sealed}, {2, walk_convolution}, {3, walk_step}};
     if (s->version > 1) {
         cursor_sections(c, sections, sizeof sections / sizeof sections[0], s);
     }

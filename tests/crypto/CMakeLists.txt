@@ -1,5 +1,5 @@
 eilc_test(tiled_product fixture.c)
-eilc_test(filter_product fixture.c)
+eilc_test(convolution_product fixture.c)
 eilc_test(crypto_noise fixture.c)
 eilc_test(crypto_forms fixture.c)
 

@@ -79,7 +79,7 @@ static void add_update(bench *b, uint8_t *low, const uint8_t *more)
     size_t at = 0;
     for (size_t i = 0; i < sizeof roles / sizeof *roles; i++) {
         for (const size_t end = at + update_replies_bytes(s, roles[i]); at < end;) {
-            const size_t slots = i == 0 && shape_convolves(s) ? filter_slots(&s->filter)
+            const size_t slots = i == 0 && shape_convolves(s) ? convolution_slots(&s->convolution)
                                                               : tiling_slots(&s->gains[roles[i]]);
             assert_int_equal(reply_add(b->evaluator, low + at, more + at, slots, NULL), EILC_OK);
             at += reply_bytes(s->parameters, slots);
@@ -92,7 +92,8 @@ static void change_slot(bench *b, uint8_t *low)
 {
     const shape *s = b->shape;
     const size_t slot = shape_convolves(s)
-                            ? s->filter.lead - filter_replies(&s->filter).first * s->filter.block
+                            ? s->convolution.lead -
+                                  convolution_replies(&s->convolution).first * s->convolution.block
                             : 0;
     uint8_t *change = calloc(update_increment_bytes(s), 1);
     assert_non_null(change);

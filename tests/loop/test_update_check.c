@@ -55,9 +55,9 @@ static void grow_a_change(arena *a, void *context)
     assert_true(unseen < 1e-3 * vector_norm(update, count));
 
     /* The strongest mode, or a sample in the middle of the trial. */
-    const size_t slot = shape_convolves(s) ? s->filter.lead + s->samples / 2 : 0;
-    const size_t slots =
-        shape_convolves(s) ? filter_slots(&s->filter) : tiling_slots(&s->gains[GAIN_LEARNING]);
+    const size_t slot = shape_convolves(s) ? s->convolution.lead + s->samples / 2 : 0;
+    const size_t slots = shape_convolves(s) ? convolution_slots(&s->convolution)
+                                            : tiling_slots(&s->gains[GAIN_LEARNING]);
     const size_t bytes = message_bytes(s, MESSAGE_STATE) - MESSAGE_HEADER_BYTES;
     uint8_t *change = arena_alloc(a, reply_bytes(s->parameters, slots), 1);
     double passed = 0;

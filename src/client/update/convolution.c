@@ -15,9 +15,9 @@ static size_t most_rows(const shape *s)
 
 static parcel parcel_at(const shape *s, size_t index)
 {
-    const size_t sample = index / s->outputs * s->filter.block;
+    const size_t sample = index / s->outputs * s->convolution.block;
     return (parcel){sample * s->outputs + index % s->outputs, s->outputs,
-                    smaller(s->filter.block, s->samples - sample)};
+                    smaller(s->convolution.block, s->samples - sample)};
 }
 
 /* Adds the overlapping replies of each input and limb. */
@@ -25,10 +25,10 @@ static eilc_status read_blocks(const plan *p, cipher *c, const uint8_t *in, doub
                                eilc_error *error)
 {
     const shape *s = &p->shape;
-    const filter_layout *f = &s->filter;
+    const convolution_layout *f = &s->convolution;
     const codec *k = &p->learning;
-    const filter_span span = filter_replies(f);
-    const size_t slots = filter_slots(f);
+    const convolution_span span = convolution_replies(f);
+    const size_t slots = convolution_slots(f);
     memset(increment, 0, s->coordinates * sizeof *increment);
     for (size_t output = 0; output < f->outputs; output++) {
         const size_t input = output / k->limbs;

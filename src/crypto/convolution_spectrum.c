@@ -1,4 +1,4 @@
-#include "crypto/filter_spectrum.h"
+#include "crypto/convolution_spectrum.h"
 
 #include "base/helpers.h"
 #include "os/memory.h"
@@ -8,56 +8,57 @@
 /* Beyond this, time is not worth the memory. */
 static const double MOST_BYTES = 2e9;
 
-struct filter_spectrum {
+struct convolution_spectrum {
     poly_pair strips[2]; /* each thread's strip of one output */
     const ring *ring;
-    filter_layout layout;
-    filter_span span;
+    convolution_layout layout;
+    convolution_span span;
     size_t rows, width;  /* of a strip; there are also `rows` strips in a polynomial */
     poly_square *taps;   /* by prime, strip, output and channel */
     poly_pair *channels; /* each thread's strip of every input */
     product sums[];
 };
 
-static size_t piece_count(const filter_layout *f)
+static size_t piece_count(const convolution_layout *f)
 {
     return divide_up(f->taps, f->piece);
 }
 
 /* The transform wraps around, and what it wraps must land before the first reply. */
-static size_t row_count(const filter_layout *f)
+static size_t row_count(const convolution_layout *f)
 {
-    const filter_span span = filter_replies(f);
+    const convolution_span span = convolution_replies(f);
     size_t rows = 2;
     while (rows < span.first + span.count ||
-           rows + span.first < filter_blocks(f) + piece_count(f) - 1) {
+           rows + span.first < convolution_blocks(f) + piece_count(f) - 1) {
         rows *= 2;
     }
     return rows;
 }
 
 /* Times are in products. A row of one input or output takes about two, both primes together. */
-static bool repays(const filter_layout *f)
+static bool repays(const convolution_layout *f)
 {
-    const filter_span span = filter_replies(f);
+    const convolution_span span = convolution_replies(f);
     const size_t pieces = piece_count(f);
     size_t terms = 0;
     for (size_t place = span.first; place < span.first + span.count; place++) {
-        terms += smaller(place + 1, filter_blocks(f)) - (place < pieces ? 0 : place + 1 - pieces);
+        terms +=
+            smaller(place + 1, convolution_blocks(f)) - (place < pieces ? 0 : place + 1 - pieces);
     }
     const double pairs = (double)(f->channels * f->outputs);
     const double each = pairs + 2 * (double)(f->channels + f->outputs);
     return (double)row_count(f) * each < 0.8 * (double)terms * pairs;
 }
 
-size_t filter_spectrum_bytes(const filter_layout *f)
+size_t convolution_spectrum_bytes(const convolution_layout *f)
 {
     const size_t rows = row_count(f);
     if (rows > RING_N / GROUP || !repays(f)) {
         return 0;
     }
-    const size_t bytes = sizeof(filter_spectrum) +
-                         filter_replies(f).count * f->outputs * sizeof(product) +
+    const size_t bytes = sizeof(convolution_spectrum) +
+                         convolution_replies(f).count * f->outputs * sizeof(product) +
                          2 * f->channels * sizeof(poly_pair) +
                          PRIME_COUNT * rows * f->outputs * f->channels * sizeof(poly_square);
     return (double)bytes <= MOST_BYTES ? bytes : 0;
@@ -65,7 +66,7 @@ size_t filter_spectrum_bytes(const filter_layout *f)
 
 /* Transforms a strip of `count` pairs that lie `distance` bytes apart. Pairs beyond the last row
  * reach no reply. */
-static void gather(const filter_spectrum *s, const modulus *m, poly_pair *out,
+static void gather(const convolution_spectrum *s, const modulus *m, poly_pair *out,
                    const poly_pair *first, size_t distance, size_t count, size_t strip)
 {
     const size_t bytes = s->width * sizeof(uint64_t);
@@ -82,16 +83,16 @@ static void gather(const filter_spectrum *s, const modulus *m, poly_pair *out,
 }
 
 /* The way back divides by N and not by the rows, so the taps are multiplied by the width. */
-static void transform_row(const filter_spectrum *s, const modulus *m, poly_pair *out,
+static void transform_row(const convolution_spectrum *s, const modulus *m, poly_pair *out,
                           const poly_pair *first, size_t strip)
 {
-    const filter_layout *f = &s->layout;
+    const convolution_layout *f = &s->layout;
     gather(s, m, out, first, f->outputs * f->channels * sizeof(rgsw), piece_count(f), strip);
     m->run->scale_difference(m, out->b, out->b, POLY_ZERO, s->width, RING_N);
     m->run->scale_difference(m, out->a, out->a, POLY_ZERO, s->width, RING_N);
 }
 
-static void transform_taps(filter_spectrum *s, const gain *taps)
+static void transform_taps(convolution_spectrum *s, const gain *taps)
 {
     poly_square *out = s->taps;
     for (size_t job = 0; job < PRIME_COUNT * s->rows; job++) {
@@ -105,21 +106,21 @@ static void transform_taps(filter_spectrum *s, const gain *taps)
     }
 }
 
-eilc_status filter_spectrum_create(const filter_layout *f, const gain *taps, filter_spectrum **out,
-                                   eilc_error *error)
+eilc_status convolution_spectrum_create(const convolution_layout *f, const gain *taps,
+                                        convolution_spectrum **out, eilc_error *error)
 {
     *out = NULL;
-    const size_t bytes = filter_spectrum_bytes(f);
+    const size_t bytes = convolution_spectrum_bytes(f);
     if (bytes == 0) {
         return EILC_OK;
     }
-    filter_spectrum *s = memory_allocate(bytes);
+    convolution_spectrum *s = memory_allocate(bytes);
     if (s == NULL) {
         return OUT_OF_MEMORY(error);
     }
     s->ring = taps->ring;
     s->layout = *f;
-    s->span = filter_replies(f);
+    s->span = convolution_replies(f);
     s->rows = row_count(f);
     s->width = RING_N / s->rows;
     s->channels = (poly_pair *)(s->sums + s->span.count * f->outputs);
@@ -130,7 +131,8 @@ eilc_status filter_spectrum_create(const filter_layout *f, const gain *taps, fil
 }
 
 /* Transforms a strip of one output back, and hands each reply its row. */
-static void scatter(filter_spectrum *s, size_t prime, poly_pair *in, size_t output, size_t strip)
+static void scatter(convolution_spectrum *s, size_t prime, poly_pair *in, size_t output,
+                    size_t strip)
 {
     const modulus *m = &s->ring->prime[prime];
     const size_t bytes = s->width * sizeof(uint64_t);
@@ -145,10 +147,10 @@ static void scatter(filter_spectrum *s, size_t prime, poly_pair *in, size_t outp
 
 _Static_assert(PRIME_COUNT == 2, "each of two threads takes a prime");
 
-void filter_spectrum_multiply(filter_spectrum *s, evaluator *ev, const operand *inputs,
-                              size_t thread, size_t threads)
+void convolution_spectrum_multiply(convolution_spectrum *s, evaluator *ev, const operand *inputs,
+                                   size_t thread, size_t threads)
 {
-    const filter_layout *f = &s->layout;
+    const convolution_layout *f = &s->layout;
     poly_pair *channels = s->channels + thread * f->channels;
     poly_pair *sum = &s->strips[thread];
     for (size_t prime = thread; prime < PRIME_COUNT; prime += threads) {
@@ -157,7 +159,7 @@ void filter_spectrum_multiply(filter_spectrum *s, evaluator *ev, const operand *
         for (size_t strip = 0; strip < s->rows; strip++) {
             for (size_t i = 0; i < f->channels; i++) {
                 gather(s, m, &channels[i], &inputs[i].part[prime], f->channels * sizeof(operand),
-                       filter_blocks(f), strip);
+                       convolution_blocks(f), strip);
             }
             for (size_t output = 0; output < f->outputs; output++) {
                 for (size_t i = 0; i < f->channels; i++) {
@@ -170,7 +172,7 @@ void filter_spectrum_multiply(filter_spectrum *s, evaluator *ev, const operand *
     ev->products += thread == 0 ? s->rows * f->outputs * f->channels : 0;
 }
 
-product *filter_spectrum_sum(filter_spectrum *s, size_t reply)
+product *convolution_spectrum_sum(convolution_spectrum *s, size_t reply)
 {
     s->sums[reply].started = true;
     return &s->sums[reply];

@@ -1,6 +1,6 @@
-#include "crypto/filter.h"
+#include "crypto/convolution.h"
 
-#include "crypto/filter_spectrum.h"
+#include "crypto/convolution_spectrum.h"
 #include "os/memory.h"
 
 #include <stdlib.h>
@@ -8,19 +8,19 @@
 /* One thread's share of the work. */
 typedef struct {
     product sum;
-    filter_engine *engine;
+    convolution_engine *engine;
     evaluator *ev;
     size_t thread;
     eilc_status status;
     eilc_error error;
 } share;
 
-struct filter_engine {
+struct convolution_engine {
     share shares[2];
     size_t threads;
-    filter_layout layout;
+    convolution_layout layout;
     const gain *taps;
-    filter_spectrum *spectrum; /* NULL for a short filter */
+    convolution_spectrum *spectrum; /* NULL for a short convolution */
 
     /* The arguments of the call under way. */
     const uint8_t *fresh;
@@ -31,34 +31,34 @@ struct filter_engine {
     operand inputs[];
 };
 
-static size_t input_count(const filter_layout *f)
+static size_t input_count(const convolution_layout *f)
 {
-    return filter_blocks(f) * f->channels;
+    return convolution_blocks(f) * f->channels;
 }
 
-static size_t own_bytes(const filter_layout *f)
+static size_t own_bytes(const convolution_layout *f)
 {
-    return sizeof(filter_engine) + input_count(f) * sizeof(operand);
+    return sizeof(convolution_engine) + input_count(f) * sizeof(operand);
 }
 
-size_t filter_engine_bytes(const filter_layout *f)
+size_t convolution_engine_bytes(const convolution_layout *f)
 {
-    return own_bytes(f) + filter_spectrum_bytes(f);
+    return own_bytes(f) + convolution_spectrum_bytes(f);
 }
 
-eilc_status filter_engine_create(params_id id, const filter_layout *f, const gain *g, bool threads,
-                                 filter_engine **out, eilc_error *error)
+eilc_status convolution_engine_create(params_id id, const convolution_layout *f, const gain *g,
+                                      bool threads, convolution_engine **out, eilc_error *error)
 {
     enum { PARALLEL_MIN_INPUTS = 8 };
     *out = NULL;
-    filter_engine *e = memory_allocate(own_bytes(f));
+    convolution_engine *e = memory_allocate(own_bytes(f));
     if (e == NULL) {
         return OUT_OF_MEMORY(error);
     }
     e->threads = threads && input_count(f) >= PARALLEL_MIN_INPUTS ? 2 : 1;
     e->layout = *f;
     e->taps = g;
-    eilc_status status = filter_spectrum_create(f, g, &e->spectrum, error);
+    eilc_status status = convolution_spectrum_create(f, g, &e->spectrum, error);
     for (size_t i = 0; i < 2; i++) {
         share *s = &e->shares[i];
         s->engine = e;
@@ -70,14 +70,14 @@ eilc_status filter_engine_create(params_id id, const filter_layout *f, const gai
         }
     }
     if (status != EILC_OK) {
-        filter_engine_free(e);
+        convolution_engine_free(e);
         return status;
     }
     *out = e;
     return EILC_OK;
 }
 
-void filter_engine_free(filter_engine *e)
+void convolution_engine_free(convolution_engine *e)
 {
     if (e != NULL) {
         evaluator_free(e->shares[0].ev);
@@ -87,7 +87,7 @@ void filter_engine_free(filter_engine *e)
     }
 }
 
-static void run_shares(filter_engine *e, void (*work)(void *))
+static void run_shares(convolution_engine *e, void (*work)(void *))
 {
     if (e->threads == 2) {
         run_both(work, &e->shares[0], &e->shares[1]);
@@ -99,7 +99,7 @@ static void run_shares(filter_engine *e, void (*work)(void *))
 static void read_inputs(void *context)
 {
     share *s = context;
-    filter_engine *e = s->engine;
+    convolution_engine *e = s->engine;
     const size_t bytes = fresh_bytes(s->ev->ring->id);
     s->status = EILC_OK;
     for (size_t i = s->thread; i < input_count(&e->layout) && s->status == EILC_OK;
@@ -109,7 +109,7 @@ static void read_inputs(void *context)
     }
 }
 
-eilc_status filter_read(filter_engine *e, const uint8_t *fresh, eilc_error *error)
+eilc_status convolution_read(convolution_engine *e, const uint8_t *fresh, eilc_error *error)
 {
     e->fresh = fresh;
     run_shares(e, read_inputs);
@@ -121,13 +121,13 @@ eilc_status filter_read(filter_engine *e, const uint8_t *fresh, eilc_error *erro
 static void multiply_ends(void *context)
 {
     share *s = context;
-    const filter_engine *e = s->engine;
+    const convolution_engine *e = s->engine;
     const tiling *t = &e->ends->tiling;
     const size_t channels = e->layout.channels;
     const size_t across = tiling_across(t);
     for (size_t i = s->thread; i < tiling_down(t); i += e->threads) {
         for (size_t column = 0; column < across; column++) {
-            const size_t block = filter_end_block(&e->layout, e->reach, column / channels);
+            const size_t block = convolution_end_block(&e->layout, e->reach, column / channels);
             product_add(s->ev, &s->sum, e->ends, i * across + column,
                         &e->inputs[block * channels + column % channels]);
         }
@@ -136,7 +136,7 @@ static void multiply_ends(void *context)
     }
 }
 
-void filter_apply_ends(filter_engine *e, const gain *g, size_t reach, uint8_t *replies)
+void convolution_apply_ends(convolution_engine *e, const gain *g, size_t reach, uint8_t *replies)
 {
     e->ends = g;
     e->reach = reach;
@@ -147,17 +147,17 @@ void filter_apply_ends(filter_engine *e, const gain *g, size_t reach, uint8_t *r
 static void multiply_spectrum(void *context)
 {
     const share *s = context;
-    const filter_engine *e = s->engine;
-    filter_spectrum_multiply(e->spectrum, s->ev, e->inputs, s->thread, e->threads);
+    const convolution_engine *e = s->engine;
+    convolution_spectrum_multiply(e->spectrum, s->ev, e->inputs, s->thread, e->threads);
 }
 
 static product *sum_directly(share *s, size_t output, size_t place)
 {
-    const filter_engine *e = s->engine;
-    const filter_layout *f = &e->layout;
+    const convolution_engine *e = s->engine;
+    const convolution_layout *f = &e->layout;
     const size_t pieces = tiling_down(&e->taps->tiling);
     for (size_t block = place < pieces ? 0 : place + 1 - pieces;
-         block <= place && block < filter_blocks(f); block++) {
+         block <= place && block < convolution_blocks(f); block++) {
         const size_t tile = ((place - block) * f->outputs + output) * f->channels;
         for (size_t channel = 0; channel < f->channels; channel++) {
             product_add(s->ev, &s->sum, e->taps, tile + channel,
@@ -170,19 +170,19 @@ static product *sum_directly(share *s, size_t output, size_t place)
 static void write_replies(void *context)
 {
     share *s = context;
-    const filter_engine *e = s->engine;
-    const filter_layout *f = &e->layout;
-    const filter_span span = filter_replies(f);
-    const size_t bytes = reply_bytes(s->ev->ring->id, filter_slots(f));
+    const convolution_engine *e = s->engine;
+    const convolution_layout *f = &e->layout;
+    const convolution_span span = convolution_replies(f);
+    const size_t bytes = reply_bytes(s->ev->ring->id, convolution_slots(f));
     for (size_t i = s->thread; i < span.count * f->outputs; i += e->threads) {
         product *sum = e->spectrum != NULL
-                           ? filter_spectrum_sum(e->spectrum, i)
+                           ? convolution_spectrum_sum(e->spectrum, i)
                            : sum_directly(s, i / span.count, span.first + i % span.count);
-        product_finish_reply(s->ev, sum, filter_slots(f), 1, e->replies + i * bytes);
+        product_finish_reply(s->ev, sum, convolution_slots(f), 1, e->replies + i * bytes);
     }
 }
 
-void filter_apply(filter_engine *e, uint8_t *replies)
+void convolution_apply(convolution_engine *e, uint8_t *replies)
 {
     e->replies = replies;
     if (e->spectrum != NULL) {
@@ -191,7 +191,7 @@ void filter_apply(filter_engine *e, uint8_t *replies)
     run_shares(e, write_replies);
 }
 
-uint64_t filter_products(const filter_engine *e)
+uint64_t convolution_products(const convolution_engine *e)
 {
     return e->shares[0].ev->products + (e->threads == 2 ? e->shares[1].ev->products : 0);
 }

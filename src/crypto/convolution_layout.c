@@ -1,7 +1,7 @@
-#include "crypto/filter_layout.h"
+#include "crypto/convolution_layout.h"
 #include "base/helpers.h"
 
-bool filter_valid(const filter_layout *f)
+bool convolution_valid(const convolution_layout *f)
 {
     const size_t longest = (size_t)1 << 22;
     const size_t sizes[] = {f->samples, f->channels, f->outputs, f->block, f->piece, f->taps};
@@ -14,7 +14,7 @@ bool filter_valid(const filter_layout *f)
            (f->taps <= f->piece || f->piece == f->block) && f->channels * f->outputs <= longest;
 }
 
-tiling filter_tiling(const filter_layout *f)
+tiling convolution_tiling(const convolution_layout *f)
 {
     return (tiling){.rows = f->taps,
                     .cols = f->outputs * f->channels,
@@ -23,32 +23,32 @@ tiling filter_tiling(const filter_layout *f)
                     .stride = 1};
 }
 
-size_t filter_blocks(const filter_layout *f)
+size_t convolution_blocks(const convolution_layout *f)
 {
     return (f->samples + f->block - 1) / f->block;
 }
 
-size_t filter_slots(const filter_layout *f)
+size_t convolution_slots(const convolution_layout *f)
 {
     return f->block + f->piece - 1;
 }
 
-filter_span filter_replies(const filter_layout *f)
+convolution_span convolution_replies(const convolution_layout *f)
 {
-    const size_t slots = filter_slots(f);
+    const size_t slots = convolution_slots(f);
     const size_t pieces = (f->taps + f->piece - 1) / f->piece;
     const size_t first = f->lead < slots ? 0 : (f->lead - slots) / f->block + 1;
     const size_t last =
-        smaller((f->lead + f->samples - 1) / f->block, filter_blocks(f) + pieces - 2);
-    return (filter_span){first, last + 1 - first};
+        smaller((f->lead + f->samples - 1) / f->block, convolution_blocks(f) + pieces - 2);
+    return (convolution_span){first, last + 1 - first};
 }
 
-size_t filter_end_blocks(const filter_layout *f, size_t reach)
+size_t convolution_end_blocks(const convolution_layout *f, size_t reach)
 {
-    return smaller(2 * reach, filter_blocks(f));
+    return smaller(2 * reach, convolution_blocks(f));
 }
 
-size_t filter_end_block(const filter_layout *f, size_t reach, size_t index)
+size_t convolution_end_block(const convolution_layout *f, size_t reach, size_t index)
 {
-    return index < reach ? index : index + filter_blocks(f) - filter_end_blocks(f, reach);
+    return index < reach ? index : index + convolution_blocks(f) - convolution_end_blocks(f, reach);
 }
