@@ -2,7 +2,10 @@
 #ifndef EILC_SETUP_DESIGN_H
 #define EILC_SETUP_DESIGN_H
 
-#include "certificate/gain_kind.h"
+#include "law/plan.h"
+#include "learning/gain_map.h"
+#include "model/feedback_law.h"
+#include "problem/problem.h"
 
 /* Unless the certificate says that it is runnable, only the first three fields are set. */
 struct eilc_design {
@@ -11,11 +14,11 @@ struct eilc_design {
     eilc_certificate certificate;
 
     gain_packing packing;
-    const gain_kind *kind;
-    plan plan;               /* without what each key draws for itself */
-    mat entries[GAIN_COUNT]; /* whole numbers, to encrypt */
-    mat first_state;         /* integer feedback: z0, encoded */
-    mat theta;               /* of trial 1 */
+    const struct gain_kind *kind; /* in certificate/gain_kind.h */
+    plan plan;                    /* without what each key draws for itself */
+    mat entries[GAIN_COUNT];      /* whole numbers, to encrypt */
+    mat first_state;              /* integer feedback: z0, encoded */
+    mat theta;                    /* of trial 1 */
 
     /* For the check of updates. */
     gain_map rounded;

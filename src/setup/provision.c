@@ -1,5 +1,6 @@
 #include "setup/provision.h"
 
+#include "certificate/gain_kind.h"
 #include "client/update/state.h"
 #include "crypto/split.h"
 #include "model/columns.h"

@@ -1,5 +1,6 @@
 /* A run: the encrypted loop and its plaintext twin, trial by trial. */
 #include "base/apply.h"
+#include "certificate/gain_kind.h"
 #include "client/client.h"
 #include "learning/plain.h"
 #include "setup/design.h"
