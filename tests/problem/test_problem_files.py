@@ -101,9 +101,12 @@ def test_defaults(read):
     [
         (
             "learning={law: pd, kp: [1, 2], lead: 0}",
-            {"kp": np.diag([1, 2]), "kd": np.zeros((2, 2)), "lead": 0, "law": 2},
+            {"kp": np.diag([1, 2]), "kd": np.zeros((2, 2)), "lead": 0, "law": "pd"},
         ),
-        (f"learning={{law: matrix, gain: {np.tri(6).tolist()}}}", {"gain": np.tri(6), "law": 3}),
+        (
+            f"learning={{law: matrix, gain: {np.tri(6).tolist()}}}",
+            {"gain": np.tri(6), "law": "matrix"},
+        ),
         (
             "learning={law: Norm-Optimal, weight: 2, output_weights: [0, 3]}",
             {"weight": 2, "output_weights": [[0], [3]]},
