@@ -6,7 +6,7 @@
 #include "protocol/job.h"
 #include "store/credential.h"
 
-enum { STORE_VERSION = 1, STORE_KEEP_LIMIT = 1000000, STORE_ENTRY_BYTES = 16 };
+enum { STORE_KEEP_LIMIT = 1000000, STORE_ENTRY_BYTES = 16 };
 enum { STORE_KEEP_DEFAULT = 1000 };
 
 typedef struct trial_store trial_store;
