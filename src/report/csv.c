@@ -11,7 +11,7 @@ static void write_cell(FILE *out, double value)
     fwrite(cell, 1, 1 + (isnan(value) ? 0 : digits_write(cell + 1, value)), out);
 }
 
-/* A run, known by its twin, always has the column; a plant has it if it holds the basis. */
+/* A run, known by its twin, always has the column; a client has it if it holds the basis. */
 static bool has_null_column(const record *r)
 {
     return !isnan(r->first.plain_rms_error) || !isnan(r->first.null_feedforward);

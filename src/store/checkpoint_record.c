@@ -14,12 +14,12 @@ enum {
     AT_SERIAL = 8,
     AT_GUARD_TRIAL = 16,
     AT_GUARD_BEST = 24,
-    AT_STRIKES = 32,
+    AT_SUSPECT_FAILURES = 32,
     AT_TAG = 40,
     AT_FEEDFORWARD = 32 * WORD
 };
 
-static const box_label LABEL = {BOX_CLIENT, {MEMO_VERSION, 0}};
+static const box_label LABEL = {BOX_CLIENT, {CHECKPOINT_RECORD_VERSION, 0}};
 
 static size_t contents_bytes(size_t values)
 {
@@ -36,13 +36,13 @@ eilc_status checkpoint_record_seal(box_key *key, const checkpoint *m, size_t val
 {
     uint8_t *contents = record + AT_CONTENTS;
     memcpy(record, MAGIC, sizeof MAGIC);
-    store_u64(record + AT_VERSION, MEMO_VERSION);
+    store_u64(record + AT_VERSION, CHECKPOINT_RECORD_VERSION);
     memset(contents, 0, AT_FEEDFORWARD);
     store_u64(contents + AT_TRIAL, m->trial);
     store_u64(contents + AT_SERIAL, m->serial);
     store_u64(contents + AT_GUARD_TRIAL, m->guard_trial);
     store_u64(contents + AT_GUARD_BEST, m->guard_best);
-    store_u64(contents + AT_STRIKES, m->suspect_failures);
+    store_u64(contents + AT_SUSPECT_FAILURES, m->suspect_failures);
     memcpy(contents + AT_TAG, m->tag, sizeof m->tag);
     for (size_t i = 0; i < values; i++) {
         store_f64(contents + AT_FEEDFORWARD + i * WORD, m->feedforward[i]);
@@ -55,22 +55,22 @@ checkpoint_condition checkpoint_record_open(box_key *key, uint8_t *record, size_
 {
     uint8_t *contents = record + AT_CONTENTS;
     const uint64_t version = load_u64(record + AT_VERSION);
-    if (memcmp(record, MAGIC, sizeof MAGIC) != 0 || version < MEMO_VERSION) {
-        return MEMO_DAMAGED;
+    if (memcmp(record, MAGIC, sizeof MAGIC) != 0 || version < CHECKPOINT_RECORD_VERSION) {
+        return CHECKPOINT_DAMAGED;
     }
-    if (version > MEMO_VERSION) {
-        return MEMO_NEWER;
+    if (version > CHECKPOINT_RECORD_VERSION) {
+        return CHECKPOINT_NEWER;
     }
     if (box_open(key, LABEL, record + AT_BOX, contents_bytes(values), contents, NULL) != EILC_OK) {
-        return MEMO_DAMAGED;
+        return CHECKPOINT_DAMAGED;
     }
     *m = (checkpoint){.trial = load_u64(contents + AT_TRIAL),
                       .serial = load_u64(contents + AT_SERIAL),
                       .guard_trial = load_u64(contents + AT_GUARD_TRIAL),
                       .guard_best = load_u64(contents + AT_GUARD_BEST),
-                      .suspect_failures = load_u64(contents + AT_STRIKES)};
+                      .suspect_failures = load_u64(contents + AT_SUSPECT_FAILURES)};
     memcpy(m->tag, contents + AT_TAG, sizeof m->tag);
-    return MEMO_SOUND;
+    return CHECKPOINT_SOUND;
 }
 
 void checkpoint_record_feedforward(const uint8_t *record, size_t values, double *feedforward)

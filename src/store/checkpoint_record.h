@@ -6,7 +6,7 @@
 
 #include "client/checkpoint.h"
 
-enum { MEMO_VERSION = 1 };
+enum { CHECKPOINT_RECORD_VERSION = 1 };
 
 /* `values` is the length of the feedforward, or 0. */
 size_t checkpoint_record_bytes(size_t values);
@@ -14,7 +14,7 @@ size_t checkpoint_record_bytes(size_t values);
 eilc_status checkpoint_record_seal(box_key *key, const checkpoint *m, size_t values,
                                    uint8_t *record, eilc_error *error);
 
-typedef enum { MEMO_SOUND, MEMO_DAMAGED, MEMO_NEWER } checkpoint_condition;
+typedef enum { CHECKPOINT_SOUND, CHECKPOINT_DAMAGED, CHECKPOINT_NEWER } checkpoint_condition;
 
 /* Opens it in place, and reads all of it but the feedforward into `m`. */
 checkpoint_condition checkpoint_record_open(box_key *key, uint8_t *record, size_t values,

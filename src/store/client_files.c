@@ -87,10 +87,10 @@ static eilc_status read_copies(client_files *f, open_file *file, box_key *key, c
         size_t got = 0;
         const checkpoint_condition condition =
             file_read_at(file, i * f->spacing, f->bytes, size, &got) != 0
-                ? MEMO_DAMAGED
+                ? CHECKPOINT_DAMAGED
                 : checkpoint_record_open(key, f->bytes, f->values, &copies[i]);
-        sound |= condition == MEMO_SOUND;
-        newer |= condition == MEMO_NEWER;
+        sound |= condition == CHECKPOINT_SOUND;
+        newer |= condition == CHECKPOINT_NEWER;
         const uint64_t suspect_failures = copies[i].suspect_failures > m->suspect_failures
                                               ? copies[i].suspect_failures
                                               : m->suspect_failures;
