@@ -2,11 +2,11 @@
 
 #include <signal.h>
 #include <stdatomic.h>
+#include <string.h>
 #include <sys/resource.h>
 #include <time.h>
 
 #define DEFAULT_ADDRESS "127.0.0.1:7341"
-enum { DEFAULT_KEEP = 1000 };
 
 static void log_line(void *context, const char *line)
 {
@@ -14,7 +14,7 @@ static void log_line(void *context, const char *line)
     say_as(utc_amount(time(NULL)).text, line);
 }
 
-/* Each plant takes a socket and its store's files, which soon passes the usual soft limit. */
+/* Each client takes a socket and its store's files, which soon passes the usual soft limit. */
 static void allow_many_files(void)
 {
     struct rlimit files;
@@ -49,8 +49,9 @@ static void handle_signals(void)
 
 static int serve(const arguments *args)
 {
-    uint64_t keep = DEFAULT_KEEP;
-    if (!option_count(args, "--keep", &keep)) {
+    uint64_t keep = 0; /* as each store remembers */
+    const char *limit = option_text(args, "--keep");
+    if (limit != NULL && strcmp(limit, "remembered") != 0 && !option_count(args, "--keep", &keep)) {
         return EXIT_BAD_USAGE;
     }
     const char *address = option_text(args, "--listen");
@@ -76,13 +77,17 @@ const command serve_command = {
     .name = "serve",
     .operand = "DIR",
     .purpose = "be the cloud for every job in a folder",
-    .description = "Serves every *.job in DIR, picks up new ones, and keeps their stores there.\n"
-                   "Logs one line an event on standard error. SIGTERM or Ctrl-C stops it.\n",
+    .description =
+        "Serves every *.job in DIR, picks up new ones, and keeps their stores there.\n"
+        "Logs one line an event on standard error. SIGTERM or Ctrl-C stops it.\n"
+        "\n"
+        "A store remembers the N with which it last took a trial, and starts with 1000. Without\n"
+        "--keep, or with '--keep remembered', it keeps to that. A lower N deletes trials.\n",
     .example = "  eilc serve jobs --listen 0.0.0.0:7341\n",
     .options =
         {
             {"--listen", "HOST:PORT", "default " DEFAULT_ADDRESS "; port 0 picks one", false},
-            {"--keep", "N", "keep each job's first, best and latest N trials; default 1000", false},
+            {"--keep", "N", "keep each job's first, best and latest N trials", false},
         },
     .run = serve,
 };

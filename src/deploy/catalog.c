@@ -44,16 +44,17 @@ static eilc_status take_folder(catalog *c, const char *folder, eilc_error *error
                     "%s: cannot be served: %s; name the folder that holds the job files", folder,
                     strerror(cause));
     }
-    const int refusal = file_check_writable(c->folder);
-    if (refusal != 0) {
-        return FAIL(error, EILC_INVALID,
-                    "%s: cannot be written: %s; the server keeps its store there", folder,
-                    strerror(refusal));
-    }
     /* Where the file system has no locks, the store still takes each trial only once. */
     if (cause == EBUSY) {
         return FAIL(error, EILC_SYSTEM, "%s: another server is serving this folder; stop it first",
                     folder);
+    }
+    const int refusal = file_check_writable(c->folder);
+    if (refusal != 0) {
+        logger_say(c->log,
+                   "warning: %s: cannot be written: %s; its stores can be read, but take no trial "
+                   "until it can",
+                   folder, strerror(refusal));
     }
     return EILC_OK;
 }
@@ -88,6 +89,11 @@ void catalog_free(catalog *c)
     mutex_destroy(&c->scanning);
     mutex_destroy(&c->finding);
     free(c);
+}
+
+void catalog_keep_from_children(catalog *c)
+{
+    folder_lock_keep_from_children(c->lock);
 }
 
 const char *catalog_folder(const catalog *c)

@@ -11,6 +11,9 @@ typedef struct catalog catalog;
 eilc_status catalog_create(const char *folder, logger *log, catalog **out, eilc_error *error);
 void catalog_free(catalog *c);
 
+/* For the process that serves: from now on, a child that it forks does not hold the folder. */
+void catalog_keep_from_children(catalog *c);
+
 /* As an absolute path. */
 const char *catalog_folder(const catalog *c);
 

@@ -80,7 +80,7 @@ eilc_status eilc_server_create(const char *folder, const char *address, uint64_t
                                eilc_error *error)
 {
     *server = NULL;
-    if (keep < 1 || keep > STORE_KEEP_LIMIT) {
+    if (keep > STORE_KEEP_LIMIT) {
         return FAIL(error, EILC_INVALID, "a server can keep from 1 to %d trials, not %" PRIu64,
                     STORE_KEEP_LIMIT, keep);
     }
@@ -250,6 +250,7 @@ eilc_status eilc_server_run(eilc_server *server, eilc_error *error)
                     server->address);
     }
     TRY(prepare_to_stop(server, error)); /* again, since this may be a forked child */
+    catalog_keep_from_children(server->service.catalog);
     thread watcher;
     int cause = thread_start(&watcher, THREAD_PEER, "eilc-folder", watch_folder, server);
     if (cause != 0) {

@@ -146,6 +146,12 @@ static void log_end(const session *s, eilc_status status, const eilc_error *erro
     }
 }
 
+static void log_for_store(void *context, const char *line)
+{
+    const session *s = context;
+    logger_say(&s->host->log, "%s: %s", s->job->name, line);
+}
+
 void session_run(service *host, tls_link *link, tcp_socket *socket, const char *peer)
 {
     session s = {.host = host, .link = link, .socket = socket, .peer = peer};
@@ -153,10 +159,11 @@ void session_run(service *host, tls_link *link, tcp_socket *socket, const char *
     if (s.job == NULL) { /* withdrawn during the handshake */
         return;
     }
+    const store_server for_store = {host->keep, log_for_store, &s};
     s.stored = (stored_cloud){.job = &s.job->job,
                               .folder = catalog_folder(host->catalog),
                               .setup = s.job->credential.setup,
-                              .keep = host->keep};
+                              .server = &for_store};
     eilc_error error;
     eilc_status status = EILC_OK;
     if (atomic_fetch_add(&s.job->connections, 1) >= CONNECTIONS_PER_JOB) {

@@ -2,7 +2,8 @@
 
 static eilc_status open_store(stored_cloud *c, eilc_error *error)
 {
-    return c->store != NULL ? EILC_OK : trials_open(c->folder, c->setup, c->job, &c->store, error);
+    return c->store != NULL ? EILC_OK
+                            : trials_open(c->folder, c->setup, c->job, c->server, &c->store, error);
 }
 
 eilc_status stored_cloud_claim(stored_cloud *c, uint64_t *next, eilc_error *error)
@@ -25,8 +26,7 @@ eilc_status stored_cloud_handle(stored_cloud *c, const uint8_t *message, size_t 
     }
     TRY(cloud_handle(c->cloud, message, size, reply, reply_size, error));
     if (header->type == MESSAGE_LEARN) {
-        return trials_commit(c->store, header->trial, cloud_record(c->cloud), *reply, c->keep,
-                             error);
+        return trials_commit(c->store, header->trial, cloud_record(c->cloud), *reply, error);
     }
     return header->type == MESSAGE_RESTATE ? trials_restate(c->store, header->trial, *reply, error)
                                            : EILC_OK;

@@ -12,7 +12,7 @@
 typedef struct {
     const job *job;
     const char *folder, *setup;
-    uint64_t keep; /* as trials_commit() takes it */
+    const store_server *server; /* NULL in the client's process */
     trial_store *store;
     cloud *cloud; /* once the job is claimed */
 } stored_cloud;

@@ -2,6 +2,8 @@
 #ifndef EILC_OS_FOLDER_H
 #define EILC_OS_FOLDER_H
 
+#include <stdint.h>
+
 /* Bytes for the longest path, and for the longest name in a folder, with the final zero. */
 enum { PATH_SIZE = 4096, FILE_NAME_SIZE = 256 };
 
@@ -17,5 +19,8 @@ int folder_list(const char *path, void (*visit)(void *context, const char *name)
 
 /* Makes the folder's list of names outlast a power cut, where the file system can. */
 void folder_sync(const char *path);
+
+/* What this user may still write on the disk of a file or folder. UINT64_MAX if it is not known. */
+uint64_t folder_free_bytes(const char *path);
 
 #endif

@@ -175,9 +175,6 @@ static eilc_status merge(checkpoint_store *self, box_key *key, checkpoint *m, ei
         refusal = EBUSY;
     }
     const eilc_status status = update(f, &file, refusal, key, m, error);
-    if (lock != NULL) {
-        lock_release(lock, 0); /* for a child that was forked meanwhile shares it */
-    }
     lock_file_close(lock);
     file_close(&file);
     return status;

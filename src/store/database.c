@@ -2,6 +2,7 @@
 
 #include "os/file.h"
 
+#include <errno.h>
 #include <openssl/sha.h>
 #include <string.h>
 
@@ -26,16 +27,28 @@ static int system_cause(const database *d)
     return cause;
 }
 
-eilc_status database_check(const database *d, int code, eilc_error *error)
+eilc_status database_check(database *d, int code, eilc_error *error)
 {
     if (code == SQLITE_OK || code == SQLITE_ROW || code == SQLITE_DONE) {
         return EILC_OK;
     }
+    d->unwritable = false;
     if (code == SQLITE_CORRUPT || code == SQLITE_NOTADB) {
         return database_damaged(d, "is damaged", error);
     }
     int cause = code == SQLITE_IOERR || code == SQLITE_CANTOPEN ? system_cause(d) : 0;
-    if (code == SQLITE_FULL || file_lacks_space(cause)) {
+    const bool full = code == SQLITE_FULL || file_lacks_space(cause);
+    /* When SQLite cannot create its log, it tries to open one, and reports that failure. */
+    const bool refused = code == SQLITE_READONLY || cause == ENOENT || cause == EROFS;
+    d->unwritable = full || refused || cause == EACCES;
+    if (refused) {
+        return FAIL(
+            error, EILC_SYSTEM,
+            "the store %s cannot be written, for it is read-only or the disk is full; every "
+            "confirmed trial is safe, so make it and its folder writable, with some space",
+            d->name);
+    }
+    if (full) {
         return FAIL(error, EILC_SYSTEM,
                     "the store %s cannot grow, for the disk is full; every confirmed trial is "
                     "safe, so free some space and go on",
@@ -92,7 +105,7 @@ eilc_status database_finish(database *d, eilc_status status, eilc_error *error)
         status = database_execute(d, "COMMIT", error);
     }
     if (!sqlite3_get_autocommit(d->sql)) {
-        database_execute(d, "ROLLBACK", NULL);
+        sqlite3_exec(d->sql, "ROLLBACK", NULL, NULL, NULL);
     }
     return status;
 }
@@ -110,24 +123,47 @@ static eilc_status reserve_space(database *d, eilc_error *error)
         d, sqlite3_file_control(d->sql, "main", SQLITE_FCNTL_SIZE_HINT, &size) & 0xff, error);
 }
 
+eilc_status database_gone(const database *d, eilc_error *error)
+{
+    return FAIL(error, EILC_DISCONNECTED, "the store %s was moved or deleted while in use",
+                d->name);
+}
+
 /* SQLite would go on writing its log for a file that was deleted or replaced meanwhile. */
-eilc_status database_begin_writing(database *d, eilc_error *error)
+static eilc_status prepare_to_write(database *d, eilc_error *error)
 {
     int moved = 0;
     sqlite3_file_control(d->sql, "main", SQLITE_FCNTL_HAS_MOVED, &moved);
-    if (moved) {
-        return FAIL(error, EILC_DISCONNECTED, "the store %s was moved or deleted while in use",
-                    d->name);
-    }
     sqlite3_db_release_memory(d->sql); /* its cache */
+    return moved ? database_gone(d, error) : EILC_OK;
+}
+
+/* After a failure too, so that a half-written log does not keep the last of the disk. */
+static void empty_log(database *d)
+{
+    sqlite3_busy_timeout(d->sql, 0);
+    sqlite3_wal_checkpoint_v2(d->sql, NULL, SQLITE_CHECKPOINT_TRUNCATE, NULL, NULL);
+    sqlite3_busy_timeout(d->sql, 1000 * DATABASE_BUSY_SECONDS);
+}
+
+eilc_status database_begin_writing(database *d, eilc_error *error)
+{
+    TRY(prepare_to_write(d, error));
     return database_execute(d, "BEGIN IMMEDIATE", error);
 }
 
 eilc_status database_finish_writing(database *d, eilc_status status, eilc_error *error)
 {
-    TRY(database_finish(d, status == EILC_OK ? reserve_space(d, error) : status, error));
-    sqlite3_busy_timeout(d->sql, 0);
-    sqlite3_wal_checkpoint_v2(d->sql, NULL, SQLITE_CHECKPOINT_TRUNCATE, NULL, NULL);
-    sqlite3_busy_timeout(d->sql, 1000 * DATABASE_BUSY_SECONDS);
-    return EILC_OK;
+    status = database_finish(d, status == EILC_OK ? reserve_space(d, error) : status, error);
+    empty_log(d);
+    return status;
+}
+
+eilc_status database_rebuild(database *d, eilc_error *error)
+{
+    TRY(prepare_to_write(d, error));
+    const eilc_status status =
+        database_execute(d, "PRAGMA auto_vacuum = INCREMENTAL; VACUUM", error);
+    empty_log(d);
+    return status;
 }

@@ -11,6 +11,7 @@ enum { DATABASE_BUSY_SECONDS = 5 };
 typedef struct {
     sqlite3 *sql;                   /* NULL if it is not connected */
     char name[SETUP_NAME_SIZE + 3]; /* of the file */
+    bool unwritable;                /* the last failure came of a full disk or a read-only folder */
 } database;
 
 /* The values of a statement's parameters; it may use any of them. */
@@ -25,7 +26,11 @@ void database_close(database *d);
 
 eilc_status database_damaged(const database *d, const char *how, eilc_error *error);
 
-eilc_status database_check(const database *d, int code, eilc_error *error);
+/* Turns a result code of SQLite into a status and a message. */
+eilc_status database_check(database *d, int code, eilc_error *error);
+
+/* The failure of a store whose file is no longer the one that was opened. */
+eilc_status database_gone(const database *d, eilc_error *error);
 
 eilc_status database_execute(database *d, const char *sql, eilc_error *error);
 
@@ -44,5 +49,9 @@ eilc_status database_begin_writing(database *d, eilc_error *error);
 /* Commits, and empties the log into the main file unless a reader holds it. The main file alone is
  * then the whole store, even after a crash. */
 eilc_status database_finish_writing(database *d, eilc_status status, eilc_error *error);
+
+/* Writes the store anew, without its free pages and able to give back later ones in small steps.
+ * That takes room for two copies of what it holds. A failure or a kill leaves it as it was. */
+eilc_status database_rebuild(database *d, eilc_error *error);
 
 #endif

@@ -1,72 +1,31 @@
 #include "store/trials.h"
 
 #include "base/bytes.h"
-#include "os/file.h"
-#include "os/lock.h"
-#include "store/disk.h"
+#include "os/fork.h"
+#include "store/retention.h"
 #include "store/store_file.h"
 
 #include <inttypes.h>
 #include <openssl/sha.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-/* The locks of SETUP.lock. A client that has just gone may still be committing its last trial. */
-enum { LOCK_CLIENT, LOCK_CREATION };
-static const double HANDOVER_SECONDS = 1;
-
 struct trial_store {
-    database db;
-    lock_file *locks;
-    const job *job;
+    store_file file;
+    const shape *shape;
+    const store_server *server;
     uint8_t *result;
 };
 
-static eilc_status open_lock(trial_store *t, const char *folder, const char *setup,
-                             eilc_error *error)
+eilc_status trials_open(const char *folder, const char *setup, const job *j,
+                        const store_server *server, trial_store **out, eilc_error *error)
 {
-    char name[SETUP_NAME_SIZE + sizeof ".lock"];
-    char path[PATH_SIZE];
-    snprintf(name, sizeof name, "%s.lock", setup);
-    TRY(disk_join(path, folder, name, error));
-    const int cause = lock_file_open(path, true, &t->locks);
-    if (cause != 0) {
-        return FAIL(error, EILC_SYSTEM,
-                    "the store %s cannot be kept in its folder: %s; make the folder writable, and "
-                    "leave some space there",
-                    t->db.name, strerror(cause));
-    }
-    return EILC_OK;
-}
-
-static eilc_status attach(trial_store *t, const char *folder, const char *setup, eilc_error *error)
-{
-    char path[PATH_SIZE];
-    TRY(disk_join(path, folder, t->db.name, error));
-    TRY(open_lock(t, folder, setup, error));
-    if (!lock_take(t->locks, LOCK_CREATION, DATABASE_BUSY_SECONDS)) {
-        return database_check(&t->db, SQLITE_BUSY, error);
-    }
-    if (file_is_missing(path)) {
-        TRY(store_file_create(&t->db, path, setup, t->job, error));
-        folder_sync(folder);
-    }
-    TRY(store_file_connect(&t->db, path, setup, error));
-    lock_release(t->locks, LOCK_CREATION);
-    return EILC_OK;
-}
-
-eilc_status trials_open(const char *folder, const char *setup, const job *j, trial_store **out,
-                        eilc_error *error)
-{
-    trial_store *t = *out = calloc(1, sizeof *t);
+    trial_store *t = *out = malloc(sizeof *t);
     if (t == NULL) {
         return OUT_OF_MEMORY(error);
     }
-    t->job = j;
-    snprintf(t->db.name, sizeof t->db.name, "%s.db", setup);
-    eilc_status status = attach(t, folder, setup, error);
+    *t = (trial_store){.shape = &j->shape, .server = server};
+    const eilc_status status = store_file_name(&t->file, folder, setup, j, error);
     if (status != EILC_OK) {
         trials_close(t);
         *out = NULL;
@@ -77,21 +36,32 @@ eilc_status trials_open(const char *folder, const char *setup, const job *j, tri
 void trials_close(trial_store *t)
 {
     if (t != NULL) {
-        database_close(&t->db);
-        lock_file_close(t->locks);
+        store_file_close(&t->file);
         free(t->result);
         free(t);
     }
 }
 
+/* A child that inherits a connection of SQLite cannot safely open that file again. So in a client's
+ * process, which may fork, a connection lasts for one call, and forks wait for that call. */
+static bool enter(const trial_store *t)
+{
+    return t->server == NULL && fork_hold(true);
+}
+
+static eilc_status leave(trial_store *t, bool held, eilc_status status)
+{
+    if (t->server == NULL) {
+        database_close(&t->file.db);
+        fork_hold(held);
+    }
+    return status;
+}
+
 eilc_status trials_claim(trial_store *t, eilc_error *error)
 {
-    if (!lock_take(t->locks, LOCK_CLIENT, HANDOVER_SECONDS)) {
-        return FAIL(error, EILC_DISCONNECTED,
-                    "the job is busy with another client, and has one at a time; stop that one "
-                    "first");
-    }
-    return EILC_OK;
+    const bool held = enter(t);
+    return leave(t, held, store_file_claim(&t->file, error));
 }
 
 static eilc_status reserve_result(trial_store *t, size_t size, eilc_error *error)
@@ -113,140 +83,188 @@ static eilc_status copy_message(trial_store *t, sqlite3_stmt *row, message_type 
     size_t size = (size_t)sqlite3_column_bytes(row, 2);
     uint8_t digest[SHA256_DIGEST_LENGTH];
     message_header header;
-    if (!message_read_header(&t->job->shape, message, size, &header) || header.type != type ||
+    if (!message_read_header(t->shape, message, size, &header) || header.type != type ||
         header.trial != (uint64_t)sqlite3_column_int64(row, 0) ||
         sqlite3_column_bytes(row, 1) != sizeof digest || SHA256(message, size, digest) == NULL ||
         memcmp(digest, stated, sizeof digest) != 0) {
-        return database_damaged(&t->db, "is damaged, for a checksum does not match", error);
+        return database_damaged(&t->file.db, "is damaged, for a checksum does not match", error);
     }
     TRY(reserve_result(t, size, error));
     memcpy(t->result, message, size);
     return EILC_OK;
 }
 
-eilc_status trials_state(trial_store *t, uint64_t *next, const uint8_t **state, size_t *size,
-                         eilc_error *error)
+/* A query, whose answer is the first `size` bytes of the store's result. */
+typedef struct {
+    trial_store *store;
+    uint64_t number;
+    size_t size;
+} reading;
+
+static eilc_status read_state(void *context, eilc_error *error)
 {
+    reading *r = context;
+    database *d = &r->store->file.db;
     sqlite3_stmt *row = NULL;
-    int code =
-        database_start(&t->db, "SELECT next, digest, message FROM state", (parameters){0}, &row);
-    eilc_status status = database_check(&t->db, code == SQLITE_DONE ? SQLITE_CORRUPT : code, error);
+    int code = database_start(d, "SELECT next, digest, message FROM state", (parameters){0}, &row);
+    eilc_status status = database_check(d, code == SQLITE_DONE ? SQLITE_CORRUPT : code, error);
     if (status == EILC_OK) {
-        *next = (uint64_t)sqlite3_column_int64(row, 0);
-        status = copy_message(t, row, MESSAGE_STATE, error);
+        r->number = (uint64_t)sqlite3_column_int64(row, 0);
+        status = copy_message(r->store, row, MESSAGE_STATE, error);
     }
     sqlite3_finalize(row);
-    *state = t->result;
-    *size = message_bytes(&t->job->shape, MESSAGE_STATE);
+    r->size = message_bytes(r->store->shape, MESSAGE_STATE);
     return status;
 }
 
-eilc_status trials_record(trial_store *t, uint64_t number, const uint8_t **record, size_t *size,
-                          eilc_error *error)
+static eilc_status read_record(void *context, eilc_error *error)
 {
+    reading *r = context;
+    database *d = &r->store->file.db;
     sqlite3_stmt *row = NULL;
-    int code =
-        database_start(&t->db, "SELECT number, digest, message FROM trials WHERE number = ?1",
-                       (parameters){.number = number}, &row);
-    eilc_status status = code == SQLITE_ROW ? copy_message(t, row, MESSAGE_RECORD, error)
-                                            : database_check(&t->db, code, error);
+    int code = database_start(d, "SELECT number, digest, message FROM trials WHERE number = ?1",
+                              (parameters){.number = r->number}, &row);
+    eilc_status status = code == SQLITE_ROW ? copy_message(r->store, row, MESSAGE_RECORD, error)
+                                            : database_check(d, code, error);
     sqlite3_finalize(row);
     if (code == SQLITE_DONE) {
         return FAIL(error, EILC_INVALID,
-                    "trial %" PRIu64 " is not stored; eilc history lists those that are", number);
+                    "trial %" PRIu64 " is not stored; eilc history lists those that are",
+                    r->number);
     }
-    *record = t->result;
-    *size = message_bytes(&t->job->shape, MESSAGE_RECORD);
+    r->size = message_bytes(r->store->shape, MESSAGE_RECORD);
     return status;
 }
 
 static eilc_status list_rows(trial_store *t, size_t *size, eilc_error *error)
 {
     int64_t count = 0;
-    TRY(database_run(&t->db, "SELECT count(*) FROM trials", (parameters){0}, &count, error));
+    TRY(database_run(&t->file.db, "SELECT count(*) FROM trials", (parameters){0}, &count, error));
     size_t capacity = (size_t)count * STORE_ENTRY_BYTES;
     TRY(reserve_result(t, capacity + 1, error));
     sqlite3_stmt *row = NULL;
-    int code = database_start(&t->db, "SELECT number, stored_at FROM trials ORDER BY number",
+    int code = database_start(&t->file.db, "SELECT number, stored_at FROM trials ORDER BY number",
                               (parameters){0}, &row);
     for (*size = 0; code == SQLITE_ROW && *size < capacity; *size += STORE_ENTRY_BYTES) {
         store_u64(t->result + *size, (uint64_t)sqlite3_column_int64(row, 0));
         store_u64(t->result + *size + 8, (uint64_t)sqlite3_column_int64(row, 1));
         code = sqlite3_step(row);
     }
-    eilc_status status = database_check(&t->db, code, error);
+    eilc_status status = database_check(&t->file.db, code, error);
     sqlite3_finalize(row);
     return status;
 }
 
+static eilc_status read_list(void *context, eilc_error *error)
+{
+    reading *r = context;
+    database *d = &r->store->file.db;
+    TRY(database_execute(d, "BEGIN", error));
+    return database_finish(d, list_rows(r->store, &r->size, error), error);
+}
+
+static eilc_status answer(reading *r, store_query *query, const uint8_t **bytes, size_t *size,
+                          eilc_error *error)
+{
+    trial_store *t = r->store;
+    const bool held = enter(t);
+    TRY(leave(t, held, store_file_read(&t->file, query, r, error)));
+    *bytes = t->result;
+    *size = r->size;
+    return EILC_OK;
+}
+
+eilc_status trials_state(trial_store *t, uint64_t *next, const uint8_t **state, size_t *size,
+                         eilc_error *error)
+{
+    reading r = {.store = t};
+    TRY(answer(&r, read_state, state, size, error));
+    *next = r.number;
+    return EILC_OK;
+}
+
+eilc_status trials_record(trial_store *t, uint64_t number, const uint8_t **record, size_t *size,
+                          eilc_error *error)
+{
+    return answer(&(reading){.store = t, .number = number}, read_record, record, size, error);
+}
+
 eilc_status trials_list(trial_store *t, const uint8_t **entries, size_t *size, eilc_error *error)
 {
-    TRY(database_execute(&t->db, "BEGIN", error));
-    TRY(database_finish(&t->db, list_rows(t, size, error), error));
-    *entries = t->result;
-    return EILC_OK;
+    return answer(&(reading){.store = t}, read_list, entries, size, error);
 }
 
 static eilc_status write_state(trial_store *t, const char *sql, uint64_t number,
                                const uint8_t *state, eilc_error *error)
 {
-    TRY(database_run(
-        &t->db, sql,
-        (parameters){number, state, message_bytes(&t->job->shape, MESSAGE_STATE), NULL}, NULL,
-        error));
-    if (sqlite3_changes(t->db.sql) != 1) {
+    TRY(database_run(&t->file.db, sql,
+                     (parameters){number, state, message_bytes(t->shape, MESSAGE_STATE), NULL},
+                     NULL, error));
+    if (sqlite3_changes(t->file.db.sql) != 1) {
         return FAIL(error, EILC_OUT_OF_TURN, "trial %" PRIu64 " is not the next one in the store",
                     number);
     }
     return EILC_OK;
 }
 
-/* The store remembers a server's retention, so that a cloud in the client's process keeps to it. */
-static eilc_status settle_retention(trial_store *t, uint64_t *keep, eilc_error *error)
+static uint64_t best_of(const trial_store *t, const uint8_t *state)
 {
-    int64_t stored = 0;
-    TRY(database_execute(
-        &t->db, "CREATE TABLE IF NOT EXISTS settings (name TEXT PRIMARY KEY, value)", error));
-    TRY(database_run(&t->db, "SELECT value FROM settings WHERE name = 'keep'", (parameters){0},
-                     &stored, error));
-    if (*keep == 0 || *keep == (uint64_t)stored) {
-        *keep = stored > 0 ? (uint64_t)stored : STORE_KEEP_DEFAULT;
-        return EILC_OK;
-    }
-    return database_run(&t->db, "REPLACE INTO settings VALUES ('keep', ?1)",
-                        (parameters){.number = *keep}, NULL, error);
+    return update_kept_trial(t->shape, state + MESSAGE_HEADER_BYTES);
 }
 
-static eilc_status write_trial(trial_store *t, uint64_t number, const uint8_t *record,
-                               const uint8_t *state, uint64_t keep, eilc_error *error)
+/* Comes before the trial is written, so that a lowered limit makes room for it on a full disk. */
+static eilc_status apply_limit(trial_store *t, retention *r, eilc_error *error)
 {
-    const shape *s = &t->job->shape;
+    bool excess = false;
+    TRY(retention_settle(r, &excess, error));
+    if (excess) {
+        TRY(read_state(&(reading){.store = t}, error));
+        TRY(retention_delete_excess(r, best_of(t, t->result), error));
+    }
+    return retention_give_back(r, excess, error);
+}
+
+static eilc_status write_trial(trial_store *t, const retention *r, const uint8_t *record,
+                               const uint8_t *state, eilc_error *error)
+{
     TRY(write_state(t, "UPDATE state SET next = ?1 + 1, digest = ?2, message = ?3 WHERE next = ?1",
-                    number, state, error));
-    TRY(database_run(&t->db, "INSERT INTO trials VALUES (?1, strftime('%s', 'now'), ?2, ?3)",
-                     (parameters){number, record, message_bytes(s, MESSAGE_RECORD), NULL}, NULL,
-                     error));
-    TRY(settle_retention(t, &keep, error));
-    char drop[128];
-    snprintf(drop, sizeof drop,
-             "DELETE FROM trials WHERE number BETWEEN 2 AND %" PRIu64 " AND number != ?1",
-             number > keep ? number - keep : 0);
-    return database_run(&t->db, drop,
-                        (parameters){.number = update_kept_trial(s, state + MESSAGE_HEADER_BYTES)},
-                        NULL, error);
+                    r->number, state, error));
+    TRY(retention_push_out(r, error)); /* first, so that the new trial takes over those pages */
+    return database_run(r->db, "INSERT INTO trials VALUES (?1, strftime('%s', 'now'), ?2, ?3)",
+                        (parameters){r->number, record, r->bytes, NULL}, NULL, error);
+}
+
+static eilc_status commit(trial_store *t, uint64_t number, const uint8_t *record,
+                          const uint8_t *state, eilc_error *error)
+{
+    retention r = {.db = &t->file.db,
+                   .server = t->server,
+                   .number = number,
+                   .best = best_of(t, state),
+                   .bytes = message_bytes(t->shape, MESSAGE_RECORD)};
+    TRY(store_file_connect(&t->file, error));
+    TRY(apply_limit(t, &r, error));
+    TRY(database_begin_writing(r.db, error));
+    return database_finish_writing(r.db, write_trial(t, &r, record, state, error), error);
 }
 
 eilc_status trials_commit(trial_store *t, uint64_t number, const uint8_t *record,
-                          const uint8_t *state, uint64_t keep, eilc_error *error)
+                          const uint8_t *state, eilc_error *error)
 {
-    TRY(database_begin_writing(&t->db, error));
-    return database_finish_writing(&t->db, write_trial(t, number, record, state, keep, error),
-                                   error);
+    const bool held = enter(t);
+    return leave(t, held, commit(t, number, record, state, error));
+}
+
+static eilc_status restate(trial_store *t, uint64_t number, const uint8_t *state, eilc_error *error)
+{
+    static const char sql[] = "UPDATE state SET digest = ?2, message = ?3 WHERE next = ?1";
+    TRY(store_file_connect(&t->file, error));
+    TRY(database_begin_writing(&t->file.db, error));
+    return database_finish_writing(&t->file.db, write_state(t, sql, number, state, error), error);
 }
 
 eilc_status trials_restate(trial_store *t, uint64_t number, const uint8_t *state, eilc_error *error)
 {
-    static const char sql[] = "UPDATE state SET digest = ?2, message = ?3 WHERE next = ?1";
-    TRY(database_begin_writing(&t->db, error));
-    return database_finish_writing(&t->db, write_state(t, sql, number, state, error), error);
+    const bool held = enter(t);
+    return leave(t, held, restate(t, number, state, error));
 }

@@ -11,17 +11,26 @@ enum { STORE_KEEP_DEFAULT = 1000 };
 
 typedef struct trial_store trial_store;
 
-/* Opens FOLDER/SETUP.db, or starts it at trial 1. The folder's path is absolute, and the job must
- * outlive the store. A handle is for one thread; several may have one file open. */
-eilc_status trials_open(const char *folder, const char *setup, const job *j, trial_store **out,
-                        eilc_error *error);
+/* What a server tells the stores that it opens. */
+typedef struct {
+    uint64_t keep; /* how many of the latest trials; 0 for as many as the store remembers */
+    eilc_log *log; /* hears of a changed limit, and of what that deletes */
+    void *context;
+} store_server;
+
+/* A handle on FOLDER/SETUP.db, which touches no file yet. The folder's path is absolute, `server`
+ * is NULL in a client's process, and all four must outlive the handle. A handle is for one thread;
+ * several may have one file open. */
+eilc_status trials_open(const char *folder, const char *setup, const job *j,
+                        const store_server *server, trial_store **out, eilc_error *error);
 void trials_close(trial_store *t);
 
-/* Makes this handle the one that learns, until it is closed. EILC_DISCONNECTED if another is, in
- * any process. */
+/* Makes this handle the one that learns, until it is closed, and starts a missing store at trial 1.
+ * EILC_DISCONNECTED if another is, in any process. */
 eilc_status trials_claim(trial_store *t, eilc_error *error);
 
-/* What these three read stays valid until the next call. */
+/* These three need no claim, and without one they work on a full disk and in a read-only folder.
+ * What they read stays valid until the next call. */
 
 /* The STATE message of the next trial, and that trial's number. */
 eilc_status trials_state(trial_store *t, uint64_t *next, const uint8_t **state, size_t *size,
@@ -32,12 +41,11 @@ eilc_status trials_record(trial_store *t, uint64_t number, const uint8_t **recor
 /* For each stored trial, in order, its number and its time as two u64. */
 eilc_status trials_list(trial_store *t, const uint8_t **entries, size_t *size, eilc_error *error);
 
-/* Stores trial `number`, which must be the next, with the STATE that follows it, and drops what is
- * neither trial 1, nor the one that the STATE keeps, nor among the latest `keep`. All of that
- * reaches the disk, or none. A `keep` of 0 is the last one that the store was given, or the
- * default. */
+/* Stores trial `number`, which must be the next, with the STATE that follows it: both reach the
+ * disk, or neither. Deletes what is neither trial 1, nor the one that the STATE keeps, nor among
+ * the latest that the limit allows. Needs the claim, as trials_restate() does. */
 eilc_status trials_commit(trial_store *t, uint64_t number, const uint8_t *record,
-                          const uint8_t *state, uint64_t keep, eilc_error *error);
+                          const uint8_t *state, eilc_error *error);
 
 /* Replaces the STATE of trial `number`, which must be the next. */
 eilc_status trials_restate(trial_store *t, uint64_t number, const uint8_t *state,

@@ -14,3 +14,8 @@ target_link_libraries(example_stage PRIVATE eilc_static)
 
 add_library(announce_waits MODULE announce_waits.c)
 target_link_libraries(announce_waits PRIVATE ${CMAKE_DL_LIBS})
+
+add_library(faulty_disk MODULE faulty_disk.c)
+set_target_properties(faulty_disk PROPERTIES C_VISIBILITY_PRESET default)
+target_compile_options(faulty_disk PRIVATE -fno-sanitize=all -U_FORTIFY_SOURCE)
+target_link_options(faulty_disk PRIVATE -fno-sanitize=all)

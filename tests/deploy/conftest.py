@@ -3,7 +3,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from deployment import Cloud
+from deployment import Cloud, FaultyDisk
 
 sys.path.append(str(Path(__file__).parents[1] / "loop"))  # for its machines
 
@@ -34,3 +34,8 @@ def old_key(cloud, root, tmp_path):
     shutil.copy(samples / "cloud.job", cloud.folder / "old.job")
     shutil.copy(samples / "cloud.job", tmp_path / "old")
     return tmp_path / shutil.copy(samples / "plant.key", tmp_path / "old")
+
+
+@pytest.fixture
+def disk(build, tmp_path):
+    return FaultyDisk(build, tmp_path)

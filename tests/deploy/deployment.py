@@ -1,6 +1,7 @@
 """A set-up, its server and a machine on the pipe, as the tests of this folder use them."""
 
 import csv
+import ctypes
 import hashlib
 import io
 import json
@@ -79,6 +80,36 @@ def give_another_gain(cloud):
     ours, theirs = ((cloud.folder / name).read_bytes() for name in ("a.job", "b.job"))
     state = ours.rindex(b"\2\0\2\0\0\0\0\0\1\0\0\0\0\0\0\0")
     (cloud.folder / "a.job").write_bytes(reseal(ours[:72] + theirs[72:state] + ours[state:]))
+
+
+def heed_modes():
+    """For preexec_fn: makes even root keep to files' modes, by dropping CAP_DAC_OVERRIDE."""
+    ctypes.CDLL(None).prctl(24, 1, 0, 0, 0)
+
+
+class FaultyDisk:
+    """Environments under which a command meets the faults of faulty_disk.c."""
+
+    def __init__(self, build, scratch):
+        self.size_path = scratch / "disk-size"
+        self.preload = {
+            "LD_PRELOAD": str(build / "tests/deploy/libfaulty_disk.so"),
+            "ASAN_OPTIONS": os.environ.get("ASAN_OPTIONS", "") + ":verify_asan_link_order=0",
+        }
+
+    def killing_at(self, change):
+        return {**self.preload, "DISK_KILL_AT": str(change)}
+
+    def holding(self, folder):
+        """The folder is a disk of its own, at first with plenty of room."""
+        self.folder = folder
+        self.leave(10**12)
+        return {**self.preload, "DISK_FOLDER": str(folder), "DISK_SIZE_FILE": str(self.size_path)}
+
+    def leave(self, room):
+        """With None, not even an empty file can be made."""
+        used = sum(file.stat().st_size for file in self.folder.iterdir())
+        self.size_path.write_text(str(0 if room is None else used + room))
 
 
 class Cloud:

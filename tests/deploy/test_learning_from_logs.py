@@ -1,17 +1,15 @@
 """eilc learn: a trial's log goes in, and the next feedforward comes out."""
 
+import itertools
 import json
 import os
-import random
+import signal
 import subprocess
 import sys
-import time
 
 import pytest
 from deployment import LOCAL, REFERENCE, Site, columns, plain_feedforward, plain_trial
 from pytest import approx
-
-KILLS = int(os.environ.get("EILC_KILLS", "8"))
 
 
 def write_log(path, digits=17, **signals):
@@ -112,28 +110,24 @@ def test_the_table_keeps_to_the_limits_as_a_step_does(eilc):
     assert printed == approx(stepped.feedforward(), abs=1e-4)
 
 
-def test_a_kill_loses_nothing_and_learns_nothing_twice(eilc, tmp_path):
-    """The log has no v, so only its fingerprint can tell that it was learned from."""
+def test_a_kill_loses_nothing_and_learns_nothing_twice(eilc, disk, tmp_path):
+    """Kills each learn a little later among its writes, until one gets to its end. The log has no
+    v, so only its fingerprint can tell that it was learned from."""
     site = Site(eilc, LOCAL)
-    started = time.monotonic()
-    run_and_learn(Site(eilc, LOCAL, name="timed"))
-    seconds = (time.monotonic() - started) / 2
-    chance = random.Random(2)
-    outcomes = []
-    for trial in range(1, KILLS + 1):
-        y = plain_trial(plain_feedforward(trial))[0]
-        log = write_log(tmp_path / "log.csv", y1=y)
-        process = eilc.start("learn", site.key, log)
-        time.sleep(chance.uniform(0, seconds))
-        process.kill()
-        process.communicate()
-        again = eilc("learn", site.key, log, status=None)
-        assert again.returncode == 0 or "learned from before" in again.stderr
-        assert process.returncode != 0 or again.returncode != 0
-        outcomes.append((process.returncode, again.returncode))
+    stored_when_killed = set()
+    for trial in itertools.count(1):
+        log = write_log(tmp_path / "log.csv", y1=plain_trial(plain_feedforward(trial))[0])
+        first = eilc("learn", site.key, log, env=disk.killing_at(3 * trial - 2), status=None)
+        if first.returncode == 0:
+            break
+        assert first.returncode == -signal.SIGKILL
+        stored = trial in site.stored()
+        stored_when_killed.add(stored)
+        again = eilc("learn", site.key, log, status=1 if stored else 0)
+        assert ("learned from before" in again.stderr) == stored
         assert site.feedforward() == approx(plain_feedforward(trial + 1), abs=1e-4)
-    assert site.stored() == list(range(1, KILLS + 1))
-    print({outcome: outcomes.count(outcome) for outcome in set(outcomes)})
+    assert stored_when_killed == {False, True}
+    assert site.stored() == list(range(1, trial + 1))
 
 
 def test_processes_that_race_learn_a_log_once(eilc, tmp_path):

@@ -1,6 +1,5 @@
 """Rollbacks, and what the client remembers beside its key."""
 
-import ctypes
 import hashlib
 import json
 import os
@@ -22,6 +21,7 @@ from deployment import (
     SAFE,
     Machine,
     Site,
+    heed_modes,
     plain_feedforward,
     wait_for,
 )
@@ -109,9 +109,6 @@ def test_a_rollback_confirms_the_state_that_it_starts_from(eilc):
 
 
 def test_a_key_in_a_read_only_folder_only_reads(cloud, old_key):
-    def heed_modes():  # even as root: drops CAP_DAC_OVERRIDE
-        ctypes.CDLL(None).prctl(24, 1, 0, 0, 0)
-
     key = cloud.add()
     cloud.start()
     for folder in (key.parent, old_key.parent):

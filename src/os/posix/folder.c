@@ -6,6 +6,7 @@
 #include <limits.h>
 #include <stdlib.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
 _Static_assert(PATH_SIZE >= PATH_MAX && FILE_NAME_SIZE > NAME_MAX, "this system has longer paths");
@@ -43,4 +44,10 @@ void folder_sync(const char *path)
         fsync(number);
         close(number);
     }
+}
+
+uint64_t folder_free_bytes(const char *path)
+{
+    struct statvfs disk;
+    return statvfs(path, &disk) == 0 ? (uint64_t)disk.f_bavail * disk.f_frsize : UINT64_MAX;
 }

@@ -2,6 +2,8 @@
 #include "os/lock.h"
 
 #include "os/clock.h"
+#include "os/fork.h"
+#include "os/posix/descriptor.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -11,7 +13,7 @@
 #include <unistd.h>
 
 struct lock_file {
-    int number;
+    descriptor file;
 };
 
 int lock_file_open(const char *path, bool create, lock_file **out)
@@ -20,8 +22,10 @@ int lock_file_open(const char *path, bool create, lock_file **out)
     if (l == NULL) {
         return ENOMEM;
     }
-    l->number = open(path, O_RDWR | O_CLOEXEC | (create ? O_CREAT : 0), 0666);
-    const int cause = l->number < 0 ? errno : 0;
+    const bool held = fork_hold(true);
+    descriptor_adopt(&l->file, open(path, O_RDWR | O_CLOEXEC | (create ? O_CREAT : 0), 0666));
+    const int cause = l->file.number < 0 ? errno : 0;
+    fork_hold(held);
     if (cause != 0) {
         free(l);
         *out = NULL;
@@ -32,7 +36,7 @@ int lock_file_open(const char *path, bool create, lock_file **out)
 void lock_file_close(lock_file *l)
 {
     if (l != NULL) {
-        close(l->number);
+        descriptor_close(&l->file);
         free(l);
     }
 }
@@ -40,7 +44,8 @@ void lock_file_close(lock_file *l)
 static bool set_lock(const lock_file *l, int which, short type)
 {
     struct flock byte = {.l_type = type, .l_whence = SEEK_SET, .l_start = which, .l_len = 1};
-    return fcntl(l->number, F_OFD_SETLK, &byte) == 0 || (errno != EAGAIN && errno != EACCES);
+    return fcntl(l->file.number, F_OFD_SETLK, &byte) == 0 ||
+           (errno != EAGAIN && errno != EACCES && errno != EBADF);
 }
 
 bool lock_take(lock_file *l, int which, double seconds)
@@ -60,9 +65,18 @@ void lock_release(lock_file *l, int which)
     set_lock(l, which, F_UNLCK);
 }
 
+/* The lock is taken as an exclusive one, and then held as a shared one. That still keeps out
+ * whoever comes to take it, and lets a holder move it to a descriptor of its own without a gap. */
 struct folder_lock {
-    int number;
+    int inherited;  /* what children share, or −1 */
+    uint64_t taker; /* fork_epoch() of the process that took it */
+    descriptor own;
 };
+
+static bool refused(int number, int kind)
+{
+    return flock(number, kind | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+}
 
 int folder_lock_take(const char *path, folder_lock **out)
 {
@@ -70,9 +84,10 @@ int folder_lock_take(const char *path, folder_lock **out)
     if (l == NULL) {
         return ENOMEM;
     }
-    l->number = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    int cause = l->number < 0 ? errno : 0;
-    if (cause == 0 && flock(l->number, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+    *l = (folder_lock){.taker = fork_epoch(), .own = {.number = -1}};
+    l->inherited = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    int cause = l->inherited < 0 ? errno : 0;
+    if (cause == 0 && (refused(l->inherited, LOCK_EX) || refused(l->inherited, LOCK_SH))) {
         cause = EBUSY;
     }
     if (cause != 0) {
@@ -82,10 +97,36 @@ int folder_lock_take(const char *path, folder_lock **out)
     return cause;
 }
 
+void folder_lock_keep_from_children(folder_lock *l)
+{
+    if (l->inherited < 0) {
+        return;
+    }
+    const bool held = fork_hold(true);
+    const int own = openat(l->inherited, ".", O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    descriptor_adopt(&l->own, own);
+    if (own >= 0) {
+        flock(own, LOCK_SH | LOCK_NB);
+        if (l->taker == fork_epoch()) {
+            flock(l->inherited, LOCK_UN);
+        }
+        close(l->inherited);
+        l->inherited = -1;
+    }
+    fork_hold(held);
+}
+
 void folder_lock_free(folder_lock *l)
 {
-    if (l != NULL && l->number >= 0) {
-        close(l->number);
+    if (l == NULL) {
+        return;
     }
+    if (l->inherited >= 0) {
+        close(l->inherited);
+    }
+    if (l->own.number >= 0) {
+        flock(l->own.number, LOCK_UN); /* a child that was just forked may not have closed it yet */
+    }
+    descriptor_close(&l->own);
     free(l);
 }
