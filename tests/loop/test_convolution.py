@@ -178,13 +178,13 @@ def test_a_gain_that_grows_errors_at_some_frequency_is_refused(eilc):
     assert "not stable" in eilc.json("check", write(eilc, problem), status=1)["reasons"][0]
 
 
-def integrator(samples, kp=0.5, **sections):
+def integrator(samples, **sections):
     """In a trial this law converges, though it grows errors at some frequencies."""
     return {
         "sample_time": 0.01,
         "plant": {"continuous": True, "num": [1], "den": [1, 0]},
         "reference": np.sin(np.pi * np.arange(samples) / samples)[:, None] ** 2,
-        "learning": {"law": "pd", "kp": kp, "kd": 0.5, "trials": 4},
+        "learning": {"law": "pd", "kp": 0.5, "kd": 0.5, "trials": 4},
     } | sections
 
 
@@ -203,11 +203,17 @@ def test_no_matrix_takes_over_if_the_convolution_was_asked_for_or_it_is_too_long
     assert "not stable" in eilc.json("check", write(eilc, problem), status=1)["reasons"][0]
 
 
-@pytest.mark.unsanitized
 def test_where_both_fail_the_reasons_are_the_matrixs(eilc):
+    problem = {  # with many outputs, the gain is large enough and its rank is still small
+        "sample_time": 1,
+        "plant": {"A": 0.5, "B": 1, "C": np.ones((8, 1))},
+        "reference": np.ones((360, 8)),
+        "learning": {"law": "pd", "kp": np.ones((1, 8)), "trials": 2},
+    }
+
     def reasons(**encryption):
-        problem = integrator(1001, kp=300, encryption=encryption)
-        return eilc.json("check", write(eilc, problem), status=1)["reasons"]
+        path = write(eilc, changed(problem, encryption=encryption))
+        return eilc.json("check", path, status=1)["reasons"]
 
     assert reasons() == reasons(packing="block") != reasons(packing="convolution")
 
