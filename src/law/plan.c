@@ -147,7 +147,7 @@ size_t plan_sealed_bytes(const plan *p)
     return BOX_OVERHEAD + words * sizeof(uint64_t);
 }
 
-/* Those are the plans in which the client both encrypts the errors and keeps the sum. */
+/* A plan rescales where the client both encrypts the errors and keeps the sum of the updates. */
 bool plan_rescales(const plan *p)
 {
     return plan_checks_replies(p);

@@ -10,7 +10,7 @@
 #define NOISE_SHARE 0.01
 #define NOISE_REACH 4
 
-/* A difference may stride over one in so many of the samples that move. */
+/* A difference's stride is at most the number of samples that move, over this. */
 enum { STRIDE_SHARE = 16 };
 
 /* Rounding is measured by differences of this order, in which little of a smooth move is left. They
@@ -38,7 +38,7 @@ mat basis_splines(arena *a, size_t samples, size_t count)
     return functions;
 }
 
-/* Shorter by order·stride, or empty. */
+/* The differences of x of this order, which are shorter by order·stride, or empty. */
 static mat differences(arena *a, mat x, size_t order, size_t stride)
 {
     x = mat_copy(a, x);

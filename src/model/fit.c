@@ -6,7 +6,7 @@
 
 #include <math.h>
 
-/* The search uses this many points of a single response, and the last refinement that many. */
+/* The points of a single response that the search uses, and that the last refinement does. */
 enum { SEARCH_POINTS = 1000, FINAL_POINTS = 20000, LEAST_POINTS = 150 };
 
 /* Up to this order, every order is tried, from several starts. Above it pairs are added. The search

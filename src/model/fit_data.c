@@ -89,7 +89,7 @@ static void weigh_samples(arena *a, fit_data *d)
     }
 }
 
-/* Of the logarithm, at a point with two neighbours. */
+/* How far a level lies above the mean of its two neighbours. */
 static double bend(const double *levels, size_t k)
 {
     return levels[k] - (levels[k - 1] + levels[k + 1]) / 2;
@@ -197,7 +197,7 @@ static mat picked(arena *a, mat m, const size_t *points, size_t count, size_t pa
     return few;
 }
 
-/* The steps grow in proportion to the place, from 1 on. */
+/* The gaps between the points that are kept start at 1, and grow in proportion to the index. */
 fit_data fit_data_thinned(arena *a, const fit_data *d, size_t points)
 {
     const size_t all = d->timed ? d->length : d->length / 2;

@@ -54,7 +54,7 @@ static void restrain(const fit_rules *rules, double root[2])
     }
 }
 
-/* The decay is to be at least half the distance from the data. */
+/* Gives a pole above the measured band a decay of at least half its distance from that band. */
 static void damp_unseen(const fit_data *d, double root[2])
 {
     const double angle = d->form.continuous ? fabs(root[1]) : atan2(fabs(root[1]), 1 + root[0]);

@@ -81,7 +81,7 @@ static mat row_weights(arena *a, mat m)
     return mat_reciprocals(a, sizes);
 }
 
-/* Entry by entry; zeros at a pole. */
+/* The magnitude of each entry of the response at this point; zeros at a pole. */
 static mat magnitudes_at(arena *a, realisation r, double real, double imaginary)
 {
     const mat sizes = mat_zeros(a, r.D.rows, r.D.cols);
