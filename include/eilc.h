@@ -265,7 +265,8 @@ EILC_CHECKED eilc_status eilc_server_create(const char *folder, const char *addr
                                             eilc_error *error);
 /* Where it listens, as numeric "HOST:PORT". */
 EILC_API const char *eilc_server_address(const eilc_server *server);
-/* Serves until it is stopped, and returns when every connection is closed. */
+/* Serves until it is stopped, and returns when every connection is closed. A child that was forked
+ * before this call may make it instead, as a daemon does; one forked later can only free it. */
 EILC_CHECKED eilc_status eilc_server_run(eilc_server *server, eilc_error *error);
 /* May be called from any thread, or from a signal handler. */
 EILC_API void eilc_server_stop(eilc_server *server);

@@ -81,6 +81,35 @@ def test_a_clients_child_leaves_its_own_descriptors_alone(cloud, host):
     assert host("client_with_a_tidy_child", key, cloud.address).wait(60) == 0
 
 
+@pytest.mark.parametrize(
+    ("moment", "ending"),
+    [("while it runs", "frees"), ("while it runs", "is killed"), ("before it runs", "frees")],
+)
+def test_a_servers_child_keeps_neither_its_port_nor_its_connections(
+    cloud, eilc, host, tmp_path, moment, ending
+):
+    key = cloud.add(PATIENT)
+    cloud.start()
+    cloud.stop()  # which leaves a port that the host can ask for by its number
+    parent = host("server", cloud.folder, cloud.address, moment)
+    assert hear(parent) == cloud.address
+    machine = cloud.machine(key)
+    machine.trial(range(2))
+    assert hear(go_on(parent)) == "forked"
+    if ending == "frees":
+        assert hear(go_on(parent)) == "freed"
+    else:
+        parent.kill()
+        parent.wait()
+    assert not is_listening(cloud.address)
+    assert machine.sample(2, machine.y)[1] != 0
+    assert "the connection was closed" in machine.wait_to_hear("is abandoned")
+    cloud.start()
+    machine.trial()
+    machine.finish()
+    assert cloud.stored(key) == [1]
+
+
 @pytest.mark.parametrize("ending", ["frees", "exits"])
 def test_a_server_that_was_created_before_a_fork_runs_in_the_child(cloud, host, ending):
     key = cloud.add(PATIENT)
@@ -91,3 +120,16 @@ def test_a_server_that_was_created_before_a_fork_runs_in_the_child(cloud, host, 
     assert cloud.stored(key) == [1]
     assert hear(go_on(parent)) == "freed"
     assert not is_listening(cloud.address)
+
+
+def test_a_servers_child_leaves_its_own_descriptors_and_its_parent_alone(cloud, host):
+    key = cloud.add(PATIENT)
+    parent = host("server_with_a_tidy_child", cloud.folder)
+    cloud.address = hear(parent)
+    machine = cloud.machine(key)
+    machine.trial(range(2))
+    assert hear(go_on(parent)) == "forked"
+    machine.trial()
+    machine.finish()
+    assert cloud.stored(key) == [1]
+    assert go_on(parent).wait(60) == 0

@@ -68,8 +68,8 @@ void lock_release(lock_file *l, int which)
 /* The lock is taken as an exclusive one, and then held as a shared one. That still keeps out
  * whoever comes to take it, and lets a holder move it to a descriptor of its own without a gap. */
 struct folder_lock {
-    int inherited;  /* what children share, or −1 */
-    uint64_t taker; /* fork_epoch() of the process that took it */
+    inheritable shared; /* with children */
+    uint64_t taker;     /* fork_epoch() of the process that took it */
     descriptor own;
 };
 
@@ -84,10 +84,10 @@ int folder_lock_take(const char *path, folder_lock **out)
     if (l == NULL) {
         return ENOMEM;
     }
-    *l = (folder_lock){.taker = fork_epoch(), .own = {.number = -1}};
-    l->inherited = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    int cause = l->inherited < 0 ? errno : 0;
-    if (cause == 0 && (refused(l->inherited, LOCK_EX) || refused(l->inherited, LOCK_SH))) {
+    const int number = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    int cause = number < 0 ? errno : 0;
+    *l = (folder_lock){inheritable_from(number), fork_epoch(), {.number = -1}};
+    if (cause == 0 && (refused(number, LOCK_EX) || refused(number, LOCK_SH))) {
         cause = EBUSY;
     }
     if (cause != 0) {
@@ -99,19 +99,21 @@ int folder_lock_take(const char *path, folder_lock **out)
 
 void folder_lock_keep_from_children(folder_lock *l)
 {
-    if (l->inherited < 0) {
+    const int shared = inheritable_release(&l->shared);
+    if (shared < 0) {
         return;
     }
     const bool held = fork_hold(true);
-    const int own = openat(l->inherited, ".", O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    const int own = openat(shared, ".", O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     descriptor_adopt(&l->own, own);
     if (own >= 0) {
         flock(own, LOCK_SH | LOCK_NB);
         if (l->taker == fork_epoch()) {
-            flock(l->inherited, LOCK_UN);
+            flock(shared, LOCK_UN);
         }
-        close(l->inherited);
-        l->inherited = -1;
+        close(shared);
+    } else {
+        l->shared = inheritable_from(shared);
     }
     fork_hold(held);
 }
@@ -121,8 +123,9 @@ void folder_lock_free(folder_lock *l)
     if (l == NULL) {
         return;
     }
-    if (l->inherited >= 0) {
-        close(l->inherited);
+    const int shared = inheritable_release(&l->shared);
+    if (shared >= 0) {
+        close(shared);
     }
     if (l->own.number >= 0) {
         flock(l->own.number, LOCK_UN); /* a child that was just forked may not have closed it yet */
