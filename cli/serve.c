@@ -1,50 +1,27 @@
 #include "cli.h"
 
-#include <signal.h>
+#include "os/calendar.h"
+#include "os/process.h"
+
 #include <stdatomic.h>
 #include <string.h>
-#include <sys/resource.h>
-#include <time.h>
 
 #define DEFAULT_ADDRESS "127.0.0.1:7341"
 
 static void log_line(void *context, const char *line)
 {
     (void)context;
-    say_as(utc_amount(time(NULL)).text, line);
-}
-
-/* Each client takes a socket and its store's files, which soon passes the usual soft limit. */
-static void allow_many_files(void)
-{
-    struct rlimit files;
-    if (getrlimit(RLIMIT_NOFILE, &files) == 0) {
-        files.rlim_cur = files.rlim_max;
-        setrlimit(RLIMIT_NOFILE, &files);
-    }
+    say_as(utc_amount(calendar_now()).text, line);
 }
 
 static eilc_server *_Atomic running;
-static atomic_bool stop_asked;
 
-static void on_stop(int number)
+static void on_stop(void)
 {
-    (void)number;
-    stop_asked = true;
     eilc_server *server = running;
     if (server != NULL) {
         eilc_server_stop(server);
     }
-}
-
-static void handle_signals(void)
-{
-    struct sigaction action = {.sa_handler = on_stop, .sa_flags = SA_RESTART};
-    sigemptyset(&action.sa_mask);
-    sigaction(SIGINT, &action, NULL);
-    sigaction(SIGTERM, &action, NULL);
-    signal(SIGPIPE, SIG_IGN); /* the log's reader may go */
-    signal(SIGXFSZ, SIG_IGN); /* a limit on file size is then an error like a full disk */
 }
 
 static int serve(const arguments *args)
@@ -55,8 +32,9 @@ static int serve(const arguments *args)
         return EXIT_BAD_USAGE;
     }
     const char *address = option_text(args, "--listen");
-    allow_many_files();
-    handle_signals();
+    process_allow_many_files(); /* each client takes a socket and its store's files */
+    process_survive_file_limit();
+    process_catch_stop_as_server(on_stop);
     never_wait_to_say();
 
     eilc_server *server = NULL;
@@ -65,7 +43,7 @@ static int serve(const arguments *args)
         eilc_server_create(args->operand, address != NULL ? address : DEFAULT_ADDRESS, keep,
                            log_line, NULL, &server, &error);
     running = server;
-    if (status == EILC_OK && !stop_asked) {
+    if (status == EILC_OK && !process_stop_asked()) {
         status = eilc_server_run(server, &error);
     }
     running = NULL;
