@@ -4,6 +4,7 @@
  *     ΔV⁺ = q·(I − P·K̃·G̃)·ΔV + q·P·diag(units)·ω,      ΔY = G̃·ΔV.
  *
  * By Parseval's theorem, an energy is the mean over the frequencies. */
+#include "base/constants.h"
 #include "certificate/iteration.h"
 
 #include "learning/response.h"
@@ -52,8 +53,7 @@ static bool *choose_bins(arena *a, size_t length, const mat *dynamics, size_t co
             const double width = fabs(1 - hypot(AT(poles, j, 0), AT(poles, j, 1)));
             for (int k = -8; k <= 8 && width < 0.01; k++) {
                 const double omega = atan2(AT(poles, j, 1), AT(poles, j, 0)) + k * width / 2;
-                chosen[(size_t)fmin(fmax(rint(omega / M_PI * (double)last), 1), (double)last)] =
-                    true;
+                chosen[(size_t)fmin(fmax(rint(omega / PI * (double)last), 1), (double)last)] = true;
             }
         }
     }
@@ -63,7 +63,7 @@ static bool *choose_bins(arena *a, size_t length, const mat *dynamics, size_t co
 /* Of both passes of the Butterworth filter. */
 static double lowpass_gain(double corner, double omega)
 {
-    return corner > 0 ? 1 / (1 + pow(tan(omega / 2) / tan(M_PI * corner), 4)) : 1;
+    return corner > 0 ? 1 / (1 + pow(tan(omega / 2) / tan(PI * corner), 4)) : 1;
 }
 
 static double radius_of(arena *a, mat rates, double q)
@@ -134,7 +134,7 @@ static bool visit(arena *a, survey *s, size_t bin, double share)
 {
     const plan *p = &s->draft->plan;
     const convolution_law *law = s->draft->learning.gain.law;
-    const double omega = 2 * M_PI * (double)bin / (double)s->change->length;
+    const double omega = 2 * PI * (double)bin / (double)s->change->length;
     const mat model = response_at(a, &s->model, omega);
     const mat machine = response_at(a, &s->machine, omega);
     if (!(mat_max_abs(model) + mat_max_abs(machine) < 1e100)) {

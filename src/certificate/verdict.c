@@ -1,5 +1,6 @@
 #include "certificate/verdict.h"
 
+#include "base/constants.h"
 #include "certificate/gain_kind.h"
 
 #include <inttypes.h>
@@ -196,7 +197,7 @@ static void on_machine(findings *f, const draft *d, const analysis *machine)
         return;
     }
     if (!machine->iteration.stable) {
-        const double hertz = machine->iteration.grows_from / (2 * M_PI * d->problem->sample_time);
+        const double hertz = machine->iteration.grows_from / (2 * PI * d->problem->sample_time);
         findings_warning(
             f,
             "learning does not converge on simulation.plant: its spectral radius there is %.9g%s; "

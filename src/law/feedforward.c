@@ -1,6 +1,7 @@
 #include "law/feedforward.h"
 
 #include "base/apply.h"
+#include "base/constants.h"
 
 #include <math.h>
 #include <string.h>
@@ -72,11 +73,11 @@ void feedforward_expand(const plan *p, const double *theta, double *v)
 /* A second-order Butterworth filter by the bilinear rule, at rest at the signal's first value. */
 static void butterworth(double corner, double *x, size_t count, ptrdiff_t step)
 {
-    const double w = tan(M_PI * corner);
-    const double norm = 1 + M_SQRT2 * w + w * w;
+    const double w = tan(PI * corner);
+    const double norm = 1 + SQRT_2 * w + w * w;
     const double b = w * w / norm;
     const double a1 = 2 * (w * w - 1) / norm;
-    const double a2 = (1 - M_SQRT2 * w + w * w) / norm;
+    const double a2 = (1 - SQRT_2 * w + w * w) / norm;
     double in[2] = {x[0], x[0]};
     double out[2] = {x[0], x[0]};
     for (size_t k = 0; k < count; k++) {

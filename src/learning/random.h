@@ -3,6 +3,8 @@
 #ifndef EILC_LEARNING_RANDOM_H
 #define EILC_LEARNING_RANDOM_H
 
+#include "base/constants.h"
+
 #include <math.h>
 #include <stdint.h>
 
@@ -25,7 +27,7 @@ static inline double uniform_from(uint64_t word)
 /* From 128 to a standard normal, by Box and Muller. */
 static inline double normal_from(uint64_t first, uint64_t second)
 {
-    return sqrt(-2 * log(uniform_from(first))) * cos(2 * M_PI * uniform_from(second));
+    return sqrt(-2 * log(uniform_from(first))) * cos(2 * PI * uniform_from(second));
 }
 
 static inline double random_uniform(uint64_t *state)

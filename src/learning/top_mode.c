@@ -2,6 +2,7 @@
  * top mode is then nearly a wave at the response's peak, under half a sine. */
 #include "learning/top_mode.h"
 
+#include "base/constants.h"
 #include "learning/random.h"
 #include "learning/response.h"
 #include "model/decompose.h"
@@ -31,7 +32,7 @@ static double peak_frequency(arena *a, smoother_model model, size_t samples)
     double most = height(a, &r, 0);
     for (size_t i = 0; i <= POINTS + poles.rows; i++) {
         const double omega =
-            i <= POINTS ? M_PI * pow(finest, (double)i / POINTS)
+            i <= POINTS ? PI * pow(finest, (double)i / POINTS)
                         : fabs(atan2(AT(poles, i - POINTS - 1, 1), AT(poles, i - POINTS - 1, 0)));
         const double size = height(a, &r, omega);
         best = size > most ? omega : best;
@@ -55,7 +56,7 @@ static mat first_guess(arena *a, smoother_model model, size_t samples)
     for (size_t i = 0; i < x.cols; i++) {
         const double phase = random_uniform(&seed);
         for (size_t k = 0; k < samples; k++) {
-            const double window = sin(M_PI * ((double)k + 0.5) / (double)samples);
+            const double window = sin(PI * ((double)k + 0.5) / (double)samples);
             AT(x, k, i) =
                 window * cos(omega * (double)k + phase) + 1e-3 * (random_uniform(&seed) - 0.5);
         }

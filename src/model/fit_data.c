@@ -1,6 +1,7 @@
 #include "model/fit_data.h"
 
 #include "base/apply.h"
+#include "base/constants.h"
 #include "base/helpers.h"
 #include "model/columns.h"
 
@@ -178,7 +179,7 @@ fit_data fit_data_create(arena *a, const measured_response *measured)
     }
     use_all(a, &d);
     d.slowest = d.timed ? 1 / (double)points : measured->angles.v[0];
-    d.fastest = d.timed ? M_PI : measured->angles.v[points - 1];
+    d.fastest = d.timed ? PI : measured->angles.v[points - 1];
     d.exact_cost = pow((d.timed ? EXACT_IMPULSE : EXACT_FREQUENCY) / LEAST_UNCERTAINTY, 2);
     const arena_mark mark = arena_save(a);
     (d.timed ? weigh_samples : weigh_frequencies)(a, &d);

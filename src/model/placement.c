@@ -4,6 +4,7 @@
  * case. */
 #include "model/placement.h"
 
+#include "base/constants.h"
 #include "model/decompose.h"
 #include "model/system.h"
 
@@ -133,7 +134,7 @@ static bool has_poles(arena *a, mat loop, mat poles)
     mat found = mat_eigenvalues(a, loop);
     size_t n = poles.rows;
     for (size_t k = 0; k <= 2 * n; k++) {
-        double angle = k < n ? carg(pole_at(poles, k)) : M_PI * (double)(k - n) / (double)n;
+        double angle = k < n ? carg(pole_at(poles, k)) : PI * (double)(k - n) / (double)n;
         double complex z = cexp(angle * I);
         double complex ratio = 1;
         for (size_t i = 0; i < n; i++) {

@@ -2,6 +2,7 @@
 #include "problem/read_measured.h"
 
 #include "base/capacity.h"
+#include "base/constants.h"
 #include "model/columns.h"
 #include "model/fit.h"
 
@@ -172,7 +173,7 @@ static void read_frequencies(const system_request *request, field f, measured_re
         field_fail(f, "reaches %g Hz, far above the sample rate; check the units of both", highest);
     }
     measured->angles =
-        mat_scaled(f.a, mat_block(f.a, m, first, 0, m.rows - first, 1), 2 * M_PI * period);
+        mat_scaled(f.a, mat_block(f.a, m, first, 0, m.rows - first, 1), 2 * PI * period);
     measured->values = mat_block(f.a, m, first, 1, m.rows - first, m.cols - 1);
 }
 
@@ -190,10 +191,9 @@ static void report(const system_request *request, field f, const measured_respon
                               samples * period);
     }
     const char *extent_text =
-        angles.rows == 0
-            ? arena_printf(a, "over %zu samples", measured->values.rows)
-            : arena_printf(a, "from %.4g to %.4g Hz", angles.v[0] / (2 * M_PI * period),
-                           angles.v[angles.rows - 1] / (2 * M_PI * period));
+        angles.rows == 0 ? arena_printf(a, "over %zu samples", measured->values.rows)
+                         : arena_printf(a, "from %.4g to %.4g Hz", angles.v[0] / (2 * PI * period),
+                                        angles.v[angles.rows - 1] / (2 * PI * period));
     problem_state(a, request->problem, "Fit",
                   arena_printf(a, "%s by %s model of order %zu%s%s; the misfit is %.2g%% %s",
                                f.name, fit->stable ? "a stable" : "an unstable",

@@ -2,6 +2,7 @@
  * get q/2 over it for their levels, so a larger one means finer taps and louder noise. */
 #include "scaling/convolution_scales.h"
 
+#include "base/constants.h"
 #include "base/helpers.h"
 #include "crypto/ciphertext.h"
 #include "model/columns.h"
@@ -219,7 +220,7 @@ static gain_noise taps_noise(const convolution_layout *f, double norm, params_id
     const tiling row = {.cols = summed, .width = 1, .stride = 1};
     const double products = product_correlation(&row) * product_variance(parameters, summed);
     /* Between the tiles' own frequencies, a piece's response may be a little larger. */
-    return (gain_noise){.norm = norm / cos(M_PI * (double)f->piece / (4 * RING_N)),
+    return (gain_noise){.norm = norm / cos(PI * (double)f->piece / (4 * RING_N)),
                         .input = NOISE_SIGMA * sqrt(overlap(f)) * norm,
                         .product = 2 * sqrt(overlap(f) * products),
                         .grain = DECRYPT_GRAIN * overlap(f)};

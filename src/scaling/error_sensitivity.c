@@ -1,6 +1,7 @@
 #include "scaling/error_sensitivity.h"
 
 #include "base/apply.h"
+#include "base/constants.h"
 #include "model/columns.h"
 #include "model/lifted.h"
 
@@ -19,8 +20,8 @@ static double frequency_peak(arena *a, mat terms)
     const mat waves = mat_zeros(a, 2, terms.rows);
     const mat circle = mat_zeros(a, 2, 2 * terms.rows);
     for (size_t i = 0; i < circle.cols; i++) {
-        AT(circle, 0, i) = cos(M_PI * (double)i / (double)terms.rows);
-        AT(circle, 1, i) = sin(M_PI * (double)i / (double)terms.rows);
+        AT(circle, 0, i) = cos(PI * (double)i / (double)terms.rows);
+        AT(circle, 1, i) = sin(PI * (double)i / (double)terms.rows);
     }
     const arena_mark mark = arena_save(a);
     double peak = 0;
