@@ -25,6 +25,8 @@ foreach(folder ${folders})
     file(GLOB files CONFIGURE_DEPENDS src/${folder}/*.c)
     target_sources(eilc_objects PRIVATE ${files})
 endforeach()
+file(GLOB files CONFIGURE_DEPENDS src/os/posix/*.c)
+set_property(SOURCE ${files} APPEND PROPERTY COMPILE_DEFINITIONS ${EILC_POSIX})
 add_subdirectory(src/ring) # its files depend on the processor
 
 add_library(eilc_internal STATIC)

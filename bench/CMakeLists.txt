@@ -1,3 +1,5 @@
+add_compile_definitions(${EILC_POSIX})
+
 add_executable(bench_kernels kernels.c)
 target_link_libraries(bench_kernels PRIVATE eilc_internal)
 add_executable(bench_update_check update_check.c)

@@ -4,6 +4,7 @@ file(GLOB os_files CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/os/posix/command/
 add_library(eilc_cli_os STATIC ${os_files}
             "$<FILTER:$<TARGET_OBJECTS:eilc_objects>,INCLUDE,eilc_objects.dir/.*src/os/>")
 add_dependencies(eilc_cli_os eilc_objects)
+target_compile_definitions(eilc_cli_os PRIVATE ${EILC_POSIX})
 target_include_directories(eilc_cli_os PUBLIC ${PROJECT_SOURCE_DIR}/src)
 
 file(GLOB files CONFIGURE_DEPENDS *.c)

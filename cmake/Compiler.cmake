@@ -10,7 +10,11 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_BUILD_WITH_INSTALL_RPATH ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
-add_compile_definitions(_DEFAULT_SOURCE _POSIX_C_SOURCE=200809L)
+# Only src/os, the tests and the benchmarks are given these. Elsewhere the C library declares
+# nothing beyond ISO C, and a call to anything else does not compile.
+set(EILC_POSIX _DEFAULT_SOURCE _POSIX_C_SOURCE=200809L)
+add_compile_options(-Werror=implicit-function-declaration)
+
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes
                     -Wmissing-prototypes -Wformat=2 -Wvla -ffp-contract=off)
 if(EILC_WERROR)

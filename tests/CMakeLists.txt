@@ -1,3 +1,5 @@
+add_compile_definitions(${EILC_POSIX})
+
 pkg_check_modules(Cmocka REQUIRED IMPORTED_TARGET cmocka)
 # cmocka 2 deprecates assert_in_range(), for a name that cmocka 1 lacks.
 target_compile_options(PkgConfig::Cmocka INTERFACE -Wno-deprecated-declarations)
