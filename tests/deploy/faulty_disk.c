@@ -51,7 +51,8 @@ static long disk_size(void)
 static long room(void)
 {
     long left = disk_size();
-    DIR *folder = opendir(getenv("DISK_FOLDER"));
+    const char *path = getenv("DISK_FOLDER");
+    DIR *folder = path != NULL ? opendir(path) : NULL;
     if (folder == NULL) {
         abort();
     }
@@ -85,6 +86,7 @@ int open64(const char *path, int flags, ...)
 {
     va_list more;
     va_start(more, flags);
+    // NOLINTNEXTLINE(clang-analyzer-valist.Uninitialized): it is, just above
     const mode_t mode = (flags & O_CREAT) != 0 ? va_arg(more, mode_t) : 0;
     va_end(more);
     if ((flags & O_CREAT) != 0 && on_disk(path) && access(path, F_OK) != 0 && disk_size() == 0) {
