@@ -3,7 +3,15 @@
 #define EILC_STORE_RETENTION_H
 
 #include "store/database.h"
-#include "store/trials.h"
+
+enum { STORE_KEEP_DEFAULT = 1000, STORE_KEEP_LIMIT = 1000000 };
+
+/* What a server tells the stores that it opens. */
+typedef struct {
+    uint64_t keep; /* how many of the latest trials; 0 for as many as the store remembers */
+    eilc_log *log; /* hears of a changed limit, and of what that deletes */
+    void *context;
+} store_server;
 
 /* The trial that is about to be stored. */
 typedef struct {

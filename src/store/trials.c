@@ -2,7 +2,6 @@
 
 #include "base/bytes.h"
 #include "os/fork.h"
-#include "store/retention.h"
 #include "store/store_file.h"
 
 #include <inttypes.h>

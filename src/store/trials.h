@@ -5,18 +5,11 @@
 
 #include "protocol/job.h"
 #include "store/credential.h"
+#include "store/retention.h"
 
-enum { STORE_KEEP_LIMIT = 1000000, STORE_ENTRY_BYTES = 16 };
-enum { STORE_KEEP_DEFAULT = 1000 };
+enum { STORE_ENTRY_BYTES = 16 };
 
 typedef struct trial_store trial_store;
-
-/* What a server tells the stores that it opens. */
-typedef struct {
-    uint64_t keep; /* how many of the latest trials; 0 for as many as the store remembers */
-    eilc_log *log; /* hears of a changed limit, and of what that deletes */
-    void *context;
-} store_server;
 
 /* A handle on FOLDER/SETUP.db, which touches no file yet. The folder's path is absolute, `server`
  * is NULL in a client's process, and all four must outlive the handle. A handle is for one thread;
