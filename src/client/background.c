@@ -86,15 +86,14 @@ static eilc_status assign(learning *self, assignment *next, eilc_error *error)
     return EILC_OK;
 }
 
-static eilc_status note_failure(learning *self, eilc_status status, bool after_late_reply,
-                                eilc_error *error)
+static eilc_status note_failure(learning *self, trial_failure failure, eilc_error *error)
 {
-    (void)after_late_reply, (void)error;
+    (void)error;
     background *b = (background *)self;
-    if (status == EILC_OUT_OF_RANGE && thread_learns(b)) {
+    if (failure.status == EILC_OUT_OF_RANGE && thread_learns(b)) {
         mailbox_post_overrun(b->mailbox, &b->copy);
     }
-    return status;
+    return failure.status;
 }
 
 static eilc_status submit(learning *self, finished_trial trial, double *seconds, eilc_error *error)

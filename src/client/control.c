@@ -8,18 +8,14 @@
 #include <math.h>
 #include <string.h>
 
-static eilc_status note_failure(eilc_plant *plant, eilc_status status, eilc_error *error)
+/* `by_stepper` says that the stepper failed, and not the trial. */
+static eilc_status note_failure(eilc_plant *plant, eilc_status status, bool by_stepper,
+                                eilc_error *error)
 {
-    return plant->learning->kind->note_failure(plant->learning, status,
-                                               plant->totals.had_late_reply, error);
-}
-
-/* The failure of a call that may wait leaves nothing for later. */
-static eilc_status settle_failure(eilc_plant *plant, eilc_status status, eilc_error *error)
-{
-    status = note_failure(plant, status, error);
-    plant->learning->kind->summarise(plant->learning);
-    return status;
+    const trial_failure failure = {.status = status,
+                                   .line_lost = by_stepper && status != EILC_OUT_OF_RANGE,
+                                   .after_late_reply = plant->totals.had_late_reply};
+    return plant->learning->kind->note_failure(plant->learning, failure, error);
 }
 
 static eilc_status begin(eilc_plant *plant, eilc_error *error)
@@ -40,9 +36,10 @@ static eilc_status begin(eilc_plant *plant, eilc_error *error)
     times->in_steps += clock_seconds() - assigned;
     if (status != EILC_OK) {
         trial_abandon(&plant->trial);
-        return settle_failure(plant, status, error);
+        status = note_failure(plant, status, true, error);
+        plant->learning->kind->await(plant->learning); /* for what a step would leave for later */
     }
-    return EILC_OK;
+    return status;
 }
 
 eilc_status eilc_plant_begin(eilc_plant *plant, uint64_t *number, eilc_error *error)
@@ -55,11 +52,6 @@ eilc_status eilc_plant_begin(eilc_plant *plant, uint64_t *number, eilc_error *er
     return status;
 }
 
-static const double *safe_input(const eilc_plant *plant)
-{
-    return plant->plan.safe_input.rows > 0 ? plant->plan.safe_input.v : plant->last_input;
-}
-
 /* Before sample 0 the machine was at rest, or on its safe input. */
 static const double *hold_input(eilc_plant *plant)
 {
@@ -70,14 +62,14 @@ static const double *hold_input(eilc_plant *plant)
                  "trial %" PRIu64 ", sample %zu: the cloud was late, so the last input was held; "
                  "that makes %" PRIu64 " such sample%s so far",
                  t->number, t->sample, plant->late_samples, plural(plant->late_samples));
-    return t->sample == 0 ? safe_input(plant) : plant->last_input;
+    return t->sample == 0 ? client_safe_input(plant) : plant->last_input;
 }
 
-static eilc_status step(eilc_plant *plant, const double *y, step_times *times, eilc_error *error)
+/* For the sample whose outputs the trial has taken. Sets plant->last_input. */
+static eilc_status find_input(eilc_plant *plant, step_times *times, eilc_error *error)
 {
     double wanted[MAX_CHANNELS];
     step_result result = {.input = wanted};
-    TRY(trial_take_output(&plant->trial, y, error));
     TRY(plant->steps->kind->step(plant->steps, &plant->trial, &result, error));
     if (result.late) {
         memcpy(wanted, hold_input(plant), plant->task.inputs * sizeof *wanted);
@@ -96,10 +88,11 @@ eilc_status eilc_plant_step(eilc_plant *plant, const double *y, double *u, eilc_
 {
     const double started = clock_seconds();
     step_times times;
-    const eilc_status status = step(plant, y, &times, error);
+    const eilc_status taken = trial_take_output(&plant->trial, y, error);
+    const eilc_status status = taken == EILC_OK ? find_input(plant, &times, error) : taken;
     if (status != EILC_OK) {
         eilc_plant_abandon(plant, u);
-        return note_failure(plant, status, error);
+        return note_failure(plant, status, taken == EILC_OK, error);
     }
     memcpy(u, plant->last_input, plant->task.inputs * sizeof *u);
     timings_add_step(&plant->summary.timings, clock_seconds() - started, times);
@@ -115,28 +108,6 @@ void client_work_ahead(eilc_plant *plant)
     }
 }
 
-void eilc_plant_abandon(eilc_plant *plant, double *u)
-{
-    plant->summary.shown.abandoned += trial_abandon(&plant->trial);
-    if (u != NULL) {
-        memcpy(u, safe_input(plant), plant->task.inputs * sizeof *u);
-    }
-}
-
-const eilc_trial *client_count_trial(eilc_plant *plant, double started, double update)
-{
-    timings *times = &plant->summary.timings;
-    plant->described = trial_describe(&plant->trial);
-    summary_count_trial(&plant->summary, plant->described.rms_error);
-    if (!isnan(update)) {
-        timings_add_update(times, plant->totals.cloud_learning + update);
-        times->cloud_learning += update;
-        times->plant_learning -= update;
-    }
-    times->plant_learning += clock_seconds() - started;
-    return &plant->described;
-}
-
 eilc_status eilc_plant_end(eilc_plant *plant, const eilc_trial **trial, eilc_error *error)
 {
     const double started = clock_seconds();
@@ -147,7 +118,7 @@ eilc_status eilc_plant_end(eilc_plant *plant, const eilc_trial **trial, eilc_err
     const eilc_status status = trial_finish(&plant->trial, &finished, error);
     if (status != EILC_OK) {
         eilc_plant_abandon(plant, NULL);
-        return note_failure(plant, status, error);
+        return note_failure(plant, status, false, error);
     }
     finished.use = plant->totals.use;
     double update = NAN;

@@ -35,10 +35,9 @@ static eilc_status assign(learning *self, assignment *next, eilc_error *error)
     return status;
 }
 
-static eilc_status note_failure(learning *self, eilc_status status, bool after_late_reply,
-                                eilc_error *error)
+static eilc_status note_failure(learning *self, trial_failure failure, eilc_error *error)
 {
-    return sync_note_failure(sync_of(self), status, after_late_reply, error);
+    return sync_note_failure(sync_of(self), failure, error);
 }
 
 static eilc_status submit(learning *self, finished_trial trial, double *seconds, eilc_error *error)

@@ -1,5 +1,5 @@
-/* The public handle, for the files that hold its public functions: client.c, control.c, logs.c and
- * stored.c. Only the caller's thread sees it. */
+/* The public handle, and what its functions in open.c, control.c, logs.c and stored.c share. Only
+ * the caller's thread sees it. */
 #ifndef EILC_CLIENT_HANDLE_H
 #define EILC_CLIENT_HANDLE_H
 
@@ -32,8 +32,6 @@ struct eilc_plant {
     client_summary summary;
 };
 
-/* ---- client.c ---- */
-
 /* Abandons any trial under way, and gives the cloud_sync to the caller. Fails if the key has ended.
  */
 eilc_status client_pause(eilc_plant *plant, cloud_sync **sync, eilc_error *error);
@@ -44,7 +42,8 @@ eilc_status client_require_version_2(const eilc_plant *plant, const char *what, 
 /* While no trial is under way: a feedforward within the limits, in the trial's place for inputs. */
 const double *client_limit(eilc_plant *plant, const double *feedforward);
 
-/* ---- control.c ---- */
+/* The m values of machine.safe_input, or else the last input. */
+const double *client_safe_input(const eilc_plant *plant);
 
 /* Describes and counts the trial that has just finished. Its ending began at `started`, and the
  * cloud's update took `update` seconds of that, or NaN if it was left for later. */

@@ -15,8 +15,7 @@ typedef struct {
     eilc_status (*assign)(learning *self, assignment *next, eilc_error *error);
 
     /* As sync_note_failure(). It never waits for the cloud or a disk. */
-    eilc_status (*note_failure)(learning *self, eilc_status status, bool after_late_reply,
-                                eilc_error *error);
+    eilc_status (*note_failure)(learning *self, trial_failure failure, eilc_error *error);
 
     /* Takes a trial that ran with its assignment. `seconds` gets those of the cloud's update, or
      * NaN if that is left for later. */

@@ -126,15 +126,14 @@ static eilc_status count_if_suspect(cloud_sync *s, eilc_status status, bool afte
     return suspect ? trust_count_suspect(&s->trust, error) : status;
 }
 
-eilc_status sync_note_failure(cloud_sync *s, eilc_status status, bool after_late_reply,
-                              eilc_error *error)
+eilc_status sync_note_failure(cloud_sync *s, trial_failure failure, eilc_error *error)
 {
-    if (status == EILC_OUT_OF_RANGE) {
-        sync_note_overrun(s);
-    } else if (status != EILC_OUT_OF_TURN) {
+    if (failure.line_lost) {
         mark_stale(s);
+    } else if (failure.status == EILC_OUT_OF_RANGE) {
+        sync_note_overrun(s);
     }
-    status = count_if_suspect(s, status, after_late_reply, error);
+    const eilc_status status = count_if_suspect(s, failure.status, failure.after_late_reply, error);
     if (stop_key_if_bad_reply(s, status, error)) {
         stop_marker_write_soon(&s->marker, &s->stop_reason);
     }

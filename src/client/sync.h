@@ -56,10 +56,14 @@ bool sync_needs_refresh(const cloud_sync *s);
 /* A signal of trial `next` left its range, for which the guard may go back to the best trial. */
 void sync_note_overrun(cloud_sync *s);
 
-/* Takes in the failure of a trial, and gives the status to report: the same, or EILC_BAD_REPLY if
- * the key has ended. `after_late_reply` says that an input was held in that trial. */
-eilc_status sync_note_failure(cloud_sync *s, eilc_status status, bool after_late_reply,
-                              eilc_error *error);
+typedef struct {
+    eilc_status status;
+    bool line_lost; /* it came from the cloud or the way there, not from a signal or a caller */
+    bool after_late_reply; /* an input was held in that trial */
+} trial_failure;
+
+/* Gives the status to report: the failure's, or EILC_BAD_REPLY if the key has ended. */
+eilc_status sync_note_failure(cloud_sync *s, trial_failure failure, eilc_error *error);
 
 /* True, once, when the trial that was last in doubt has turned out to be stored. */
 bool sync_take_found(cloud_sync *s);

@@ -22,7 +22,7 @@ typedef struct {
     bool spoiled;   /* by a step that failed, and could not wait for the store to close */
 } hosted;
 
-/* SQLite's handles must not cross a fork, not even to be closed. */
+/* The claim on the job is then the parent's. */
 static bool inherited(const hosted *h)
 {
     return h->stored.store != NULL && h->epoch != fork_epoch();
@@ -31,23 +31,17 @@ static bool inherited(const hosted *h)
 static void hang_up(channel *self)
 {
     hosted *h = (hosted *)self;
-    if (!inherited(h)) {
-        stored_cloud_close(&h->stored);
-        h->spoiled = false;
-    }
+    stored_cloud_close(&h->stored);
+    h->spoiled = false;
 }
 
-static eilc_status enter(hosted *h, eilc_error *error)
+/* Lets go of a store that must be opened afresh. */
+static void renew(hosted *h)
 {
-    if (inherited(h)) {
-        return FAIL(error, EILC_INVALID,
-                    "this plant opened its store before the process forked; fork first");
-    }
-    if (h->spoiled) {
+    if (h->spoiled || inherited(h)) {
         hang_up(&h->channel);
     }
     h->epoch = fork_epoch();
-    return EILC_OK;
 }
 
 static eilc_status leave(hosted *h, eilc_status status)
@@ -65,21 +59,25 @@ static eilc_status exchange(channel *self, const uint8_t *message, size_t size, 
     hosted *h = (hosted *)self;
     uint64_t next = 0;
     message_header header;
-    TRY(enter(h, error));
+    const bool step = timeout > 0;
+    if (step && inherited(h)) {
+        return FAIL(error, EILC_INVALID, "this plant began before the process forked; fork first");
+    }
+    renew(h);
     if (h->stored.cloud == NULL) {
         TRY(leave(h, stored_cloud_claim(&h->stored, &next, error)));
     }
     const eilc_status status =
         stored_cloud_handle(&h->stored, message, size, &header, reply, reply_size, error);
     h->spoiled = status != EILC_OK;
-    return timeout > 0 ? status : leave(h, status);
+    return step ? status : leave(h, status);
 }
 
 static eilc_status read_stored(channel *self, stored_kind kind, uint64_t number,
                                const uint8_t **answer, size_t *size, eilc_error *error)
 {
     hosted *h = (hosted *)self;
-    TRY(enter(h, error));
+    renew(h);
     return leave(h, stored_cloud_read(&h->stored, kind, number, answer, size, error));
 }
 
