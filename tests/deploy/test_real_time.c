@@ -125,10 +125,6 @@ static int make_folder(void **state)
 {
     (void)state;
     strcpy(folder, "/tmp/eilc-real-time-XXXXXX");
-    lender_count = 0;
-    for (size_t i = 0; i < MOST_LENDERS; i++) {
-        lenders[i] = NULL;
-    }
     return mkdtemp(folder) != NULL && snprintf(key, sizeof key, "%s/plant.key", folder) > 0 ? 0 : 1;
 }
 
