@@ -22,7 +22,7 @@ PYTHON := $(VENV)/bin/python
 export EILC_BUILD := $(abspath $(BUILD))
 export CMAKE_GENERATOR ?= Ninja
 
-.PHONY: all demo test compare paper install deb clean with-tests
+.PHONY: all demo test test-releases compare paper install deb clean with-tests
 .NOTPARALLEL:
 
 all:
@@ -42,6 +42,13 @@ test: with-tests $(VENV)/ready
 	@cmake --build $(BUILD)
 	cd $(BUILD) && ctest --output-on-failure --parallel $$(getconf _NPROCESSORS_ONLN)
 	OPENBLAS_NUM_THREADS=1 $(PYTHON) -m pytest --numprocesses auto --dist worksteal $(PYTEST_FLAGS)
+
+# Builds the releases from git history, and tries their programs, files and problems on this build.
+test-releases: with-tests $(VENV)/ready
+	@cmake --build $(BUILD) --target eilc_cli eilc_shared dump_problem
+	@tests/release/build.sh $(BUILD)/releases $(PYTHON)
+	OPENBLAS_NUM_THREADS=1 $(PYTHON) -m pytest --numprocesses auto --dist worksteal -m releases \
+	    tests/release $(PYTEST_FLAGS)
 
 compare: with-tests
 	@packaging/need.sh go

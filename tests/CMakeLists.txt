@@ -30,3 +30,7 @@ endfunction()
 foreach(folder ring crypto model problem loop step report deploy)
     add_subdirectory(${folder})
 endforeach()
+
+# Compiled here so that it is linted; release/build.sh builds it into each release.
+add_library(release_recorder OBJECT release/recorder.c)
+target_link_libraries(release_recorder PRIVATE eilc_shared)
