@@ -5,6 +5,7 @@ option(EILC_RUNTIME_ONLY "Build only what a machine and a server need" OFF)
 option(EILC_TESTS "Build the tests" ON)
 option(EILC_WERROR "Treat compiler warnings as errors" OFF)
 option(EILC_SANITIZE "Build with ASan and UBSan" OFF)
+option(EILC_THREAD_SANITIZE "Build with ThreadSanitizer" OFF)
 option(EILC_FUZZ "Build the libFuzzer targets (needs Clang)" OFF)
 
 include(cmake/Compiler.cmake)

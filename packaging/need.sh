@@ -5,8 +5,15 @@ set -eu
 has() { command -v "$1"; }
 library() { pkg-config --exists "$@"; }
 header() { echo "#include <$1>" | ${2:-cc} -E -; }
+# Debian keeps libFuzzer and Clang's sanitizers in a package for each version of Clang.
+fuzzer() {
+    echo 'int LLVMFuzzerTestOneInput(void) { return 0; }' |
+        clang -fsanitize=fuzzer,address -x c -o /dev/null -
+}
+clang_version() { clang -dumpversion | cut -d . -f 1; }
 
 case " $* " in *" build "*) set -- runtime "$@" ;; esac
+case " $* " in *" fuzz "*) "$0" clang ;; esac # its version names a package
 
 # A group, a package, and a command that succeeds if the package, or its like, is there.
 table='
@@ -31,9 +38,10 @@ go      golang-go              has go
 deb     dpkg-dev               has dpkg-shlibdeps
 deb     file                   has file
 ci      git                    has git
-ci      clang                  has clang
 ci      clang-format           has clang-format
 ci      clang-tidy             has clang-tidy
+clang   clang                  has clang
+fuzz    libclang-rt-N-dev      fuzzer
 cross   gcc-aarch64-linux-gnu  has aarch64-linux-gnu-gcc
 cross   libc6-dev-arm64-cross  header stdio.h aarch64-linux-gnu-gcc
 cross   qemu-user              has qemu-aarch64
@@ -45,6 +53,7 @@ missing=$(echo "$table" | while read -r group package probe; do
     esac
 done)
 [ -n "$missing" ] || exit 0
+case $missing in *-N-*) missing=$(echo "$missing" | sed "s/-N-/-$(clang_version)-/") ;; esac
 
 if ! has apt-get >/dev/null; then
     echo "Install what Debian calls:$missing" >&2

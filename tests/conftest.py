@@ -12,7 +12,7 @@ from problem.reading import Reader
 
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = Path(os.environ.get("EILC_BUILD", ROOT / "build")).resolve()
-SANITIZED = "EILC_SANITIZE:BOOL=ON" in (BUILD / "CMakeCache.txt").read_text()
+SANITIZED = "_SANITIZE:BOOL=ON" in (BUILD / "CMakeCache.txt").read_text()
 
 sys.path.insert(0, str(BUILD / "python"))
 
