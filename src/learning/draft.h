@@ -12,6 +12,7 @@ typedef struct gain_kind gain_kind; /* in certificate/gain_kind.h */
 typedef struct {
     const eilc_problem *problem;
     gain_packing packing;
+    bool may_split; /* a refresh step */
     const gain_kind *kind;
     plan plan; /* all but the scales and the tiles */
 

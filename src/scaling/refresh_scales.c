@@ -48,12 +48,12 @@ static unsigned split_limbs(params_id parameters, mat gain)
  */
 enum { MOST_SPLIT_ENTRIES = 2 * RING_N };
 
-static bool choose_tiles(gain_request *request, bool fixed_scales)
+static bool choose_tiles(gain_request *request, bool fixed_scales, bool may_split)
 {
     const mat gain = request->gain;
     request->limbs = fixed_scales ? 1 : split_limbs(request->parameters, gain);
     request->tiles = split_tiling(gain.rows * request->limbs, gain.cols);
-    if (step_can_split(&request->tiles) &&
+    if (may_split && step_can_split(&request->tiles) &&
         request->tiles.rows * request->tiles.stride <= MOST_SPLIT_ENTRIES) {
         return true;
     }
@@ -127,7 +127,7 @@ scaled_feedback refresh_scales(arena *a, const draft *d)
                             .gain =
                                 swapped ? swap_error(a, &d->cloud, d->cloud.gain) : d->cloud.gain,
                             .ranges = input_ranges(a, d)};
-    const bool split = choose_tiles(&request, e->fixed_scales);
+    const bool split = choose_tiles(&request, e->fixed_scales, d->may_split);
     /* One bit more than balance: the loop averages noise, but not a gain's error. */
     const unsigned balanced = quantise_balanced_bits(&request) + 1;
     const unsigned enough = (GAIN_BITS + request.limbs - 1) / request.limbs;

@@ -1,5 +1,6 @@
-/* A design from one attempt or two: where eilc chose a convolution that cannot be certified, a
- * matrix gets its turn. */
+/* A design from one attempt or several. Unasked, eilc takes the quick forms: a convolution for a
+ * long trial, and a split step. Where a design in those cannot be certified, the plain forms get
+ * their turn: a matrix, and a whole step, which has room for more digits. */
 #include "learning/modes.h"
 #include "setup/stages.h"
 
@@ -13,6 +14,21 @@ static outcome outcome_of(const eilc_design *design)
     return design->certificate.ok ? CERTIFIED : design->certificate.runnable ? RUNNABLE : REFUSED;
 }
 
+static eilc_status try_both_steps(const eilc_problem *problem, gain_packing packing,
+                                  eilc_design **design, eilc_error *error)
+{
+    const eilc_status status = stages_run(problem, (design_forms){packing, true}, design, error);
+    if (*design == NULL || (*design)->certificate.ok || !(*design)->split_step) {
+        return status;
+    }
+    eilc_design *whole = NULL;
+    (void)stages_run(problem, (design_forms){packing, false}, &whole, NULL);
+    const bool better = outcome_of(whole) > outcome_of(*design);
+    eilc_design_free(better ? *design : whole);
+    *design = better ? whole : *design;
+    return status;
+}
+
 static bool matrix_may_follow(const eilc_problem *problem)
 {
     const encryption_settings *e = &problem->encryption;
@@ -21,18 +37,14 @@ static bool matrix_may_follow(const eilc_problem *problem)
 
 eilc_status eilc_design_create(const eilc_problem *problem, eilc_design **design, eilc_error *error)
 {
-    const eilc_status status =
-        stages_run(problem, problem->encryption.packing, NULL, design, error);
+    const eilc_status status = try_both_steps(problem, problem->encryption.packing, design, error);
     const outcome first = outcome_of(*design);
     if (first == CERTIFIED || !matrix_may_follow(problem)) {
         return status;
     }
     eilc_design *matrix = NULL;
     const eilc_status matrix_status =
-        stages_run(problem, PACKING_BLOCK,
-                   "block, since the gain could not be certified as a convolution; give "
-                   "encryption.packing: convolution to see why",
-                   &matrix, first == NO_CERTIFICATE ? error : NULL);
+        try_both_steps(problem, PACKING_BLOCK, &matrix, first == NO_CERTIFICATE ? error : NULL);
 
     /* Where neither can run, the matrix has the better reasons: its analysis is of the trial as it
      * is, ends included. Where both can, the convolution is the cheaper. */

@@ -7,11 +7,12 @@
 #include "model/feedback_law.h"
 #include "problem/problem.h"
 
-/* Unless the certificate says that it is runnable, only the first three fields are set. */
+/* Unless the certificate says that it is runnable, only the first four fields are set. */
 struct eilc_design {
     arena *memory;
     const eilc_problem *problem;
     eilc_certificate certificate;
+    bool split_step; /* the attempt came so far as to choose one */
 
     gain_packing packing;
     const struct gain_kind *kind; /* in certificate/gain_kind.h */

@@ -20,7 +20,6 @@ typedef struct {
     arena *scratch;
     findings findings;
     draft draft;
-    const char *remark;
 } attempt;
 
 static plan outline(const eilc_problem *problem)
@@ -175,6 +174,7 @@ static void design_scales(arena *a, attempt *w)
     findings *f = &w->findings;
     eilc_certificate *c = &w->design->certificate;
     const scaled_feedback feedback = scale_feedback(a, d);
+    w->design->split_step = feedback.split;
     if (!verdict_on_load(f, d, GAIN_STEP, feedback.load)) {
         return;
     }
@@ -197,6 +197,20 @@ static void design_scales(arena *a, attempt *w)
     describe_design(a, f, d, &s, c);
     if (c->runnable) {
         keep_design(a, w->design, d, &feedback, &learning);
+    }
+}
+
+static void explain_forms(attempt *w)
+{
+    if (w->draft.packing != w->draft.problem->encryption.packing) {
+        findings_line(&w->findings, "Packing",
+                      "block, since the gain could not be certified as a convolution; give "
+                      "encryption.packing: convolution to see why");
+    }
+    if (!w->draft.may_split) {
+        findings_line(&w->findings, "Step",
+                      "whole ciphertexts, since the quicker split step is too coarse for this "
+                      "controller; narrower machine.ranges may allow it");
     }
 }
 
@@ -232,9 +246,7 @@ static void work(arena *a, void *context)
     if (w->findings.text[0] == '\0') {
         describe_task(&w->findings, problem);
     }
-    if (w->remark != NULL) {
-        findings_line(&w->findings, "Packing", "%s", w->remark);
-    }
+    explain_forms(w);
     c->ok = w->findings.reason_count == 0;
     describe_verdict(&w->findings, c);
     c->text = w->findings.text;
@@ -258,11 +270,12 @@ static void work_in_scratch(arena *kept, void *context)
     }
 }
 
-eilc_status stages_run(const eilc_problem *problem, gain_packing packing, const char *remark,
-                       eilc_design **design, eilc_error *error)
+eilc_status stages_run(const eilc_problem *problem, design_forms forms, eilc_design **design,
+                       eilc_error *error)
 {
     *design = NULL;
-    attempt w = {.design = malloc(sizeof(eilc_design)), .draft.packing = packing, .remark = remark};
+    attempt w = {.design = malloc(sizeof(eilc_design)),
+                 .draft = {.packing = forms.packing, .may_split = forms.may_split}};
     if (w.design == NULL) {
         return OUT_OF_MEMORY(error);
     }

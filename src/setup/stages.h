@@ -4,9 +4,14 @@
 
 #include "setup/design.h"
 
-/* As eilc_design_create(), with this packing. `remark`, unless NULL, tells the certificate's reader
- * why it was chosen. */
-eilc_status stages_run(const eilc_problem *problem, gain_packing packing, const char *remark,
-                       eilc_design **design, eilc_error *error);
+typedef struct {
+    gain_packing packing;
+    bool may_split; /* a refresh step */
+} design_forms;
+
+/* As eilc_design_create(), in these forms. If they are not the first choice, the certificate says
+ * so. */
+eilc_status stages_run(const eilc_problem *problem, design_forms forms, eilc_design **design,
+                       eilc_error *error);
 
 #endif

@@ -1,6 +1,7 @@
 """Controllers on both sides of the split step's limit, and a stiff one in metres and newtons."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -72,3 +73,14 @@ def test_a_narrow_error_range_keeps_a_stiff_loop_precise(eilc):
     done = eilc.json("run", write(eilc, problem))
     assert done["rms_error"] == pytest.approx(simulate(problem), abs=1e-13)
     assert done["deviation"] <= done["deviation_bound"]
+
+
+def test_a_whole_step_takes_over_where_a_split_one_is_too_coarse(eilc):
+    """An unstable model of 7 states, which 0.1.0 certified with a bound of 0.0012. The bound of a
+    split step is 0.014, against a tolerance of 0.01."""
+    problem = Path(__file__).with_name("sensitive_loop.json")
+    assert "whole ciphertexts" in " ".join(eilc("check", problem).stdout.split())
+    done = eilc.json("run", problem)
+    assert done["deviation"] <= done["deviation_bound"] < 0.002
+    lax = eilc("check", problem, "--set", "encryption.tolerance=0.1").stdout
+    assert "whole ciphertexts" not in " ".join(lax.split())
