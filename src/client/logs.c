@@ -19,6 +19,12 @@ static const double SIX_DIGITS = 1e-6;
 /* A rise of the error, from one trial to the next, that suggests a wrong log. */
 static const double JUMP = 30;
 
+typedef struct {
+    const double *output;
+    const double *feedforward; /* or NULL */
+    const char *warning;       /* of its reader, or NULL */
+} given_log;
+
 eilc_status eilc_plant_feedforward(eilc_plant *plant, const double **feedforward, eilc_error *error)
 {
     cloud_sync *s = NULL;
@@ -92,7 +98,8 @@ static eilc_status replay(eilc_plant *plant, cloud_sync *s, const double *output
 
 /* A drive logs the command beside the measurement, and the one is easily taken for the other. An
  * error that has come down over the trials is no sign of that. */
-static eilc_status check_measured(eilc_plant *plant, const cloud_sync *s, eilc_error *error)
+static eilc_status check_measured(const eilc_plant *plant, const cloud_sync *s, eilc_error *doubt,
+                                  eilc_error *error)
 {
     const mat reference = plant->plan.reference;
     const size_t count = reference.rows * reference.cols;
@@ -100,8 +107,8 @@ static eilc_status check_measured(eilc_plant *plant, const cloud_sync *s, eilc_e
     const double peak = vector_peak(reference.v, count);
     const double rms = vector_rms_difference(reference.v, plant->trial.output, count);
     if (last->best != 0 && rms > JUMP * last->rms[0] && rms > ROUNDING * peak) {
-        summary_warn(
-            &plant->summary,
+        error_write(
+            doubt,
             "trial %" PRIu64
             "'s RMS error of %.3g is %.3g times the last one's; if the log is wrong, do not "
             "use the new feedforward, and undo this with 'eilc rollback KEY --trial %" PRIu64
@@ -115,21 +122,24 @@ static eilc_status check_measured(eilc_plant *plant, const cloud_sync *s, eilc_e
         return FAIL(error, EILC_REFUSED,
                     "its outputs are the reference itself; give the columns that were measured");
     }
-    summary_warn(
-        &plant->summary,
+    error_write(
+        doubt,
         "trial %" PRIu64 "'s outputs are the reference to six digits; if they are the "
         "command and not the measurement, undo this with 'eilc rollback KEY --trial %" PRIu64 "'",
         s->next, s->next);
     return EILC_OK;
 }
 
-static eilc_status learn(eilc_plant *plant, cloud_sync *s, const double *output,
-                         const double *feedforward, const eilc_trial **trial, eilc_error *error)
+static eilc_status learn(eilc_plant *plant, cloud_sync *s, given_log log, const eilc_trial **trial,
+                         eilc_error *error)
 {
-    const size_t bytes = plant->task.samples * plant->task.outputs * sizeof *output;
+    if (log.warning != NULL) {
+        summary_warn(&plant->summary, "%s", log.warning);
+    }
+    const size_t bytes = plant->task.samples * plant->task.outputs * sizeof *log.output;
     const double started = clock_seconds();
     uint8_t digest[SHA256_DIGEST_LENGTH];
-    if (SHA256((const uint8_t *)output, bytes, digest) == NULL) {
+    if (SHA256((const uint8_t *)log.output, bytes, digest) == NULL) {
         return OUT_OF_MEMORY(error);
     }
     const uint64_t fingerprint = load_u64(digest) | 1;
@@ -143,9 +153,14 @@ static eilc_status learn(eilc_plant *plant, cloud_sync *s, const double *output,
     const double *applied = NULL;
     finished_trial finished;
     double update = 0;
-    TRY(find_applied(plant, s, feedforward, &applied, error));
-    TRY(replay(plant, s, output, applied, &finished, error));
-    TRY(check_measured(plant, s, error));
+    TRY(find_applied(plant, s, log.feedforward, &applied, error));
+    TRY(replay(plant, s, log.output, applied, &finished, error));
+    eilc_error doubt = {""};
+    TRY(check_measured(plant, s, &doubt, error));
+    if (doubt.message[0] != '\0') {
+        summary_warn(&plant->summary, "%s%s%s", doubt.message,
+                     log.warning != NULL ? ". Also, " : "", log.warning != NULL ? log.warning : "");
+    }
     finished.log = fingerprint;
     TRY(sync_send(s, finished, &update, error));
     const eilc_trial *counted = client_count_trial(plant, started, update);
@@ -187,7 +202,8 @@ eilc_status eilc_plant_learn(eilc_plant *plant, const double *output, const doub
 {
     cloud_sync *s = NULL;
     TRY(prepare(plant, &s, trial, error));
-    return blame("the log", s, learn(plant, s, output, feedforward, trial, error), error);
+    return blame("the log", s,
+                 learn(plant, s, (given_log){output, feedforward, NULL}, trial, error), error);
 }
 
 typedef struct {
@@ -223,11 +239,11 @@ eilc_status eilc_plant_learn_log(eilc_plant *plant, const char *log, const eilc_
     arena *memory = arena_create();
     eilc_status status = arena_try(memory, read_log, &r, error);
     if (status == EILC_OK) {
-        if (r.log.warning != NULL) {
-            summary_warn(&plant->summary, "%s", r.log.warning);
-        }
         const double *feedforward = r.log.feedforward.rows > 0 ? r.log.feedforward.v : NULL;
-        status = blame(log, s, learn(plant, s, r.log.output.v, feedforward, trial, error), error);
+        status = blame(
+            log, s,
+            learn(plant, s, (given_log){r.log.output.v, feedforward, r.log.warning}, trial, error),
+            error);
     }
     arena_free(memory);
     return status;

@@ -98,6 +98,13 @@ def test_the_command_is_not_taken_for_the_measurement(eilc, tmp_path):
     assert "not the measurement" in eilc("learn", site.key, log).stderr
 
 
+def test_a_doubt_about_the_outputs_hides_none_about_the_file(eilc, tmp_path):
+    site = Site(eilc, LOCAL)
+    log = write_log(tmp_path / "log.csv", y1=[r * (1 + 1e-7) for r in REFERENCE] + [0])
+    said = eilc("learn", site.key, log).stderr
+    assert "not the measurement" in said and "those from its start were used" in said
+
+
 def test_the_table_keeps_to_the_limits_as_a_step_does(eilc):
     settings = [LOCAL, "machine.limits=[-0.3, 0.2]"]
     site = Site(eilc, *settings)
