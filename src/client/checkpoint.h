@@ -24,8 +24,9 @@ struct checkpoint_store {
     eilc_status (*merge)(checkpoint_store *self, box_key *key, checkpoint *m, eilc_error *error);
 
     /* Ends the key, for the reason in `error`. If it cannot, it adds that to the reason, and is
-     * false. */
-    bool (*stop)(checkpoint_store *self, eilc_error *error);
+     * false. Unless `durably`, it only makes a file's name, which outlasts the process but not a
+     * power cut. */
+    bool (*stop)(checkpoint_store *self, bool durably, eilc_error *error);
 
     /* EILC_BAD_REPLY if any process has ended it. */
     eilc_status (*check)(checkpoint_store *self, eilc_error *error);

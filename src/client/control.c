@@ -1,4 +1,5 @@
-/* Running a machine: beginning, stepping and ending a trial. No input leaves here unchecked. */
+/* Running a machine: beginning, stepping and ending a trial. The stepper and the cloud_sync check
+ * each input against its range, and the limits are applied here. */
 #include "client/handle.h"
 
 #include "base/helpers.h"

@@ -11,8 +11,8 @@ static cloud_sync *sync_of(learning *self)
     return ((foreground *)self)->sync;
 }
 
-/* Only a step leaves the marker to a thread, and under a plan whose steps are local and whose
- * replies are all checked, no step can end the key. */
+/* Under a plan whose steps are local and whose replies are all checked, no step can end the key, so
+ * the marker needs no thread. */
 static void prepare(learning *self)
 {
     cloud_sync *s = sync_of(self);
@@ -23,13 +23,18 @@ static void prepare(learning *self)
     }
 }
 
+static void count_if_found(learning *self)
+{
+    if (sync_take_found(sync_of(self))) {
+        summary_count_trial(self->summary, sync_of(self)->doubted_rms);
+    }
+}
+
 static eilc_status assign(learning *self, assignment *next, eilc_error *error)
 {
     cloud_sync *s = sync_of(self);
     const eilc_status status = sync_refresh(s, error);
-    if (sync_take_found(s)) {
-        summary_count_trial(self->summary, s->doubted_rms);
-    }
+    count_if_found(self);
     prepare(self);
     *next = (assignment){s->next, s->learner.now.feedforward};
     return status;
@@ -60,6 +65,7 @@ static eilc_status lend(learning *self, cloud_sync **sync, eilc_error *error)
 static void summarise(learning *self)
 {
     await(self);
+    count_if_found(self);
     sync_summarise(sync_of(self), self->summary);
 }
 

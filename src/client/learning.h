@@ -8,7 +8,7 @@
 typedef struct learning learning;
 
 typedef struct {
-    /* Starts its threads ahead of need. A failure shows when a trial begins. */
+    /* Starts its threads ahead of need, if it can. Each assignment tries again. */
     void (*prepare)(learning *self);
 
     /* What the next trial is to run with, valid until the next call. */

@@ -144,6 +144,7 @@ static eilc_status learn(eilc_plant *plant, cloud_sync *s, given_log log, const 
     }
     const uint64_t fingerprint = load_u64(digest) | 1;
     TRY(sync_fetch(s, error));
+    plant->learning->kind->summarise(plant->learning); /* which counts a trial that was in doubt */
     if (learner_knows_log(&s->learner, fingerprint)) {
         return FAIL(error, EILC_REFUSED,
                     "it was learned from before, and teaches nothing again; 'eilc history KEY "

@@ -31,9 +31,9 @@ bool mailbox_is_open(const mailbox *m);
  */
 void mailbox_deposit(mailbox *m, cloud_sync *sync, const eilc_error *failure, confirmed_copy *copy);
 
-/* Takes it back once the thread has ended its work, and sent any trial that waits. After `limit`,
- * on clock_seconds(), that trial is given up; other work is given up at once unless that is
- * infinite. */
+/* Takes it back, once the thread has sent any trial that waits and has ended its work. A finite
+ * `limit`, on clock_seconds(), is for closing: it bounds the wait for that trial, and then
+ * interrupts the channel for good. */
 cloud_sync *mailbox_withdraw(mailbox *m, double limit);
 
 /* Waits until the thread has nothing to do, or has failed, or `limit` has come. */

@@ -1,28 +1,33 @@
 #include "client/stop_marker.h"
 
+#include "os/clock.h"
 #include "os/exit.h"
 
 #include <math.h>
 
-static void write_now(stop_marker *m)
-{
-    m->state = m->store->stop(m->store, &m->reason) ? MARKER_WRITTEN : MARKER_FAILED;
-}
-
-/* Once the marker is wanted, the caller leaves it alone until it has joined this thread. */
 static void stand_by(void *context)
 {
     stop_marker *m = context;
     worker_lock(&m->worker);
-    while (m->state != MARKER_WANTED && !m->worker.dismissed) {
+    while (!m->wanted && !m->worker.dismissed) {
         worker_wait(&m->worker, INFINITY);
     }
-    const bool wanted = m->state == MARKER_WANTED;
+    const bool wanted = m->wanted;
+    eilc_error reason = m->reason;
     worker_unlock(&m->worker);
-    if (wanted) {
-        write_now(m);
-        exit_allow();
+    if (!wanted) {
+        return;
     }
+    const bool named = m->store->stop(m->store, false, &reason);
+    worker_lock(&m->worker);
+    m->reason = reason;
+    m->tried = true;
+    worker_wake(&m->worker);
+    worker_unlock(&m->worker);
+    if (named) {
+        m->store->stop(m->store, true, &reason);
+    }
+    exit_allow();
 }
 
 void stop_marker_prepare(stop_marker *m)
@@ -32,32 +37,33 @@ void stop_marker_prepare(stop_marker *m)
     }
 }
 
-void stop_marker_write_soon(stop_marker *m, const eilc_error *reason)
+void stop_marker_write_soon(stop_marker *m, const eilc_error *reason, double seconds,
+                            eilc_error *error)
 {
-    m->reason = *reason;
+    const double limit = clock_seconds() + seconds;
+    eilc_error outcome = *reason;
     stop_marker_prepare(m);
     if (worker_runs(&m->worker)) {
         exit_delay();
         worker_lock(&m->worker);
-        m->state = MARKER_WANTED;
+        m->reason = *reason;
+        m->wanted = true;
         worker_wake(&m->worker);
+        for (bool in_time = true; in_time && !m->tried;) {
+            in_time = worker_wait(&m->worker, limit);
+        }
+        outcome = m->reason;
         worker_unlock(&m->worker);
     } else if (m->store != NULL) {
-        write_now(m);
+        m->store->stop(m->store, false, &outcome);
     }
+    error_write(error, "%s", outcome.message);
 }
 
-void stop_marker_write(stop_marker *m, eilc_error *reason)
+bool stop_marker_write(stop_marker *m, eilc_error *reason)
 {
     worker_join(&m->worker);
-    if (m->store == NULL) {
-        return;
-    }
-    if (m->state == MARKER_UNWANTED || m->state == MARKER_WANTED) {
-        m->reason = *reason;
-        write_now(m);
-    }
-    *reason = m->reason;
+    return m->store == NULL || m->store->stop(m->store, true, reason);
 }
 
 void stop_marker_close(stop_marker *m)

@@ -78,7 +78,7 @@ static eilc_status roll_back(eilc_plant *plant, cloud_sync *s, uint64_t number,
                              const eilc_trial **trial, eilc_error *error)
 {
     bool older = false;
-    TRY(sync_fetch_unchecked(s, &older, error));
+    TRY(sync_fetch_for_rollback(s, &older, error));
     const uint64_t next = s->next;
     const uint64_t due = s->trust.checkpoint.trial;
     const bool as_it_is = older && number == next;

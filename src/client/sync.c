@@ -3,10 +3,15 @@
 #include "base/apply.h"
 #include "law/range_check.h"
 #include "os/clock.h"
+#include "os/fork.h"
 
 #include <inttypes.h>
 #include <math.h>
 #include <string.h>
+
+/* The most that a failed step gives the marker's thread, if the deadline is not shorter. That is
+ * several times what a sound disk needs, and one success ends a cheating cloud's tries. */
+static const double MARKER_SECONDS = 1e-3;
 
 cloud_sync *sync_create(arena *a, const plan *p, cipher *c, channel *cloud, checkpoint_store *store,
                         stepper *steps)
@@ -83,7 +88,7 @@ eilc_status sync_settle(cloud_sync *s, eilc_status status, eilc_error *error)
 {
     stop_key_if_bad_reply(s, status, error);
     if (s->state == SYNC_STOPPING) {
-        stop_marker_write(&s->marker, &s->stop_reason);
+        s->marker_failed = !stop_marker_write(&s->marker, &s->stop_reason);
         hang_up(s);
         s->state = SYNC_STOPPED;
     }
@@ -135,7 +140,9 @@ eilc_status sync_note_failure(cloud_sync *s, trial_failure failure, eilc_error *
     }
     const eilc_status status = count_if_suspect(s, failure.status, failure.after_late_reply, error);
     if (stop_key_if_bad_reply(s, status, error)) {
-        stop_marker_write_soon(&s->marker, &s->stop_reason);
+        stop_marker_write_soon(&s->marker, &s->stop_reason, fmin(MARKER_SECONDS, s->plan->deadline),
+                               error);
+        return EILC_BAD_REPLY;
     }
     return sync_is_stopped(s) ? report_stop(s, error) : status;
 }
@@ -161,6 +168,12 @@ static eilc_status ask(cloud_sync *s, message_type type, const uint8_t **body, u
     return EILC_OK;
 }
 
+static bool is_as_sent(const cloud_sync *s, const uint8_t *body)
+{
+    return memcmp(body, s->request + MESSAGE_HEADER_BYTES, update_state_bytes(&s->plan->shape)) ==
+           0;
+}
+
 static eilc_status refuse_older(cloud_sync *s, uint64_t trial, eilc_error *error)
 {
     hang_up(s); /* or the rollback would find the job busy */
@@ -172,10 +185,11 @@ static eilc_status refuse_older(cloud_sync *s, uint64_t trial, eilc_error *error
                 trial, s->trust.checkpoint.trial, trial);
 }
 
-/* Makes learner.read the iterate of that trial. Its number ends any doubt about the one before. */
-static void take_iterate(cloud_sync *s, uint64_t trial)
+/* Makes learner.read, from this body, the iterate of that trial. That ends any doubt: the cloud has
+ * stored the trial before if it gives back the sealed state that was sent with it. */
+static void take_iterate(cloud_sync *s, const uint8_t *body, uint64_t trial)
 {
-    s->found_stored |= s->state == SYNC_IN_DOUBT && trial == s->next + 1;
+    s->found_stored |= s->state == SYNC_IN_DOUBT && is_as_sent(s, body);
     s->state = SYNC_STALE;
     learner_adopt(&s->learner);
     s->next = trial;
@@ -207,11 +221,12 @@ static eilc_status adopt(cloud_sync *s, const uint8_t *body, uint64_t trial, eil
         return refuse_older(s, trial, error);
     }
     if (status == EILC_OK) {
-        take_iterate(s, trial);
+        take_iterate(s, body, trial);
         status = confirm(s, error);
     }
     if (status == EILC_OK) {
         s->state = SYNC_CURRENT;
+        s->epoch = fork_epoch();
     }
     return count_if_suspect(s, status, false, error);
 }
@@ -236,7 +251,8 @@ eilc_status sync_fetch(cloud_sync *s, eilc_error *error)
 eilc_status sync_refresh(cloud_sync *s, eilc_error *error)
 {
     TRY(check_key_here(s, error));
-    if (s->state != SYNC_CURRENT) {
+    if (s->state != SYNC_CURRENT ||
+        s->epoch != fork_epoch()) { /* a child has no claim on the job */
         TRY(sync_fetch(s, error));
     }
     return check_key_here(s, error);
@@ -251,7 +267,7 @@ eilc_status sync_adopt_stored(cloud_sync *s, const uint8_t *body, uint64_t trial
     return status == EILC_OUT_OF_RANGE && s->next != 0 ? EILC_OK : status;
 }
 
-eilc_status sync_fetch_unchecked(cloud_sync *s, bool *older, eilc_error *error)
+eilc_status sync_fetch_for_rollback(cloud_sync *s, bool *older, eilc_error *error)
 {
     const uint8_t *body = NULL;
     uint64_t trial = 0;
@@ -259,7 +275,7 @@ eilc_status sync_fetch_unchecked(cloud_sync *s, bool *older, eilc_error *error)
     TRY(ask(s, MESSAGE_FETCH, &body, &trial, error));
     TRY(learner_read_state(&s->learner, body, trial, error));
     *older = trust_is_older(&s->trust, &s->learner.read);
-    take_iterate(s, trial);
+    take_iterate(s, body, trial);
     if (!*older && confirm(s, NULL) == EILC_OK) {
         trust_save(&s->trust);
     }
@@ -271,15 +287,13 @@ eilc_status sync_fetch_unchecked(cloud_sync *s, bool *older, eilc_error *error)
 /* Sends the LEARN or RESTATE in s->request, and adopts the answer. */
 static eilc_status commit(cloud_sync *s, message_type type, double *seconds, eilc_error *error)
 {
-    const shape *job = &s->plan->shape;
     const double started = clock_seconds();
     const double worked = s->cloud->learning_seconds;
     const uint8_t *body = NULL;
     uint64_t trial = 0;
     TRY(ask(s, type, &body, &trial, error));
     *seconds = isnan(worked) ? clock_seconds() - started : s->cloud->learning_seconds - worked;
-    if (job->version > 1 &&
-        memcmp(body, s->request + MESSAGE_HEADER_BYTES, update_state_bytes(job)) != 0) {
+    if (s->plan->shape.version > 1 && !is_as_sent(s, body)) {
         return FAIL(error, EILC_BAD_REPLY, "its sealed state is not the one that was sent");
     }
     return adopt(s, body, trial, error);
@@ -335,8 +349,7 @@ void sync_summarise(const cloud_sync *s, client_summary *summary)
         summary->shown.guard_best = s->trust.checkpoint.guard_best;
         summary->shown.notice = NULL;
     }
-    const bool unmarked = s->state == SYNC_STOPPED && s->marker.state == MARKER_FAILED;
-    const eilc_error *trouble = unmarked ? &s->stop_reason : &s->trust.trouble;
+    const eilc_error *trouble = s->marker_failed ? &s->stop_reason : &s->trust.trouble;
     if (trouble->message[0] != '\0') {
         summary_warn(summary, "%s", trouble->message);
     }

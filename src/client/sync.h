@@ -1,12 +1,12 @@
 /* What the client knows of the cloud's learning, and the messages that keep the two in step. Only
  * sync.c changes its state. One thread uses it at a time: see learning.h.
  *
- *     STALE ─fetch→ CURRENT ─a trial is confirmed→ CURRENT
- *     CURRENT ─the line fails→ STALE
- *     CURRENT ─a trial is sent and not confirmed→ IN_DOUBT ─fetch→ CURRENT
- *     any ─an invalid reply→ STOPPING ─settle→ STOPPED
- *
- * A function that may wait for the cloud or a disk settles before it returns. */
+ *     STALE, IN_DOUBT → CURRENT   the cloud's answer is adopted: to a fetch, a trial or a rollback
+ *     CURRENT → STALE             a message goes out, or a step loses the line
+ *     STALE → IN_DOUBT            a trial was sent, and no answer was adopted
+ *     IN_DOUBT → STALE            a sound answer came, but is out of range or is for a rollback
+ *     any → STOPPING              an invalid reply, too many suspect failures, or another process's
+ * marker STOPPING → STOPPED          sync_settle() */
 #ifndef EILC_CLIENT_SYNC_H
 #define EILC_CLIENT_SYNC_H
 
@@ -29,14 +29,16 @@ typedef struct {
     stepper *steps; /* is halted when the key ends */
     learner learner;
     trust trust;
-    uint64_t next; /* 0 until a state has been read */
-    uint8_t *request;
+    uint64_t next;    /* 0 until a state has been read */
+    uint64_t epoch;   /* of the process in which the state became CURRENT */
+    uint8_t *request; /* while IN_DOUBT, its body is still that trial's */
 
     double doubted_rms; /* of the trial that was last in doubt */
     bool found_stored;  /* that trial, since anyone last asked */
 
     stop_marker marker;
     eilc_error stop_reason;
+    bool marker_failed;
 } cloud_sync;
 
 /* `store` may be NULL. Raises on failure. */
@@ -46,7 +48,7 @@ cloud_sync *sync_create(arena *a, const plan *p, cipher *c, channel *cloud, chec
 /* Settles, and ends its thread. The channel and the store stay open. */
 void sync_close(cloud_sync *s);
 
-/* ---- These never wait ---- */
+/* ---- These wait for neither the cloud nor a disk ---- */
 
 bool sync_is_stopped(const cloud_sync *s);
 
@@ -62,7 +64,8 @@ typedef struct {
     bool after_late_reply; /* an input was held in that trial */
 } trial_failure;
 
-/* Gives the status to report: the failure's, or EILC_BAD_REPLY if the key has ended. */
+/* Gives the status to report: the failure's, or EILC_BAD_REPLY if the key has ended. If it ends
+ * here, the marker's thread gets a millisecond at most. */
 eilc_status sync_note_failure(cloud_sync *s, trial_failure failure, eilc_error *error);
 
 /* True, once, when the trial that was last in doubt has turned out to be stored. */
@@ -71,7 +74,7 @@ bool sync_take_found(cloud_sync *s);
 /* Fills in the summary's guard, notice, coefficients and warning. */
 void sync_summarise(const cloud_sync *s, client_summary *summary);
 
-/* ---- These may wait ---- */
+/* ---- These may wait, and settle before they return ---- */
 
 /* Passes on a status, which ends the key if it is EILC_BAD_REPLY. It also does all that was put off
  * because a step could not wait for it. */
@@ -97,7 +100,7 @@ eilc_status sync_adopt_stored(cloud_sync *s, const uint8_t *body, uint64_t trial
                               eilc_error *error);
 
 /* The same for the state that a FETCH gives, which may also be `older` than it should be. */
-eilc_status sync_fetch_unchecked(cloud_sync *s, bool *older, eilc_error *error);
+eilc_status sync_fetch_for_rollback(cloud_sync *s, bool *older, eilc_error *error);
 
 /* After that: has trial `next` run with the Θ of `from`, and lets learning go on. */
 eilc_status sync_restate(cloud_sync *s, const iterate *from, eilc_error *error);

@@ -2,7 +2,7 @@
  *
  *     u_fb = [H J D]·[z; r; y]        z⁺ = [F W G]·[z; r; y] + [M R]·[u_fb; u_fb + v]
  *
- * What the plant re-encrypts comes with its next sample, so each step first finishes the state
+ * What the client re-encrypts comes with its next sample, so each step first finishes the state
  * that the last one began. */
 #include "cloud/learning.h"
 

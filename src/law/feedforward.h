@@ -1,4 +1,4 @@
-/* What happens to Θ in the clear, at the plant and in its plaintext twin. Only the first function
+/* What happens to Θ in the clear, at the client and in its plaintext twin. Only the first function
  * allocates. V has mT values. */
 #ifndef EILC_LAW_FEEDFORWARD_H
 #define EILC_LAW_FEEDFORWARD_H

@@ -21,7 +21,7 @@ typedef struct {
 
 typedef struct {
     bool on;     /* diverging learning is stopped */
-    bool holds;  /* a feedforward that would leave the ranges is not adopted */
+    bool holds;  /* if an update would leave the ranges, the last feedforward is held */
     double rise; /* the factor by which the model's own updates grow in passing; 1 at least */
 } guard_plan;
 

@@ -37,8 +37,8 @@ typedef struct {
 typedef const char *law_phrase(arena *a, const learning_settings *l, double lambda_max);
 
 struct learning_law {
-    const char *name;    /* the value of learning.law */
-    const char *keys[4]; /* its own keys of `learning`, and then NULL */
+    const char *name;     /* the value of learning.law */
+    const char *keys[16]; /* the keys of `learning` that it takes, and then NULL */
     void (*read)(field section, eilc_problem *problem); /* those keys, but for output_weights */
 
     /* K as a matrix, in exactly one of two ways. A *modal* law is K = f(𝒢ᵀ·W·𝒢)·𝒢ᵀ·W, and gives

@@ -17,7 +17,7 @@ static library *blas, *lapacke;
 
 static eilc_status require_room(size_t bytes, eilc_error *error)
 {
-    if (!memory_space_free(bytes)) {
+    if (!memory_space_has_room(bytes)) {
         return FAIL(error, EILC_SYSTEM,
                     "out of memory: a design needs %zu MB of free address space for OpenBLAS; "
                     "raise this process's limit (ulimit -v or -d)",

@@ -14,7 +14,7 @@ double memory_available(void);
 
 /* Whether this process's address space has a limit, and whether that many bytes of it are free. */
 bool memory_space_limited(void);
-bool memory_space_free(size_t bytes);
+bool memory_space_has_room(size_t bytes);
 
 /* Memory for a secret: zeroed pages of its own, kept out of swap and core dumps where the system
  * allows. NULL if there are none. */

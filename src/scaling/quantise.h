@@ -1,4 +1,4 @@
-/* A real gain as integers, with the scales that the plant needs to use it. */
+/* A real gain as integers, with the scales that the client needs to use it. */
 #ifndef EILC_SCALING_QUANTISE_H
 #define EILC_SCALING_QUANTISE_H
 

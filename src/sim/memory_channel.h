@@ -1,4 +1,4 @@
-/* A cloud in the plant's own process. */
+/* A cloud in the client's own process. */
 #ifndef EILC_SIM_MEMORY_CHANNEL_H
 #define EILC_SIM_MEMORY_CHANNEL_H
 

@@ -1,4 +1,4 @@
-/* A plant with a simulated machine in front of it. */
+/* A client with a simulated machine in front of it. */
 #ifndef EILC_SIM_RIG_H
 #define EILC_SIM_RIG_H
 

@@ -39,23 +39,37 @@ static eilc_status check(checkpoint_store *self, eilc_error *error)
     return EILC_OK;
 }
 
+/* Gives an empty marker its reason, and syncs it. */
+static void complete_marker(const client_files *f, const eilc_error *reason)
+{
+    open_file marker;
+    file_facts facts;
+    if (file_open(&marker, f->marker, FILE_UPDATE) == 0 &&
+        file_examine_open(&marker, &facts) == 0 && facts.size == 0) {
+        char line[sizeof reason->message + 1];
+        snprintf(line, sizeof line, "%s\n", reason->message);
+        file_write_durably(&marker, 0, line, strlen(line));
+        folder_sync(f->folder);
+    }
+    file_close(&marker);
+}
+
 /* The marker counts even if it is empty, as on a full disk. */
-static bool stop(checkpoint_store *self, eilc_error *error)
+static bool stop(checkpoint_store *self, bool durably, eilc_error *error)
 {
     const client_files *f = (client_files *)self;
     open_file marker;
     const int cause = file_open(&marker, f->marker, FILE_CREATE_PRIVATE);
-    if (cause == 0) {
-        char line[sizeof error->message + 1];
-        snprintf(line, sizeof line, "%s\n", error->message);
-        file_write_durably(&marker, 0, line, strlen(line));
-        file_close(&marker);
-        folder_sync(f->folder);
-    } else if (cause != EEXIST) {
+    file_close(&marker);
+    if (cause != 0 && !file_exists(f->marker)) {
         error_write(error, "%s. %s could not be written (%s), so delete the key file yourself",
                     error->message, f->marker, strerror(cause));
+        return false;
     }
-    return cause == 0 || cause == EEXIST;
+    if (durably) {
+        complete_marker(f, error);
+    }
+    return true;
 }
 
 static eilc_status cannot_keep(const client_files *f, int cause, eilc_error *error)

@@ -71,8 +71,8 @@ typedef struct {
     eilc_plant *plant;
 } bench;
 
-/* Calls reply_add() on each reply of `low`. */
-static void add_update(bench *b, uint8_t *low, const uint8_t *more)
+/* Calls reply_add() on each reply of `increment`. */
+static void add_update(bench *b, uint8_t *increment, const uint8_t *more)
 {
     const shape *s = b->shape;
     static const gain_role roles[] = {GAIN_LEARNING, GAIN_NEAR, GAIN_FAR};
@@ -81,14 +81,15 @@ static void add_update(bench *b, uint8_t *low, const uint8_t *more)
         for (const size_t end = at + update_replies_bytes(s, roles[i]); at < end;) {
             const size_t slots = i == 0 && shape_convolves(s) ? convolution_slots(&s->convolution)
                                                               : tiling_slots(&s->gains[roles[i]]);
-            assert_int_equal(reply_add(b->evaluator, low + at, more + at, slots, NULL), EILC_OK);
+            assert_int_equal(reply_add(b->evaluator, increment + at, more + at, slots, NULL),
+                             EILC_OK);
             at += reply_bytes(s->parameters, slots);
         }
     }
 }
 
 /* Adds 2^36, of a modulus near 2^50, to the slot of the first value. */
-static void change_slot(bench *b, uint8_t *low)
+static void change_slot(bench *b, uint8_t *increment)
 {
     const shape *s = b->shape;
     const size_t slot = shape_convolves(s)
@@ -98,53 +99,53 @@ static void change_slot(bench *b, uint8_t *low)
     uint8_t *change = calloc(update_increment_bytes(s), 1);
     assert_non_null(change);
     change[reply_bytes(s->parameters, slot) + 4] = 1 << 4;
-    add_update(b, low, change);
+    add_update(b, increment, change);
     free(change);
 }
 
 static void forge(bench *b)
 {
-    const size_t high = update_state_bytes(b->shape);
-    const size_t low = update_increment_bytes(b->shape);
-    const size_t at_high = MESSAGE_HEADER_BYTES;
-    const size_t at_low = at_high + high;
+    const size_t sealed = update_state_bytes(b->shape);
+    const size_t increment = update_increment_bytes(b->shape);
+    const size_t at_sealed = MESSAGE_HEADER_BYTES;
+    const size_t at_increment = at_sealed + sealed;
     uint8_t *out = memcpy(b->forged, b->latest, b->size);
     switch (b->cheat) {
     case EARLIER_REPLY:
-        memcpy(out + at_high, b->earlier + at_high, high + low);
+        memcpy(out + at_sealed, b->earlier + at_sealed, sealed + increment);
         break;
     case EARLIER_UPDATE:
-        memcpy(out + at_low, b->earlier + at_low, low);
+        memcpy(out + at_increment, b->earlier + at_increment, increment);
         break;
     case ZEROS:
-        memset(out + at_high, 0, high + low);
+        memset(out + at_sealed, 0, sealed + increment);
         break;
     case ONE_SLOT:
-        change_slot(b, out + at_low);
+        change_slot(b, out + at_increment);
         break;
     case SKIPPED_UPDATE:
-        memset(out + at_low, 0, low);
+        memset(out + at_increment, 0, increment);
         break;
     case UPDATE_DOUBLED:
-        add_update(b, out + at_low, b->latest + at_low);
+        add_update(b, out + at_increment, b->latest + at_increment);
         break;
     case LAST_UPDATE_AGAIN:
-        add_update(b, out + at_low, b->earlier + at_low);
+        add_update(b, out + at_increment, b->earlier + at_increment);
         break;
     case CHANGED_STATE:
-        out[at_low - BOX_TAG_BYTES - 2] ^= 1;
+        out[at_increment - BOX_TAG_BYTES - 2] ^= 1;
         break;
     case CHANGED_KEPT_TRIAL:
-        out[at_high] ^= 1;
+        out[at_sealed] ^= 1;
         break;
     case OLDER_STATE:
-        memcpy(out + at_high, b->earlier + at_high, high);
+        memcpy(out + at_sealed, b->earlier + at_sealed, sealed);
         break;
     case OTHER_JOBS_STATE:
-        memcpy(out + at_high, b->foreign + at_high, high + low);
+        memcpy(out + at_sealed, b->foreign + at_sealed, sealed + increment);
         break;
     case OTHER_JOBS_UPDATE:
-        memcpy(out + at_low, b->foreign + at_low, low);
+        memcpy(out + at_increment, b->foreign + at_increment, increment);
         break;
     default:
         break;

@@ -16,6 +16,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <sys/syscall.h>
 #include <sys/wait.h>
 #include <time.h>
@@ -25,6 +26,7 @@
 
 #define REFRESH "encryption.feedback=refresh"
 #define INTEGER "encryption.feedback=integer"
+#define PATIENT "machine.deadline=60"
 #define REPEAT "encryption.feedback=local", "machine.without_cloud=repeat"
 
 /* ---- What the calling thread does ---- */
@@ -39,6 +41,9 @@ static _Thread_local calls made;
 /* For other threads than the loop's: a sync stands still, or waking takes a while. */
 static atomic_bool disk_shut, sluggish;
 static _Thread_local bool is_loop;
+
+/* The loop's waits do not time out, as if every other thread were quick. */
+static bool others_are_quick;
 
 enum { MOST_LENDERS = 256 };
 static _Atomic(const pthread_mutex_t *) lenders[MOST_LENDERS];
@@ -81,6 +86,17 @@ WRAPPED(fdatasync, int fd)
     return __real_fdatasync(fd);
 }
 
+WRAPPED(pthread_mutex_lock, pthread_mutex_t *m)
+{
+    bool lends = false;
+    for (size_t i = 0; i < MOST_LENDERS; i++) {
+        lends |= lenders[i] == m;
+    }
+    made.locks++;
+    made.plain_locks += !lends;
+    return __real_pthread_mutex_lock(m);
+}
+
 WRAPPED(pthread_cond_timedwait, pthread_cond_t *c, pthread_mutex_t *m, const struct timespec *until)
 {
     struct timespec now;
@@ -88,9 +104,13 @@ WRAPPED(pthread_cond_timedwait, pthread_cond_t *c, pthread_mutex_t *m, const str
     made.waits++;
     made.longest_wait = fmax(made.longest_wait, (double)(until->tv_sec - now.tv_sec) +
                                                     1e-9 * (double)(until->tv_nsec - now.tv_nsec));
-    const int result = __real_pthread_cond_timedwait(c, m, until);
+    now.tv_sec += 60;
+    const int result =
+        __real_pthread_cond_timedwait(c, m, is_loop && others_are_quick ? &now : until);
     if (sluggish && !is_loop) {
+        pthread_mutex_unlock(m);
         usleep(200000);
+        __real_pthread_mutex_lock(m);
     }
     return result;
 }
@@ -103,17 +123,6 @@ WRAPPED(pthread_mutex_init, pthread_mutex_t *m, const pthread_mutexattr_t *attri
         lenders[lender_count++ % MOST_LENDERS] = m;
     }
     return __real_pthread_mutex_init(m, attributes);
-}
-
-WRAPPED(pthread_mutex_lock, pthread_mutex_t *m)
-{
-    bool lends = false;
-    for (size_t i = 0; i < MOST_LENDERS; i++) {
-        lends |= lenders[i] == m;
-    }
-    made.locks++;
-    made.plain_locks += !lends;
-    return __real_pthread_mutex_lock(m);
 }
 
 /* ---- A set-up that needs no server ---- */
@@ -397,7 +406,7 @@ static void set_up_with_foreign_gains(void)
     snprintf(path, sizeof path, "%s/cloud.job", folder);
     SET_UP(REFRESH);
     read_job(theirs, ROOM, path);
-    SET_UP(REFRESH);
+    SET_UP(REFRESH, PATIENT);
     const size_t size = read_job(ours, ROOM, path);
     size_t end = size - sizeof first_state;
     while (memcmp(ours + end, first_state, sizeof first_state) != 0) {
@@ -410,21 +419,22 @@ static void set_up_with_foreign_gains(void)
     assert_true(fwrite(ours, 1, size, file) == size && fclose(file) == 0);
 }
 
-static void assert_nothing_was_awaited(eilc_plant *plant, size_t markers)
+static void assert_no_disk_was_awaited(eilc_plant *plant, size_t markers)
 {
-    assert_int_equal(made.syncs + made.joins + made.waits + made.threads, 0);
+    assert_int_equal(made.syncs + made.joins + made.threads, 0);
+    assert_true(made.longest_wait < 2e-3); /* of a deadline of a minute */
     eilc_plant_summary(plant);
     assert_int_equal(count_markers(), markers);
     eilc_plant_free(plant);
 }
 
-static void the_step_that_ends_a_key_waits_for_nothing(void **state)
+static void the_step_that_ends_a_key_waits_for_no_disk(void **state)
 {
     (void)state;
-    SET_UP(INTEGER);
+    SET_UP(INTEGER, PATIENT);
     eilc_plant *plant = open_plant();
     assert_true(fail_until_the_key_ends(plant));
-    assert_nothing_was_awaited(plant, 1);
+    assert_no_disk_was_awaited(plant, 1);
 
     set_up_with_foreign_gains();
     plant = open_plant();
@@ -433,24 +443,60 @@ static void the_step_that_ends_a_key_waits_for_nothing(void **state)
     assert_int_equal(eilc_plant_begin(plant, NULL, &error), EILC_OK);
     made = (calls){0};
     assert_int_equal(eilc_plant_step(plant, &y, &u, &error), EILC_BAD_REPLY);
-    assert_nothing_was_awaited(plant, 2);
+    assert_no_disk_was_awaited(plant, 2);
 }
 
-static void the_marker_outlasts_an_exit_straight_after_that_step(void **state)
+/* The marker's thread is slow to wake, so the child ends before it unless something waits. */
+static void end_straight_after_that_step(void (*end)(int), bool in_time)
 {
-    (void)state;
     SET_UP(INTEGER);
     fflush(NULL);
     const pid_t child = fork();
     if (child == 0) {
         static eilc_plant *plant;
         sluggish = true;
+        others_are_quick = in_time;
         const bool opened = eilc_plant_open(key, NULL, &plant, &error) == EILC_OK;
-        exit(opened && fail_until_the_key_ends(plant) ? 0 : 1);
+        end(opened && fail_until_the_key_ends(plant) ? 0 : 1);
     }
     int status = -1;
     assert_int_equal(waitpid(child, &status, 0), child);
     assert_int_equal(status, 0);
+    assert_int_equal(count_markers(), 1);
+}
+
+static void the_marker_outlasts_an_exit_however_late_its_thread(void **state)
+{
+    (void)state;
+    end_straight_after_that_step(exit, false);
+}
+
+static void the_marker_outlasts_any_end_if_its_thread_is_in_time(void **state)
+{
+    (void)state;
+    end_straight_after_that_step(_exit, true);
+}
+
+/* The step's thread finds no free descriptor. */
+static void a_marker_that_failed_is_reported_and_tried_again(void **state)
+{
+    (void)state;
+    set_up_with_foreign_gains();
+    eilc_plant *plant = open_plant();
+    assert_int_equal(eilc_plant_begin(plant, NULL, &error), EILC_OK);
+    struct rlimit files;
+    assert_int_equal(getrlimit(RLIMIT_NOFILE, &files), 0);
+    assert_int_equal(setrlimit(RLIMIT_NOFILE, &(struct rlimit){0, files.rlim_max}), 0);
+    const double y = 0.1;
+    double u = 0;
+    others_are_quick = true;
+    const eilc_status status = eilc_plant_step(plant, &y, &u, &error);
+    others_are_quick = false;
+    assert_int_equal(setrlimit(RLIMIT_NOFILE, &files), 0);
+    assert_int_equal(status, EILC_BAD_REPLY);
+    assert_non_null(strstr(error.message, "delete the key file yourself"));
+    assert_int_equal(count_markers(), 0);
+    eilc_plant_free(plant);
     assert_int_equal(count_markers(), 1);
 }
 
@@ -464,8 +510,10 @@ int main(void)
         IN_FOLDER(threads_do_not_inherit_the_loops_pinning),
         IN_FOLDER(every_lock_of_a_loop_lends_its_priority),
         IN_FOLDER(a_repeating_loop_waits_once_for_an_update),
-        IN_FOLDER(the_step_that_ends_a_key_waits_for_nothing),
-        IN_FOLDER(the_marker_outlasts_an_exit_straight_after_that_step),
+        IN_FOLDER(the_step_that_ends_a_key_waits_for_no_disk),
+        IN_FOLDER(the_marker_outlasts_an_exit_however_late_its_thread),
+        IN_FOLDER(the_marker_outlasts_any_end_if_its_thread_is_in_time),
+        IN_FOLDER(a_marker_that_failed_is_reported_and_tried_again),
     };
     is_loop = true;
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -295,6 +295,9 @@ static void a_lost_confirmation_is_found_out(void **state)
         lost->fault = FAITHFUL;
         assert_int_equal(begin(lost), 2);
         assert_int_equal(begin(kept), 2);
+        assert_int_equal(eilc_plant_summary(lost->plant)->trials, 1);
+        assert_true(eilc_plant_summary(lost->plant)->rms_error ==
+                    eilc_plant_summary(kept->plant)->rms_error);
         const double second = steps(lost, 3);
         assert_true(fabs(second - steps(kept, 3)) < 1e-3);
         assert_true(fabs(second - first) > 0.1);

@@ -117,6 +117,39 @@ fork(lambda: learn(plant))()
 plant.close()
 assert busy()
 """,
+    "a child begins with the trial that its parent has left it": """
+plant = eilc.Plant.open(key)
+plant.feedforward()
+def go_on():
+    assert plant.begin() == 2
+child = fork(go_on)
+learn(plant)
+plant.close()
+child()
+""",
+    "a child does not count its parent's trial as its own": """
+plant = eilc.Plant.open(key)
+plant.begin()
+def end_in_vain():
+    for k in range(3):
+        plant.step([0.3])
+    try:
+        plant.end()
+    except eilc.DisconnectedError:
+        os.write(write_end, b"+")
+    os.read(parent_done, 1)
+    assert plant.begin() == 2 and plant.summary().trials == 0
+read_end, write_end = os.pipe()
+parent_done, tell_child = os.pipe()
+def finish_first():
+    os.read(read_end, 1)
+    learn(plant)
+    plant.close()
+    os.write(tell_child, b"+")
+child = fork(end_in_vain)
+threading.Thread(target=finish_first, daemon=True).start()
+child()
+""",
     "idle children do not keep the folder": """
 server = create_server()
 fork(lambda: None)()

@@ -30,7 +30,7 @@ struct cloud_loop {
     size_t misses;   /* in a row */
     bool sent;       /* the STEP of `next` awaits its answer */
     bool late;       /* the last failure was a miss, and nothing is lost yet */
-    double deadline; /* of the machine's sample, on clock_seconds(); NaN if none of it is used up */
+    double deadline; /* of the machine's sample, on clock_seconds(); NaN until a wait has begun */
 };
 
 /* Raises on failure. */

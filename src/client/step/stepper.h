@@ -12,8 +12,8 @@ typedef struct stepper stepper;
 /* The caller zeroes all but `input`. */
 typedef struct {
     double *input; /* m values, checked against their ranges, and before any limit */
-    bool late;     /* there are none, and the machine is to hold its input: machine.late_replies */
-    double use;    /* the largest share of its range that u_fb, u or z took */
+    bool late;  /* the reply was late, so `input` is not set and the machine is to hold its last */
+    double use; /* the largest share of its range that u_fb, u or z took */
     step_times times;
 } step_result;
 

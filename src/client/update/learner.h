@@ -19,7 +19,7 @@ typedef struct {
 typedef struct {
     const plan *plan;
     iterate now;  /* of the trial under way, or the next */
-    iterate read; /* what was last read, and not adopted */
+    iterate read; /* decoded from the latest reply, and not adopted so far */
     const state_format *format;
     updater updater;
     feedforward_work work;

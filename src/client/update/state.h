@@ -11,7 +11,7 @@ enum { JOURNAL_LOGS = 128 };
  * stores none of it. */
 typedef struct {
     uint64_t serial;  /* states sealed before this one: the counter that shows an older store */
-    uint64_t updated; /* 1 if an increment for this Θ comes with it */
+    uint64_t updated; /* 1 if a trial ran with this Θ, so that the cloud has an increment for it */
     double scale;     /* what the trial's errors were divided by */
     double expected[CHECKSUM_MOST];
     uint64_t log_count;
