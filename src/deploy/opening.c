@@ -22,7 +22,8 @@ static eilc_status open_parts(const key_file *k, const char *key_path, const cha
     if (refusal != 0) {
         error_write(read_only != NULL ? read_only : error,
                     "%s: its folder cannot be written: %s. The client notes there how far learning "
-                    "has come, and whether the cloud has cheated; copy the key to a lasting folder "
+                    "has come, and whether the cloud has cheated; copy that whole folder, with "
+                    "every file beside the key, to a lasting place "
                     "that it can write to",
                     key_path, strerror(refusal));
         if (read_only == NULL) {
