@@ -1,8 +1,10 @@
 eilc_test(dishonest_cloud)
-eilc_test(real_time)
-foreach(call pthread_create pthread_join pthread_cond_timedwait pthread_mutex_init
-        pthread_mutex_lock fsync fdatasync)
-    target_link_options(test_real_time PRIVATE LINKER:--wrap=${call})
+set(watched pthread_create pthread_join pthread_cond_timedwait pthread_mutex_init pthread_mutex_lock
+    fsync fdatasync)
+list(TRANSFORM watched PREPEND LINKER:--wrap=)
+foreach(name real_time stop_marker)
+    eilc_test(${name} watched_loop.c)
+    target_link_options(test_${name} PRIVATE ${watched})
 endforeach()
 
 foreach(target client_file job_file key_file message)

@@ -24,13 +24,5 @@ static eilc_status evaluate(cloud_loop *loop, const live_trial *trial, step_time
 
 stepper *integer_stepper(arena *a, const plan *p, cipher *c, channel *cloud)
 {
-    static const step_kind kind = {.prepare = step_do_nothing,
-                                   .begin = loop_begin,
-                                   .step = loop_step,
-                                   .work_ahead = step_do_nothing,
-                                   .halt = step_do_nothing,
-                                   .close = step_do_nothing};
-    cloud_loop *loop = arena_alloc(a, 1, sizeof *loop);
-    *loop = loop_create(a, &kind, evaluate, p, c, cloud);
-    return &loop->stepper;
+    return loop_stepper(a, evaluate, p, c, cloud);
 }

@@ -168,3 +168,16 @@ eilc_status loop_exchange_whole(cloud_loop *loop, uint64_t trial, eilc_error *er
     }
     return EILC_OK;
 }
+
+stepper *loop_stepper(arena *a, loop_evaluation *evaluate, const plan *p, cipher *c, channel *cloud)
+{
+    static const step_kind kind = {.prepare = step_do_nothing,
+                                   .begin = loop_begin,
+                                   .step = loop_step,
+                                   .work_ahead = step_do_nothing,
+                                   .halt = step_do_nothing,
+                                   .close = step_do_nothing};
+    cloud_loop *loop = arena_alloc(a, 1, sizeof *loop);
+    *loop = loop_create(a, &kind, evaluate, p, c, cloud);
+    return &loop->stepper;
+}

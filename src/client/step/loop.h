@@ -33,7 +33,10 @@ struct cloud_loop {
     double deadline; /* of the machine's sample, on clock_seconds(); NaN until a wait has begun */
 };
 
-/* Raises on failure. */
+/* These raise on failure. The first is a stepper that needs nothing beyond the loop, and the second
+ * is the start of one that does. */
+stepper *loop_stepper(arena *a, loop_evaluation *evaluate, const plan *p, cipher *c,
+                      channel *cloud);
 cloud_loop loop_create(arena *a, const step_kind *kind, loop_evaluation *evaluate, const plan *p,
                        cipher *c, channel *cloud);
 
