@@ -152,7 +152,7 @@ static eilc_status learn(eilc_plant *plant, cloud_sync *s, given_log log, const 
                     s->next);
     }
     const double *applied = NULL;
-    finished_trial finished;
+    finished_trial finished = {0};
     double update = 0;
     TRY(find_applied(plant, s, log.feedforward, &applied, error));
     TRY(replay(plant, s, log.output, applied, &finished, error));

@@ -93,7 +93,7 @@ static eilc_status equip(pads *p, const secret_key *key, channel *cloud, eilc_er
     if (s->ring == NULL) {
         return OUT_OF_MEMORY(error);
     }
-    if (!p->threaded) {
+    if (cloud->open_precompute == NULL) {
         s->maker.line = cloud;
         return EILC_OK;
     }
