@@ -14,6 +14,7 @@ enum { CODE_BYTES = 64 << 20, BUFFER_BYTES = 130 << 20 };
 static mutex lock = MUTEX_STATIC;
 static atomic_bool ready;
 static library *blas, *lapacke;
+static bool private_copies;
 
 static eilc_status require_room(size_t bytes, eilc_error *error)
 {
@@ -29,31 +30,58 @@ static eilc_status require_room(size_t bytes, eilc_error *error)
 static eilc_status require_library(library_request request, library **loaded, eilc_error *error)
 {
     char why[512];
+    request.private_copy = private_copies;
     *loaded = library_load(&request, why, sizeof why);
     if (*loaded == NULL) {
         return FAIL(error, EILC_SYSTEM,
                     "%s; a design needs OpenBLAS and LAPACKE, so install them (on Debian, "
-                    "libopenblas0 and liblapacke)",
-                    why);
+                    "libopenblas0 and liblapacke)%s",
+                    why,
+                    private_copies ? "; if they are there, they cannot be loaded apart from this "
+                                     "program's own BLAS, so design with the eilc command instead"
+                                   : "");
     }
     return EILC_OK;
+}
+
+/* Trying a call would not do: one that reaches a BLAS with wider integers may crash. */
+static bool host_may_capture_calls(void)
+{
+    static const library_request family[] = {{.name = "openblas", .version = 0},
+                                             {.name = "blas", .version = 3},
+                                             {.name = "lapack", .version = 3},
+                                             {.name = "lapacke", .version = 3}};
+    const size_t count = sizeof family / sizeof *family;
+    return library_has_rival(family, count, "dgemm_") || library_has_rival(family, count, "dgesv_");
+}
+
+static eilc_status load_blas(eilc_error *error)
+{
+    private_copies = host_may_capture_calls();
+
+    /* Fortran's runtime frees what strdup() gave it, so it must not be isolated from a host's own
+     * malloc(), as it would be if OpenBLAS brought it along. Some builds do without it. */
+    if (!private_copies) {
+        (void)require_library((library_request){OPENBLAS_FOLDER, "gfortran", .version = 5},
+                              &(library *){NULL}, NULL);
+    }
+
+    /* Each thread of OpenBLAS maps a buffer, which a limit may leave no room for. */
+    return require_library(
+        (library_request){OPENBLAS_FOLDER, "openblas", 0, .isolated = true,
+                          .one_processor = private_copies || memory_space_limited()},
+        &blas, error);
 }
 
 static eilc_status load_libraries(eilc_error *error)
 {
     TRY(require_room(CODE_BYTES + BUFFER_BYTES, error));
-
-    /* Fortran's runtime frees what strdup() gave it, so it must not be isolated from a host's own
-     * malloc(), as it would be if OpenBLAS brought it along. Some builds do without it. */
-    (void)require_library((library_request){OPENBLAS_FOLDER, "gfortran", 5, false, false},
-                          &(library *){NULL}, NULL);
-
-    /* Each thread of OpenBLAS maps a buffer, which a limit may leave no room for. */
-    TRY(require_library((library_request){OPENBLAS_FOLDER, "openblas", 0, .isolated = true,
-                                          .one_processor = memory_space_limited()},
-                        &blas, error));
-    return require_library((library_request){LAPACKE_FOLDER, "lapacke", 3, .isolated = true},
-                           &lapacke, error);
+    if (blas == NULL) {
+        TRY(load_blas(error));
+    }
+    return require_library(
+        (library_request){LAPACKE_FOLDER, "lapacke", 3, .isolated = true, .beside = blas}, &lapacke,
+        error);
 }
 
 static any_function *find(const char *name)

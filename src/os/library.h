@@ -21,7 +21,18 @@ typedef struct {
 
     /* While it starts, it sees one processor, and so starts no pool of threads. */
     bool one_processor;
+
+    /* It is a new copy, in a space where it sees nothing of the program, and has a C library of its
+     * own. That one is not told of a fork, so the copy must start no threads. A process has room
+     * for only a few such spaces. */
+    bool private_copy;
+    library *beside; /* a private copy whose space it shares; or NULL */
 } library_request;
+
+/* Whether the calls among a family of libraries may go astray, so that only private copies are
+ * safe: not all can be isolated any more, and the program or another library has a function of
+ * this name. Loads nothing. False on a system that cannot make private copies. */
+bool library_has_rival(const library_request *family, size_t count, const char *function);
 
 /* NULL on failure, with the system's reason in `why`. */
 library *library_load(const library_request *request, char *why, size_t why_size);

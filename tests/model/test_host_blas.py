@@ -16,6 +16,10 @@ def test_the_hosts_blas_gets_none_of_eilcs_calls(host, cases, expected, name):
     assert float(lambda_max) == pytest.approx(expected("paper")["lambda_max"], rel=1e-9)
 
 
-def test_a_lapack_that_was_captured_before_eilc_came_is_named_as_the_cause(host, cases):
-    done = host("blas_host")(cases / "paper.json", "liblapacke.so.3", status=1)
-    assert "own BLAS or LAPACK has taken the place" in done.stderr
+@pytest.mark.parametrize(
+    "loaded", ["libopenblas.so.0", "libblas.so.3", "liblapack.so.3", "liblapacke.so.3"]
+)
+def test_nor_does_it_when_it_has_captured_a_library_before_eilc_came(host, cases, expected, loaded):
+    calls, lambda_max = host("blas_host")(cases / "paper.json", loaded).stdout.split()
+    assert int(calls) == 0
+    assert float(lambda_max) == pytest.approx(expected("paper")["lambda_max"], rel=1e-9)
