@@ -66,6 +66,7 @@ def design_to_encrypt(
 def check(problem: Problem, *, trials: int | None = None, settings: Settings = None) -> Certificate:
     """The design's certificate, which says whether it is `ok` and, if not, the `reasons`.
 
+    What run() and Plant() would warn of is in its `warnings`, and is not raised.
     `trials` overrides learning.trials, and `settings` any key: {"encryption.packing": "column"}.
     """
     return create_design(problem, trials, settings)[1]
