@@ -12,6 +12,9 @@
 /* pandas writes its index before a column of times. */
 enum { MAX_AXIS_COLUMNS = 2 };
 
+/* A message lists no more columns than this. */
+enum { LISTED = 8 };
+
 typedef struct {
     arena *a;
     table t;
@@ -167,14 +170,34 @@ static double unit_of(const table_column *c)
     return c->stamps ? 1 : heading_sense_of(c).unit;
 }
 
+/* The end of a refusal, if the file has just one column for each channel; else "". */
+static const char *naming_cure(const sorting *s)
+{
+    const char *numbers = "";
+    size_t count = 0;
+    for (size_t col = 0; s->t.file != NULL && s->t.columns != NULL && col < s->t.values.cols;
+         col++) {
+        const table_column *c = &s->t.columns[col];
+        if (!c->aside && ++count <= LISTED) {
+            numbers = arena_printf(s->a, "%s%s%zu", numbers, count > 1 ? "," : "", c->number);
+        }
+    }
+    if (count != s->wanted.channels.count) {
+        return "";
+    }
+    return arena_printf(s->a, "; if every column is a channel, put \":%s%s\" after the file's name",
+                        numbers, count > LISTED ? ",…" : "");
+}
+
 static _Noreturn void fail_times(const sorting *s, size_t at)
 {
     const table_column *c = column_at(s, at);
     arena_raise(s->a, EILC_INVALID,
                 "%s seems to have times in column %zu, but they do not step by sample_time, %g: "
-                "%s; resample the signal, or remove that column",
+                "%s; resample the signal, or remove that column%s",
                 s->wanted.subject, c->number, s->wanted.sample_time,
-                track_misfit(s->a, track_of(s, at), unit_of(c), s->wanted.sample_time));
+                track_misfit(s->a, track_of(s, at), unit_of(c), s->wanted.sample_time),
+                naming_cure(s));
 }
 
 static void doubt_times(sorting *s, size_t at)
@@ -209,11 +232,19 @@ static bool is_timed(const sorting *s, size_t at)
            track_is_timed(track_of(s, at), unit_of(column_at(s, at)), s->wanted.sample_time);
 }
 
+/* In the literal reading, the less a heading says, the more its column must look like times. */
 static bool holds_times(const sorting *s, size_t at)
 {
     const table_column *c = column_at(s, at);
-    return hints_at_times(s, at) && (!s->literal || c->stamps || heading_sense_of(c).bare ||
-                                     (unit_of(c) != 0 && is_timed(s, at)));
+    bool hinted = hints_at_times(s, at);
+    if (!hinted || !s->literal || c->stamps) {
+        return hinted;
+    }
+    heading_sense sense = heading_sense_of(c);
+    if (is_timed(s, at)) {
+        return sense.bare || sense.unit != 0;
+    }
+    return sense.bare && !sense.vague && (c->bad_line != 0 || track_mostly_rises(track_of(s, at)));
 }
 
 /* Once one column of times is right, another that is not may be a channel, unless it has the same
@@ -315,11 +346,12 @@ static void check_channel(sorting *s, size_t at)
         (!s->t.headed && (s->wanted.lenient ? seconds : numbers || k.first[0] <= 0))) {
         arena_raise(s->a, EILC_INVALID,
                     "%s has a %s column that may be %s or %s %s, and %s; add the missing column, "
-                    "or %s",
+                    "or %s%s",
                     s->wanted.subject, at == 0 ? "first" : "later", kind,
                     at == 0 ? "the first" : "another", channels.each, channels.why,
                     s->wanted.measured ? "name the columns after the file's name and a colon"
-                                       : "a header that names each one");
+                                       : "a header that names each one",
+                    s->wanted.measured ? "" : naming_cure(s));
     }
     doubt_channel(s, at, arena_printf(s->a, "steps as %s do", kind));
 }
@@ -333,20 +365,18 @@ static _Noreturn void fail_count(const sorting *s, size_t count)
     const char *cure = arena_printf(s->a, "give one row for each sample and one column for each %s",
                                     channels.each);
     if (count < channels.count) {
-        size_t missing = channels.count - count;
-        cure = arena_printf(s->a, "%s, for %zu %s missing", cure, missing,
-                            missing == 1 ? "is" : "are");
+        cure = arena_printf(s->a, "add the missing column%s%s", plural(channels.count - count),
+                            naming_cure(s));
     } else if (s->t.headed && s->left > 0) {
         /* Any of them may be the wrong one, such as the command beside the measurement. */
-        enum { LISTED = 8 };
         const char *names = "";
         for (size_t i = 0; i < s->left && i < LISTED; i++) {
             names = arena_printf(s->a, "%s%s\"%s\"", names, i > 0 ? ", " : "",
                                  excerpt(s->a, column_at(s, i)->headings[0]));
         }
-        cure = arena_printf(s->a, "%s, or name %s, as in \"%s:NAME\", from %s%s", cure,
-                            s->wanted.measured ? "the measured ones" : "those to take", s->t.file,
-                            names, s->left > LISTED ? ", …" : "");
+        cure = arena_printf(s->a, "%s, or name %s, with \":NAME\" after the file's name, from %s%s",
+                            cure, s->wanted.measured ? "the measured ones" : "those to take", names,
+                            s->left > LISTED ? ", …" : "");
     }
     arena_raise(s->a, EILC_INVALID, "%s has %zu column%s%s%s, but %s; %s", s->wanted.subject, count,
                 plural(count), s->wanted.measured ? " of measurements" : "", beside, channels.why,

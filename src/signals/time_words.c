@@ -11,6 +11,8 @@
 static const char TIME_WORDS[] =
     "t tout stamp elapsed clock secs sec second seconds ms msec millis us usec micros ns dauer "
     "temps tiempo tempo tijd tid aika czas čas Čas cas idő zaman timp waktu durée ";
+/* Those of them that may as well name a channel. */
+static const char VAGUE_WORDS[] = "stamp clock sec second us ns tempo tid cas ";
 /* These count inside a longer word too. */
 static const char TIME_STEMS[] =
     "time zeit x_value время Время ВРЕМЯ 时间 時間 時刻 시간 χρόνος Χρόνος ";
@@ -125,7 +127,8 @@ static span cut_brackets(span *s)
     return (span){"", 0};
 }
 
-/* "X_Value" and pandas' "Unnamed: 0" count as one word each. */
+/* "X_Value" and pandas' "Unnamed: 0" count as one word each. N, K and I are more often newtons,
+ * kelvins and a current than the indices n, k and i. */
 static bool has_only_axis_words(span heading)
 {
     if (listed(TIME_STEMS, heading) || span_is(heading, "Unnamed: 0")) {
@@ -133,7 +136,9 @@ static bool has_only_axis_words(span heading)
     }
     span word;
     for (span rest = heading; next_word(&rest, &word);) {
-        if (!has_stem(word) && !listed(TIME_WORDS, word) && !listed(INDEX_WORDS, word) &&
+        bool capital = word.length == 1 && isupper((unsigned char)word.start[0]);
+        bool index = listed(INDEX_WORDS, word) && !capital;
+        if (!has_stem(word) && !listed(TIME_WORDS, word) && !index &&
             size_of(TIME_UNITS, word) == 0) {
             return false;
         }
@@ -200,6 +205,10 @@ heading_sense heading_sense_of(const table_column *c)
             sense.unit = row.unit != 0 ? row.unit : sense.unit;
         }
     }
+    /* "Step" above "mm" is as little an index as "Step [mm]". */
+    sense.bare &= sense.time || c->headings[1].length == 0 || sense.unit != 0 ||
+                  has_only_axis_words(c->headings[1]);
+    sense.vague = listed(VAGUE_WORDS, c->headings[0]) && c->headings[1].length == 0;
     return sense;
 }
 

@@ -9,6 +9,7 @@ typedef struct {
     bool timely; /* has a word for time, in one of many languages */
     bool index;  /* has a word for sample numbers, or is the empty heading of pandas and R */
     bool bare;   /* has nothing but such words, unlike "scan speed", "x_t" or "n [rpm]" */
+    bool vague;  /* is just one word for time that has other uses, as "stamp" or "second" */
     double unit; /* of time, in seconds; or 0 */
 } heading_sense;
 

@@ -50,6 +50,15 @@ DOUBTS = {
         header: (header + "\n", RISE, "may hold times", None)
         for header in ("x_t,y_t", "time-optimal x,y", "Time series,", "# x over time,y")
     },
+    **{
+        header: (header + "\n", COUNT, "may hold sample numbers", None)
+        for header in ("Step [N],x [m]", "N,m", "I,U", "Step,x\nmm,mm", "Step,x\nN,m")
+    },
+    **{
+        header: (header + "\n", RISE, "may hold times", None)
+        for header in ("Stamp,Die", "# stamp, die", "r,t", "x,time")
+    },
+    "first,second": ("first,second\n", np.fliplr(RISE), "may hold times", None),
     "a pulse's width": ("Pulse (ms),y\n", COUNT, "may hold times", None),
     "a padded title": ("Reference,\n", np.fliplr(COUNT), "may hold sample numbers", None),
 }
@@ -68,6 +77,43 @@ def test_the_file_is_read_as_it_stands(read, name):
         got, warning = load(read, table(cure, values))
     assert_array_equal(got, values)
     assert warning == ""
+
+
+TIMED = np.multiply(COUNT, [0.05, 1])
+
+
+@pytest.mark.parametrize(
+    ("above", "values"),
+    [("k,x\n", COUNT), ("stamp,x\n", TIMED), ("Zeit,x\n", RISE), ("t,x\n", RISE), ("", TIMED)],
+)
+def test_a_column_that_is_refused_as_times_or_an_index_can_be_named(read, above, values):
+    read.save("r.csv", table(above, values))
+    assert 'put ":1,2" after the file' in read.error(TWO_BY_TWO, "reference=r.csv")
+    got, warning = load(read, table(above, values), columns=":1,2")
+    assert_array_equal(got, values)
+    assert warning == ""
+
+
+def test_naming_the_columns_leaves_a_first_row_in_doubt(read):
+    assert "the columns' numbers" in load(read, table("", CIRCLE), columns=":1,2")[1]
+    assert load(read, table("", CIRCLE[1:] + CIRCLE[:1]))[1] == ""
+
+
+@pytest.mark.parametrize(
+    ("refused", "cured", "values"),
+    [
+        ("0\n0.0\n0.5\n0.2\n", "x\n0\n0.0\n0.5\n0.2\n", [[0], [0], [0.5], [0.2]]),
+        ("0\n0.0\n0.5\n0.2\n", "x\n0.0\n0.5\n0.2\n", [[0], [0.5], [0.2]]),
+        ("0,120\n1,120\n2,150\n", "k,x\n0,120\n1,120\n2,150\n", [[120], [120], [150]]),
+        ("0,120\n1,120\n2,150\n", "0.120\n1.120\n2.150\n", [[0.12], [1.12], [2.15]]),
+        ('999\n"1,000"\n5\n', "999\n1000\n5\n", [[999], [1000], [5]]),
+    ],
+)
+def test_the_cure_of_a_file_that_is_always_refused_works(read, refused, cured, values):
+    read.save("r.csv", refused)
+    assert "r.csv" in read.error("reference=r.csv")
+    read.save("r.csv", cured)
+    assert_array_equal(read("reference=r.csv")["reference"], values)
 
 
 @pytest.mark.parametrize("key", SIGNALS)

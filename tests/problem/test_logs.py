@@ -102,7 +102,7 @@ def test_a_longer_log_is_cut_with_a_warning(log, text, words):
         (rows("y1,y2", "{y},{y}"), "has a column y2, but the machine has 1 output"),
         (rows("y1,v1,v2", "{y},{v},{v}"), "has a column v2, but the machine has 1 input"),
         (rows("y1,v1", "{y},nan"), "row 2 has 'nan' in column 2"),
-        (rows("time,pos,force", "{t},{y},{v}"), '"log.csv:NAME", from "pos", "force"'),
+        (rows("time,pos,force", "{t},{y},{v}"), 'name, from "pos", "force"'),
         ("", "no row of numbers"),
     ],
 )

@@ -57,8 +57,8 @@ def test_samples_that_are_in_doubt(read, name, channels, words):
 @pytest.mark.parametrize(
     ("name", "channels", "words"),
     [
-        ("index_as_channel.csv", 2, "1 is missing"),
-        ("scope_seconds.csv", 2, "1 is missing"),
+        ("index_as_channel.csv", 2, "add the missing column"),
+        ("scope_seconds.csv", 2, "add the missing column"),
         ("elapsed_ms.csv", 1, "the step is 1 ms"),
         ("thousands.csv", 1, "row 3 has '1.250,5'"),
     ],
@@ -161,7 +161,10 @@ def test_two_channels(read, text):
 @pytest.mark.parametrize(
     ("text", "channels", "words"),
     [
-        *[(rows(f"{h},x", "{k},{x}"), 2, "1 is missing") for h in ("", "k", "Sample No.", "idx")],
+        *[
+            (rows(f"{h},x", "{k},{x}"), 2, "add the missing column")
+            for h in ("", "k", "Sample No.", "idx")
+        ],
         (rows("", "{s},{x}"), 2, "may be times or the first output"),
         (rows("X_Value,a,X_Value,b", "{s},{x},{k},{y}"), 2, "times in column 3"),
         ("time (ms),0,1,2,3,4\nx,0,0.2,0.6,1,1\n", 1, "the step is 1 ms"),
