@@ -10,11 +10,8 @@ static const double FIRST_CONTACT_SECONDS = 3;
 
 static int report(const arguments *args, series *s, bool pipe)
 {
-    int status = EXIT_DONE;
-    if (s->done > 0 || s->failure.message[0] != '\0') {
-        eilc_error error;
-        status = exit_status(series_write(s, &error), &error);
-    }
+    eilc_error error;
+    const int status = exit_status(series_close_results(s, &error), &error);
     eilc_summary summary = series_summary(s);
     if (option_text(args, "--json") != NULL) {
         status_line_clear();
@@ -48,8 +45,7 @@ static int operate(const arguments *args, series *s, const eilc_problem *problem
     eilc_error error;
     eilc_status ready = series_begin(s, FIRST_CONTACT_SECONDS, &error);
     if (ready == EILC_OK && folder != NULL) {
-        ready =
-            eilc_results_open(folder, s->key_path, eilc_plant_task(s->plant), &s->results, &error);
+        ready = series_open_results(s, folder, &error);
     }
     if (ready != EILC_OK) {
         return exit_status(ready, &error);
@@ -85,12 +81,13 @@ static int run_plant(const arguments *args)
 {
     series s = {.key_path = args->operand,
                 .cloud = option_text(args, "--cloud"),
+                .simulated = option_text(args, "--simulate") != NULL,
                 .first_rms = NAN,
                 .last_rms = NAN};
     if (!option_count(args, "--trials", &s.wanted)) {
         return EXIT_BAD_USAGE;
     }
-    if (option_text(args, "--simulate") != NULL && option_text(args, "--udp") != NULL) {
+    if (s.simulated && option_text(args, "--udp") != NULL) {
         return usage_error(args->command, "give --simulate or --udp, not both");
     }
     protect_key();
@@ -110,7 +107,6 @@ static int run_plant(const arguments *args)
     if (port != NULL) {
         port->close(port);
     }
-    eilc_results_free(s.results);
     eilc_problem_free(problem);
     eilc_plant_free(s.plant);
     return status;

@@ -29,7 +29,7 @@ eilc_summary series_summary(const series *s)
     return summary;
 }
 
-eilc_status series_write(series *s, eilc_error *error)
+static eilc_status write_results(series *s, eilc_error *error)
 {
     if (s->results == NULL) {
         return EILC_OK;
@@ -39,6 +39,70 @@ eilc_status series_write(series *s, eilc_error *error)
     eilc_results_notice(s->results, summary.notice);
     eilc_status status = eilc_results_write(s->results, &summary, error);
     s->write_at = started + fmax(WRITE_EVERY_SECONDS, (clock_seconds() - started) / WRITING_SHARE);
+    return status;
+}
+
+/* A report must not stop a machine that repeats. */
+static void go_on_without_results(series *s, const eilc_error *error)
+{
+    if (s->unwritten.message[0] == '\0') {
+        s->unwritten = *error;
+        say("warning: the machine goes on, but its results will be incomplete: %s", error->message);
+    }
+}
+
+eilc_status series_open_results(series *s, const char *folder, eilc_error *error)
+{
+    const eilc_task *task = eilc_plant_task(s->plant);
+    eilc_status status = eilc_results_open(folder, s->key_path, task, &s->results, error);
+    if (!task->repeats || status == EILC_INVALID) {
+        return status;
+    }
+    if (status != EILC_OK || results_queue_start(s->results, task, &s->queue, error) != EILC_OK) {
+        eilc_results_free(s->results);
+        s->results = NULL;
+        go_on_without_results(s, error);
+    }
+    return EILC_OK;
+}
+
+static void queue_trial(series *s, const eilc_trial *trial)
+{
+    if (!results_queue_add(s->queue, trial, s->simulated) && !s->left_out) {
+        s->left_out = true;
+        say("warning: the disk of --out has stalled, so trials are left out of its files until it "
+            "catches up; choose a folder on a faster disk");
+    }
+    eilc_error error;
+    if (results_queue_status(s->queue, &error) != EILC_OK) {
+        go_on_without_results(s, &error);
+    }
+}
+
+static eilc_status add_to_results(series *s, const eilc_trial *trial, eilc_error *error)
+{
+    if (s->queue != NULL) {
+        queue_trial(s, trial);
+        return EILC_OK;
+    }
+    eilc_status status = s->results != NULL ? eilc_results_add(s->results, trial, error) : EILC_OK;
+    return status == EILC_OK && clock_seconds() >= s->write_at ? write_results(s, error) : status;
+}
+
+eilc_status series_close_results(series *s, eilc_error *error)
+{
+    eilc_status status = s->unwritten.message[0] != '\0' ? EILC_SYSTEM : EILC_OK;
+    *error = s->unwritten;
+    if (s->queue != NULL) {
+        status = results_queue_finish(s->queue, error);
+        s->queue = NULL;
+    }
+    if (s->done > 0 || s->failure.message[0] != '\0') {
+        const eilc_status written = write_results(s, error);
+        status = written != EILC_OK ? written : status;
+    }
+    eilc_results_free(s->results);
+    s->results = NULL;
     return status;
 }
 
@@ -94,11 +158,8 @@ static eilc_status record(series *s, const eilc_trial *trial, eilc_error *error)
     s->done++;
     s->last_said.message[0] = '\0';
     progress_show(s->done, trial->rms_error);
-    eilc_status status = s->results != NULL ? eilc_results_add(s->results, trial, error) : EILC_OK;
     series_say_news(s);
-    /* A machine that repeats must never wait for a report. */
-    bool due = clock_seconds() >= s->write_at && !eilc_plant_task(s->plant)->repeats;
-    return status == EILC_OK && due ? series_write(s, error) : status;
+    return add_to_results(s, trial, error);
 }
 
 /* The client has moved on from that trial, so its figures come from the cloud's store. */

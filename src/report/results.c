@@ -108,6 +108,9 @@ typedef void writer(FILE *, const record *);
 /* Writes and flushes; returns 0 or the cause of failure. */
 static int write_with(const eilc_results *r, FILE *out, writer *write_part)
 {
+    if (ferror(out)) {
+        return EIO; /* more text would run on from a row that was cut short */
+    }
     saved_locale saved;
     if (!locale_use_plain(&saved)) {
         return ENOMEM;
