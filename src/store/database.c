@@ -37,6 +37,14 @@ eilc_status database_check(database *d, int code, eilc_error *error)
         return database_damaged(d, "is damaged", error);
     }
     int cause = code == SQLITE_IOERR || code == SQLITE_CANTOPEN ? system_cause(d) : 0;
+    /* A program that locks its memory gets EAGAIN for a mapping beyond its limit. */
+    if (code == SQLITE_NOMEM || cause == ENOMEM ||
+        (cause == EAGAIN && sqlite3_extended_errcode(d->sql) == SQLITE_IOERR_SHMMAP)) {
+        return FAIL(error, EILC_SYSTEM,
+                    "the store %s failed: out of memory; close other programs, or raise `ulimit "
+                    "-v`, or `ulimit -l` if the program locks its memory with mlockall",
+                    d->name);
+    }
     const bool full = code == SQLITE_FULL || file_lacks_space(cause);
     /* When SQLite cannot create its log, it tries to open one, and reports that failure. */
     const bool refused = code == SQLITE_READONLY || cause == ENOENT || cause == EROFS;

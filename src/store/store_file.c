@@ -81,7 +81,7 @@ static eilc_status create(store_file *f, eilc_error *error)
     database_close(&f->db);
     TRY(status);
     if (bytes == NULL) {
-        return OUT_OF_MEMORY(error);
+        return database_check(&f->db, SQLITE_NOMEM, error);
     }
     /* SQLite would apply what a deleted store left behind. */
     file_remove(beside(f, "-wal").path);

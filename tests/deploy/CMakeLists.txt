@@ -1,4 +1,5 @@
 eilc_test(dishonest_cloud)
+eilc_test(store_memory)
 set(watched pthread_create pthread_join pthread_cond_timedwait pthread_mutex_init pthread_mutex_lock
     fsync fdatasync)
 list(TRANSFORM watched PREPEND LINKER:--wrap=)
