@@ -59,8 +59,9 @@ const command serve_command = {
         "Serves every *.job in DIR, picks up new ones, and keeps their stores there.\n"
         "Logs one line an event on standard error. SIGTERM or Ctrl-C stops it.\n"
         "\n"
-        "A store remembers the N with which it last took a trial, and starts with 1000. Without\n"
-        "--keep, or with '--keep remembered', it keeps to that. A lower N deletes trials.\n",
+        "A store remembers a higher N once its client connects, and a lower N at its next trial,\n"
+        "which deletes trials. It starts with 1000. Without --keep, or with '--keep remembered',\n"
+        "it keeps to what it remembers.\n",
     .example = "  eilc serve jobs --listen 0.0.0.0:7341\n",
     .options =
         {

@@ -259,8 +259,9 @@ typedef void eilc_log(void *context, const char *line);
 
 /* Listens at "HOST:PORT" for the plants of each *.job in the folder, and keeps its store there.
  * Port 0 picks a free one. Of each job it keeps the first trial, the best and the latest `keep`,
- * up to 1,000,000. A store remembers the `keep` with which it last took a trial, at first 1000, and
- * 0 leaves it at that. A lower one deletes trials, and logs which. `log` may be NULL. */
+ * up to 1,000,000. A store remembers its `keep`, at first 1000, and 0 leaves it at that. A higher
+ * one counts once the job's plant connects. A lower one counts at its next trial, deletes trials,
+ * and logs which. `log` may be NULL. */
 EILC_CHECKED eilc_status eilc_server_create(const char *folder, const char *address, uint64_t keep,
                                             eilc_log *log, void *context, eilc_server **server,
                                             eilc_error *error);

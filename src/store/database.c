@@ -167,6 +167,17 @@ eilc_status database_finish_writing(database *d, eilc_status status, eilc_error 
     return status;
 }
 
+bool database_use_journal(database *d)
+{
+    return sqlite3_exec(d->sql, "PRAGMA journal_mode = DELETE", NULL, NULL, NULL) == SQLITE_OK;
+}
+
+/* If this fails the journal goes on serving, and the next connection returns to the log. */
+void database_use_log(database *d)
+{
+    sqlite3_exec(d->sql, "PRAGMA journal_mode = WAL", NULL, NULL, NULL);
+}
+
 eilc_status database_rebuild(database *d, eilc_error *error)
 {
     TRY(prepare_to_write(d, error));

@@ -50,6 +50,14 @@ eilc_status database_begin_writing(database *d, eilc_error *error);
  * then the whole store, even after a crash. */
 eilc_status database_finish_writing(database *d, eilc_status status, eilc_error *error);
 
+/* The write-ahead log needs room on the disk for every page that a transaction writes, and for its
+ * index. A rollback journal needs none for the file's free pages, but makes readers and the writer
+ * wait for each other. False if the store stays with the log, as it does while a reader has it
+ * open.
+ */
+bool database_use_journal(database *d);
+void database_use_log(database *d);
+
 /* Writes the store anew, without its free pages and able to give back later ones in small steps.
  * That takes room for two copies of what it holds. A failure or a kill leaves it as it was. */
 eilc_status database_rebuild(database *d, eilc_error *error);

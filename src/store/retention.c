@@ -75,64 +75,109 @@ static eilc_status infer_limit(const retention *r, uint64_t *keep, eilc_error *e
     return EILC_OK;
 }
 
+typedef struct {
+    uint64_t remembered; /* 0 for none */
+    uint64_t own;        /* that, or else the one that its trials show */
+} store_limit;
+
+static eilc_status find_limit(retention *r, store_limit *limit, eilc_error *error)
+{
+    TRY(recall(r, "keep", &limit->remembered, error));
+    limit->own = limit->remembered;
+    if (limit->own == 0) {
+        TRY(infer_limit(r, &limit->own, error));
+    }
+    r->keep = r->server != NULL && r->server->keep != 0 ? r->server->keep : limit->own;
+    return EILC_OK;
+}
+
+static eilc_status adopt_limit(const retention *r, store_limit limit, eilc_error *error)
+{
+    if (r->keep == limit.remembered) {
+        return EILC_OK;
+    }
+    TRY(remember(r, "keep", r->keep, error));
+    if (limit.remembered != 0) {
+        say(r, "the store's limit goes from the latest %" PRIu64 " trials to the latest %" PRIu64,
+            limit.remembered, r->keep);
+    } else if (r->number > 1) {
+        say(r,
+            "the store remembered no limit, and now keeps the latest %" PRIu64
+            " trials; --keep changes that",
+            r->keep);
+    }
+    return EILC_OK;
+}
+
+eilc_status retention_greet(retention *r, eilc_error *error)
+{
+    store_limit limit;
+    TRY(find_limit(r, &limit, error));
+    eilc_error failure;
+    if (r->keep > limit.own && adopt_limit(r, limit, &failure) != EILC_OK) {
+        say(r, "the store could not remember its raised limit: %s", failure.message);
+    }
+    say(r, "the limit in force is the latest %" PRIu64 " trials%s", r->keep,
+        r->keep < limit.own ? ", from the next trial on" : "");
+    return EILC_OK;
+}
+
 /* Trials from 2 to this one are beyond the limit once the new trial is stored. */
 static uint64_t last_beyond(const retention *r)
 {
     return r->number > r->keep ? r->number - r->keep : 0;
 }
 
-/* Runs a statement on those trials, but for the best. */
-static eilc_status on_beyond(const retention *r, const char *verb, uint64_t *answer,
-                             eilc_error *error)
+typedef struct {
+    char text[SQL_SIZE / 2];
+} clause;
+
+/* The trials that are beyond the limit already. The last one beyond it and the best so far go only
+ * with the new trial, which may yet fail. */
+static clause excess_of(const retention *r, uint64_t best_so_far)
 {
-    char sql[SQL_SIZE];
-    snprintf(sql, sizeof sql,
-             "%s FROM trials WHERE number BETWEEN 2 AND %" PRIu64 " AND number != ?1", verb,
-             last_beyond(r));
-    return ask(r, sql, r->best, answer, error);
+    clause c;
+    snprintf(c.text, sizeof c.text,
+             "number > 1 AND number < %" PRIu64 " AND number NOT IN (%" PRIu64 ", %" PRIu64 ")",
+             last_beyond(r), r->best, best_so_far);
+    return c;
 }
 
-static eilc_status announce(const retention *r, uint64_t count, eilc_error *error)
+static eilc_status ask_about(const retention *r, const char *figure, const clause *trials,
+                             uint64_t *answer, eilc_error *error)
+{
+    char sql[SQL_SIZE];
+    snprintf(sql, sizeof sql, "SELECT %s FROM trials WHERE %s", figure, trials->text);
+    return ask(r, sql, 0, answer, error);
+}
+
+eilc_status retention_settle(retention *r, bool *excess, eilc_error *error)
+{
+    store_limit limit;
+    TRY(find_limit(r, &limit, error));
+    TRY(adopt_limit(r, limit, error));
+    const clause trials = excess_of(r, r->best);
+    uint64_t count = 0;
+    TRY(ask_about(r, "count(*)", &trials, &count, error));
+    *excess = count > 0;
+    return EILC_OK;
+}
+
+static eilc_status announce(const retention *r, const clause *trials, uint64_t count,
+                            eilc_error *error)
 {
     uint64_t held = 0;
     uint64_t first = 0;
     uint64_t last = 0;
     TRY(ask(r, "SELECT count(*) FROM trials", 0, &held, error));
-    TRY(on_beyond(r, "SELECT min(number)", &first, error));
-    TRY(on_beyond(r, "SELECT max(number)", &last, error));
+    TRY(ask_about(r, "min(number)", trials, &first, error));
+    TRY(ask_about(r, "max(number)", trials, &last, error));
     say(r,
         "deleting %" PRIu64 " of its %" PRIu64 " trials, from trial %" PRIu64 " to trial %" PRIu64
-        ", to keep the latest %" PRIu64,
-        count, held, first, last, r->keep);
+        ", to keep the latest %" PRIu64 "%s",
+        count, held, first, last, r->keep,
+        first < r->best && r->best < last ? " and the best" : "");
     return EILC_OK;
-}
-
-eilc_status retention_settle(retention *r, bool *excess, eilc_error *error)
-{
-    uint64_t remembered = 0;
-    TRY(recall(r, "keep", &remembered, error));
-    uint64_t before = remembered;
-    if (remembered == 0) {
-        TRY(infer_limit(r, &before, error));
-    }
-    r->keep = r->server != NULL && r->server->keep != 0 ? r->server->keep : before;
-    if (remembered != 0 && r->keep != remembered) {
-        say(r, "the store's limit goes from the latest %" PRIu64 " trials to the latest %" PRIu64,
-            remembered, r->keep);
-    } else if (remembered == 0 && r->number > 1) {
-        say(r,
-            "the store remembered no limit, and now keeps the latest %" PRIu64
-            " trials; --keep changes that",
-            r->keep);
-    }
-    /* The log comes first, so that no kill can leave a deletion unlogged. */
-    uint64_t beyond = 0;
-    TRY(on_beyond(r, "SELECT count(*)", &beyond, error));
-    *excess = beyond > (r->keep < before ? 0 : PUSHED_OUT);
-    if (*excess) {
-        TRY(announce(r, beyond, error));
-    }
-    return r->keep == remembered ? EILC_OK : remember(r, "keep", r->keep, error);
 }
 
 /* Commits `start`, the step's size and ")". Halves the size for as long as the disk is too full. */
@@ -149,25 +194,37 @@ static eilc_status take_step(const retention *r, const char *start, unsigned *si
     }
 }
 
-eilc_status retention_delete_excess(const retention *r, uint64_t best_so_far, eilc_error *error)
+eilc_status retention_delete_excess(const retention *r, uint64_t best_so_far, bool *excess,
+                                    eilc_error *error)
 {
-    /* The last that is beyond the limit goes only with the new trial, which may yet fail. */
+    const clause trials = excess_of(r, best_so_far);
+    uint64_t left = 0;
+    TRY(ask_about(r, "count(*)", &trials, &left, error));
+    *excess = left > 0;
+    if (*excess) { /* the log comes first, so that no kill can leave a deletion unlogged */
+        TRY(announce(r, &trials, left, error));
+    }
     char start[SQL_SIZE];
     snprintf(start, sizeof start,
-             "DELETE FROM trials WHERE number IN (SELECT number FROM trials WHERE number > 1 AND "
-             "number < %" PRIu64 " AND number NOT IN (%" PRIu64 ", %" PRIu64 ") LIMIT ",
-             last_beyond(r), r->best, best_so_far);
-    unsigned size = STEP_TRIALS;
-    do {
-        TRY(take_step(r, start, &size, error));
-    } while (sqlite3_changes(r->db->sql) == (int)size);
+             "DELETE FROM trials WHERE number IN (SELECT number FROM trials WHERE %s LIMIT ",
+             trials.text);
+    for (unsigned size = STEP_TRIALS; left > 0; left -= left < size ? left : size) {
+        const eilc_status status = take_step(r, start, &size, error);
+        if (status != EILC_OK) {
+            say(r, "%" PRIu64 " of those could not be deleted yet", left);
+            return status;
+        }
+    }
     return EILC_OK;
 }
 
 eilc_status retention_push_out(const retention *r, eilc_error *error)
 {
-    uint64_t unused = 0;
-    return on_beyond(r, "DELETE", &unused, error);
+    char sql[SQL_SIZE];
+    snprintf(sql, sizeof sql,
+             "DELETE FROM trials WHERE number BETWEEN 2 AND %" PRIu64 " AND number != ?1",
+             last_beyond(r));
+    return database_run(r->db, sql, (parameters){.number = r->best}, NULL, error);
 }
 
 typedef struct {
@@ -186,10 +243,16 @@ static eilc_status measure(const retention *r, space *s, eilc_error *error)
     return EILC_OK;
 }
 
-/* A rebuild takes time for all that is kept, and the next trials will use a little spare room. */
+/* The next trials will use a little spare room. */
+static bool much_to_spare(const retention *r, space s)
+{
+    return s.spare > (PUSHED_OUT + 1) * r->bytes;
+}
+
+/* A rebuild takes time for all that is kept. */
 static bool worth_shrinking(const retention *r, space s)
 {
-    return s.spare > s.used / 10 && s.spare > (PUSHED_OUT + 1) * r->bytes;
+    return s.spare > s.used / 10 && much_to_spare(r, s);
 }
 
 static uint64_t room_to_rebuild(space s)
@@ -216,6 +279,18 @@ static eilc_status make_room(const retention *r, space *s, eilc_error *error)
         TRY(measure(r, s, error));
     }
     return EILC_OK;
+}
+
+bool retention_find_room(const retention *r)
+{
+    space s;
+    if (measure(r, &s, NULL) != EILC_OK || s.spare < r->bytes) {
+        return false;
+    }
+    if (much_to_spare(r, s)) {
+        (void)make_room(r, &s, NULL); /* the trial can also use the pages where they are */
+    }
+    return true;
 }
 
 static eilc_status shrink(const retention *r, space *s, eilc_error *error)

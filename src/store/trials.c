@@ -57,10 +57,23 @@ static eilc_status leave(trial_store *t, bool held, eilc_status status)
     return status;
 }
 
+static eilc_status claim(trial_store *t, eilc_error *error)
+{
+    TRY(store_file_claim(&t->file, error));
+    if (t->server == NULL) {
+        return EILC_OK;
+    }
+    int64_t next = 0;
+    TRY(store_file_connect(&t->file, error));
+    TRY(database_run(&t->file.db, "SELECT next FROM state", (parameters){0}, &next, error));
+    return retention_greet(
+        &(retention){.db = &t->file.db, .server = t->server, .number = (uint64_t)next}, error);
+}
+
 eilc_status trials_claim(trial_store *t, eilc_error *error)
 {
     const bool held = enter(t);
-    return leave(t, held, store_file_claim(&t->file, error));
+    return leave(t, held, claim(t, error));
 }
 
 static eilc_status reserve_result(trial_store *t, size_t size, eilc_error *error)
@@ -218,19 +231,32 @@ static eilc_status apply_limit(trial_store *t, retention *r, eilc_error *error)
     TRY(retention_settle(r, &excess, error));
     if (excess) {
         TRY(read_state(&(reading){.store = t}, error));
-        TRY(retention_delete_excess(r, best_of(t, t->result), error));
+        TRY(retention_delete_excess(r, best_of(t, t->result), &excess, error));
     }
     return retention_give_back(r, excess, error);
 }
 
+/* The new trial takes over the pages of the one that it pushes out, unless `into_free_pages`: a
+ * rollback journal would have to hold a copy of those. */
 static eilc_status write_trial(trial_store *t, const retention *r, const uint8_t *record,
-                               const uint8_t *state, eilc_error *error)
+                               const uint8_t *state, bool into_free_pages, eilc_error *error)
 {
     TRY(write_state(t, "UPDATE state SET next = ?1 + 1, digest = ?2, message = ?3 WHERE next = ?1",
                     r->number, state, error));
-    TRY(retention_push_out(r, error)); /* first, so that the new trial takes over those pages */
-    return database_run(r->db, "INSERT INTO trials VALUES (?1, strftime('%s', 'now'), ?2, ?3)",
-                        (parameters){r->number, record, r->bytes, NULL}, NULL, error);
+    if (!into_free_pages) {
+        TRY(retention_push_out(r, error));
+    }
+    TRY(database_run(r->db, "INSERT INTO trials VALUES (?1, strftime('%s', 'now'), ?2, ?3)",
+                     (parameters){r->number, record, r->bytes, NULL}, NULL, error));
+    return into_free_pages ? retention_push_out(r, error) : EILC_OK;
+}
+
+static eilc_status transact(trial_store *t, const retention *r, const uint8_t *record,
+                            const uint8_t *state, bool into_free_pages, eilc_error *error)
+{
+    TRY(database_begin_writing(r->db, error));
+    return database_finish_writing(r->db, write_trial(t, r, record, state, into_free_pages, error),
+                                   error);
 }
 
 static eilc_status commit(trial_store *t, uint64_t number, const uint8_t *record,
@@ -243,8 +269,14 @@ static eilc_status commit(trial_store *t, uint64_t number, const uint8_t *record
                    .bytes = message_bytes(t->shape, MESSAGE_RECORD)};
     TRY(store_file_connect(&t->file, error));
     TRY(apply_limit(t, &r, error));
-    TRY(database_begin_writing(r.db, error));
-    return database_finish_writing(r.db, write_trial(t, &r, record, state, error), error);
+    eilc_status status = transact(t, &r, record, state, false, error);
+    /* Deleted trials leave their room inside the file, where the write-ahead log cannot use it. */
+    if (status != EILC_OK && r.db->unwritable && retention_find_room(&r)) {
+        const bool journal = database_use_journal(r.db);
+        status = transact(t, &r, record, state, journal, error);
+        database_use_log(r.db);
+    }
+    return status;
 }
 
 eilc_status trials_commit(trial_store *t, uint64_t number, const uint8_t *record,

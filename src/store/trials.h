@@ -19,7 +19,7 @@ eilc_status trials_open(const char *folder, const char *setup, const job *j,
 void trials_close(trial_store *t);
 
 /* Makes this handle the one that learns, until it is closed, and starts a missing store at trial 1.
- * EILC_DISCONNECTED if another is, in any process. */
+ * EILC_DISCONNECTED if another is, in any process. A server's log is told the limit in force. */
 eilc_status trials_claim(trial_store *t, eilc_error *error);
 
 /* These three need no claim, and without one they work on a full disk and in a read-only folder.

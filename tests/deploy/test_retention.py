@@ -76,13 +76,13 @@ def test_a_lowered_limit_is_logged_and_gives_the_space_back_once(cloud, site):
     before = size(site)
     log = serve_trials(cloud, site, 6, "--keep", 3)
     assert "from the latest 1000 trials to the latest 3\n" in log
-    assert "deleting 27 of its 30 trials, from trial 2 to trial 28, to keep the latest 3\n" in log
+    assert "deleting 26 of its 30 trials, from trial 2 to trial 27, to keep the latest 3\n" in log
     assert log.count("deleting") == log.count("shrank") == 1
     assert size(site) < before / 4
     assert_whole(site, [1, 34, 35, 36])
 
     log = serve_trials(cloud, site, 1, "--keep", 2)
-    assert "deleting 2 of its 4 trials, from trial 34 to trial 35" in log
+    assert "deleting 1 of its 4 trials, from trial 34 to trial 34" in log
 
 
 def test_a_lowered_limit_cures_a_nearly_full_disk(cloud, disk, site):
@@ -97,6 +97,75 @@ def test_a_lowered_limit_cures_a_nearly_full_disk(cloud, disk, site):
         disk.leave(before)
         assert "shrank" in serve_trials(cloud, site, 1, env=env)
     assert size(site) < before / 3
+
+
+def room_for_a_journal(site):
+    """What the manual asks for, which is too little for the write-ahead log and its index."""
+    return execute(site, "SELECT length(message) FROM state")[0][0] + 50_000
+
+
+@pytest.mark.parametrize("keep", [5, 27], ids=["most are deleted", "too few to shrink"])
+def test_learning_goes_on_in_the_room_of_deleted_trials(cloud, disk, site, keep):
+    room = room_for_a_journal(site)
+    env = disk.holding(site.folder)
+    disk.leave(room)
+    serve_trials(cloud, site, 3, "--keep", keep, env=env)
+    site.simulate(2, env=env)
+    assert_whole(site, [1, *range(36 - keep, 36)])
+    assert execute(site, "PRAGMA journal_mode") == [("wal",)]
+
+
+def test_a_kill_on_a_nearly_full_disk_loses_no_trial(eilc, disk):
+    site = Site(eilc, LOCAL)
+    site.simulate(30)
+    execute(site, "PRAGMA auto_vacuum = NONE; VACUUM; UPDATE settings SET value = 5")
+    execute(site, "DELETE FROM trials WHERE number BETWEEN 2 AND 25")
+    room = room_for_a_journal(site)
+    env = disk.holding(site.folder)
+    disk.leave(room)
+    saved = shutil.copytree(site.folder, site.folder.with_name("saved"))
+    journals = 0
+    for change in itertools.count(1, 7):
+        shutil.rmtree(site.folder)
+        shutil.copytree(saved, site.folder)
+        ended = site.simulate(1, env={**env, **disk.killing_at(change)}, status=None)
+        if ended.returncode == 0:
+            break
+        assert ended.returncode == -signal.SIGKILL
+        journals += site.file("db-journal").exists()
+        listed = eilc("history", site.key, env=env).stdout.split()[1:]
+        last = int(listed[-1].split(",")[0])
+        assert last in (30, 31)
+        assert_whole(site, [1, *range(last - 4, last + 1)])
+    assert journals > 0
+
+
+def test_the_log_names_only_what_is_deleted_when_the_trial_is_refused(eilc, cloud):
+    site = Site(eilc, LOCAL)
+    site.simulate(30)
+    execute(site, "CREATE UNIQUE INDEX refuse_31 ON trials (min(number, 30))")
+    cloud.folder = site.folder
+    cloud.start("--keep", 5)
+    cloud.simulate(site.key, 1, status=1)
+    assert "deleting 24 of its 30 trials, from trial 2 to trial 25," in cloud.log()
+    assert site.stored() == [1, *range(26, 31)]
+
+
+def test_a_raised_limit_is_remembered_when_a_client_connects(eilc, cloud):
+    site = Site(eilc, LOCAL)
+    serve_trials(cloud, site, 6, "--keep", 3)
+
+    def connect(*options):
+        cloud.start(*options)
+        cloud.plant(site.key, input="")
+        cloud.stop()
+        return cloud.log()
+
+    assert "in force is the latest 3 trials\n" in connect()
+    assert "in force is the latest 100 trials\n" in connect("--keep", 100)
+    assert "in force is the latest 2 trials, from the next trial on\n" in connect("--keep", 2)
+    site.simulate(3)
+    assert site.stored() == [1, *range(4, 10)]
 
 
 def test_a_rebuild_that_fails_is_not_tried_at_every_trial(eilc, cloud, disk, tmp_path):
@@ -131,7 +200,7 @@ def test_a_kill_while_the_limit_is_lowered_loses_no_trial_that_it_keeps(cloud, d
         assert cloud.process.returncode == -signal.SIGKILL
         stored = site.stored()
         assert {1, 29, 30} <= set(stored)
-        assert 2 in stored or "deleting 27" in cloud.log()
+        assert 2 in stored or "deleting 26" in cloud.log()
         assert_whole(site, stored)
         seen.add((2 not in stored, size(site) < before / 4, 31 in stored))
         serve_trials(cloud, site, 1, "--keep", 3)
