@@ -1,6 +1,5 @@
 """What goes on around a deployment: backups, erased files, and readers of the log who stall."""
 
-import fcntl
 import os
 import re
 import shutil
@@ -92,7 +91,6 @@ class StalledLog:
     def __init__(self):
         reading, self.end = os.pipe()
         self.reader = open(reading, errors="replace")  # noqa: SIM115
-        fcntl.fcntl(self.end, fcntl.F_SETPIPE_SZ, 4096)
 
     def stall_after(self, pattern):
         while not (match := re.search(pattern, self.reader.readline())):
@@ -100,7 +98,7 @@ class StalledLog:
         filler = os.open(f"/proc/self/fd/{self.end}", os.O_WRONLY | os.O_NONBLOCK)
         with suppress(BlockingIOError):
             while True:
-                os.write(filler, b"\n")
+                os.write(filler, b"\n" * 4096)
         os.close(filler)
         return match
 
@@ -116,7 +114,7 @@ def test_a_server_whose_log_is_not_read_goes_on_and_stops(cloud, eilc):
         cloud.address = log.stall_after(r"listening on (\S+)")[1]
         cloud.simulate(key, 3)
         assert cloud.stored(key) == [1, 2, 3]
-        os.read(log.reader.fileno(), 1 << 16)
+        os.read(log.reader.fileno(), 1 << 20)
         cloud.stored(key)
         log.stall_after(r"\d+ lines dropped")
         server.terminate()
