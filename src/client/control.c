@@ -102,7 +102,7 @@ eilc_status eilc_plant_step(eilc_plant *plant, const double *y, double *u, eilc_
 
 void client_work_ahead(eilc_plant *plant)
 {
-    if (plant->trial.state != TRIAL_IDLE) {
+    if (plant->steps->kind->work_ahead != NULL && plant->trial.state != TRIAL_IDLE) {
         const double started = clock_seconds();
         plant->steps->kind->work_ahead(plant->steps);
         plant->summary.timings.in_steps += clock_seconds() - started;

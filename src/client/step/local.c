@@ -22,7 +22,6 @@ stepper *local_stepper(arena *a)
     static const step_kind kind = {.prepare = step_do_nothing,
                                    .begin = begin,
                                    .step = step,
-                                   .work_ahead = step_do_nothing,
                                    .halt = step_do_nothing,
                                    .close = step_do_nothing};
     return arena_copy(a, &(stepper){&kind}, 1, sizeof(stepper));

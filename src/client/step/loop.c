@@ -174,7 +174,6 @@ stepper *loop_stepper(arena *a, loop_evaluation *evaluate, const plan *p, cipher
     static const step_kind kind = {.prepare = step_do_nothing,
                                    .begin = loop_begin,
                                    .step = loop_step,
-                                   .work_ahead = step_do_nothing,
                                    .halt = step_do_nothing,
                                    .close = step_do_nothing};
     cloud_loop *loop = arena_alloc(a, 1, sizeof *loop);

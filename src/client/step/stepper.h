@@ -29,8 +29,8 @@ typedef struct {
     eilc_status (*step)(stepper *self, const live_trial *trial, step_result *result,
                         eilc_error *error);
 
-    /* Between the samples of a simulated machine: waits until the next one's work ahead is done. A
-     * failure shows in that sample. */
+    /* NULL if the kind does none. Between the samples of a simulated machine: waits until the next
+     * one's work ahead is done. A failure shows in that sample. */
     void (*work_ahead)(stepper *self);
 
     /* Ends all talk with the cloud for good, without waiting. */
@@ -44,7 +44,7 @@ struct stepper {
     const step_kind *kind;
 };
 
-/* For the entries that a kind has no use for. */
+/* For the other entries that a kind has no use for. */
 static inline void step_do_nothing(stepper *self)
 {
     (void)self;
