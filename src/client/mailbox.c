@@ -137,7 +137,7 @@ static void work(void *context)
 
 eilc_status mailbox_open(mailbox *m, eilc_error *error)
 {
-    return worker_start(&m->worker, "eilc-learning", work, m, error);
+    return worker_start(&m->worker, THREAD_BACKGROUND, "eilc-learning", work, m, error);
 }
 
 bool mailbox_is_open(const mailbox *m)

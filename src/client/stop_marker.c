@@ -30,10 +30,11 @@ static void stand_by(void *context)
     exit_allow();
 }
 
+/* A background thread would wait its turn on a busy processor, and miss the step's moment. */
 void stop_marker_prepare(stop_marker *m)
 {
     if (m->store != NULL) {
-        worker_start(&m->worker, "eilc-marker", stand_by, m, NULL);
+        worker_start(&m->worker, THREAD_ORDINARY, "eilc-marker", stand_by, m, NULL);
     }
 }
 

@@ -39,9 +39,15 @@ bool sync_is_stopped(const cloud_sync *s)
     return s->state == SYNC_STOPPING || s->state == SYNC_STOPPED;
 }
 
+/* A forked child has no claim on the job, so its parent may have moved on. */
+static bool is_current_here(const cloud_sync *s)
+{
+    return s->state == SYNC_CURRENT && s->epoch == fork_epoch();
+}
+
 bool sync_needs_refresh(const cloud_sync *s)
 {
-    return !sync_is_stopped(s) && (s->state != SYNC_CURRENT || s->trust.unsaved);
+    return !sync_is_stopped(s) && (!is_current_here(s) || s->trust.unsaved);
 }
 
 static void mark_stale(cloud_sync *s)
@@ -251,8 +257,7 @@ eilc_status sync_fetch(cloud_sync *s, eilc_error *error)
 eilc_status sync_refresh(cloud_sync *s, eilc_error *error)
 {
     TRY(check_key_here(s, error));
-    if (s->state != SYNC_CURRENT ||
-        s->epoch != fork_epoch()) { /* a child has no claim on the job */
+    if (!is_current_here(s)) {
         TRY(sync_fetch(s, error));
     }
     return check_key_here(s, error);

@@ -2,8 +2,8 @@
 
 #include "os/fork.h"
 
-eilc_status worker_start(worker *w, const char *name, void (*work)(void *), void *context,
-                         eilc_error *error)
+eilc_status worker_start(worker *w, thread_kind kind, const char *name, void (*work)(void *),
+                         void *context, eilc_error *error)
 {
     if (worker_runs(w)) {
         return EILC_OK;
@@ -13,7 +13,7 @@ eilc_status worker_start(worker *w, const char *name, void (*work)(void *), void
         return OUT_OF_MEMORY(error);
     }
     mutex_init(&w->lock);
-    if (thread_start(&w->thread, THREAD_BACKGROUND, name, work, context) != 0) {
+    if (thread_start(&w->thread, kind, name, work, context) != 0) {
         condition_destroy(&w->changed);
         mutex_destroy(&w->lock);
         return FAIL(error, EILC_SYSTEM,

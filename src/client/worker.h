@@ -15,8 +15,8 @@ typedef struct {
 } worker;
 
 /* Does nothing if the thread runs. In the child of a fork it starts a new one, with a new lock. */
-eilc_status worker_start(worker *w, const char *name, void (*work)(void *), void *context,
-                         eilc_error *error);
+eilc_status worker_start(worker *w, thread_kind kind, const char *name, void (*work)(void *),
+                         void *context, eilc_error *error);
 
 /* Whether it has a thread in this process. Only then may the lock be used. */
 bool worker_runs(const worker *w);

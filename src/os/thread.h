@@ -6,8 +6,9 @@
 #include <stdbool.h>
 
 typedef enum {
-    THREAD_PEER,      /* is scheduled like the thread that starts it */
-    THREAD_BACKGROUND /* has no real-time priority, and none of that thread's pinning */
+    THREAD_PEER,       /* is scheduled like the thread that starts it */
+    THREAD_ORDINARY,   /* has no real-time priority, and none of that thread's pinning */
+    THREAD_BACKGROUND, /* the same, and it pushes no other thread aside when it wakes */
 } thread_kind;
 
 /* Must stay where it is until it is joined. */

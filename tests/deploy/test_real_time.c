@@ -105,8 +105,8 @@ static void a_deadline_thread_can_do_it_all(void **state)
     in_each_mode(run_under_deadline);
 }
 
-/* Counts the threads of the background policy, which must have these processors. */
-static size_t count_background_threads(const cpu_set_t *processors)
+/* Counts the other threads, which must have these processors. */
+static size_t count_other_threads(const cpu_set_t *processors)
 {
     size_t count = 0;
     DIR *tasks = opendir("/proc/self/task");
@@ -114,8 +114,7 @@ static size_t count_background_threads(const cpu_set_t *processors)
     for (const struct dirent *entry = readdir(tasks); entry != NULL; entry = readdir(tasks)) {
         const pid_t task = (pid_t)strtol(entry->d_name, NULL, 10);
         cpu_set_t own;
-        if (task > 0 && sched_getscheduler(task) == SCHED_BATCH &&
-            sched_getaffinity(task, sizeof own, &own) == 0) {
+        if (task > 0 && task != getpid() && sched_getaffinity(task, sizeof own, &own) == 0) {
             assert_true(CPU_EQUAL(&own, processors));
             count++;
         }
@@ -135,7 +134,7 @@ static void leave_the_pinning(void)
     eilc_plant *plant = open_plant();
     assert_true(run_trial(plant));
     assert_int_equal(sched_setaffinity(0, sizeof all, &all), 0);
-    assert_true(count_background_threads(&all) > 0);
+    assert_true(count_other_threads(&all) > 0);
     eilc_plant_free(plant);
 }
 

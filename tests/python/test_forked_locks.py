@@ -179,15 +179,19 @@ assert not served()
 }
 
 
-@pytest.mark.parametrize("name", SCRIPTS)
-def test_locks_across_a_fork(build, tmp_path, name):
+@pytest.mark.parametrize(
+    ("name", "without_cloud"),
+    [(name, "stop") for name in SCRIPTS]
+    + [("a child begins with the trial that its parent has left it", "repeat")],
+)
+def test_locks_across_a_fork(build, tmp_path, name, without_cloud):
     problem = {
         "sample_time": 0.25,
         "plant": {"A": 0.5, "B": 1, "C": 1},
         "controller": {"J": 0.2, "D": -0.2},
         "reference": [0, 0.5, 1],
         "encryption": {"feedback": "local"},
-        "machine": {"deadline": 60},
+        "machine": {"deadline": 60, "without_cloud": without_cloud},
     }
     eilc.setup(problem, tmp_path)
     env = {**os.environ, "PYTHONPATH": os.path.dirname(eilc.__path__[0])}

@@ -98,7 +98,7 @@ static eilc_status equip(pads *p, const secret_key *key, channel *cloud, eilc_er
         return EILC_OK;
     }
     TRY(cloud->open_precompute(cloud, &s->maker.line, error));
-    return worker_start(&s->worker, "eilc-pads", keep_stock, s, error);
+    return worker_start(&s->worker, THREAD_BACKGROUND, "eilc-pads", keep_stock, s, error);
 }
 
 eilc_status pads_create(const shape *s, const secret_key *key, channel *cloud, pads **out,

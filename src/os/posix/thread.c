@@ -58,9 +58,10 @@ static int create_from_deadline(thread *t)
     return cause;
 }
 
-static void lower(pthread_t handle)
+static void lower(pthread_t handle, thread_kind kind)
 {
-    pthread_setschedparam(handle, SCHED_BATCH, &(struct sched_param){0});
+    pthread_setschedparam(handle, kind == THREAD_BACKGROUND ? SCHED_BATCH : SCHED_OTHER,
+                          &(struct sched_param){0});
 }
 
 int thread_start(thread *t, thread_kind kind, const char *name, void (*work)(void *), void *context)
@@ -75,8 +76,8 @@ int thread_start(thread *t, thread_kind kind, const char *name, void (*work)(voi
         cause = create_from_deadline(t);
     }
     pthread_sigmask(SIG_SETMASK, &before, NULL);
-    if (cause == 0 && kind == THREAD_BACKGROUND) {
-        lower(t->handle);
+    if (cause == 0 && kind != THREAD_PEER) {
+        lower(t->handle, kind);
         /* Refused if none of them is left to this process, and the thread then keeps its own. */
         pthread_setaffinity_np(t->handle, sizeof first_processors, &first_processors);
     }
@@ -90,7 +91,7 @@ void thread_join(thread *t)
 
 void thread_enter_background(void)
 {
-    lower(pthread_self());
+    lower(pthread_self(), THREAD_BACKGROUND);
 }
 
 void mutex_init(mutex *m)
