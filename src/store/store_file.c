@@ -4,6 +4,7 @@
 #include "os/file.h"
 #include "store/disk.h"
 
+#include <errno.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
@@ -14,9 +15,10 @@ enum { APPLICATION_ID = 0x65696c63 /* "eilc" */ };
 enum { LOCK_CLIENT, LOCK_CONNECTING };
 static const double HANDOVER_SECONDS = 1;
 
-/* With a write-ahead log, a backup and a commit never wait for each other. Ciphertexts need no
- * wiping, and are not worth caching. */
-static const char settings[] = "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;"
+/* With a write-ahead log, a backup and a commit never wait for each other. EXTRA matters only to a
+ * rollback journal, whose removal it syncs. Ciphertexts need no wiping, and are not worth caching.
+ */
+static const char settings[] = "PRAGMA journal_mode = WAL; PRAGMA synchronous = EXTRA;"
                                "PRAGMA secure_delete = OFF; PRAGMA cache_size = -256;";
 
 /* SQLite has no checksums. The digests keep a failing disk from looking like a lying cloud, which
@@ -242,17 +244,29 @@ static file_facts facts_of(const char *path)
     return facts;
 }
 
+/* Whether a rollback journal holds a commit that only a write can undo. SQLite gives a journal its
+ * first byte just before it touches the store, and leaves one without that lying about. */
+static bool has_unfinished_commit(const store_file *f)
+{
+    open_file journal;
+    uint8_t first = 0;
+    size_t got = 0;
+    const int cause = file_open(&journal, beside(f, "-journal").path, FILE_READ);
+    const bool read = cause == 0 && file_read_at(&journal, 0, &first, 1, &got) == 0;
+    file_close(&journal);
+    return read ? first != 0 : cause != ENOENT;
+}
+
 /* A shared index that cannot be made shows that no writer is connected, so the files can be read
  * without SQLite's locks. One that this user cannot lock out may come meanwhile, and then the read
- * is done again. Only a write can undo an unfinished commit in an older store's journal. */
+ * is done again. */
 static eilc_status read_without_writing(store_file *f, request r, eilc_error *error)
 {
     const side_file log = beside(f, "-wal");
     const double limit = clock_seconds() + DATABASE_BUSY_SECONDS;
     do {
         eilc_status status = read_shared(f, r, error);
-        if (status == EILC_OK || !f->db.unwritable ||
-            facts_of(beside(f, "-journal").path).size > 0) {
+        if (status == EILC_OK || !f->db.unwritable || has_unfinished_commit(f)) {
             return status;
         }
         const file_facts before = facts_of(f->path);

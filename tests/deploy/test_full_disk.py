@@ -128,3 +128,13 @@ def test_a_read_only_folder(eilc, cloud, tmp_path, ending):
         file.chmod(0o600)
     cloud.simulate(key, 1)
     assert cloud.stored(key) == [1, 2, 3, 4, 5]
+
+
+def test_a_journal_that_was_never_used_does_not_stop_reading(eilc, disk):
+    """A kill while SQLite prepares a rollback journal leaves it with a header of zeros."""
+    site = Site(eilc, LOCAL)
+    learn_four_trials(site, "clean")
+    site.file("db-journal").write_bytes(bytes(512))
+    env = disk.holding(site.folder)
+    disk.leave(0)
+    assert_reads_four_trials(lambda *options: eilc("history", site.key, *options, env=env))
