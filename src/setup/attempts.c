@@ -23,7 +23,11 @@ static eilc_status try_both_steps(const eilc_problem *problem, gain_packing pack
     }
     eilc_design *whole = NULL;
     (void)stages_run(problem, (design_forms){packing, false}, &whole, NULL);
-    const bool better = outcome_of(whole) > outcome_of(*design);
+    /* A refusal should quote the bound that the user must really allow for. */
+    const bool better =
+        outcome_of(whole) > outcome_of(*design) ||
+        (outcome_of(whole) == REFUSED && outcome_of(*design) == REFUSED &&
+         whole->certificate.deviation_bound < (*design)->certificate.deviation_bound / 2);
     eilc_design_free(better ? *design : whole);
     *design = better ? whole : *design;
     return status;

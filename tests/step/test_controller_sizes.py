@@ -84,3 +84,5 @@ def test_a_whole_step_takes_over_where_a_split_one_is_too_coarse(eilc):
     assert done["deviation"] <= done["deviation_bound"] < 0.002
     lax = eilc("check", problem, "--set", "encryption.tolerance=0.1").stdout
     assert "whole ciphertexts" not in " ".join(lax.split())
+    strict = eilc.json("check", problem, "--set", "encryption.tolerance=1e-4", status=1)
+    assert strict["deviation_bound"] == done["deviation_bound"]
