@@ -25,6 +25,7 @@ typedef struct {
     const table_column *times; /* the first that was found to hold times */
     bool counted;              /* times or sample numbers would have shown a missing row */
     bool literal;              /* only a bare heading makes a column times or sample numbers */
+    bool turned_unlabelled;    /* the channels lay in rows, which a colon cannot then name */
 } sorting;
 
 extent extent_of(arena *a, const char *owner, size_t count, const char *each)
@@ -182,7 +183,7 @@ static const char *naming_cure(const sorting *s)
             numbers = arena_printf(s->a, "%s%s%zu", numbers, count > 1 ? "," : "", c->number);
         }
     }
-    if (count != s->wanted.channels.count) {
+    if (count != s->wanted.channels.count || s->turned_unlabelled) {
         return "";
     }
     return arena_printf(s->a, "; if every column is a channel, put \":%s%s\" after the file's name",
@@ -532,7 +533,11 @@ static void sort_columns(arena *a, void *context)
  * a channel's name, as "scan position" or "x_t", so a literal reading follows. */
 channels_found channels_of(arena *a, table t, channels_wanted wanted)
 {
-    sorting hinted = {.a = a, .t = upright(a, t, wanted.channels.count), .wanted = wanted};
+    sorting hinted = {.a = a,
+                      .t = upright(a, t, wanted.channels.count),
+                      .wanted = wanted,
+                      .turned_unlabelled =
+                          t.row_labels == NULL && lies_in_rows(t, wanted.channels.count)};
     sorting literal = hinted;
     literal.literal = true;
     eilc_error error;

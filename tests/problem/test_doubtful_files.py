@@ -239,3 +239,10 @@ def test_python_warns(doubtful, tmp_path):
         with pytest.warns(UserWarning) as caught:
             call()
         assert has_both(" ".join(str(warning.message) for warning in caught))
+
+
+def test_channels_in_rows_are_not_told_to_name_columns(read):
+    """A colon would pick two of the samples, and take them for the channels."""
+    read.save("r.csv", "0,0.05,0.1,0.15,0.2,0.25\n0.2,0.3,0.7,1,1,0.5\n")
+    said = read.error(TWO_BY_TWO, "reference=r.csv")
+    assert "a header that names each one" in said and ":1,2" not in said
