@@ -1,6 +1,8 @@
 """The files of --out never hold up a machine that repeats. A FIFO is a disk that has stalled."""
 
 import os
+import time
+from pathlib import Path
 
 import pytest
 from deployment import LOCAL, REFERENCE, REPEAT, columns, wait_for
@@ -56,8 +58,24 @@ def test_a_stalled_disk_holds_up_no_sample(cloud, key, out, tmp_path, trials):
 
 
 def test_a_simulated_machine_loses_no_row(cloud, key, out):
-    cloud.simulate(key, 3 * QUEUE, "--out", out)
+    os.mkfifo(out / "trials.csv")
+    words = ["--cloud", cloud.address, "--simulate", cloud.problem, "--trials", 3 * QUEUE]
+    plant = cloud.eilc.start("plant", key, *words, "--out", out)
+
+    def activity():
+        """Its first thread's state, and the time that it has run."""
+        stat = Path(f"/proc/{plant.pid}/task/{plant.pid}/stat").read_text()
+        fields = stat.rsplit(")", 1)[1].split()
+        return fields[0], fields[11:13]
+
+    def stands_still():
+        before = activity()
+        time.sleep(0.2)
+        return before[0] == "S" and activity() == before
+
+    wait_for(stands_still)
     assert len(columns((out / "trials.csv").read_text())["trial"]) == 3 * QUEUE
+    assert "has stalled" not in plant.communicate()[1] and plant.returncode == 0
 
 
 def test_a_full_disk_fails_a_repeating_client_only_at_its_end(cloud, key, out):
