@@ -1,9 +1,9 @@
 #include "net/frame.h"
 
 #include "base/bytes.h"
-#include "base/helpers.h"
 #include "net/text.h"
 
+#include <stdio.h>
 #include <string.h>
 
 static unsigned version_of(const uint8_t *header)
@@ -87,8 +87,7 @@ eilc_status frame_send(tls_link *link, frame_kind kind, const uint8_t *bytes, si
 
 eilc_status frame_send_refusal(tls_link *link, eilc_status status, const char *message)
 {
-    uint8_t bytes[FRAME_REFUSAL_LIMIT] = {(uint8_t)status};
-    size_t length = smaller(strlen(message), sizeof bytes - 1);
-    memcpy(bytes + 1, message, length);
-    return frame_send(link, FRAME_REFUSAL, bytes, length + 1, NULL);
+    char bytes[FRAME_REFUSAL_LIMIT + 1] = {(char)status}; /* the final zero is not sent */
+    snprintf(bytes + 1, sizeof bytes - 1, "%s", message);
+    return frame_send(link, FRAME_REFUSAL, (const uint8_t *)bytes, 1 + strlen(bytes + 1), NULL);
 }

@@ -96,6 +96,9 @@ static void the_step_that_ends_a_key_waits_for_no_disk(void **state)
     assert_no_disk_was_awaited(plant, 2);
 }
 
+/* LeakSanitizer's, where there is one. The child leaves its client open on purpose. */
+void __lsan_disable(void) __attribute__((weak));
+
 /* The marker's thread is slow to wake, so the child ends before it unless something waits. */
 static void end_straight_after_that_step(void (*end)(int), bool in_time)
 {
@@ -103,7 +106,10 @@ static void end_straight_after_that_step(void (*end)(int), bool in_time)
     fflush(NULL);
     const pid_t child = fork();
     if (child == 0) {
-        static eilc_plant *plant;
+        if (__lsan_disable != NULL) {
+            __lsan_disable();
+        }
+        eilc_plant *plant = NULL;
         sluggish = true;
         others_are_quick = in_time;
         const bool opened = eilc_plant_open(key, NULL, &plant, &error) == EILC_OK;
