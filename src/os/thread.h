@@ -36,7 +36,6 @@ typedef struct {
 
 // clang-format off
 #define MUTEX_STATIC {PTHREAD_MUTEX_INITIALIZER}
-#define ONCE_STATIC {PTHREAD_ONCE_INIT}
 // clang-format on
 
 void mutex_init(mutex *m);
@@ -55,12 +54,5 @@ void condition_wake_all(condition *c);
 /* With `m` locked. `limit` is on clock_seconds(), and may be infinite. False once it has passed. It
  * may return early, so the caller tests what it waits for. */
 bool condition_wait(condition *c, mutex *m, double limit);
-
-typedef struct {
-    pthread_once_t handle;
-} once;
-
-/* The first caller runs `work`, and the others wait for it. */
-void once_run(once *o, void (*work)(void));
 
 #endif

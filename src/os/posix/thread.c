@@ -152,8 +152,3 @@ bool condition_wait(condition *c, mutex *m, double limit)
     pthread_cond_timedwait(&c->handle, &m->handle, &moment);
     return clock_seconds() < limit;
 }
-
-void once_run(once *o, void (*work)(void))
-{
-    pthread_once(&o->handle, work);
-}
