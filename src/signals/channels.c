@@ -2,11 +2,11 @@
 
 #include "base/capacity.h"
 #include "signals/csv.h"
+#include "signals/lettered.h"
 #include "signals/sampling.h"
 #include "signals/time_words.h"
 
 #include <ctype.h>
-#include <stdio.h>
 #include <string.h>
 
 /* pandas writes its index before a column of times. */
@@ -34,66 +34,17 @@ extent extent_of(arena *a, const char *owner, size_t count, const char *each)
                     arena_printf(a, "%s has %zu %s%s", owner, count, each, plural(count))};
 }
 
-static size_t column_lettered(table t, char letter, size_t number)
-{
-    char name[32];
-    snprintf(name, sizeof name, "%c%zu", letter, number);
-    size_t col = 0;
-    while (col < t.values.cols && !column_is(&t.columns[col], span_of(name), false)) {
-        col++;
-    }
-    return col;
-}
-
-/* How many of v1, v2, ... the header has, up to one more than `most`. */
-static size_t find_lettered(table t, char letter, size_t most, size_t *cols)
-{
-    size_t count = 0;
-    while (t.headed && letter != 0 && count <= most &&
-           (cols[count] = column_lettered(t, letter, count + 1)) < t.values.cols) {
-        count++;
-    }
-    return count;
-}
-
-/* V1 may be a voltage, so capitals count only in a header that has TIME too. */
-static char letter_in(table t, char letter)
-{
-    bool capitals = t.headed && column_is(&t.columns[0], span_of("TIME"), false) &&
-                    column_lettered(t, letter, 1) == t.values.cols;
-    return (char)(capitals ? toupper(letter) : letter);
-}
-
 const size_t *channels_lettered(arena *a, table t, channels_wanted wanted)
 {
-    size_t *cols = arena_alloc(a, wanted.channels.count + 1, sizeof *cols);
-    char letter = letter_in(t, wanted.letter);
-    size_t count = find_lettered(t, letter, wanted.channels.count, cols);
+    const lettered_columns found = lettered_find(a, t, wanted.letter, wanted.channels.count);
+    const size_t count = found.count;
     if (count != 0 && count != wanted.channels.count) {
         bool more = count > wanted.channels.count;
         arena_raise(a, EILC_INVALID, "%s has %s column %c%zu, but %s; give one for each %s",
-                    wanted.subject, more ? "a" : "no", letter, count + !more, wanted.channels.why,
-                    wanted.channels.each);
+                    wanted.subject, more ? "a" : "no", found.letter, count + !more,
+                    wanted.channels.why, wanted.channels.each);
     }
-    return count == 0 ? NULL : cols;
-}
-
-const char *channels_reordered(arena *a, table t, const size_t *cols, channels_wanted wanted)
-{
-    for (size_t j = 1; cols != NULL && j < wanted.channels.count; j++) {
-        if (cols[j] < cols[j - 1]) {
-            const table_column *early = &t.columns[cols[j]];
-            const table_column *late = &t.columns[cols[j - 1]];
-            return arena_printf(
-                a,
-                "the columns of %s are taken by their headings, and not in the file's order: "
-                "column %zu, '%s', is %s %zu, and column %zu, '%s', is %s %zu; if that is wrong, "
-                "correct the header, and if not, put the columns in order",
-                t.file, early->number, excerpt(a, early->headings[0]), wanted.channels.each, j + 1,
-                late->number, excerpt(a, late->headings[0]), wanted.channels.each, j);
-        }
-    }
-    return NULL;
+    return count == 0 ? NULL : found.cols;
 }
 
 static void pick_named(sorting *s)
@@ -109,12 +60,12 @@ static void pick_named(sorting *s)
     } else if (s->wanted.measured) {
         s->picked = channels_lettered(s->a, s->t, s->wanted);
     } else {
-        size_t *cols = arena_alloc(s->a, channels.count + 1, sizeof *cols);
-        size_t count = find_lettered(s->t, letter_in(s->t, s->wanted.letter), channels.count, cols);
-        s->picked = count == channels.count ? cols : NULL;
+        const lettered_columns found = lettered_find(s->a, s->t, s->wanted.letter, channels.count);
+        s->picked = found.count == channels.count ? found.cols : NULL;
     }
     if (s->t.chosen == NULL) {
-        s->found.warnings[DOUBT_ORDER] = channels_reordered(s->a, s->t, s->picked, s->wanted);
+        s->found.warnings[DOUBT_ORDER] =
+            lettered_order_warning(s->a, s->t, s->picked, channels.count, channels.each);
     }
 }
 

@@ -49,7 +49,4 @@ channels_found channels_of(arena *a, table t, channels_wanted wanted);
  * has more or fewer. */
 const size_t *channels_lettered(arena *a, table t, channels_wanted wanted);
 
-/* A warning if the header had these columns taken in another order than the file's; else NULL. */
-const char *channels_reordered(arena *a, table t, const size_t *cols, channels_wanted wanted);
-
 #endif

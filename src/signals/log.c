@@ -3,6 +3,7 @@
 #include "base/capacity.h"
 #include "signals/channels.h"
 #include "signals/csv_file.h"
+#include "signals/lettered.h"
 #include "signals/number.h"
 
 /* A recorder's buffer is often much longer than the move. */
@@ -46,7 +47,7 @@ static mat lettered(arena *a, table t, channels_wanted wanted, size_t first, tri
 {
     const size_t *cols = channels_lettered(a, t, wanted);
     size_t count = wanted.channels.count;
-    add_warning(a, log, channels_reordered(a, t, cols, wanted));
+    add_warning(a, log, lettered_order_warning(a, t, cols, count, wanted.channels.each));
     return cols == NULL
                ? (mat){0}
                : mat_block(a, table_take(a, t, cols, count), first, 0, log->output.rows, count);
