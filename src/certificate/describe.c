@@ -110,15 +110,18 @@ static void describe_safety(arena *a, findings *f, const draft *d, const eilc_ce
     findings_line(f, "Guard", "%s",
                   p->guard.on ? "on: if learning diverges, the best trial's feedforward comes back"
                               : "off: diverging learning is not stopped");
-    if (!p->shape.client_accumulates) {
-        findings_line(f, "Checks", "none at fixed scales: the cloud is trusted to compute rightly");
-        return;
-    }
     const char *steps =
         p->shape.feedback == FEEDBACK_LOCAL ? ""
         : isfinite(c->unseen_input)
             ? arena_printf(a, "; in a step, it can change u by %.2g", c->unseen_input)
             : "; the steps cannot be checked";
+    if (!p->shape.client_accumulates) {
+        findings_line(f, "Checks",
+                      "none of the updates at fixed scales, which the cloud is trusted to compute "
+                      "rightly%s",
+                      steps);
+        return;
+    }
     findings_line(f, "Checks",
                   "without being caught, a cheating cloud can change the first update by at most "
                   "%.2g, as a 2-norm%s%s. A larger change is caught, but for a chance of 2^-40",

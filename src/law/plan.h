@@ -1,4 +1,4 @@
-/* What the client needs of a design: scales, ranges, the basis and the reference. No gain. */
+/* What the client needs of a design: scales, ranges, the basis and the reference. */
 #ifndef EILC_LAW_PLAN_H
 #define EILC_LAW_PLAN_H
 

@@ -26,8 +26,9 @@ typedef struct {
     double unseen;      /* the most that a cloud can add to an entry of u_fb without being caught */
 } scaled_feedback;
 
-/* Each row gives the key's holder one more combination of the gain's. */
-enum { STEP_CHECK_ROWS = 2 };
+/* Two rows would let a change 42,000 times as large pass, and 32 rows one a sixteenth as large. A
+ * key file carries its own rows, so a key that was made with another number keeps that. */
+enum { STEP_CHECK_ROWS = 8 };
 
 /* Both need the draft's ranges. */
 scaled_feedback refresh_scales(arena *a, const draft *d);

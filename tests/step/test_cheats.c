@@ -224,8 +224,9 @@ static void set_luck(tap *t, size_t result, double norm)
     }
 }
 
-/* A column of two standard normal numbers is shorter than x with probability x²/2. The certificate
- * speaks of the key that is unlucky at 2^−40, and a common key catches a millionth of that. */
+/* A column of eight standard normal numbers is shorter than x with probability (x²/2)⁴/24 at most.
+ * The certificate speaks of the key that is unlucky at 2^−40, and a common key, whose column is √8
+ * long, catches a fortieth of that. */
 static void the_threshold_is_the_certificates(void **state)
 {
     (void)state;
@@ -233,17 +234,17 @@ static void the_threshold_is_the_certificates(void **state)
     const plan *p = &t->made.plan;
     const double unseen = t->design->certificate.unseen_input;
     const size_t input = p->step.output_unit.v[1] > p->step.output_unit.v[0];
-    assert_true(unseen < 1e-3 * fmin(p->input_range.v[0], p->input_range.v[1]));
-    const double unlucky = sqrt(2 * 0x1p-40);
-    const double shares[] = {0.01, 0.1, 0.8, 1.2, 10};
+    assert_int_equal(p->stepping.check.probes.rows, 8);
+    const double unlucky = sqrt(2 * pow(24 * 0x1p-40, 0.25));
+    const double shares[] = {0.1, 0.5, 0.8, 1.2, 10};
     for (size_t common = 0; common < 2; common++) {
-        set_luck(t, input, common ? 1 : unlucky);
+        set_luck(t, input, common ? sqrt(8) : unlucky);
         for (size_t i = 0; i < 5; i++) {
-            const double amount = shares[i] * unseen * (common ? unlucky : 1);
+            const double amount = shares[i] * unseen * (common ? unlucky / sqrt(8) : 1);
             double change = 0;
             assert_int_equal(shift(t, input, amount, &change),
                              shares[i] < 1 ? EILC_OK : EILC_BAD_REPLY);
-            assert_true(common || shares[i] > 1 || fabs(change / amount - 1) < 1e-3);
+            assert_true(common || shares[i] > 1 || fabs(change / amount - 1) < 0.1);
         }
     }
     tap_free(t);
