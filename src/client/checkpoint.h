@@ -12,7 +12,7 @@ typedef struct {
     uint64_t guard_trial, guard_best;
     double *feedforward; /* mT; NULL unless the plan repeats */
 
-    uint64_t suspect_failures; /* range failures that the cloud could have caused */
+    uint64_t counted_failures; /* range failures that the cloud could have caused */
 } checkpoint;
 
 /* The files in which a checkpoint, and the end of a key, outlast the process. */

@@ -17,7 +17,7 @@ static void prepare(learning *self)
 {
     cloud_sync *s = sync_of(self);
     const bool exposed =
-        s->plan->shape.feedback != FEEDBACK_LOCAL || trust_is_suspect(s->plan, false);
+        s->plan->shape.feedback != FEEDBACK_LOCAL || trust_counts_failures(s->plan, false);
     if (exposed && !sync_is_stopped(s)) {
         stop_marker_prepare(&s->marker);
     }

@@ -19,7 +19,7 @@ struct mailbox {
     bool trial_waits; /* until the thread is done with its signals */
     finished_trial trial;
     double *output, *clipped;
-    uint64_t suspect_failures;
+    uint64_t counted_failures;
     double retry_at;
 
     /* News for the caller. */
@@ -50,15 +50,15 @@ static bool is_free(const mailbox *m)
 
 static bool has_chores(const mailbox *m)
 {
-    return sync_needs_refresh(m->idle) || (m->suspect_failures > 0 && !sync_is_stopped(m->idle));
+    return sync_needs_refresh(m->idle) || (m->counted_failures > 0 && !sync_is_stopped(m->idle));
 }
 
 static cloud_sync *take_out(mailbox *m)
 {
     cloud_sync *s = m->idle;
     m->idle = NULL;
-    trust_add_suspects(&s->trust, m->suspect_failures);
-    m->suspect_failures = 0;
+    trust_add_failures(&s->trust, m->counted_failures);
+    m->counted_failures = 0;
     return s;
 }
 
@@ -227,7 +227,7 @@ void mailbox_post_overrun(mailbox *m, confirmed_copy *copy)
         sync_note_overrun(m->idle);
         copy_confirmed(m, copy);
     }
-    m->suspect_failures += trust_is_suspect(m->plan, false);
+    m->counted_failures += trust_counts_failures(m->plan, false);
     worker_wake(&m->worker);
     worker_unlock(&m->worker);
 }

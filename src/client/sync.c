@@ -108,7 +108,7 @@ eilc_status sync_settle(cloud_sync *s, eilc_status status, eilc_error *error)
 static eilc_status check_key_here(cloud_sync *s, eilc_error *error)
 {
     const eilc_status status =
-        sync_is_stopped(s) ? EILC_BAD_REPLY : trust_check_suspects(&s->trust, error);
+        sync_is_stopped(s) ? EILC_BAD_REPLY : trust_check_failures(&s->trust, error);
     return sync_settle(s, status, error);
 }
 
@@ -130,11 +130,12 @@ void sync_note_overrun(cloud_sync *s)
     }
 }
 
-static eilc_status count_if_suspect(cloud_sync *s, eilc_status status, bool after_late_reply,
-                                    eilc_error *error)
+static eilc_status count_failure(cloud_sync *s, eilc_status status, bool after_late_reply,
+                                 eilc_error *error)
 {
-    const bool suspect = status == EILC_OUT_OF_RANGE && trust_is_suspect(s->plan, after_late_reply);
-    return suspect ? trust_count_suspect(&s->trust, error) : status;
+    const bool counts =
+        status == EILC_OUT_OF_RANGE && trust_counts_failures(s->plan, after_late_reply);
+    return counts ? trust_count_failure(&s->trust, error) : status;
 }
 
 eilc_status sync_note_failure(cloud_sync *s, trial_failure failure, eilc_error *error)
@@ -144,7 +145,7 @@ eilc_status sync_note_failure(cloud_sync *s, trial_failure failure, eilc_error *
     } else if (failure.status == EILC_OUT_OF_RANGE) {
         sync_note_overrun(s);
     }
-    const eilc_status status = count_if_suspect(s, failure.status, failure.after_late_reply, error);
+    const eilc_status status = count_failure(s, failure.status, failure.after_late_reply, error);
     if (stop_key_if_bad_reply(s, status, error)) {
         stop_marker_write_soon(&s->marker, &s->stop_reason, fmin(MARKER_SECONDS, s->plan->deadline),
                                error);
@@ -234,7 +235,7 @@ static eilc_status adopt(cloud_sync *s, const uint8_t *body, uint64_t trial, eil
         s->state = SYNC_CURRENT;
         s->epoch = fork_epoch();
     }
-    return count_if_suspect(s, status, false, error);
+    return count_failure(s, status, false, error);
 }
 
 static eilc_status fetch(cloud_sync *s, eilc_error *error)
@@ -252,7 +253,7 @@ eilc_status sync_fetch(cloud_sync *s, eilc_error *error)
     return sync_settle(s, fetch(s, error), error);
 }
 
-/* Any save may bring in another process's count of suspect failures, so that is checked last too.
+/* Any save may bring in another process's count of range failures, so that is checked last too.
  */
 eilc_status sync_refresh(cloud_sync *s, eilc_error *error)
 {

@@ -5,7 +5,7 @@
  *     CURRENT → STALE             a message goes out, or a step loses the line
  *     STALE → IN_DOUBT            a trial was sent, and no answer was adopted
  *     IN_DOUBT → STALE            a sound answer came, but is out of range or is for a rollback
- *     any → STOPPING              an invalid reply, too many suspect failures, or a marker is found
+ *     any → STOPPING              an invalid reply, too many range failures, or a marker is found
  *     STOPPING → STOPPED          sync_settle() */
 #ifndef EILC_CLIENT_SYNC_H
 #define EILC_CLIENT_SYNC_H

@@ -5,7 +5,7 @@
 
 /* Each signal that a reply pushes out of range can tell the cloud about one coefficient of the key,
  * of which it needs thousands. An honest machine seldom leaves its ranges this often. */
-enum { SUSPECT_LIMIT = 32 };
+enum { FAILURE_LIMIT = 32 };
 
 static bool has_checkpoint(const plan *p)
 {
@@ -81,34 +81,34 @@ void trust_confirm(trust *t, const iterate *now, uint64_t number)
 }
 
 /* By choosing which replies come late, a cloud can steer a signal to the edge of its range. */
-bool trust_is_suspect(const plan *p, bool after_late_reply)
+bool trust_counts_failures(const plan *p, bool after_late_reply)
 {
     return has_checkpoint(p) && (!plan_checks_replies(p) || after_late_reply);
 }
 
-void trust_add_suspects(trust *t, uint64_t failures)
+void trust_add_failures(trust *t, uint64_t failures)
 {
-    t->checkpoint.suspect_failures += failures;
+    t->checkpoint.counted_failures += failures;
     t->unsaved |= failures > 0;
 }
 
-eilc_status trust_check_suspects(const trust *t, eilc_error *error)
+eilc_status trust_check_failures(const trust *t, eilc_error *error)
 {
-    if (t->checkpoint.suspect_failures < SUSPECT_LIMIT) {
+    if (t->checkpoint.counted_failures < FAILURE_LIMIT) {
         return EILC_OK;
     }
     return FAIL(error, EILC_BAD_REPLY,
                 "a signal has now left its range %d times, under replies that were late or cannot "
                 "be checked",
-                SUSPECT_LIMIT);
+                FAILURE_LIMIT);
 }
 
-eilc_status trust_count_suspect(trust *t, eilc_error *error)
+eilc_status trust_count_failure(trust *t, eilc_error *error)
 {
-    trust_add_suspects(t, 1);
-    TRY(trust_check_suspects(t, error));
+    trust_add_failures(t, 1);
+    TRY(trust_check_failures(t, error));
     return FAIL(error, EILC_OUT_OF_RANGE,
                 "%s. Replies that were late or cannot be checked may have caused this, so the key "
                 "stops at %d such failures, and has had %" PRIu64,
-                error != NULL ? error->message : "", SUSPECT_LIMIT, t->checkpoint.suspect_failures);
+                error != NULL ? error->message : "", FAILURE_LIMIT, t->checkpoint.counted_failures);
 }

@@ -34,15 +34,15 @@ void trust_note_feedforward(trust *t, const iterate *now);
 
 /* Whether the cloud could have caused a range failure, unseen by the checks. `after_late_reply`
  * says that an input was held in that trial. */
-bool trust_is_suspect(const plan *p, bool after_late_reply);
+bool trust_counts_failures(const plan *p, bool after_late_reply);
 
-void trust_add_suspects(trust *t, uint64_t failures);
+void trust_add_failures(trust *t, uint64_t failures);
 
 /* Adds one, and gives EILC_OUT_OF_RANGE with the count after the message in `error`; or, for the
  * last one allowed, EILC_BAD_REPLY. */
-eilc_status trust_count_suspect(trust *t, eilc_error *error);
+eilc_status trust_count_failure(trust *t, eilc_error *error);
 
 /* EILC_BAD_REPLY if there have been too many. */
-eilc_status trust_check_suspects(const trust *t, eilc_error *error);
+eilc_status trust_check_failures(const trust *t, eilc_error *error);
 
 #endif

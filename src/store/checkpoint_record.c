@@ -14,7 +14,7 @@ enum {
     AT_SERIAL = 8,
     AT_GUARD_TRIAL = 16,
     AT_GUARD_BEST = 24,
-    AT_SUSPECT_FAILURES = 32,
+    AT_COUNTED_FAILURES = 32,
     AT_TAG = 40,
     AT_FEEDFORWARD = 32 * WORD
 };
@@ -42,7 +42,7 @@ eilc_status checkpoint_record_seal(box_key *key, const checkpoint *m, size_t val
     store_u64(contents + AT_SERIAL, m->serial);
     store_u64(contents + AT_GUARD_TRIAL, m->guard_trial);
     store_u64(contents + AT_GUARD_BEST, m->guard_best);
-    store_u64(contents + AT_SUSPECT_FAILURES, m->suspect_failures);
+    store_u64(contents + AT_COUNTED_FAILURES, m->counted_failures);
     memcpy(contents + AT_TAG, m->tag, sizeof m->tag);
     for (size_t i = 0; i < values; i++) {
         store_f64(contents + AT_FEEDFORWARD + i * WORD, m->feedforward[i]);
@@ -68,7 +68,7 @@ checkpoint_condition checkpoint_record_open(box_key *key, uint8_t *record, size_
                       .serial = load_u64(contents + AT_SERIAL),
                       .guard_trial = load_u64(contents + AT_GUARD_TRIAL),
                       .guard_best = load_u64(contents + AT_GUARD_BEST),
-                      .suspect_failures = load_u64(contents + AT_SUSPECT_FAILURES)};
+                      .counted_failures = load_u64(contents + AT_COUNTED_FAILURES)};
     memcpy(m->tag, contents + AT_TAG, sizeof m->tag);
     return CHECKPOINT_SOUND;
 }

@@ -86,7 +86,7 @@ static bool later(const checkpoint *x, const checkpoint *y)
 
 static bool knows_more(const checkpoint *x, const checkpoint *y)
 {
-    return later(x, y) || x->suspect_failures > y->suspect_failures;
+    return later(x, y) || x->counted_failures > y->counted_failures;
 }
 
 /* Takes what the file knows into `m`. A damaged copy reads as one that knows nothing. */
@@ -105,15 +105,15 @@ static eilc_status read_copies(client_files *f, open_file *file, box_key *key, c
                 : checkpoint_record_open(key, f->bytes, f->values, &copies[i]);
         sound |= condition == CHECKPOINT_SOUND;
         newer |= condition == CHECKPOINT_NEWER;
-        const uint64_t suspect_failures = copies[i].suspect_failures > m->suspect_failures
-                                              ? copies[i].suspect_failures
-                                              : m->suspect_failures;
+        const uint64_t counted_failures = copies[i].counted_failures > m->counted_failures
+                                              ? copies[i].counted_failures
+                                              : m->counted_failures;
         if (later(&copies[i], m)) {
             copies[i].feedforward = m->feedforward;
             *m = copies[i];
             checkpoint_record_feedforward(f->bytes, f->values, m->feedforward);
         }
-        m->suspect_failures = suspect_failures;
+        m->counted_failures = counted_failures;
         OPENSSL_cleanse(f->bytes, size);
     }
     if (!sound && newer) {

@@ -52,7 +52,7 @@ static void write_file(script *s, checkpoint *written, size_t values)
         m->trial = 1 + script_take(s, 1);
         m->serial = script_take(s, 1);
         m->guard_trial = script_take(s, 1);
-        m->suspect_failures = script_take(s, 1);
+        m->counted_failures = script_take(s, 1);
         m->tag[0] = (uint8_t)i;
         for (size_t j = 0; j < values; j++) {
             m->feedforward[j] = (double)(j + i);
@@ -89,7 +89,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         REQUIRE(same_state(&found, &written[0], values) || same_state(&found, &written[1], values));
         REQUIRE(files->merge(files, key, &again, NULL) == EILC_OK);
         REQUIRE(same_state(&found, &again, values) &&
-                found.suspect_failures == again.suspect_failures);
+                found.counted_failures == again.counted_failures);
     } else {
         REQUIRE(status == EILC_INVALID && found.trial == 0);
         REQUIRE(strstr(error.message, path) == error.message);
