@@ -179,9 +179,9 @@ EILC_CHECKED eilc_status eilc_plant_open(const char *key_path, const char *cloud
 EILC_CHECKED eilc_status eilc_plant_begin(eilc_plant *plant, uint64_t *number, eilc_error *error);
 
 /* One sample: p outputs in, m inputs out. On any failure `u` is the safe input and the trial is
- * abandoned, so `u` is always the value to apply. After EILC_BAD_REPLY a thread writes the marker:
- * the step gives it a millisecond at most, and the next begin, summary, free or exit() waits for
- * the disk. */
+ * abandoned, so `u` is always the value to apply. After EILC_BAD_REPLY, or a range failure that
+ * counts towards it, a thread writes a marker: the step gives it a millisecond at most, and the
+ * next begin, summary, free or exit() waits for the disk. */
 EILC_CHECKED eilc_status eilc_plant_step(eilc_plant *plant, const double *y, double *u,
                                          eilc_error *error);
 

@@ -18,7 +18,8 @@ typedef struct {
     mailbox *mailbox;
     cloud_sync *held; /* before the first trial, and while it is lent; else NULL */
     confirmed_copy copy;
-    bool awaited; /* a begin has waited for the work under way */
+    stop_marker marker; /* for counted failures, since the thread may be waiting for the cloud */
+    bool awaited;       /* a begin has waited for the work under way */
 } background;
 
 /* The process was forked while the thread might have had the cloud_sync, so this child has none. */
@@ -34,7 +35,9 @@ static bool thread_learns(const background *b)
 
 static void prepare(learning *self)
 {
-    mailbox_open(((background *)self)->mailbox, NULL);
+    background *b = (background *)self;
+    mailbox_open(b->mailbox, NULL);
+    stop_marker_prepare(&b->marker);
 }
 
 static void summarise(learning *self)
@@ -91,7 +94,10 @@ static eilc_status note_failure(learning *self, trial_failure failure, eilc_erro
     (void)error;
     background *b = (background *)self;
     if (failure.status == EILC_OUT_OF_RANGE && thread_learns(b)) {
-        mailbox_post_overrun(b->mailbox, &b->copy);
+        const uint64_t count = mailbox_post_overrun(b->mailbox, &b->copy);
+        if (count <= TRUST_FAILURE_LIMIT) {
+            stop_marker_count_soon(&b->marker, count);
+        }
     }
     return failure.status;
 }
@@ -133,6 +139,7 @@ static eilc_status lend(learning *self, cloud_sync **sync, eilc_error *error)
 static void close_learning(learning *self)
 {
     background *b = (background *)self;
+    stop_marker_close(&b->marker);
     if (thread_learns(b)) {
         b->held = mailbox_withdraw(b->mailbox, clock_seconds() + FAREWELL_SECONDS);
     }
@@ -152,6 +159,8 @@ learning *background_create(arena *a, cloud_sync *sync, client_summary *summary)
                       .deadline = p->deadline,
                       .mailbox = mailbox_create(a, p),
                       .held = sync,
+                      .marker = stop_marker_create(
+                          trust_lacks_checks(p) ? sync->marker.store : NULL, p->deadline),
                       .copy.feedforward = mat_zeros(a, p->shape.samples, p->shape.inputs).v};
     return &b->learning;
 }

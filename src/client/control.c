@@ -14,8 +14,7 @@ static eilc_status note_failure(eilc_plant *plant, eilc_status status, bool by_s
                                 eilc_error *error)
 {
     const trial_failure failure = {.status = status,
-                                   .line_lost = by_stepper && status != EILC_OUT_OF_RANGE,
-                                   .after_late_reply = plant->totals.had_late_reply};
+                                   .line_lost = by_stepper && status != EILC_OUT_OF_RANGE};
     return plant->learning->kind->note_failure(plant->learning, failure, error);
 }
 
@@ -57,7 +56,9 @@ eilc_status eilc_plant_begin(eilc_plant *plant, uint64_t *number, eilc_error *er
 static const double *hold_input(eilc_plant *plant)
 {
     const live_trial *t = &plant->trial;
-    plant->totals.had_late_reply = true;
+    cloud_sync *sync = NULL; /* no thread has it, since only local steps go on without the cloud */
+    plant->learning->kind->lend(plant->learning, &sync, NULL);
+    trust_note_late_reply(&sync->trust);
     plant->late_samples++;
     summary_warn(&plant->summary,
                  "trial %" PRIu64 ", sample %zu: the cloud was late, so the last input was held; "

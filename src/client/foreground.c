@@ -16,8 +16,7 @@ static cloud_sync *sync_of(learning *self)
 static void prepare(learning *self)
 {
     cloud_sync *s = sync_of(self);
-    const bool exposed =
-        s->plan->shape.feedback != FEEDBACK_LOCAL || trust_counts_failures(s->plan, false);
+    const bool exposed = s->plan->shape.feedback != FEEDBACK_LOCAL || trust_lacks_checks(s->plan);
     if (exposed && !sync_is_stopped(s)) {
         stop_marker_prepare(&s->marker);
     }

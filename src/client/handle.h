@@ -8,8 +8,7 @@
 
 /* What the steps of one trial add up to. */
 typedef struct {
-    double use; /* as in step_result */
-    bool had_late_reply;
+    double use;            /* as in step_result */
     double cloud_learning; /* seconds */
 } step_totals;
 

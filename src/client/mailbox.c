@@ -19,7 +19,8 @@ struct mailbox {
     bool trial_waits; /* until the thread is done with its signals */
     finished_trial trial;
     double *output, *clipped;
-    uint64_t counted_failures;
+    uint64_t counted_failures; /* that the cloud_sync has yet to get */
+    uint64_t known_failures;   /* that it had when it was last here */
     double retry_at;
 
     /* News for the caller. */
@@ -59,6 +60,7 @@ static cloud_sync *take_out(mailbox *m)
     m->idle = NULL;
     trust_add_failures(&s->trust, m->counted_failures);
     m->counted_failures = 0;
+    m->known_failures = s->trust.checkpoint.counted_failures;
     return s;
 }
 
@@ -68,6 +70,7 @@ static void put_back(mailbox *m, cloud_sync *s)
         m->repeated--;
     }
     m->unconfirmed &= s->state == SYNC_IN_DOUBT;
+    m->known_failures = s->trust.checkpoint.counted_failures;
     m->idle = s;
     worker_wake(&m->worker);
 }
@@ -220,16 +223,18 @@ bool mailbox_post_trial(mailbox *m, finished_trial trial, const confirmed_copy *
     return posted;
 }
 
-void mailbox_post_overrun(mailbox *m, confirmed_copy *copy)
+uint64_t mailbox_post_overrun(mailbox *m, confirmed_copy *copy)
 {
     worker_lock(&m->worker);
     if (holds_state_of(m, copy)) {
         sync_note_overrun(m->idle);
         copy_confirmed(m, copy);
     }
-    m->counted_failures += trust_counts_failures(m->plan, false);
+    m->counted_failures += trust_lacks_checks(m->plan);
+    const uint64_t count = m->known_failures + m->counted_failures;
     worker_wake(&m->worker);
     worker_unlock(&m->worker);
+    return count;
 }
 
 void mailbox_summarise(mailbox *m, client_summary *summary)

@@ -46,8 +46,9 @@ void mailbox_copy_confirmed(mailbox *m, confirmed_copy *copy);
  * otherwise it counts as repeated, and the result is false. */
 bool mailbox_post_trial(mailbox *m, finished_trial trial, const confirmed_copy *copy);
 
-/* A trial that ran with `copy` left its ranges, for which the guard may change the copy. */
-void mailbox_post_overrun(mailbox *m, confirmed_copy *copy);
+/* A trial that ran with `copy` left its ranges, for which the guard may change the copy. Gives the
+ * counted failures so far. */
+uint64_t mailbox_post_overrun(mailbox *m, confirmed_copy *copy);
 
 void mailbox_summarise(mailbox *m, client_summary *summary);
 

@@ -7,7 +7,8 @@
 #include <openssl/crypto.h>
 #include <stdlib.h>
 
-static stepper *choose_steps(arena *a, const plan *p, cipher *c, channel *cloud)
+static stepper *choose_steps(arena *a, const plan *p, cipher *c, channel *cloud,
+                             checkpoint_store *store)
 {
     if (p->shape.feedback == FEEDBACK_LOCAL) {
         return local_stepper(a);
@@ -15,7 +16,8 @@ static stepper *choose_steps(arena *a, const plan *p, cipher *c, channel *cloud)
     if (p->shape.feedback == FEEDBACK_INTEGER) {
         return integer_stepper(a, p, c, cloud);
     }
-    return (p->shape.split_step ? split_stepper : whole_stepper)(a, p, c, cloud);
+    return p->shape.split_step ? split_stepper(a, p, c, cloud, store)
+                               : whole_stepper(a, p, c, cloud);
 }
 
 static void assemble(arena *a, void *context)
@@ -25,7 +27,7 @@ static void assemble(arena *a, void *context)
     const client_parts *parts = &plant->parts;
     plant->trial = trial_create(a, p);
     plant->summary.coefficients = mat_zeros(a, p->coefficients.rows, 1).v;
-    plant->steps = choose_steps(a, p, &plant->cipher, parts->cloud);
+    plant->steps = choose_steps(a, p, &plant->cipher, parts->cloud, parts->store);
     cloud_sync *sync = sync_create(a, p, &plant->cipher, parts->cloud, parts->store, plant->steps);
     plant->learning =
         (plant->task.repeats ? background_create : foreground_create)(a, sync, &plant->summary);

@@ -9,10 +9,6 @@
 #include <math.h>
 #include <string.h>
 
-/* The most that a failed step gives the marker's thread, if the deadline is not shorter. That is
- * several times what a sound disk needs, and one success ends a cheating cloud's tries. */
-static const double MARKER_SECONDS = 1e-3;
-
 cloud_sync *sync_create(arena *a, const plan *p, cipher *c, channel *cloud, checkpoint_store *store,
                         stepper *steps)
 {
@@ -24,14 +20,14 @@ cloud_sync *sync_create(arena *a, const plan *p, cipher *c, channel *cloud, chec
                       .learner = learner_create(a, p, c),
                       .trust = trust_create(a, p, c->box, store),
                       .request = arena_alloc(a, message_request_limit(&p->shape), 1),
-                      .marker.store = store};
+                      .marker = stop_marker_create(store, p->deadline)};
     return s;
 }
 
 void sync_close(cloud_sync *s)
 {
-    sync_settle(s, EILC_OK, NULL);
     stop_marker_close(&s->marker);
+    sync_settle(s, EILC_OK, NULL);
 }
 
 bool sync_is_stopped(const cloud_sync *s)
@@ -77,10 +73,7 @@ static bool stop_key_if_bad_reply(cloud_sync *s, eilc_status status, const eilc_
     if (status != EILC_BAD_REPLY || sync_is_stopped(s)) {
         return false;
     }
-    error_write(&s->stop_reason,
-                "the cloud's reply is invalid%s%s. A cloud that alters replies could learn the "
-                "key, so this key has stopped for good; set up again, with a new key",
-                error != NULL ? ": " : "", error != NULL ? error->message : "");
+    stop_marker_explain(&s->stop_reason, error);
     stop_key(s);
     return true;
 }
@@ -130,14 +123,6 @@ void sync_note_overrun(cloud_sync *s)
     }
 }
 
-static eilc_status count_failure(cloud_sync *s, eilc_status status, bool after_late_reply,
-                                 eilc_error *error)
-{
-    const bool counts =
-        status == EILC_OUT_OF_RANGE && trust_counts_failures(s->plan, after_late_reply);
-    return counts ? trust_count_failure(&s->trust, error) : status;
-}
-
 eilc_status sync_note_failure(cloud_sync *s, trial_failure failure, eilc_error *error)
 {
     if (failure.line_lost) {
@@ -145,11 +130,14 @@ eilc_status sync_note_failure(cloud_sync *s, trial_failure failure, eilc_error *
     } else if (failure.status == EILC_OUT_OF_RANGE) {
         sync_note_overrun(s);
     }
-    const eilc_status status = count_failure(s, failure.status, failure.after_late_reply, error);
+    const bool counts = failure.status == EILC_OUT_OF_RANGE && trust_counts_failures(&s->trust);
+    const eilc_status status = counts ? trust_count_failure(&s->trust, error) : failure.status;
     if (stop_key_if_bad_reply(s, status, error)) {
-        stop_marker_write_soon(&s->marker, &s->stop_reason, fmin(MARKER_SECONDS, s->plan->deadline),
-                               error);
+        stop_marker_write_soon(&s->marker, &s->stop_reason, error);
         return EILC_BAD_REPLY;
+    }
+    if (counts && !sync_is_stopped(s)) {
+        stop_marker_count_soon(&s->marker, s->trust.checkpoint.counted_failures);
     }
     return sync_is_stopped(s) ? report_stop(s, error) : status;
 }
@@ -235,7 +223,7 @@ static eilc_status adopt(cloud_sync *s, const uint8_t *body, uint64_t trial, eil
         s->state = SYNC_CURRENT;
         s->epoch = fork_epoch();
     }
-    return count_failure(s, status, false, error);
+    return status == EILC_OUT_OF_RANGE ? trust_count_state(&s->trust, body, error) : status;
 }
 
 static eilc_status fetch(cloud_sync *s, eilc_error *error)

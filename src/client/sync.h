@@ -61,11 +61,10 @@ void sync_note_overrun(cloud_sync *s);
 typedef struct {
     eilc_status status;
     bool line_lost; /* it came from the cloud or the way there, not from a signal or a caller */
-    bool after_late_reply; /* an input was held in that trial */
 } trial_failure;
 
 /* Gives the status to report: the failure's, or EILC_BAD_REPLY if the key has ended. If it ends
- * here, the marker's thread gets a millisecond at most. */
+ * here, or the failure counts towards that, the marker's thread gets a millisecond at most. */
 eilc_status sync_note_failure(cloud_sync *s, trial_failure failure, eilc_error *error);
 
 /* True, once, when the trial that was last in doubt has turned out to be stored. */

@@ -1,11 +1,10 @@
 #include "client/trust.h"
 
-#include <inttypes.h>
-#include <string.h>
+#include "protocol/message.h"
 
-/* Each signal that a reply pushes out of range can tell the cloud about one coefficient of the key,
- * of which it needs thousands. An honest machine seldom leaves its ranges this often. */
-enum { FAILURE_LIMIT = 32 };
+#include <inttypes.h>
+#include <openssl/sha.h>
+#include <string.h>
 
 static bool has_checkpoint(const plan *p)
 {
@@ -30,7 +29,14 @@ static eilc_status merge(trust *t, eilc_error *error)
 
 eilc_status trust_load(trust *t, eilc_error *error)
 {
-    return merge(t, error) == EILC_INVALID ? EILC_INVALID : EILC_OK;
+    if (merge(t, error) == EILC_INVALID) {
+        return EILC_INVALID;
+    }
+    while (t->store != NULL &&
+           t->store->has_failure(t->store, t->checkpoint.counted_failures + 1)) {
+        trust_add_failures(t, 1);
+    }
+    return EILC_OK;
 }
 
 void trust_save(trust *t)
@@ -80,10 +86,22 @@ void trust_confirm(trust *t, const iterate *now, uint64_t number)
     }
 }
 
-/* By choosing which replies come late, a cloud can steer a signal to the edge of its range. */
-bool trust_counts_failures(const plan *p, bool after_late_reply)
+bool trust_lacks_checks(const plan *p)
 {
-    return has_checkpoint(p) && (!plan_checks_replies(p) || after_late_reply);
+    return has_checkpoint(p) && !plan_checks_replies(p);
+}
+
+void trust_note_late_reply(trust *t)
+{
+    t->unsaved |= !t->checkpoint.had_late_reply;
+    t->checkpoint.had_late_reply = true;
+}
+
+/* A count alone shows a late reply too: one whose process ended before it could save that. */
+bool trust_counts_failures(const trust *t)
+{
+    return trust_lacks_checks(t->plan) || t->checkpoint.had_late_reply ||
+           t->checkpoint.counted_failures > 0;
 }
 
 void trust_add_failures(trust *t, uint64_t failures)
@@ -94,21 +112,40 @@ void trust_add_failures(trust *t, uint64_t failures)
 
 eilc_status trust_check_failures(const trust *t, eilc_error *error)
 {
-    if (t->checkpoint.counted_failures < FAILURE_LIMIT) {
+    if (t->checkpoint.counted_failures < TRUST_FAILURE_LIMIT) {
         return EILC_OK;
     }
     return FAIL(error, EILC_BAD_REPLY,
                 "a signal has now left its range %d times, under replies that were late or cannot "
                 "be checked",
-                FAILURE_LIMIT);
+                TRUST_FAILURE_LIMIT);
 }
 
-eilc_status trust_count_failure(trust *t, eilc_error *error)
+static eilc_status count(trust *t, uint64_t failures, eilc_error *error)
 {
-    trust_add_failures(t, 1);
+    trust_add_failures(t, failures);
     TRY(trust_check_failures(t, error));
     return FAIL(error, EILC_OUT_OF_RANGE,
                 "%s. Replies that were late or cannot be checked may have caused this, so the key "
                 "stops at %d such failures, and has had %" PRIu64,
-                error != NULL ? error->message : "", FAILURE_LIMIT, t->checkpoint.counted_failures);
+                error != NULL ? error->message : "", TRUST_FAILURE_LIMIT,
+                t->checkpoint.counted_failures);
+}
+
+eilc_status trust_count_failure(trust *t, eilc_error *error)
+{
+    return count(t, 1, error);
+}
+
+eilc_status trust_count_state(trust *t, const uint8_t *body, eilc_error *error)
+{
+    if (!trust_counts_failures(t)) {
+        return EILC_OUT_OF_RANGE;
+    }
+    const size_t size = message_bytes(&t->plan->shape, MESSAGE_STATE) - MESSAGE_HEADER_BYTES;
+    uint8_t digest[TRUST_DIGEST_BYTES] = {0};
+    const bool again =
+        SHA256(body, size, digest) != NULL && memcmp(digest, t->counted_state, sizeof digest) == 0;
+    memcpy(t->counted_state, digest, sizeof digest);
+    return count(t, again ? 0 : 1, error);
 }

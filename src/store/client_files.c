@@ -11,6 +11,7 @@
 #include "store/disk.h"
 
 #include <errno.h>
+#include <inttypes.h>
 #include <openssl/crypto.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -22,10 +23,19 @@ static const double LOCK_SECONDS = 2;
 typedef struct {
     checkpoint_store store; /* first, so that a pointer to it is one to the whole */
     char folder[PATH_SIZE], path[PATH_SIZE], marker[PATH_SIZE];
+    char setup[SETUP_NAME_SIZE];
     size_t values;
     size_t spacing;  /* of the copies, which share no block */
     uint8_t bytes[]; /* the whole file */
 } client_files;
+
+static eilc_status name_file(char *path, const char *folder, const char *setup, const char *suffix,
+                             eilc_error *error)
+{
+    char name[SETUP_NAME_SIZE + 32];
+    snprintf(name, sizeof name, "%s.%s", setup, suffix);
+    return disk_join(path, folder, name, error);
+}
 
 static eilc_status check(checkpoint_store *self, eilc_error *error)
 {
@@ -72,6 +82,38 @@ static bool stop(checkpoint_store *self, bool durably, eilc_error *error)
     return true;
 }
 
+static bool name_failure(const client_files *f, uint64_t number, char *path)
+{
+    char suffix[32];
+    snprintf(suffix, sizeof suffix, "failure-%" PRIu64, number);
+    return name_file(path, f->folder, f->setup, suffix, NULL) == EILC_OK;
+}
+
+/* If this fails, the count waits for the next merge. */
+static void mark_failure(checkpoint_store *self, uint64_t number)
+{
+    char path[PATH_SIZE];
+    open_file mark;
+    if (name_failure((client_files *)self, number, path) &&
+        file_open(&mark, path, FILE_CREATE_PRIVATE) == 0) {
+        file_close(&mark);
+    }
+}
+
+static bool has_failure(checkpoint_store *self, uint64_t number)
+{
+    char path[PATH_SIZE];
+    return name_failure((client_files *)self, number, path) && file_exists(path);
+}
+
+static void remove_failures(const client_files *f, uint64_t count)
+{
+    char path[PATH_SIZE];
+    while (count > 0 && name_failure(f, count, path) && file_remove(path) == 0) {
+        count--;
+    }
+}
+
 static eilc_status cannot_keep(const client_files *f, int cause, eilc_error *error)
 {
     return FAIL(error, EILC_SYSTEM, "%s cannot be written: %s", f->path, strerror(cause));
@@ -86,7 +128,8 @@ static bool later(const checkpoint *x, const checkpoint *y)
 
 static bool knows_more(const checkpoint *x, const checkpoint *y)
 {
-    return later(x, y) || x->counted_failures > y->counted_failures;
+    return later(x, y) || x->counted_failures > y->counted_failures ||
+           (x->had_late_reply && !y->had_late_reply);
 }
 
 /* Takes what the file knows into `m`. A damaged copy reads as one that knows nothing. */
@@ -108,12 +151,14 @@ static eilc_status read_copies(client_files *f, open_file *file, box_key *key, c
         const uint64_t counted_failures = copies[i].counted_failures > m->counted_failures
                                               ? copies[i].counted_failures
                                               : m->counted_failures;
+        const bool had_late_reply = copies[i].had_late_reply || m->had_late_reply;
         if (later(&copies[i], m)) {
             copies[i].feedforward = m->feedforward;
             *m = copies[i];
             checkpoint_record_feedforward(f->bytes, f->values, m->feedforward);
         }
         m->counted_failures = counted_failures;
+        m->had_late_reply = had_late_reply;
         OPENSSL_cleanse(f->bytes, size);
     }
     if (!sound && newer) {
@@ -189,6 +234,9 @@ static eilc_status merge(checkpoint_store *self, box_key *key, checkpoint *m, ei
         refusal = EBUSY;
     }
     const eilc_status status = update(f, &file, refusal, key, m, error);
+    if (status == EILC_OK) {
+        remove_failures(f, m->counted_failures);
+    }
     lock_file_close(lock);
     file_close(&file);
     return status;
@@ -197,14 +245,6 @@ static eilc_status merge(checkpoint_store *self, box_key *key, checkpoint *m, ei
 static void close_files(checkpoint_store *self)
 {
     free(self);
-}
-
-static eilc_status name_file(char *path, const char *folder, const char *setup, const char *suffix,
-                             eilc_error *error)
-{
-    char name[SETUP_NAME_SIZE + 16];
-    snprintf(name, sizeof name, "%s.%s", setup, suffix);
-    return disk_join(path, folder, name, error);
 }
 
 eilc_status client_files_open(const char *folder, const char *setup, size_t values,
@@ -216,10 +256,11 @@ eilc_status client_files_open(const char *folder, const char *setup, size_t valu
     if (f == NULL) {
         return OUT_OF_MEMORY(error);
     }
-    f->store = (checkpoint_store){merge, stop, check, close_files};
+    f->store = (checkpoint_store){merge, stop, check, mark_failure, has_failure, close_files};
     f->values = values;
     f->spacing = spacing;
     snprintf(f->folder, sizeof f->folder, "%s", folder);
+    snprintf(f->setup, sizeof f->setup, "%s", setup);
     if (name_file(f->path, folder, setup, "client", error) != EILC_OK ||
         name_file(f->marker, folder, setup, "stopped", error) != EILC_OK) {
         free(f);

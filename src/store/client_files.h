@@ -1,5 +1,6 @@
 /* The client's own files. They stand beside its key and are named for the set-up, so that they
- * outlast a renamed key: SETUP.client holds its checkpoint, and SETUP.stopped ends the key. */
+ * outlast a renamed key: SETUP.client holds its checkpoint, SETUP.stopped ends the key, and
+ * SETUP.failure-N stands for a counted failure until the checkpoint has it. */
 #ifndef EILC_STORE_CLIENT_FILES_H
 #define EILC_STORE_CLIENT_FILES_H
 

@@ -237,6 +237,34 @@ def test_a_range_failure_counts_after_a_sample_was_held(cloud):
     machine.finish(status=1)
 
 
+@pytest.mark.parametrize("restarted", [False, True])
+def test_a_range_failure_counts_in_the_trials_after_a_held_sample(cloud, restarted):
+    """The trial with the late reply is learned from, so the cloud has steered the later ones."""
+    key = cloud.add("machine.late_replies=5", "machine.deadline=0.3")
+    cloud.start()
+    machine = cloud.machine(key)
+    cloud.pause()
+    machine.trial(range(1))
+    cloud.resume()
+    machine.trial(range(1, len(REFERENCE)))
+    machine.trial()
+    if restarted:
+        machine.process.kill()
+        machine.process.wait()
+        machine = cloud.machine(key)
+    assert machine.sample(0, 1e9)[1] == OUT_OF_RANGE
+    assert machine.wait_to_hear("out of its range").endswith("has had 1\n")
+
+
+def test_one_update_out_of_range_counts_once(eilc, tmp_path):
+    """`learn` reads that update twice: as the answer to its log, and for the table to print."""
+    ranges = "machine.ranges={input: 2, output: 50, error: 50}"
+    site = Site(eilc, LOCAL, "encryption.scales={r: 1e-3, s: 1e-3, L: 1e-2}", ranges)
+    (tmp_path / "log.csv").write_text("-40\n" * 6)
+    said = eilc("learn", site.key, "log.csv", status=1).stderr
+    assert "learned feedforward v1" in said and "has had 1\n" in said
+
+
 def test_a_rollback_names_the_sealed_error_and_not_the_stored_one(eilc):
     site = Site(eilc, LOCAL)
     site.simulate(2)

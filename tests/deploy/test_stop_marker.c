@@ -1,4 +1,4 @@
-/* The step that ends a key waits for no disk, and the key stays ended. */
+/* The step that ends a key, or counts towards that, waits for no disk, and is not forgotten. */
 #include "deploy/watched_loop.h"
 
 #include <glob.h>
@@ -11,25 +11,49 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-/* Replies of integer feedback are unchecked, so enough bad outputs end the key. `made` has the
- * calls of the last step. */
-static bool fail_until_the_key_ends(eilc_plant *plant)
+/* `made` has the calls of its step. */
+static eilc_status fail_a_trial(eilc_plant *plant)
 {
-    eilc_status status = EILC_OUT_OF_RANGE;
-    while (status == EILC_OUT_OF_RANGE && eilc_plant_begin(plant, NULL, &error) == EILC_OK) {
-        const double y = NAN;
-        double u = 0;
-        made = (calls){0};
-        status = eilc_plant_step(plant, &y, &u, &error);
+    const double y = NAN;
+    double u = 0;
+    if (eilc_plant_begin(plant, NULL, &error) != EILC_OK) {
+        return EILC_REFUSED;
     }
-    return status == EILC_BAD_REPLY;
+    made = (calls){0};
+    return eilc_plant_step(plant, &y, &u, &error);
 }
 
-static size_t count_markers(void)
+static bool fail_for_the_last_time(eilc_plant *plant)
+{
+    return fail_a_trial(plant) == EILC_BAD_REPLY;
+}
+
+static bool fail_once(eilc_plant *plant)
+{
+    return fail_a_trial(plant) == EILC_OUT_OF_RANGE && made.syncs + made.joins + made.threads == 0;
+}
+
+static void fail_often(size_t times)
+{
+    eilc_plant *plant = open_plant();
+    for (size_t i = 0; i < times; i++) {
+        assert_true(fail_once(plant));
+    }
+    eilc_plant_free(plant);
+}
+
+/* Replies of integer feedback are unchecked, so the 32nd bad output ends the key. */
+static void set_up_with_one_failure_left(void)
+{
+    SET_UP(INTEGER, PATIENT);
+    fail_often(31);
+}
+
+static size_t count_files(const char *suffix)
 {
     char pattern[96];
     glob_t found = {0};
-    snprintf(pattern, sizeof pattern, "%s/*.stopped", folder);
+    snprintf(pattern, sizeof pattern, "%s/*.%s", folder, suffix);
     glob(pattern, 0, NULL, &found);
     const size_t count = found.gl_pathc;
     globfree(&found);
@@ -74,16 +98,16 @@ static void assert_no_disk_was_awaited(eilc_plant *plant, size_t markers)
     assert_int_equal(made.syncs + made.joins + made.threads, 0);
     assert_true(made.longest_wait < 2e-3); /* of a deadline of a minute */
     eilc_plant_summary(plant);
-    assert_int_equal(count_markers(), markers);
+    assert_int_equal(count_files("stopped"), markers);
     eilc_plant_free(plant);
 }
 
 static void the_step_that_ends_a_key_waits_for_no_disk(void **state)
 {
     (void)state;
-    SET_UP(INTEGER, PATIENT);
+    set_up_with_one_failure_left();
     eilc_plant *plant = open_plant();
-    assert_true(fail_until_the_key_ends(plant));
+    assert_true(fail_for_the_last_time(plant));
     assert_no_disk_was_awaited(plant, 1);
 
     set_up_with_foreign_gains();
@@ -100,9 +124,8 @@ static void the_step_that_ends_a_key_waits_for_no_disk(void **state)
 void __lsan_disable(void) __attribute__((weak));
 
 /* The marker's thread is slow to wake, so the child ends before it unless something waits. */
-static void end_straight_after_that_step(void (*end)(int), bool in_time)
+static void end_straight_after(bool (*work)(eilc_plant *), void (*end)(int), bool in_time)
 {
-    SET_UP(INTEGER);
     fflush(NULL);
     const pid_t child = fork();
     if (child == 0) {
@@ -113,24 +136,58 @@ static void end_straight_after_that_step(void (*end)(int), bool in_time)
         sluggish = true;
         others_are_quick = in_time;
         const bool opened = eilc_plant_open(key, NULL, &plant, &error) == EILC_OK;
-        end(opened && fail_until_the_key_ends(plant) ? 0 : 1);
+        end(opened && work(plant) ? 0 : 1);
     }
     int status = -1;
     assert_int_equal(waitpid(child, &status, 0), child);
     assert_int_equal(status, 0);
-    assert_int_equal(count_markers(), 1);
 }
 
 static void the_marker_outlasts_an_exit_however_late_its_thread(void **state)
 {
     (void)state;
-    end_straight_after_that_step(exit, false);
+    set_up_with_one_failure_left();
+    end_straight_after(fail_for_the_last_time, exit, false);
+    assert_int_equal(count_files("stopped"), 1);
 }
 
 static void the_marker_outlasts_any_end_if_its_thread_is_in_time(void **state)
 {
     (void)state;
-    end_straight_after_that_step(_exit, true);
+    set_up_with_one_failure_left();
+    end_straight_after(fail_for_the_last_time, _exit, true);
+    assert_int_equal(count_files("stopped"), 1);
+}
+
+/* Two programs have failed once each, so the key has 30 failures left. */
+static void assert_both_are_counted(void)
+{
+    const double *feedforward = NULL;
+    fail_often(29);
+    eilc_plant *plant = open_plant();
+    assert_int_equal(eilc_plant_feedforward(plant, &feedforward, &error), EILC_OK);
+    assert_int_equal(count_files("failure-*"), 0);
+    fail_a_trial(plant);
+    assert_int_equal(eilc_plant_feedforward(plant, &feedforward, &error), EILC_BAD_REPLY);
+    eilc_plant_free(plant);
+}
+
+static void a_range_failure_is_counted_however_the_program_ends(void **state)
+{
+    (void)state;
+    SET_UP(INTEGER);
+    end_straight_after(fail_once, exit, false);
+    end_straight_after(fail_once, _exit, true);
+    assert_both_are_counted();
+}
+
+static void so_it_is_by_a_client_that_repeats(void **state)
+{
+    (void)state;
+    SET_UP(REPEAT, "encryption.scales={r: 1e-3, s: 1e-3, L: 1e-2}");
+    end_straight_after(fail_once, _exit, true);
+    end_straight_after(fail_once, _exit, true);
+    assert_both_are_counted();
 }
 
 /* The step's thread finds no free descriptor. */
@@ -151,9 +208,9 @@ static void a_marker_that_failed_is_reported_and_tried_again(void **state)
     assert_int_equal(setrlimit(RLIMIT_NOFILE, &files), 0);
     assert_int_equal(status, EILC_BAD_REPLY);
     assert_non_null(strstr(error.message, "delete the key file yourself"));
-    assert_int_equal(count_markers(), 0);
+    assert_int_equal(count_files("stopped"), 0);
     eilc_plant_free(plant);
-    assert_int_equal(count_markers(), 1);
+    assert_int_equal(count_files("stopped"), 1);
 }
 
 int main(void)
@@ -162,6 +219,8 @@ int main(void)
         IN_FOLDER(the_step_that_ends_a_key_waits_for_no_disk),
         IN_FOLDER(the_marker_outlasts_an_exit_however_late_its_thread),
         IN_FOLDER(the_marker_outlasts_any_end_if_its_thread_is_in_time),
+        IN_FOLDER(a_range_failure_is_counted_however_the_program_ends),
+        IN_FOLDER(so_it_is_by_a_client_that_repeats),
         IN_FOLDER(a_marker_that_failed_is_reported_and_tried_again),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

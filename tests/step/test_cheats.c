@@ -3,8 +3,10 @@
 #include "step/tap.h"
 
 #include <math.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 enum { AT_SAMPLE = 25 };
 
@@ -143,6 +145,80 @@ static void work_ahead_that_is_no_ciphertext(void **state)
     tap_free(t);
 }
 
+/* A store that notes only the end of the key. */
+static atomic_bool key_ended;
+
+static eilc_status keep_nothing(checkpoint_store *self, box_key *key, checkpoint *m,
+                                eilc_error *error)
+{
+    (void)self, (void)key, (void)m, (void)error;
+    return EILC_OK;
+}
+
+static bool note_end(checkpoint_store *self, bool durably, eilc_error *error)
+{
+    (void)self, (void)durably;
+    key_ended = strstr(error->message, "no ciphertext") != NULL;
+    return true;
+}
+
+static eilc_status find_no_end(checkpoint_store *self, eilc_error *error)
+{
+    (void)self, (void)error;
+    return EILC_OK;
+}
+
+static bool find_no_failure(checkpoint_store *self, uint64_t number)
+{
+    (void)self, (void)number;
+    return false;
+}
+
+static void close_nothing(checkpoint_store *self)
+{
+    (void)self;
+}
+
+/* The first pad is sound, and the second waits until the trial has begun. */
+static eilc_status spoil_second_pad(tap *t, message_header asked, const uint8_t *request,
+                                    uint8_t *reply)
+{
+    static size_t pads;
+    pads += asked.type == MESSAGE_AHEAD && asked.sample == 0;
+    if (asked.type != MESSAGE_AHEAD || pads < 2) {
+        return EILC_OK;
+    }
+    while (!*(atomic_bool *)t->context) {
+        usleep(1000);
+    }
+    return spoil_ahead(t, asked, request, reply);
+}
+
+static void an_invalid_pad_ends_the_key_while_sound_ones_are_in_stock(void **state)
+{
+    (void)state;
+    checkpoint_store store = {.merge = keep_nothing,
+                              .stop = note_end,
+                              .check = find_no_end,
+                              .has_failure = find_no_failure,
+                              .close = close_nothing};
+    atomic_bool begun = false;
+    tap *t = tap_create((const char *[]){NULL});
+    t->store = &store;
+    t->context = &begun;
+    t->meddle = spoil_second_pad;
+    tap_start(t, true);
+    tap_begin(t);
+    tap_steps(t, 0, 1);
+    begun = true;
+    for (size_t waited = 0; !key_ended && waited < 20000; waited++) {
+        usleep(1000);
+    }
+    assert_true(key_ended);
+    assert_caught(t, 1);
+    tap_free(t);
+}
+
 /* More than a cloud could do: its gain is a sound encryption, and the plant's table fits it. */
 static void replace_gain(tap *t, double factor, bool swap)
 {
@@ -253,9 +329,13 @@ static void the_threshold_is_the_certificates(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(on_the_path),       cmocka_unit_test(in_the_work_ahead),
-        cmocka_unit_test(in_a_whole_step),   cmocka_unit_test(work_ahead_that_is_no_ciphertext),
-        cmocka_unit_test(with_another_gain), cmocka_unit_test(the_threshold_is_the_certificates),
+        cmocka_unit_test(on_the_path),
+        cmocka_unit_test(in_the_work_ahead),
+        cmocka_unit_test(in_a_whole_step),
+        cmocka_unit_test(work_ahead_that_is_no_ciphertext),
+        cmocka_unit_test(an_invalid_pad_ends_the_key_while_sound_ones_are_in_stock),
+        cmocka_unit_test(with_another_gain),
+        cmocka_unit_test(the_threshold_is_the_certificates),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

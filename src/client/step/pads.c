@@ -1,11 +1,14 @@
 #include "client/step/pads.h"
 
 #include "base/helpers.h"
+#include "client/stop_marker.h"
 #include "client/worker.h"
+#include "os/exit.h"
 #include "os/fork.h"
 #include "os/memory.h"
 
 #include <math.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 
 /* At 10 kHz this outlasts a stall of 0.15 s on the precompute channel. */
@@ -18,6 +21,8 @@ typedef struct {
     int64_t *ring;
     size_t count, pad_words;
     double seconds[MOST_PADS];
+    checkpoint_store *store;
+    atomic_bool spoiled; /* by an invalid reply; a step sees this without the lock */
 
     worker worker; /* whose lock guards what follows, and is never held during work */
     uint64_t made, spent;
@@ -54,12 +59,22 @@ static eilc_status make(stock *s, uint64_t number, eilc_error *error)
     return pad_make(&s->maker, slots_of(s, number), &s->seconds[number % s->count], error);
 }
 
+/* The caller may be idle for long, and may never wait for a pad again. */
+static void end_key(const stock *s, const eilc_error *cause)
+{
+    eilc_error reason;
+    stop_marker_explain(&reason, cause);
+    exit_delay();
+    s->store->stop(s->store, true, &reason);
+    exit_allow();
+}
+
 static void keep_stock(void *context)
 {
     stock *s = context;
     eilc_error error = {""};
     worker_lock(&s->worker);
-    while (!s->worker.dismissed) {
+    while (!s->worker.dismissed && !s->spoiled) {
         if (s->resting || s->made - s->spent == s->count) {
             worker_wait(&s->worker, INFINITY);
             continue;
@@ -74,14 +89,18 @@ static void keep_stock(void *context)
         s->resting = status != EILC_OK;
         s->status = status;
         s->error = error;
+        s->spoiled = status == EILC_BAD_REPLY;
         worker_wake(&s->worker);
     }
     worker_unlock(&s->worker);
-    if (s->maker.line->hang_up != NULL) {
-        fork_hold(true);
-        s->maker.line->hang_up(s->maker.line);
-        fork_hold(false);
+    fork_hold(true);
+    if (s->spoiled && s->store != NULL) {
+        end_key(s, &error);
     }
+    if (s->maker.line->hang_up != NULL) {
+        s->maker.line->hang_up(s->maker.line);
+    }
+    fork_hold(false);
 }
 
 static eilc_status equip(pads *p, const secret_key *key, channel *cloud, eilc_error *error)
@@ -101,8 +120,8 @@ static eilc_status equip(pads *p, const secret_key *key, channel *cloud, eilc_er
     return worker_start(&s->worker, THREAD_BACKGROUND, "eilc-pads", keep_stock, s, error);
 }
 
-eilc_status pads_create(const shape *s, const secret_key *key, channel *cloud, pads **out,
-                        eilc_error *error)
+eilc_status pads_create(const shape *s, const secret_key *key, channel *cloud,
+                        checkpoint_store *store, pads **out, eilc_error *error)
 {
     *out = NULL;
     pads *p = malloc(sizeof *p);
@@ -114,6 +133,7 @@ eilc_status pads_create(const shape *s, const secret_key *key, channel *cloud, p
     *p = (pads){.stock = {.maker.shape = s,
                           .count = threaded ? divide_up(SAMPLES_IN_STOCK, split_samples(t)) : 1,
                           .pad_words = split_samples(t) * (t->cols + t->rows),
+                          .store = store,
                           .resting = true},
                 .threaded = threaded,
                 .epoch = fork_epoch(),
@@ -163,7 +183,7 @@ bool pads_inherited(const pads *p)
 
 bool pads_at_hand(const pads *p)
 {
-    return p->left > 0 && !pads_inherited(p);
+    return p->left > 0 && !p->stock.spoiled && !pads_inherited(p);
 }
 
 /* With the lock held. A failure of the thread gets another try each time that we come here, and

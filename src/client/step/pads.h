@@ -7,13 +7,16 @@
 #ifndef EILC_CLIENT_STEP_PADS_H
 #define EILC_CLIENT_STEP_PADS_H
 
+#include "client/checkpoint.h"
 #include "client/step/pad_maker.h"
 
 typedef struct pads pads;
 
-/* The shape and the channel must outlive it. Nothing is sent before the first pads_await(). */
-eilc_status pads_create(const shape *s, const secret_key *key, channel *cloud, pads **out,
-                        eilc_error *error);
+/* The shape, the channel and the store must outlive it. If the thread gets an invalid reply, it
+ * ends the key in `store`, unless that is NULL, and no slot is at hand any more. Nothing is sent
+ * before the first pads_await(). */
+eilc_status pads_create(const shape *s, const secret_key *key, channel *cloud,
+                        checkpoint_store *store, pads **out, eilc_error *error);
 
 /* The first has the thread hang up and end, and does not wait for that. Both take NULL. */
 void pads_halt(pads *p);

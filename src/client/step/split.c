@@ -9,6 +9,7 @@
 typedef struct {
     cloud_loop loop; /* first, so that its pointer is ours */
     split_table *table;
+    checkpoint_store *store;
     pads *pads;
     int64_t *slot; /* of the sample under way */
 } split_loop;
@@ -24,7 +25,7 @@ static eilc_status open_pads(split_loop *s, eilc_error *error)
     }
     if (s->pads == NULL || pads_inherited(s->pads)) {
         pads *own = NULL;
-        TRY(pads_create(&p->shape, key, s->loop.cloud, &own, error));
+        TRY(pads_create(&p->shape, key, s->loop.cloud, s->store, &own, error));
         pads_free(s->pads);
         s->pads = own;
     }
@@ -101,7 +102,7 @@ static void close_split(stepper *self)
     split_table_free(((split_loop *)self)->table);
 }
 
-stepper *split_stepper(arena *a, const plan *p, cipher *c, channel *cloud)
+stepper *split_stepper(arena *a, const plan *p, cipher *c, channel *cloud, checkpoint_store *store)
 {
     static const step_kind kind = {.prepare = prepare,
                                    .begin = begin,
@@ -111,5 +112,6 @@ stepper *split_stepper(arena *a, const plan *p, cipher *c, channel *cloud)
                                    .close = close_split};
     split_loop *s = arena_alloc(a, 1, sizeof *s);
     s->loop = loop_create(a, &kind, evaluate, p, c, cloud);
+    s->store = store;
     return &s->loop.stepper;
 }

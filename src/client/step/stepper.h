@@ -2,6 +2,7 @@
 #ifndef EILC_CLIENT_STEP_STEPPER_H
 #define EILC_CLIENT_STEP_STEPPER_H
 
+#include "client/checkpoint.h"
 #include "client/cipher.h"
 #include "client/timings.h"
 #include "client/trial.h"
@@ -59,8 +60,9 @@ stepper *local_stepper(arena *a);
 stepper *integer_stepper(arena *a, const plan *p, cipher *c, channel *cloud);
 
 /* The client encrypts the state afresh at each sample: as whole ciphertexts, or split into a masked
- * word for each value and work that was done ahead. */
+ * word for each value and work that was done ahead. An invalid reply to that work ends the key in
+ * `store`, which may be NULL. */
 stepper *whole_stepper(arena *a, const plan *p, cipher *c, channel *cloud);
-stepper *split_stepper(arena *a, const plan *p, cipher *c, channel *cloud);
+stepper *split_stepper(arena *a, const plan *p, cipher *c, channel *cloud, checkpoint_store *store);
 
 #endif
