@@ -23,6 +23,9 @@ size_t blocks_within(uint64_t trials)
 
 double block_geometric(size_t block, double pole)
 {
+    if (pole == 0) {
+        return block_length(block);
+    }
     return block_start(block) * pole < -200
                ? 0
                : exp(2 * block_start(block) * pole) * expm1(2 * block_length(block) * pole) /

@@ -13,7 +13,7 @@ double block_start(size_t block);
 double block_length(size_t block);
 size_t blocks_within(uint64_t trials);
 
-/* Σ a^(2j) over a block, for ln|a| = pole < 0. */
+/* Σ a^(2j) over a block, for ln|a| = pole. */
 double block_geometric(size_t block, double pole);
 
 /* Upper bounds for every sample; infinite where none is known. */

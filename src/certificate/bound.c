@@ -129,42 +129,75 @@ static terms terms_following(const draft *d, const causes *c, const iteration *i
     return t;
 }
 
+/* The bounds that follow from an iteration's sums, and from the drift. */
+static void add_up(const draft *d, const causes *c, const drift *found, analysis *result)
+{
+    const iteration *it = &result->iteration;
+    const terms full = terms_of(d, c, it->errors_limited, it->limited);
+    const terms unlimited = terms_of(d, c, it->errors_unlimited, it->unlimited);
+    const terms any = terms_following(d, c, it, &found->errors, full, NULL);
+    const terms last = terms_following(d, c, it, &found->errors, full, &any);
+    result->limited = (found->complete ? found->size : fmax(found->size, any.misfit)) + any.rest;
+    result->last = found->last + last.rest;
+    result->unlimited = fmax(unlimited.misfit + unlimited.rest, result->limited);
+    result->likely = found->size + 3 * any.noise / it->allowance;
+}
+
+static causes causes_on(arena *a, const draft *d, const scaled_feedback *feedback,
+                        const scaled_learning *learning, const closed_loop *loop)
+{
+    const error_sensitivity e =
+        d->plan.shape.feedback == FEEDBACK_LOCAL
+            ? (error_sensitivity){0}
+            : error_sensitivity_of(a, error_sensitivity_response(a, loop, d->problem->samples),
+                                   &feedback->errors, learning->codec.input_unit, true);
+    return find_causes(d, learning, &e);
+}
+
+/* Whether a convolution's analysis fails the tolerance where a patient one might not. */
+static bool too_rough(const analysis *s, const drift *found, double allowed)
+{
+    /* A few probes also overrate the worst of many samples. */
+    const double room = 4 * s->iteration.allowance;
+    return s->iteration.estimated && s->iteration.course != GROWS && s->limited > allowed &&
+           found->size < allowed && (s->iteration.probes == 0 || s->limited < room * allowed);
+}
+
 analysis bound_analyse(arena *a, const draft *d, const scaled_feedback *feedback,
                        const scaled_learning *learning, const simulation_settings *simulated)
 {
     const arena_mark mark = arena_save(a);
-    const size_t samples = d->plan.shape.samples;
     const closed_loop loop = close_loop(a, &simulated->plant, &feedback->law);
-    analysis result = {.feedback_radius = loop_radius(a, &loop), .iteration = ITERATION_UNKNOWN};
+    analysis result = {.feedback_radius = loop_radius(a, &loop),
+                       .iteration = ITERATION_UNKNOWN,
+                       .limited = INFINITY,
+                       .unlimited = INFINITY,
+                       .last = INFINITY,
+                       .likely = INFINITY};
     iteration *it = &result.iteration;
     it->radius = NAN;
-    result.feedback_stable = feedback_holds(result.feedback_radius, samples);
-    terms full = {INFINITY, INFINITY, INFINITY};
-    terms unlimited = full;
-    causes c = {0};
-    if (result.feedback_stable) {
-        *it = d->kind->iterate(a, d, learning, &loop);
-        const error_sensitivity e =
-            d->plan.shape.feedback == FEEDBACK_LOCAL
-                ? (error_sensitivity){0}
-                : error_sensitivity_of(a, error_sensitivity_response(a, &loop, samples),
-                                       &feedback->errors, learning->codec.input_unit, true);
-        c = find_causes(d, learning, &e);
-        full = terms_of(d, &c, it->errors_limited, it->limited);
-        unlimited = terms_of(d, &c, it->errors_unlimited, it->unlimited);
-    }
-
+    result.feedback_stable = feedback_holds(result.feedback_radius, d->problem->samples);
     const double allowed = d->problem->encryption.tolerance * d->scale;
-    const bool decisive = full.rest < allowed && full.rest + full.misfit > allowed;
-    const drift found =
-        drift_simulate(a, d, &feedback->law, learning->rounded, simulated, decisive, it->stable);
-    const terms any = terms_following(d, &c, it, &found.errors, full, NULL);
-    const terms last = terms_following(d, &c, it, &found.errors, full, &any);
+    effort asked = {.on_model = !simulated->own_plant};
+    causes c = {0};
+    bool decisive = false;
+    if (result.feedback_stable) {
+        *it = d->kind->iterate(a, d, learning, &loop, asked);
+        c = causes_on(a, d, feedback, learning, &loop);
+        const terms full = terms_of(d, &c, it->errors_limited, it->limited);
+        decisive = full.rest < allowed && full.rest + full.misfit > allowed;
+    }
+    const drift found = drift_simulate(a, d, &feedback->law, learning->rounded, simulated, decisive,
+                                       it->course != GROWS);
     result.twin = found.twin;
-    result.limited = (found.complete ? found.size : fmax(found.size, any.misfit)) + any.rest;
-    result.last = found.last + last.rest;
-    result.unlimited = fmax(unlimited.misfit + unlimited.rest, result.limited);
-    result.likely = found.size + 3 * any.noise;
+    if (result.feedback_stable) {
+        add_up(d, &c, &found, &result);
+    }
+    if (too_rough(&result, &found, allowed)) {
+        asked.patient = true;
+        *it = d->kind->iterate(a, d, learning, &loop, asked);
+        add_up(d, &c, &found, &result);
+    }
     it->energy = (mat){0};
     arena_release(a, mark, NULL);
     return result;

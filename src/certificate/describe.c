@@ -2,6 +2,7 @@
 
 #include "base/helpers.h"
 #include "certificate/forecast.h"
+#include "certificate/instability.h"
 #include "law/feedforward.h"
 
 #include <inttypes.h>
@@ -53,6 +54,26 @@ static void describe_feedback(arena *a, findings *f, const draft *d, const analy
                   s->feedback == FEEDBACK_LOCAL ? "" : " at the rounded gains");
 }
 
+static const char *const SEARCHED = ". That comes from a search, which can miss a slow growth";
+
+static const char *course_text(const iteration *it)
+{
+    return it->course == CONVERGES  ? "converges"
+           : it->course == MARGINAL ? "is marginally stable"
+                                    : "does not converge";
+}
+
+static const char *iteration_radius_text(arena *a, const iteration *it)
+{
+    if (isnan(it->radius)) {
+        return "unknown size";
+    }
+    if (!it->estimated) {
+        return radius_text(a, it->radius);
+    }
+    return it->radius > 1 ? instability_radius(a, it) : arena_printf(a, "about %.3g", it->radius);
+}
+
 static void describe_learning(arena *a, findings *f, const draft *d, const assessment *s,
                               const eilc_certificate *c)
 {
@@ -64,21 +85,22 @@ static void describe_learning(arena *a, findings *f, const draft *d, const asses
     findings_line(
         f, "Learning",
         "%s law in %zu %s coordinate%s, with rank %zu and λmax %.5g%s; %s, with a spectral "
-        "radius of %s at the rounded gains",
+        "radius of %s at the rounded gains%s",
         l->law->name, count, l->full_coordinates ? "full" : "reduced", plural(count), c->rank,
-        c->lambda_max, tuning, model->stable ? "converges" : "does not converge",
-        isnan(model->radius) ? "unknown size" : radius_text(a, model->radius));
+        c->lambda_max, tuning, course_text(model), iteration_radius_text(a, model),
+        model->probes > 0 && model->course != GROWS ? SEARCHED : "");
     if (d->problem->simulation.own_plant && !s->machine.feedback_stable) {
         findings_line(f, "Machine", "the feedback loop is unstable on the simulated machine");
     } else if (d->problem->simulation.own_plant) {
-        const char *growth = machine->radius > 1
-                                 ? arena_printf(a, ", so its worst error doubles every %.3g trials",
-                                                log(2) / log(machine->radius))
-                                 : "";
+        const char *doubling =
+            machine->course == GROWS && machine->radius > 1
+                ? arena_printf(a, ", so its worst error doubles every %.3g trials",
+                               log(2) / log(machine->radius))
+                : "";
         findings_line(f, "Machine",
                       "learning %s on the simulated machine, with a spectral radius of %s%s",
-                      machine->stable ? "converges" : "does not converge",
-                      radius_text(a, machine->radius), growth);
+                      course_text(machine), iteration_radius_text(a, machine),
+                      machine->probes > 0 && machine->course != GROWS ? SEARCHED : doubling);
     }
 }
 
@@ -170,9 +192,13 @@ void describe_design(arena *a, findings *f, const draft *d, const assessment *s,
     describe_floor(f, d, s->model.twin.first_rms, floor);
     findings_line(f, "Deviation",
                   "from plaintext, %s over %" PRIu64 " trial%s, and %s over unlimited trials; each "
-                  "fails with a probability of at most 2^-40 in a trial",
+                  "fails with a probability of at most 2^-40 in a trial%s",
                   bound_text(a, d, s->limited), c->trials, plural(c->trials),
-                  bound_text(a, d, s->unlimited));
+                  bound_text(a, d, s->unlimited),
+                  s->model.iteration.probes + s->machine.iteration.probes > 0
+                      ? ". The bound rests on random probes of the iteration, which understate it "
+                        "with a probability of at most 2^-20"
+                      : "");
     findings_line(f, "Ranges", "output %s; error %s; input %s%s%s", ranges_text(a, p->output_range),
                   ranges_text(a, p->error_range), ranges_text(a, p->input_range),
                   p->state_range.rows > 0 ? "; controller state " : "",

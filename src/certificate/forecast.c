@@ -38,7 +38,8 @@ static void warn_of_idleness(findings *f, const draft *d, const simulated_behavi
                      l->forgetting < 1 || l->lowpass > 0 ? ", or filter and forget less" : "");
 }
 
-void forecast_describe(findings *f, const draft *d, const assessment *s, error_floor floor)
+void forecast_describe(findings *f, const draft *d, const assessment *s,
+                       error_floor floor)
 {
     describe_course(f, "On the model", &s->model.twin);
     if (s->simulated) {
@@ -49,7 +50,8 @@ void forecast_describe(findings *f, const draft *d, const assessment *s, error_f
     /* Below this share of the amplitude, both are the rounding of doubles. */
     const double least = 1e-10 * d->scale;
     const double expected = s->machine.twin.last_rms;
-    if (s->machine.iteration.stable && s->machine.last > fmax(expected, least)) {
+    const iteration *it = &s->machine.iteration;
+    if (it->course != GROWS && s->machine.last > it->allowance * fmax(expected, least)) {
         findings_warning(f,
                          "the bound on encryption's effect in trial %" PRIu64
                          ", %.2g, is larger than the RMS "

@@ -39,7 +39,7 @@ struct gain_kind {
 
     /* How errors pass from trial to trial, with the rounded gain on this loop. */
     iteration (*iterate)(arena *a, const draft *d, const scaled_learning *learning,
-                         const closed_loop *loop);
+                         const closed_loop *loop, effort asked);
     bool bounds_for_ever; /* a poor bound over unlimited trials is worth a warning */
     error_floor (*floor)(arena *a, const draft *d);
 

@@ -3,12 +3,22 @@
 #include "law/feedforward.h"
 #include "model/columns.h"
 #include "model/decompose.h"
+#include "model/lifted.h"
 
 #include <float.h>
 #include <math.h>
 
 /* Multiplications that the dense method may spend beyond the problem's own trials. */
 static const double DENSE_BUDGET = 3e11;
+
+/* How far past 1 the digits of a gain, as it was given and as it is rounded, may move an eigenvalue
+ * of 1. */
+static const double HAIR = 1e-6;
+
+bool iteration_holds(const draft *d, double radius)
+{
+    return radius <= 1 + HAIR && pow(radius, (double)d->problem->learning.trials) <= 1.01;
+}
 
 /* ---- Nearly decoupled modes ---- */
 
@@ -92,10 +102,10 @@ static bool analyse_modes(arena *a, const draft *d, mat loop, mat units, mat res
     const size_t needed = blocks_within(d->problem->learning.trials);
     const mat spilled = mat_scaled(a, mat_multiply(a, squares, by_mode), spill * spill);
     mat_scale_rows(by_mode, scaled_by(a, psi, psi, UNSCALED).v);
-    *result = (iteration){.radius = fmin(1 - margin, nextafter(1, 0)),
-                          .stable = true,
-                          .energy = mat_multiply(a, squares, by_mode),
-                          .spill = blocks_add_up(spilled, needed, NULL)};
+    result->radius = fmin(1 - margin, nextafter(1, 0));
+    result->course = CONVERGES;
+    result->energy = mat_multiply(a, squares, by_mode);
+    result->spill = blocks_add_up(spilled, needed, NULL);
     result->limited = sum_of(blocks_add_up(result->energy, needed, NULL), result->spill);
     result->unlimited = sum_of(blocks_add_up(result->energy, MOST_BLOCKS, NULL),
                                blocks_add_up(spilled, MOST_BLOCKS, NULL));
@@ -138,6 +148,36 @@ static void store(mat into, mat from)
     vector_flush(into.v, into.rows * into.cols, 1e-60 * mat_max_abs(from));
 }
 
+/* Eigenvalues on the unit circle do no harm, unless one direction feeds another. The powers then
+ * grow with their exponent, so those up to 2^LATE must be little larger than those up to 2^EARLY.
+ */
+static bool powers_level_off(arena *a, mat step, double radius)
+{
+    enum { EARLY = 8, LATE = 18, RISE = 8 };
+    const arena_mark outer = arena_save(a);
+    const mat power = mat_scaled(a, step, 1 / fmax(radius, 1));
+    const arena_mark mark = arena_save(a);
+    double early = mat_frobenius(power);
+    bool level = true;
+    for (int doublings = 1; doublings <= LATE && level; doublings++) {
+        store(power, mat_multiply(a, power, power));
+        const double size = mat_frobenius(power);
+        early = doublings <= EARLY ? fmax(early, size) : early;
+        level = size <= RISE * early && size < 1e100;
+        arena_release(a, mark, NULL);
+    }
+    arena_release(a, outer, NULL);
+    return level;
+}
+
+static course course_of(arena *a, const draft *d, mat step, double radius)
+{
+    if (radius < 1 - 1e-13) {
+        return CONVERGES;
+    }
+    return iteration_holds(d, radius) && powers_level_off(a, step, radius) ? MARGINAL : GROWS;
+}
+
 /* Smith's doubling: with `power` = Ã^(2^(b−1)), it turns the sum over all earlier blocks into
  * block b's. */
 static iteration analyse_dense(arena *a, const draft *d, mat loop, mat units, mat response)
@@ -145,8 +185,10 @@ static iteration analyse_dense(arena *a, const draft *d, mat loop, mat units, ma
     const size_t n = loop.rows;
     const mat filter = filter_matrix(a, d);
     const mat power = mat_multiply(a, filter, mat_subtract(a, mat_identity(a, n), loop));
-    iteration result = {.radius = mat_spectral_radius(a, power), .unlimited = SUMS_UNKNOWN};
-    result.stable = result.radius < 1 - 1e-13;
+    iteration result = ITERATION_UNKNOWN;
+    result.radius = mat_spectral_radius(a, power);
+    result.course = course_of(a, d, power, result.radius);
+    result.spill = (response_sums){0};
 
     mat_scale_cols(filter, units.v);
     const mat sum = mat_multiply_nt(a, filter, filter);
@@ -154,7 +196,8 @@ static iteration analyse_dense(arena *a, const draft *d, mat loop, mat units, ma
     const size_t needed = blocks_within(d->problem->learning.trials);
     const double each = (double)(n * n) * (double)(3 * n + response.rows);
     const double wanted = log2(100 / (1 - result.radius));
-    const bool for_ever = result.stable && each * (wanted - (double)needed) < DENSE_BUDGET;
+    const bool for_ever =
+        result.course == CONVERGES && each * (wanted - (double)needed) < DENSE_BUDGET;
     const arena_mark mark = arena_save(a);
     note_block(a, response, sum, energy, 0);
     bool settled = false;
@@ -174,14 +217,27 @@ static iteration analyse_dense(arena *a, const draft *d, mat loop, mat units, ma
     return result;
 }
 
-iteration iteration_analyse(arena *a, const draft *d, mat rounded_gain, mat units, mat response)
+iteration iteration_analyse(arena *a, const draft *d, const scaled_learning *learning,
+                            const closed_loop *loop)
 {
     const arena_mark mark = arena_save(a);
-    const mat loop = mat_multiply(a, rounded_gain, response);
-    iteration result = ITERATION_UNKNOWN;
-    if (mat_max_abs(loop) < 1e100 && !analyse_modes(a, d, loop, units, response, &result)) {
-        result = analyse_dense(a, d, loop, units, response);
+    const mat units = learning->codec.output_unit;
+    const mat response = lifted_apply(a, loop, d->learning.basis);
+    const mat rates = mat_multiply(a, learning->rounded.matrix, response);
+    iteration it = ITERATION_UNKNOWN;
+    if (mat_max_abs(rates) < 1e100 && !analyse_modes(a, d, rates, units, response, &it)) {
+        it = analyse_dense(a, d, rates, units, response);
     }
-    arena_release(a, mark, result.energy.v);
-    return result;
+    const double norm = learning->noise.norm * learning->codec.boost;
+    it.errors_limited = (response_sums){norm * it.limited.rms, norm * it.limited.peak};
+    it.errors_unlimited = (response_sums){norm * it.unlimited.rms, norm * it.unlimited.peak};
+    if (it.course == GROWS) {
+        trial_map map = trial_map_create(a, &d->plan, d->learning.gain, loop);
+        const growth exact = growth_search(a, &map, UNSCALED);
+        it.inherent = exact.found && fabs(exact.radius - it.radius) < 0.01 * (it.radius - 1);
+        it.placed = exact.found;
+        it.place = exact.place;
+    }
+    arena_release(a, mark, it.energy.v);
+    return it;
 }

@@ -7,12 +7,21 @@
 #define EILC_CERTIFICATE_ITERATION_H
 
 #include "certificate/blocks.h"
+#include "certificate/growth.h"
 #include "learning/draft.h"
+#include "scaling/scaled_learning.h"
+
+/* From worst to best. In a marginal iteration, some directions neither shrink nor grow. */
+typedef enum { GROWS, MARGINAL, CONVERGES } course;
 
 typedef struct {
     double radius;
-    bool stable;
-    double grows_from; /* for a convolution, the lowest ω that grows by 1% in a trial; or 0 */
+    course course;
+    bool estimated; /* both come from a search, and not from all eigenvalues */
+    bool inherent;  /* errors grow however finely the gain is rounded */
+    bool placed;    /* `place` tells where they grow */
+    growth_place place;
+
     response_sums limited, unlimited; /* over the problem's trials, and over any number */
 
     /* `limited` is the sum of this energy's and of `spill`, which rounding spreads over all trials.
@@ -20,25 +29,38 @@ typedef struct {
     mat energy;
     response_sums spill;
 
-    /* The same from the errors that the gain is given, in their units. iteration_analyse() leaves
-     * them out. */
+    /* The same from the errors that the gain is given, in their units. */
     response_sums errors_limited, errors_unlimited;
+
+    /* The sums are certain, or come from `probes` random vectors that were run for `covered`
+     * trials. They are then `allowance` times what those showed. */
+    size_t probes;
+    uint64_t covered;
+    double allowance;
 } iteration;
 
 #define ITERATION_UNKNOWN                                                                          \
     ((iteration){.radius = INFINITY,                                                               \
+                 .allowance = 1,                                                                   \
                  .limited = SUMS_UNKNOWN,                                                          \
                  .unlimited = SUMS_UNKNOWN,                                                        \
                  .spill = SUMS_UNKNOWN,                                                            \
                  .errors_limited = SUMS_UNKNOWN,                                                   \
                  .errors_unlimited = SUMS_UNKNOWN})
 
-/* For a matrix. `response` is 𝒢̃S. */
-iteration iteration_analyse(arena *a, const draft *d, mat rounded_gain, mat units, mat response);
+typedef struct {
+    bool on_model; /* the loop is the model's, but for rounding */
+    bool patient;  /* take tens of seconds rather than be rough */
+} effort;
 
-/* For a convolution, frequency by frequency, in spectrum.c. */
-iteration iteration_by_frequency(arena *a, const draft *d, const rounded_convolution *rounded,
-                                 const codec *units, const closed_loop *machine);
+/* For a matrix, and for a convolution. */
+iteration iteration_analyse(arena *a, const draft *d, const scaled_learning *learning,
+                            const closed_loop *loop);
+iteration iteration_by_running(arena *a, const draft *d, const scaled_learning *learning,
+                               const closed_loop *loop, effort asked);
+
+/* Whether a radius is no more than 1 but for rounding, and adds nothing in the problem's trials. */
+bool iteration_holds(const draft *d, double radius);
 
 /* ln|f·(1 − rate)|, exact even for a rate below the rounding of 1. */
 double iteration_log_pole(double f, double rate);

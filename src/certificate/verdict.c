@@ -1,7 +1,7 @@
 #include "certificate/verdict.h"
 
-#include "base/constants.h"
 #include "certificate/gain_kind.h"
+#include "certificate/instability.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -133,21 +133,23 @@ static void on_learning(findings *f, const draft *d, const iteration *it)
                         "use learning.coordinates: reduced",
                         blind_directions(d), d->theta.rows);
     }
-    if (it->stable || (blind_directions(d) > 0 && it->radius < 1 + 1e-9 && mistuned == NULL)) {
+    /* A modal law converges by itself, so only fixed scales can leave it marginal. */
+    const bool plain_modal = l->law->modal != NULL && l->lowpass == 0;
+    const bool frozen =
+        plain_modal && d->problem->encryption.fixed_scales && blind_directions(d) == 0;
+    if (it->course == CONVERGES || (it->course == MARGINAL && !frozen && mistuned == NULL)) {
         return;
     }
     if (mistuned != NULL) {
         findings_reason(f, "learning is unstable, with a spectral radius of %.6g: %s", it->radius,
                         mistuned);
-    } else if (l->law->modal == NULL || l->lowpass > 0) {
-        findings_reason(f,
-                        "learning is not stable: with rounded gains its spectral radius is %.9g; "
-                        "lower the gain, or add learning.forgetting or a lower learning.lowpass",
-                        it->radius);
-    } else {
+    } else if (plain_modal) {
         findings_reason(
             f, "learning is not stable: with rounded gains its spectral radius is %.12g; %s",
             it->radius, finer(d));
+    } else {
+        findings_reason(f, "learning is not stable: with rounded gains its spectral radius is %s%s",
+                        instability_radius(f->memory, it), instability_account(f->memory, d, it));
     }
 }
 
@@ -196,29 +198,35 @@ static void on_machine(findings *f, const draft *d, const analysis *machine)
             machine->feedback_radius);
         return;
     }
-    if (!machine->iteration.stable) {
-        const double hertz = machine->iteration.grows_from / (2 * PI * d->problem->sample_time);
+    const bool grows = machine->iteration.course == GROWS;
+    if (grows) {
         findings_warning(
             f,
-            "learning does not converge on simulation.plant: its spectral radius there is %.9g%s; "
-            "add or lower learning.lowpass or learning.forgetting, or stop in time",
-            machine->iteration.radius,
-            hertz > 0 ? arena_printf(f->memory, ", and errors grow from %.3g Hz on", hertz) : "");
+            "learning does not converge on simulation.plant: its spectral radius there "
+            "is %s%s, or stop in time",
+            instability_radius(f->memory, &machine->iteration),
+            instability_account(f->memory, d, &machine->iteration));
     }
     if (machine->twin.leaves_at > 0) {
         findings_reason(f,
                         "the simulated machine leaves the ranges in trial "
                         "%" PRIu64 "; %sraise machine.ranges.%s",
-                        machine->twin.leaves_at,
-                        machine->iteration.stable ? "" : "make learning converge on it, or ",
+                        machine->twin.leaves_at, grows ? "make learning converge on it, or " : "",
                         machine->twin.leaving);
     } else if (machine->limited > allowed) {
         findings_reason(f,
                         "on the simulated machine the output may deviate from plaintext by %.3g, "
                         "more than the %.3g that encryption.tolerance allows; %s",
                         machine->limited, allowed,
-                        machine->iteration.stable ? finer(d) : "make learning converge on it");
+                        grows ? "make learning converge on it" : finer(d));
     }
+}
+
+/* The trials that both the twin and any probes were run for. */
+static uint64_t trials_run(const analysis *s)
+{
+    const iteration *it = &s->iteration;
+    return it->probes > 0 && it->covered < s->twin.watched ? it->covered : s->twin.watched;
 }
 
 bool verdict_on_analysis(findings *f, const draft *d, const assessment *s)
@@ -232,7 +240,12 @@ bool verdict_on_analysis(findings *f, const draft *d, const assessment *s)
     }
     on_machine(f, d, &s->machine);
     const bool for_ever = d->kind->bounds_for_ever;
-    if (for_ever && isinf(s->model.unlimited)) {
+    if (for_ever && s->model.iteration.course == MARGINAL) {
+        findings_warning(
+            f, "some directions of the feedforward are neither learned nor forgotten, "
+               "so noise adds up in them and there is no bound over unlimited trials; "
+               "set learning.trials to all that you will run, or add learning.forgetting");
+    } else if (for_ever && isinf(s->model.unlimited)) {
         findings_warning(f, "the design is too large for a bound over unlimited trials; set "
                             "learning.trials to all that you will run, or use learning.basis");
     } else if (for_ever && s->model.unlimited > allowed) {
@@ -242,9 +255,9 @@ bool verdict_on_analysis(findings *f, const draft *d, const assessment *s)
                          "will run, to have them checked",
                          s->model.unlimited);
     }
-    const uint64_t watched = s->machine.twin.watched < s->model.twin.watched
-                                 ? s->machine.twin.watched
-                                 : s->model.twin.watched;
+    const uint64_t on_model = trials_run(&s->model);
+    const uint64_t watched =
+        trials_run(&s->machine) < on_model ? trials_run(&s->machine) : on_model;
     if (watched < problem->learning.trials && s->machine.twin.leaves_at == 0) {
         findings_warning(
             f,

@@ -105,11 +105,6 @@ null_projection convolution_law_projection(arena *a, const convolution_law *law)
     return kernel;
 }
 
-mat convolution_law_weigh(arena *a, const convolution_law *law, mat g)
-{
-    return scaled_by(a, column_repeated(a, law->root_weights, 2), g, UNSCALED);
-}
-
 convolution_run convolution_run_create(arena *a, const convolution_law *law, bool steady)
 {
     return (convolution_run){

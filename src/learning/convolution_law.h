@@ -32,9 +32,6 @@ typedef struct {
 } null_projection;
 null_projection convolution_law_projection(arena *a, const convolution_law *law);
 
-/* W^½·g, for a response as in learning/response.h. */
-mat convolution_law_weigh(arena *a, const convolution_law *law, mat g);
-
 /* One of the law's two forms at work. Only the first function allocates. */
 typedef struct convolution_run {
     const convolution_law *law;

@@ -23,14 +23,6 @@ static void prepare(arena *a, convolution_law *c)
     c->finite = c->steady = innovations_none(a, c->finite, step_of(c->settings, c->lambda_max));
 }
 
-static mat response_of(arena *a, const convolution_law *c, mat g, double omega)
-{
-    (void)omega;
-    const mat adjoint =
-        mat_scaled(a, convolution_law_weigh(a, c, g), step_of(c->settings, c->lambda_max));
-    return mat_transpose(a, convolution_law_weigh(a, c, adjoint));
-}
-
 static const char *faster(arena *a, const learning_settings *l, double lambda_max)
 {
     (void)l;
@@ -53,7 +45,7 @@ static const char *mistuned(arena *a, const learning_settings *l, double lambda_
 static const law_convolution CONVOLUTION = {.prepare = prepare,
                                             .apply = convolution_run_smoother,
                                             .transpose = convolution_run_smoother_transposed,
-                                            .response = response_of,
+
                                             .ends = ENDS_NONE};
 
 const learning_law LAW_GRADIENT = {.name = "gradient",
@@ -62,4 +54,5 @@ const learning_law LAW_GRADIENT = {.name = "gradient",
                                    .modal = modal,
                                    .convolution = &CONVOLUTION,
                                    .faster = faster,
-                                   .mistuned = mistuned};
+                                   .mistuned = mistuned,
+                                   .gentler = "lower learning.step"};

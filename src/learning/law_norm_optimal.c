@@ -1,7 +1,6 @@
 /* The norm-optimal law: K = (𝒢ᵀ·W·𝒢 + weight·I)⁻¹·𝒢ᵀ·W. */
 #include "learning/convolution_law.h"
 #include "learning/learning_law.h"
-#include "learning/response.h"
 
 #include <math.h>
 
@@ -34,13 +33,6 @@ static void prepare(arena *a, convolution_law *c)
     c->steady = innovations_steady(a, c->steady, c->weight, c->samples);
 }
 
-static mat response_of(arena *a, const convolution_law *c, mat g, double omega)
-{
-    (void)omega;
-    const mat adjoint = response_solve(a, convolution_law_weigh(a, c, g), c->weight);
-    return adjoint.rows == 0 ? adjoint : mat_transpose(a, convolution_law_weigh(a, c, adjoint));
-}
-
 static const char *tuning(arena *a, const learning_settings *l, double lambda_max)
 {
     return arena_printf(a, ", at a weight of %.3g", weight_of(l, lambda_max));
@@ -56,7 +48,7 @@ static const char *faster(arena *a, const learning_settings *l, double lambda_ma
 static const law_convolution CONVOLUTION = {.prepare = prepare,
                                             .apply = convolution_run_smoother,
                                             .transpose = convolution_run_smoother_transposed,
-                                            .response = response_of,
+
                                             .ends = ENDS_MANY_ROWS};
 
 const learning_law LAW_NORM_OPTIMAL = {.name = "norm-optimal",
@@ -65,4 +57,5 @@ const learning_law LAW_NORM_OPTIMAL = {.name = "norm-optimal",
                                        .modal = modal,
                                        .convolution = &CONVOLUTION,
                                        .tuning = tuning,
-                                       .faster = faster};
+                                       .faster = faster,
+                                       .gentler = "raise the weight"};

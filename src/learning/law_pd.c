@@ -1,10 +1,8 @@
 /* The PD law: v(k) += kp·e(k + lead) + kd·(e(k + lead) − e(k + lead − 1)). */
 #include "learning/convolution_law.h"
 #include "learning/learning_law.h"
-#include "learning/response.h"
 #include "model/matrix.h"
 
-#include <math.h>
 #include <string.h>
 
 static void read_keys(field section, eilc_problem *problem)
@@ -74,19 +72,8 @@ static void transpose(convolution_run *run, size_t samples, const double *v, dou
     run_pd(run, samples, v, e, true);
 }
 
-static mat response_of(arena *a, const convolution_law *c, mat g, double omega)
-{
-    (void)g;
-    const learning_settings *l = c->settings;
-    const mat now = mat_add(a, l->kp, l->kd);
-    const double lead = omega * (double)l->lead;
-    return response_complex(
-        a, mat_add_scaled(a, mat_scaled(a, now, cos(lead)), -cos(lead - omega), l->kd),
-        mat_add_scaled(a, mat_scaled(a, now, sin(lead)), -sin(lead - omega), l->kd));
-}
-
 static const law_convolution CONVOLUTION = {
-    .apply = forwards, .transpose = transpose, .response = response_of, .ends = ENDS_FEW_ROWS};
+    .apply = forwards, .transpose = transpose, .ends = ENDS_FEW_ROWS};
 
 const learning_law LAW_PD = {.name = "pd",
                              .keys = {"kp", "kd", "lead"},

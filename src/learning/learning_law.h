@@ -26,10 +26,6 @@ typedef struct {
     void (*apply)(convolution_run *run, size_t samples, const double *e, double *v);
     void (*transpose)(convolution_run *run, size_t samples, const double *v, double *e);
 
-    /* That convolution's response at ω, where the loop's is `g`, both as in response.h. No rows if
-     * it has none there. */
-    mat (*response)(arena *a, const convolution_law *c, mat g, double omega);
-
     law_ends ends;
 } law_convolution;
 
@@ -42,8 +38,8 @@ struct learning_law {
     void (*read)(field section, eilc_problem *problem); /* those keys, but for output_weights */
 
     /* K as a matrix, in exactly one of two ways. A *modal* law is K = f(𝒢ᵀ·W·𝒢)·𝒢ᵀ·W, and gives
-     * f(square)·x; its convergence and its bound are then known mode by mode. Any other gives
-     * basisᵀ·K. */
+     * f(square)·x, where f must not rise nor f(square)·square fall; its convergence and its bound
+     * are then known mode by mode. Any other gives basisᵀ·K. */
     double (*modal)(const learning_settings *l, double lambda_max, double square, double x);
     mat (*matrix)(arena *a, const eilc_problem *problem, mat basis);
 
@@ -53,6 +49,7 @@ struct learning_law {
     law_phrase *tuning;   /* follows λmax in the line on learning */
     law_phrase *faster;   /* the cure if it learns next to nothing */
     law_phrase *mistuned; /* the cause and the cure if a setting must make it diverge; else NULL */
+    const char *gentler;  /* the cure if it grows errors, where that is not "lower the gain" */
 };
 
 /* The norm-optimal law's default weight, as a share of λmax. */

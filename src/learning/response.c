@@ -29,7 +29,7 @@ response response_prepare(arena *a, const closed_loop *loop)
                       .C = mat_multiply_nt(a, scaled_by(a, UNSCALED, loop->C, scales), turn)};
 }
 
-mat response_complex(arena *a, mat real, mat imaginary)
+static mat response_complex(arena *a, mat real, mat imaginary)
 {
     const mat both = mat_zeros(a, 2 * real.rows, 2 * real.cols);
     for (size_t i = 0; i < real.rows; i++) {
@@ -101,11 +101,4 @@ mat response_at(arena *a, const response *r, double omega)
         other = finished;
     }
     return mat_keep(a, mark, response_complex(a, real, imaginary));
-}
-
-mat response_solve(arena *a, mat g, double weight)
-{
-    const mat gram = mat_add_scaled(a, mat_multiply_nt(a, g, g), weight, mat_identity(a, g.rows));
-    mat solved = {0};
-    return mat_solve(a, gram, g, &solved) ? solved : (mat){0};
 }

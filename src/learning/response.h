@@ -15,9 +15,4 @@ response response_prepare(arena *a, const closed_loop *loop);
 /* C·(e^(iω)·I − A)⁻¹·B; not finite at a pole. */
 mat response_at(arena *a, const response *r, double omega);
 
-mat response_complex(arena *a, mat real, mat imaginary);
-
-/* (g·gᴴ + w·I)⁻¹·g, or no rows if that is singular. */
-mat response_solve(arena *a, mat g, double weight);
-
 #endif

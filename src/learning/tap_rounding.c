@@ -2,7 +2,6 @@
 
 #include "base/apply.h"
 #include "base/helpers.h"
-#include "learning/response.h"
 
 #include <kiss_fftr.h>
 #include <math.h>
@@ -72,18 +71,6 @@ tap_rounding tap_rounding_create(arena *a, mat taps, size_t outputs)
     }
     arena_release(a, mark, NULL);
     return f;
-}
-
-mat tap_rounding_response(arena *a, const tap_rounding *f, size_t bin)
-{
-    const mat real = mat_copy(a, f->sizes);
-    const mat imaginary = mat_copy(a, f->sizes);
-    for (size_t i = 0; i < f->inputs * f->outputs; i++) {
-        const kiss_fft_cpx value = spectrum(f, i / f->outputs, i % f->outputs)[bin];
-        real.v[i] *= value.r;
-        imaginary.v[i] *= value.i;
-    }
-    return response_complex(a, real, imaginary);
 }
 
 /* `sums` has a row for each bin, and a column for each row of a matrix and then each column. */

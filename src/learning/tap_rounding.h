@@ -16,9 +16,6 @@ typedef struct {
 
 tap_rounding tap_rounding_create(arena *a, mat taps, size_t outputs);
 
-/* Its response at 2π·bin/length, as in learning/response.h. */
-mat tap_rounding_response(arena *a, const tap_rounding *f, size_t bin);
-
 /* A bound on its 2-norm, with rows and columns scaled by these. */
 double tap_rounding_norm(arena *a, const tap_rounding *f, mat rows, mat cols);
 

@@ -48,12 +48,6 @@ static scaled_learning scale(arena *a, const draft *d, const scaled_feedback *fe
     return convolution_scales(a, d, search->shared, limbs);
 }
 
-static iteration iterate(arena *a, const draft *d, const scaled_learning *learning,
-                         const closed_loop *loop)
-{
-    return iteration_by_frequency(a, d, learning->rounded.rounded, &learning->codec, loop);
-}
-
 static error_floor floor_of(arena *a, const draft *d)
 {
     return (error_floor){convolution_law_residual(a, d->learning.gain.law, d->first_error), NAN};
@@ -92,7 +86,7 @@ const gain_kind GAIN_AS_CONVOLUTION = {.design = design,
                                        .start = start,
                                        .limbs = limbs_to_try,
                                        .scale = scale,
-                                       .iterate = iterate,
+                                       .iterate = iteration_by_running,
                                        .bounds_for_ever = false,
                                        .floor = floor_of,
                                        .finer = finer,

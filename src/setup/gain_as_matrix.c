@@ -2,7 +2,6 @@
 #include "base/helpers.h"
 #include "certificate/gain_kind.h"
 #include "crypto/evaluator.h"
-#include "model/lifted.h"
 #include "model/matrix.h"
 #include "scaling/matrix_scales.h"
 
@@ -51,14 +50,10 @@ static scaled_learning scale(arena *a, const draft *d, const scaled_feedback *fe
 }
 
 static iteration iterate(arena *a, const draft *d, const scaled_learning *learning,
-                         const closed_loop *loop)
+                         const closed_loop *loop, effort asked)
 {
-    iteration it = iteration_analyse(a, d, learning->rounded.matrix, learning->codec.output_unit,
-                                     lifted_apply(a, loop, d->learning.basis));
-    const double norm = learning->noise.norm * learning->codec.boost;
-    it.errors_limited = (response_sums){norm * it.limited.rms, norm * it.limited.peak};
-    it.errors_unlimited = (response_sums){norm * it.unlimited.rms, norm * it.unlimited.peak};
-    return it;
+    (void)asked;
+    return iteration_analyse(a, d, learning, loop);
 }
 
 static error_floor floor_of(arena *a, const draft *d)

@@ -20,14 +20,22 @@ static bool differs_from_model(const simulation_settings *s)
 
 static bool acceptable(const draft *d, const analysis *s)
 {
-    return s->iteration.stable && s->limited <= d->problem->encryption.tolerance * d->scale;
+    return s->iteration.course != GROWS &&
+           s->limited <= d->problem->encryption.tolerance * d->scale;
 }
 
 static bool good_enough(const draft *d, const analysis *s)
 {
     const double error = vector_peak(d->first_error, d->problem->samples * d->problem->outputs);
-    return s->likely <= GOOD_ENOUGH * d->scale &&
+    return s->iteration.course == CONVERGES && s->likely <= GOOD_ENOUGH * d->scale &&
            (!plan_rescales(&d->plan) || s->likely <= GOOD_FOR_THE_ERROR * error);
+}
+
+/* Rounding may push an eigenvalue at or near 1 past it, and another limb then brings it back. */
+static bool steadier(const iteration *finer, const iteration *coarser)
+{
+    return finer->course > coarser->course ||
+           (coarser->course == GROWS && finer->radius - 1 < (coarser->radius - 1) / 2);
 }
 
 /* On the model alone, so that the simulated machine has no say in the design. */
@@ -42,15 +50,15 @@ static scaled_learning choose(arena *a, const draft *d, const scaled_feedback *f
             return learning;
         }
         const analysis s = bound_analyse(a, d, feedback, &learning, &d->model);
-        const bool worth_it = limbs == search.fewest ||
-                              (acceptable(d, &s) && !acceptable(d, best)) ||
-                              s.likely < WORTHWHILE * best->likely;
+        const bool worth_it =
+            limbs == search.fewest || (acceptable(d, &s) && !acceptable(d, best)) ||
+            steadier(&s.iteration, &best->iteration) || s.likely < WORTHWHILE * best->likely;
         if (!worth_it) {
             arena_release(a, mark, NULL);
             return d->kind->scale(a, d, feedback, &search, limbs - 1);
         }
         *best = s;
-        if (limbs == search.most ||
+        if (limbs == search.most || s.iteration.inherent ||
             (acceptable(d, &s) && (search.estimated || good_enough(d, &s)))) {
             return learning;
         }

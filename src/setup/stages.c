@@ -123,7 +123,7 @@ static void complete_plan(draft *d, const scaled_feedback *feedback,
         p->convolution.ends[i] = learning->ends[i];
     }
     p->convolution.shapes = learning->patterns;
-    p->guard.rise = model->iteration.stable ? model->twin.rise : 1;
+    p->guard.rise = model->iteration.course != GROWS ? model->twin.rise : 1;
     p->shape.sealed_bytes = plan_sealed_bytes(p);
 }
 

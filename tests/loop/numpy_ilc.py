@@ -3,6 +3,8 @@
 It takes a problem as a dict with a discrete plant and, if any, a controller as matrices.
 """
 
+import copy
+
 import numpy as np
 from scipy import interpolate, signal
 
@@ -45,9 +47,14 @@ class Loop:
         return y.ravel(), clipped.ravel()
 
     def lifted(self):
-        count = self.samples * self.m
-        rest = self.trial(np.zeros(count))[0]
-        return np.transpose([self.trial(unit)[0] - rest for unit in np.eye(count)])
+        """From the responses to a pulse in each input, of the loop at rest."""
+        still = copy.deepcopy(self)
+        for signal_or_state in (still.r, still.plant[3], still.controller[4]):
+            signal_or_state[:] = 0
+        rows = self.samples * self.p
+        pulses = np.transpose([still.trial(v)[0] for v in np.eye(self.m, self.samples * self.m)])
+        delayed = np.vstack([np.zeros_like(pulses), pulses])
+        return np.hstack([delayed[rows - k : 2 * rows - k] for k in range(0, rows, self.p)])
 
 
 def allowed_inputs(learning, samples, m):
@@ -89,22 +96,39 @@ def lowpass(v, corner, sample_time, m):
     return signal.filtfilt(b, a, v.reshape(-1, m), axis=0, padlen=0).ravel()
 
 
+def design(learning, model):
+    """The gain, and orthonormal rows that span the directions that are learned."""
+    weights = np.tile(learning.get("output_weights", np.ones(model.p)), model.samples)
+    allowed = allowed_inputs(learning, model.samples, model.m)
+    lifted = model.lifted() @ allowed @ allowed.T
+    gain = learning_gain(learning, lifted, weights, model)
+
+    if learning.get("coordinates") == "full":
+        return gain, np.eye(len(gain))
+    _, sigma, vt = np.linalg.svd(np.sqrt(weights)[:, None] * lifted, full_matrices=False)
+    return gain, vt[sigma > learning.get("cutoff", 1e-6) * sigma[0]]
+
+
+def iteration(problem, plant):
+    """The matrix that takes a change of the learned directions from one trial to the next."""
+    learning = problem["learning"]
+    model = Loop(problem, problem["plant"])
+    gain, kept = design(learning, model)
+    step = kept.T @ (np.eye(len(kept)) - kept @ gain @ Loop(problem, plant).lifted() @ kept.T)
+    filtered = [
+        lowpass(v, learning.get("lowpass"), problem["sample_time"], model.m) for v in step.T
+    ]
+    return learning.get("forgetting", 1) * kept @ np.transpose(filtered)
+
+
 def learn(problem):
     """The RMS error of each trial, and the last one's outputs and feedforward."""
     learning = problem["learning"]
     simulation = problem.get("simulation", {})
     model = Loop(problem, problem["plant"])
     machine = Loop(problem, simulation.get("plant", problem["plant"]))
-    weights = np.tile(learning.get("output_weights", np.ones(model.p)), model.samples)
-    allowed = allowed_inputs(learning, model.samples, model.m)
-    lifted = model.lifted() @ allowed @ allowed.T
-    gain = learning_gain(learning, lifted, weights, model)
-
-    project = np.eye(len(gain))
-    if learning.get("coordinates") != "full":
-        _, sigma, vt = np.linalg.svd(np.sqrt(weights)[:, None] * lifted, full_matrices=False)
-        kept = vt[sigma > learning.get("cutoff", 1e-6) * sigma[0]]
-        project = kept.T @ kept
+    gain, kept = design(learning, model)
+    project = kept.T @ kept
 
     v = np.ravel(learning.get("initial", np.zeros(len(gain))))
     offset = v - project @ v

@@ -178,26 +178,26 @@ def test_a_gain_that_grows_errors_at_some_frequency_is_refused(eilc):
     assert "not stable" in eilc.json("check", write(eilc, problem), status=1)["reasons"][0]
 
 
-def integrator(samples, **sections):
-    """In a trial this law converges, though it grows errors at some frequencies."""
+def two_lags(samples, **sections):
+    """This law converges, but only after its errors have grown for many trials. With many
+    outputs, the gain is large enough for a convolution and its rank is still small."""
     return {
-        "sample_time": 0.01,
-        "plant": {"continuous": True, "num": [1], "den": [1, 0]},
-        "reference": np.sin(np.pi * np.arange(samples) / samples)[:, None] ** 2,
-        "learning": {"law": "pd", "kp": 0.5, "kd": 0.5, "trials": 4},
+        "sample_time": 1,
+        "plant": {"A": [[0.705, 0.705], [0, 0.705]], "B": [[1], [1]], "C": [[1, 0]] * 8},
+        "reference": np.ones((samples, 8)),
+        "learning": {"law": "pd", "kp": np.full((1, 8), 0.0109), "trials": 2},
     } | sections
 
 
 @pytest.mark.unsanitized
 def test_a_matrix_takes_over_from_a_convolution_that_nobody_asked_for(eilc):
-    problem = integrator(1001)
-    words = eilc("check", write(eilc, problem)).stdout.split()
+    words = eilc("check", write(eilc, two_lags(360))).stdout.split()
     assert "could not be certified as a convolution" in " ".join(words)
     assert words[-1] == "certified"
 
 
 @pytest.mark.parametrize(
-    "problem", [integrator(1001, encryption=CONVOLUTION), integrator(4001)], ids=["asked", "long"]
+    "problem", [two_lags(360, encryption=CONVOLUTION), two_lags(1420)], ids=["asked", "long"]
 )
 def test_no_matrix_takes_over_if_the_convolution_was_asked_for_or_it_is_too_long(eilc, problem):
     assert "not stable" in eilc.json("check", write(eilc, problem), status=1)["reasons"][0]

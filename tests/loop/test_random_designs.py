@@ -1,4 +1,5 @@
-"""A random design is either certified and accurate, or refused. EILC_DESIGNS sets how many."""
+"""A random design is either certified and accurate, or refused, and the verdict on its stability
+is that of NumPy's eigenvalues. EILC_DESIGNS sets how many."""
 
 import os
 from collections import Counter
@@ -7,7 +8,7 @@ import numpy as np
 import numpy_ilc
 import pytest
 from running import amplitude, results, write
-from scipy import linalg
+from scipy import linalg, signal
 
 DESIGNS = int(os.environ.get("EILC_DESIGNS", "40"))
 
@@ -114,20 +115,115 @@ def random_problem(seed):
     return problem
 
 
-def outcome(eilc, seed):
-    problem = random_problem(seed)
+def resonant_axis(random):
+    """A lag, as a model, and with a resonance and another gain, as a machine."""
+    pole, angle = random.uniform(0.2, 0.9), random.uniform(0.15, 1.5)
+    num, den = [1 - pole], [1, -pole]
+    if random.random() < 0.4:
+        zero, second = random.choice([-1.3, -0.6, 0.4]), random.uniform(0.1, 0.8)
+        num = np.polymul(num, np.array([1, -zero]) * (1 - second) / (1 - zero))
+        den = np.polymul(den, [1, -second])
+    poles, zeros = (
+        np.poly(random.uniform(0.88, 0.99) * np.exp([1j * w, -1j * w])).real
+        for w in (angle, angle * random.uniform(0.7, 1.3))
+    )
+    gain = random.uniform(0.7, 1.8) * poles.sum() / zeros.sum()
+    return (num, den), (gain * np.polymul(num, zeros), np.polymul(den, poles))
+
+
+def side_by_side(axes, mixing):
+    A, B, C = (linalg.block_diag(*[signal.tf2ss(*axis)[i] for axis in axes]) for i in range(3))
+    return {"A": A, "B": B, "C": mixing @ C}
+
+
+def filtered_problem(seed):
+    """Longer than the search for growth can exhaust, with a move that starts at rest, and a law
+    that is often on the edge of stability."""
+    random = np.random.default_rng([seed, 1])
+    m = int(random.choice([1, 1, 1, 2]))
+    samples = int(random.integers(110, 260)) // m
+    models, machines = zip(*(resonant_axis(random) for _ in range(m)), strict=True)
+    mixing = np.eye(m) + 0.2 * random.normal(size=(m, m))
+    move = np.clip(np.arange(samples) / samples - 0.4, 0, 1) / 0.6
+    laws = [
+        {"law": "gradient"},
+        {"law": "norm-optimal", "weight": 10 ** random.uniform(-4, 0)},
+        {"law": "norm-optimal", "weight": 10 ** random.uniform(-3, -1)},
+        *2
+        * [
+            {
+                "law": "pd",
+                "kp": random.uniform(0.2, 1.2) * np.eye(m),
+                "kd": 10 ** random.uniform(-0.5, 1.4) * np.eye(m),
+                "lead": int(random.choice([1, 1, 2])),
+            }
+        ],
+    ]
+    learning = laws[random.integers(len(laws))] | {"trials": int(random.integers(3, 12))}
+    if random.random() < 0.7:
+        learning["lowpass"] = 10 ** random.uniform(1, 2.4)
+    if random.random() < 0.2:
+        learning["forgetting"] = random.uniform(0.8, 0.99)
+    problem = {
+        "sample_time": 0.001,
+        "plant": side_by_side(models, mixing),
+        "reference": np.outer(np.sin(np.pi * move) ** 2, random.uniform(0.5, 2, m)),
+        "learning": learning | {"guard": False},
+        "encryption": {"packing": str(random.choice(["convolution", "convolution", "block"]))},
+    }
+    if random.random() < 0.25:
+        gain = random.uniform(0.05, 0.3) * np.eye(m)
+        problem["controller"] = {"J": gain, "D": -gain}
+    if random.random() < 0.6:
+        problem["simulation"] = {"plant": side_by_side(machines, mixing)}
+    return problem
+
+
+def stability(problem, plant, grows):
+    """How eilc's verdict on a plant compare with the eigenvalues. A convolution's search may miss a
+    slow growth, and takes a large transient for one, as the manual says."""
+    step = numpy_ilc.iteration(problem, plant)
+    radius = np.abs(np.linalg.eigvals(step)).max()
+    if grows == (radius > 1 + 1e-6):
+        return "unstable" if grows else "stable"
+    print(f"NumPy's radius is {radius:.9f}")
+    if problem.get("encryption", {}).get("packing") != "convolution":
+        return "wrong"
+    if not grows:
+        return "slow growth missed" if radius < 1.01 else "wrong"
+    transient = max(np.linalg.norm(np.linalg.matrix_power(step, 2**b), 2) for b in range(12))
+    return "transient taken for growth" if transient > 5 else "wrong"
+
+
+def stabilities(problem, certificate):
+    """On the model and, where that passes, on the simulated machine."""
+    said = " ".join(certificate["reasons"] + certificate["warnings"])
+    if certificate["spectral_radius"] is None:
+        return []
+    grows = "learning is not stable" in said or "learning is unstable" in said
+    found = [stability(problem, problem["plant"], grows)]
+    if certificate["runnable"] and "simulation" in problem and "loop is unstable" not in said:
+        grows = "does not converge on simulation.plant" in said
+        found.append(stability(problem, problem["simulation"]["plant"], grows))
+    return found
+
+
+def outcomes(eilc, seed):
+    problem = (filtered_problem if seed % 2 else random_problem)(seed // 2)
     path = write(eilc, problem)
     certificate = eilc.json("check", path, status=None)
+    verdicts = stabilities(problem, certificate)
+    assert "wrong" not in verdicts, seed
     if not certificate["ok"]:
         assert certificate["reasons"], seed
-        return "refused"
+        return ["refused", *verdicts]
     got = results(eilc, eilc.json("run", path, "--out", "out"))
     bound = certificate["deviation_bound"]
     assert got.summary["deviation"] <= bound <= 0.01 * amplitude(problem), seed
-    # NumPy's lifted model is a difference of outputs, and so is itself good to about this much.
+    # A convolution's cutoff is gradual, where NumPy's is sharp.
     slack = 1e-5 * amplitude(problem)
     assert np.abs(got.y - numpy_ilc.learn(problem)[1]).max() <= bound + slack, seed
-    return "certified"
+    return ["certified", *verdicts]
 
 
 LATER = [pytest.param(first, marks=pytest.mark.unsanitized) for first in range(10, DESIGNS, 10)]
@@ -135,6 +231,6 @@ LATER = [pytest.param(first, marks=pytest.mark.unsanitized) for first in range(1
 
 @pytest.mark.parametrize("first", [0, *LATER])
 def test_the_bound_holds_on_random_designs(eilc, first):
-    outcomes = Counter(outcome(eilc, seed) for seed in range(first, first + 10))
-    print(dict(outcomes))
-    assert outcomes["certified"] >= 3, "refusing everything proves nothing"
+    counts = Counter(word for seed in range(first, first + 10) for word in outcomes(eilc, seed))
+    print(dict(counts))
+    assert counts["certified"] >= 3, "refusing everything proves nothing"
