@@ -184,7 +184,7 @@ void describe_design(arena *a, findings *f, const draft *d, const assessment *s,
 {
     const plan *p = &d->plan;
     const error_floor floor = d->kind->floor(a, d);
-    forecast_describe(f, d, s, floor);
+    forecast_describe(a, f, d, s, floor);
     forecast_on_machine(a, f, d, &s->model.twin, c);
     describe_task(f, d->problem);
     describe_feedback(a, f, d, &s->model);

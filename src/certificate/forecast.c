@@ -1,5 +1,6 @@
 #include "certificate/forecast.h"
 
+#include "learning/input_need.h"
 #include "model/decompose.h"
 
 #include <inttypes.h>
@@ -38,13 +39,55 @@ static void warn_of_idleness(findings *f, const draft *d, const simulated_behavi
                      l->forgetting < 1 || l->lowpass > 0 ? ", or filter and forget less" : "");
 }
 
-void forecast_describe(findings *f, const draft *d, const assessment *s,
+static const char *slowing_text(arena *a, const draft *d, slowing s)
+{
+    const double seconds = s.factor * (double)d->problem->samples * d->problem->sample_time;
+    switch (s.outcome) {
+    case SLOWING_ENOUGH:
+        return arena_printf(a, "slow the move by a factor of %.2g, to %.3g s", s.factor, seconds);
+    case SLOWING_TOO_LITTLE:
+        return arena_printf(
+            a,
+            "slowed by a factor of %.2g it still takes input %zu to %.3g, so slow it "
+            "by more, make it smaller",
+            s.factor, s.need.input + 1, s.need.value);
+    case SLOWING_USELESS:
+        return arena_printf(
+            a,
+            "no slowing helps, since input %zu must reach %.3g however slow the move "
+            "is, so make it smaller",
+            s.need.input + 1, s.need.value);
+    case SLOWING_UNKNOWN:
+        break;
+    }
+    return "make the move slower or smaller";
+}
+
+static void warn_of_limits(arena *a, findings *f, const draft *d, const analysis *model)
+{
+    if (!model->twin.at_limits || model->iteration.course == GROWS) {
+        return;
+    }
+    const input_need need = input_need_of(a, d, model->twin.watched);
+    if (!(need.excess > 0)) {
+        return;
+    }
+    const slowing slower = input_need_slowing(a, d, model->twin.watched, need);
+    findings_warning(
+        f,
+        "on the model, the move needs input %zu to reach %.3g, but machine.limits stops "
+        "it at %.3g; %s, or widen the limits if the machine can bear it",
+        need.input + 1, need.value, need.limit, slowing_text(a, d, slower));
+}
+
+void forecast_describe(arena *a, findings *f, const draft *d, const assessment *s,
                        error_floor floor)
 {
     describe_course(f, "On the model", &s->model.twin);
     if (s->simulated) {
         describe_course(f, "On the simulated machine", &s->machine.twin);
     }
+    warn_of_limits(a, f, d, &s->model);
     warn_of_idleness(f, d, &s->model.twin, floor.left);
 
     /* Below this share of the amplitude, both are the rounding of doubles. */

@@ -1,6 +1,7 @@
 #include "learning/plain.h"
 
 #include "base/apply.h"
+#include "model/columns.h"
 
 #include <math.h>
 
@@ -21,6 +22,8 @@ plain_loop plain_create(arena *a, const plan *p, const simulation_settings *simu
                         .output = mat_zeros(a, s->samples, s->outputs).v,
                         .error = mat_zeros(a, s->samples, s->outputs).v,
                         .applied = mat_zeros(a, s->inputs, 1),
+                        .lowest = column_filled(a, s->inputs, INFINITY),
+                        .highest = column_filled(a, s->inputs, -INFINITY),
                         .peak = {.output = mat_zeros(a, s->outputs, 1),
                                  .error = mat_zeros(a, s->outputs, 1),
                                  .input = mat_zeros(a, s->inputs, 1),
@@ -50,6 +53,8 @@ static void clip(plain_loop *loop, size_t sample, const double *in, double *out)
     const size_t m = loop->plan->shape.inputs;
     for (size_t i = 0; i < m; i++) {
         const double value = feedforward_clip(loop->plan, i, in[i]);
+        loop->lowest.v[i] = in[i] < loop->lowest.v[i] ? in[i] : loop->lowest.v[i];
+        loop->highest.v[i] = in[i] > loop->highest.v[i] ? in[i] : loop->highest.v[i];
         loop->clipped[sample * m + i] = value - in[i];
         loop->limited = loop->limited || fabs(value - in[i]) > 0;
         out[i] = value;

@@ -28,6 +28,7 @@ typedef struct {
     double *output, *error;        /* pT */
     peaks peak;                    /* over all trials */
     mat applied;                   /* m × 1: likewise, of what the machine got */
+    mat lowest, highest;           /* m × 1: of the input that the limits act on, before they do */
     bool limited;                  /* a limit has acted */
 } plain_loop;
 

@@ -1,0 +1,70 @@
+"""What `check` says of a move that needs more input than machine.limits allows."""
+
+import re
+
+import numpy as np
+import numpy_ilc
+import pytest
+from machines import move
+from running import changed, write
+
+NUMBER = r"(-?[\d.]+(?:e[+-]\d+)?)"
+
+
+def mass(samples, spring=0.0, damper=0.0, limits=(-10, 10), feedback="refresh", **learning):
+    """One kilogram under PD control, moved by a metre and back."""
+    h = 0.01
+    return {
+        "sample_time": h,
+        "plant": {"A": [[1, h], [-h * spring, 1 - h * damper]], "B": [[0], [h]], "C": [[1, 0]]},
+        "controller": {"F": [[0]], "G": [[-1]], "W": [[1]], "H": [[-1000]]}
+        | {"J": [[1060]], "D": [[-1060]]},
+        "reference": move(samples),
+        "learning": {"law": "norm-optimal", "weight": 1e-8, "trials": 6} | learning,
+        "encryption": {"feedback": feedback},
+        "machine": {"limits": list(limits)},
+    }
+
+
+def warnings(eilc, problem):
+    return " ".join(eilc.json("check", write(eilc, problem), status=None)["warnings"])
+
+
+MOVES = {
+    "a mass": {"limits": (-30, 30)},
+    "a damper": {"damper": 40, "limits": (-100, 100)},
+    "one side": {"limits": (-30, 1000)},
+    "the feedforward alone": {"limits": (-20, 20), "feedback": "local"},
+    "splines": {"limits": (-30, 30), "basis": {"splines": 40}},
+}
+
+
+@pytest.mark.parametrize("name", MOVES)
+def test_the_slowing_is_enough_and_not_much_more(eilc, name):
+    said = warnings(eilc, mass(100, **MOVES[name]))
+    factor = float(re.search(f"slow the move by a factor of {NUMBER},", said)[1])
+    assert "machine.limits" not in warnings(eilc, mass(round(100 * factor), **MOVES[name]))
+    assert "the move needs" in warnings(eilc, mass(round(85 * factor), **MOVES[name]))
+
+
+def test_the_need_is_that_of_learning_with_no_limits(eilc):
+    problem = mass(100, limits=(-1000, 20), feedback="local")
+    said = re.search(
+        f"needs input 1 to reach {NUMBER}, .* stops it at 20;", warnings(eilc, problem)
+    )
+    free = problem | {"machine": {}}
+    tables = [numpy_ilc.learn(changed(free, learning={"trials": n}))[2] for n in range(1, 7)]
+    assert float(said[1]) == pytest.approx(np.max(tables), rel=0.01)
+
+
+def test_no_slowing_helps_against_a_spring(eilc):
+    said = warnings(eilc, mass(100, spring=50, limits=(-40, 40)))
+    need = re.search(f"no slowing helps, since input 1 must reach {NUMBER} ", said)[1]
+    assert float(need) == pytest.approx(50, rel=0.02)
+
+
+def test_a_limit_that_only_the_machine_reaches_is_not_the_moves_fault(eilc):
+    problem = mass(100, limits=(-200, 200))
+    said = warnings(eilc, problem | {"simulation": {"input_disturbance": np.full((100, 1), 150)}})
+    assert "the input reaches machine.limits" in said
+    assert "the move needs input" not in said
