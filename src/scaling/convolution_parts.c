@@ -95,23 +95,32 @@ static size_t droppable(mat taps, size_t outputs, bool from_start, double tolera
     return lags / 2;
 }
 
-/* One piece leaves room for longer blocks, but two rows of a correction fit a tile only if a block
- * is half of the ring at most. */
-static convolution_layout lay_out(const convolution_law *law, size_t lead, size_t lag,
-                                  bool corrected)
+/* The cloud sees the layout, and the lags that matter would tell it the machine's time constants
+ * and delay. So the taps fill one piece that reaches equally far both ways, or else whole pieces.
+ *
+ * A short filter leaves room for longer blocks, but two rows of a correction fit a tile only
+ * if a block is half of the ring at most. */
+static convolution_layout lay_out(const convolution_law *law, tap_span kept, bool corrected)
 {
-    convolution_layout f = {.samples = law->samples,
+    enum { SHORTEST = 128, SHORT = 512 };
+    const size_t samples = law->samples;
+    const size_t widest = kept.lead > kept.lag ? kept.lead : kept.lag;
+    const size_t reach = corrected || widest > SHORT ? RING_N / 4
+                         : widest > SHORTEST         ? SHORT
+                                                     : SHORTEST;
+    const size_t blocks = divide_up(samples, RING_N - 2 * reach);
+    convolution_layout f = {.samples = samples,
                             .channels = law->outputs,
                             .outputs = law->inputs,
-                            .taps = lead + lag + 1,
-                            .lead = lead};
-    const size_t room = f.taps > RING_N / 2 || corrected ? RING_N / 2 : RING_N + 1 - f.taps;
-    f.block = divide_up(f.samples, divide_up(f.samples, room));
-    f.piece = f.taps;
-    if (f.block + f.piece > RING_N + 1) {
+                            .block = divide_up(samples, blocks)};
+    /* Beyond half a block, three replies would overlap. */
+    f.lead =
+        blocks > 1 ? smaller(reach, f.block / 2) : smaller((RING_N - f.block) / 2, samples - 1);
+    f.taps = f.piece = 2 * f.lead + 1;
+    if (widest > f.lead) {
         f.piece = f.block;
-        f.lead = divide_up(lead, f.block) * f.block;
-        f.taps = f.lead + lag + 1;
+        f.lead = divide_up(kept.lead, f.block) * f.block;
+        f.taps = f.lead + divide_up(kept.lag + 1, f.block) * f.block;
     }
     return f;
 }
@@ -152,9 +161,12 @@ convolution_parts convolution_parts_find(arena *a, const draft *d)
 
     const double tolerance = fmax(NEGLIGIBLE / parts.amplification, 1e-13);
     const law_ends ends = law->settings->law->convolution->ends;
-    parts.layout = lay_out(law, law->samples - 1 - droppable(parts.taps, p, true, tolerance),
-                           law->samples - 1 - droppable(parts.taps, p, false, tolerance),
-                           ends == ENDS_MANY_ROWS);
+    parts.kept = (tap_span){.lead = law->samples - 1 - droppable(parts.taps, p, true, tolerance),
+                            .lag = law->samples - 1 - droppable(parts.taps, p, false, tolerance)};
+    parts.layout = lay_out(law, parts.kept, ends == ENDS_MANY_ROWS);
+    if (parts.layout.taps > parts.layout.piece) { /* so long a filter may as well fill its lead */
+        parts.kept.lead = parts.layout.lead;
+    }
     const tiling fewest = convolution_tiling(&parts.layout);
     room_require(a, d->problem->name, (double)gain_memory_bytes(&fewest));
     parts.norm = convolution_parts_norm(a, &parts.layout, parts.taps);

@@ -6,6 +6,11 @@
 
 #include "scaling/convolution_ends.h"
 
+/* The taps before and after the one for no delay. */
+typedef struct {
+    size_t lead, lag;
+} tap_span;
+
 typedef struct {
     mat sizes;            /* m × 1: what the inputs were divided by */
     mat taps;             /* as in learning/tap_rounding.h, for every lag of the trial */
@@ -17,7 +22,8 @@ typedef struct {
     double norm;     /* about the 2-norm of the taps' pieces */
     double left_out; /* about the 2-norm of what the correction leaves out */
 
-    convolution_layout layout; /* with one limb */
+    tap_span kept;             /* the rest are negligible */
+    convolution_layout layout; /* with one limb. Its taps are zero beyond `kept`. */
 
     end_correction correction;
 } convolution_parts;

@@ -34,7 +34,13 @@ static double rounding_size(double budget, size_t count, unsigned limbs)
 /* The most replies that reach one sample. */
 static double overlap(const convolution_layout *f)
 {
-    return (double)divide_up(convolution_slots(f), f->block);
+    return (double)smaller(divide_up(convolution_slots(f), f->block), convolution_replies(f).count);
+}
+
+/* For one input, from all outputs. */
+static size_t kept_taps(const convolution_parts *parts)
+{
+    return (parts->kept.lead + 1 + parts->kept.lag) * parts->layout.channels;
 }
 
 typedef struct {
@@ -47,7 +53,7 @@ static balance find_balance(const draft *d, const convolution_parts *parts, unsi
 {
     enum { TAIL = 13, LIKELY = 4 }; /* standard deviations, with the bound's margin for the ends */
     const convolution_law *law = d->learning.gain.law;
-    const size_t count = parts->layout.taps * law->outputs;
+    const size_t count = kept_taps(parts);
     const double unit = NOISE_SIGMA * parts->mean_gain / half_modulus(d->plan.shape.parameters);
     const double bounded =
         TAIL * unit * (sqrt(overlap(&parts->layout)) * parts->norm + 2 * parts->correction.norm);
@@ -113,14 +119,18 @@ static digits round_taps(arena *a, const convolution_parts *parts, double budget
 {
     const convolution_layout *f = &parts->layout;
     const size_t p = f->channels;
-    const mat kept = mat_zeros(a, f->outputs, f->taps * p);
-    copy_lags(kept, f->lead, parts->taps, f->samples - 1, p);
+    const size_t lead = parts->kept.lead;
+    const mat kept = mat_zeros(a, f->outputs, kept_taps(parts));
+    copy_lags(kept, lead, parts->taps, f->samples - 1, p);
     digits split = split_rows(a, kept, column_filled(a, kept.rows, 1), budget, limbs);
-    copy_lags(rounded, f->samples - 1, kept, f->lead, p);
-    split.norm = convolution_parts_norm(a, f, kept);
+    copy_lags(rounded, f->samples - 1, kept, lead, p);
+    const mat laid_out = mat_zeros(a, f->outputs, f->taps * p);
+    copy_lags(laid_out, f->lead, kept, lead, p);
+    split.norm = convolution_parts_norm(a, f, laid_out);
     const mat entries = mat_zeros(a, f->taps, split.entries.rows * p);
     for (size_t i = 0; i < split.entries.rows; i++) {
-        mat_set_block(entries, 0, i * p, (mat){f->taps, p, &AT(split.entries, i, 0)});
+        mat_set_block(entries, f->lead - lead, i * p,
+                      (mat){kept.cols / p, p, &AT(split.entries, i, 0)});
     }
     split.entries = entries;
     return split;
@@ -171,15 +181,29 @@ static digits round_ends(arena *a, const convolution_parts *parts, size_t tier, 
     return split;
 }
 
-static tiling end_tiles(const convolution_layout *f, mat entries)
+/* The number of corrections follows the machine's order. The tiles hold the next multiple of eight
+ * rows: of fewer where each row reads many blocks, and of more where there are many rows. */
+static size_t padded_rows(const digits *split, size_t blocks)
 {
+    enum { SPARE_BLOCKS = 16, SHARE = 8 };
+    const size_t used = split->entries.rows;
+    size_t step = divide_up(SPARE_BLOCKS, blocks > 2 ? blocks : 2);
+    while (2 * step * SHARE <= used) {
+        step *= 2;
+    }
+    return divide_up(divide_up(used, step) * step, split->codec.limbs) * split->codec.limbs;
+}
+
+static tiling end_tiles(const convolution_layout *f, size_t reach, const digits *split)
+{
+    const size_t rows = padded_rows(split, convolution_end_blocks(f, reach));
     size_t stride = 1;
     while (stride < f->block) {
         stride *= 2;
     }
-    return (tiling){.rows = entries.rows,
-                    .cols = entries.cols,
-                    .height = smaller(RING_N / stride, entries.rows),
+    return (tiling){.rows = rows,
+                    .cols = split->entries.cols,
+                    .height = smaller(RING_N / stride, rows),
                     .width = f->block,
                     .stride = stride};
 }
@@ -192,11 +216,11 @@ static gain_noise end_noise(arena *a, const tiling *t, const digits *split, para
     const size_t places = smaller(RING_N / t->stride, 2 * t->height);
     const arena_mark mark = arena_save(a);
     const mat map = mat_zeros(a, c->output_unit.rows, places * t->cols);
-    for (size_t row = 0; row < t->rows; row++) {
+    for (size_t row = 0; row < split->entries.rows; row++) {
         const size_t i = row % t->height;
         const double unit =
             ldexp(c->output_unit.v[row / c->limbs], -(int)(row % c->limbs * c->limb_bits));
-        for (size_t j = 0; j < t->height && row - i + j < t->rows; j++) {
+        for (size_t j = 0; j < t->height && row - i + j < split->entries.rows; j++) {
             vector_add_scaled(&AT(map, row / c->limbs, (places + i - j) % places * t->cols),
                               j > i ? -unit : unit, &AT(split->entries, row - i + j, 0), t->cols);
         }
@@ -270,8 +294,9 @@ scaled_learning convolution_scales(arena *a, const draft *d, const convolution_p
     s.noise = taps_noise(&s.convolution, budget * tap_digits.norm, parameters);
     for (size_t tier = 0; tier < END_GAINS && parts->correction.counts[tier] > 0; tier++) {
         const digits split = round_ends(a, parts, tier, budget,
-                                        rounding_size(budget, s.convolution.taps * p, limbs), rows);
-        s.tiles[GAIN_NEAR + tier] = end_tiles(&s.convolution, split.entries);
+                                        rounding_size(budget, kept_taps(parts), limbs), rows);
+        s.tiles[GAIN_NEAR + tier] =
+            end_tiles(&s.convolution, parts->correction.reach[tier], &split);
         s.entries[GAIN_NEAR + tier] = split.entries;
         s.reach[tier] = parts->correction.reach[tier];
         s.ends[tier] = split.codec;

@@ -1,28 +1,54 @@
 #include "scaling/matrix_scales.h"
 
+#include "base/helpers.h"
 #include "model/columns.h"
 #include "model/decompose.h"
 #include "scaling/tiles.h"
 
 #include <math.h>
 
+/* The rank falls short of the most that it could be by the machine's delay, its non-minimum-phase
+ * zeros and its modes below the cutoff. The tiles hold the next of a few sizes, each an eighth
+ * below the last. A basis has as many coordinates as its user chose. */
+static size_t padded_coordinates(const draft *d)
+{
+    enum { SHARE = 8, LEAST_STEP = 16 };
+    const size_t used = d->learning.gain.matrix.rows;
+    size_t size = d->problem->samples * smaller(d->problem->inputs, d->problem->outputs);
+    if (d->modes.restricted || used >= size) {
+        return used;
+    }
+    for (;;) {
+        const size_t step = size / SHARE > LEAST_STEP ? size / SHARE : LEAST_STEP;
+        if (size < used + step) {
+            return size;
+        }
+        size -= step;
+    }
+}
+
+/* The paper's packings and its fixed scales keep the paper's sizes. */
 tiling matrix_tiles(const draft *d, unsigned limbs)
 {
-    const encryption_settings *e = &d->problem->encryption;
     const size_t rows = d->learning.gain.matrix.rows * limbs;
     const size_t cols = d->learning.gain.matrix.cols;
     if (d->packing != PACKING_BLOCK) {
         return tiles_narrow(rows, cols, d->packing == PACKING_COLUMN ? rows : 1);
     }
-    return e->fixed_scales ? tiles_tall(rows, cols) : tiles_cheapest(rows, cols);
+    return d->problem->encryption.fixed_scales
+               ? tiles_tall(rows, cols)
+               : tiles_cheapest(padded_coordinates(d) * limbs, cols);
 }
 
+/* It is for the rows that the gain uses. */
 static gain_request request_for(const draft *d, unsigned limbs)
 {
+    tiling tiles = matrix_tiles(d, limbs);
+    tiles.rows = d->learning.gain.matrix.rows * limbs;
     return (gain_request){.parameters = d->problem->encryption.parameters,
                           .gain = d->learning.gain.matrix,
                           .ranges = d->plan.error_range,
-                          .tiles = matrix_tiles(d, limbs),
+                          .tiles = tiles,
                           .limbs = limbs,
                           .componentwise = d->plan.shape.feedback == FEEDBACK_INTEGER};
 }
@@ -59,7 +85,7 @@ scaled_learning matrix_scales(arena *a, const draft *d, const scaled_feedback *f
 {
     const gain_request request = request_for(d, limbs);
     const quantised q = quantise(a, d, feedback, &request);
-    scaled_learning learning = {.tiles[GAIN_LEARNING] = q.tiles,
+    scaled_learning learning = {.tiles[GAIN_LEARNING] = matrix_tiles(d, limbs),
                                 .entries[GAIN_LEARNING] = q.entries,
                                 .codec = q.codec,
                                 .load = q.load,

@@ -7,7 +7,7 @@
 
 typedef struct {
     tiling tiles[GAIN_COUNT]; /* the feedback's places are empty */
-    mat entries[GAIN_COUNT];
+    mat entries[GAIN_COUNT];  /* may have fewer rows than the tiles: see setup/padding.h */
     codec codec;
     double load; /* as in `quantised`. Above 1, what follows is not set. */
 

@@ -11,6 +11,7 @@
 #include "setup/coordinates.h"
 #include "setup/keep.h"
 #include "setup/learning_scales.h"
+#include "setup/padding.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -124,7 +125,7 @@ static void complete_plan(draft *d, const scaled_feedback *feedback,
     }
     p->convolution.shapes = learning->patterns;
     p->guard.rise = model->iteration.course != GROWS ? model->twin.rise : 1;
-    p->shape.sealed_bytes = plan_sealed_bytes(p);
+    p->shape.sealed_bytes = padding_sealed_bytes(p);
 }
 
 /* The checksum of updates. More rows catch a smaller change, and are taken where they cost next to
@@ -179,7 +180,7 @@ static void design_scales(arena *a, attempt *w)
         return;
     }
     assessment s = {0};
-    const scaled_learning learning = learning_scales(a, d, &feedback, &s);
+    scaled_learning learning = learning_scales(a, d, &feedback, &s);
     if (!verdict_on_load(f, d, GAIN_LEARNING, learning.load)) {
         return;
     }
@@ -196,6 +197,7 @@ static void design_scales(arena *a, attempt *w)
     c->runnable = verdict_on_analysis(f, d, &s);
     describe_design(a, f, d, &s, c);
     if (c->runnable) {
+        padding_add(a, d, &learning);
         keep_design(a, w->design, d, &feedback, &learning);
     }
 }
