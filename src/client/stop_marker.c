@@ -68,7 +68,7 @@ static void stand_by(void *context)
 void stop_marker_prepare(stop_marker *m)
 {
     if (m->store != NULL && !worker_runs(&m->worker)) {
-        m->failures = 0; /* in the child of a fork, the parent's */
+        m->failures = 0; /* a forked child leaves its parent's to the parent */
         worker_start(&m->worker, THREAD_ORDINARY, "eilc-marker", stand_by, m, NULL);
     }
 }

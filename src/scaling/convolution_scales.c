@@ -217,6 +217,7 @@ static gain_noise end_noise(arena *a, const tiling *t, const digits *split, para
     const arena_mark mark = arena_save(a);
     const mat map = mat_zeros(a, c->output_unit.rows, places * t->cols);
     for (size_t row = 0; row < split->entries.rows; row++) {
+        // NOLINTNEXTLINE(clang-analyzer-core.DivideZero): the tiles hold this row
         const size_t i = row % t->height;
         const double unit =
             ldexp(c->output_unit.v[row / c->limbs], -(int)(row % c->limbs * c->limb_bits));

@@ -26,7 +26,7 @@ typedef struct {
     double unseen;      /* the most that a cloud can add to an entry of u_fb without being caught */
 } scaled_feedback;
 
-/* Two rows would let a change 42,000 times as large pass, and 32 rows one a sixteenth as large. A
+/* The largest unseen change would be 42,000 times as large with 2 rows, and a sixteenth with 32. A
  * key file carries its own rows, so a key that was made with another number keeps that. */
 enum { STEP_CHECK_ROWS = 8 };
 

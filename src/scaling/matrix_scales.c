@@ -40,7 +40,7 @@ tiling matrix_tiles(const draft *d, unsigned limbs)
                : tiles_cheapest(padded_coordinates(d) * limbs, cols);
 }
 
-/* It is for the rows that the gain uses. */
+/* The request leaves out the spare rows, which add no noise to the others. */
 static gain_request request_for(const draft *d, unsigned limbs)
 {
     tiling tiles = matrix_tiles(d, limbs);
