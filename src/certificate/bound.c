@@ -164,7 +164,8 @@ static bool too_rough(const analysis *s, const drift *found, double allowed)
 }
 
 analysis bound_analyse(arena *a, const draft *d, const scaled_feedback *feedback,
-                       const scaled_learning *learning, const simulation_settings *simulated)
+                       const scaled_learning *learning, const simulation_settings *simulated,
+                       const iteration *known)
 {
     const arena_mark mark = arena_save(a);
     const closed_loop loop = close_loop(a, &simulated->plant, &feedback->law);
@@ -182,7 +183,7 @@ analysis bound_analyse(arena *a, const draft *d, const scaled_feedback *feedback
     causes c = {0};
     bool decisive = false;
     if (result.feedback_stable) {
-        *it = d->kind->iterate(a, d, learning, &loop, asked);
+        *it = known != NULL ? *known : d->kind->iterate(a, d, learning, &loop, asked);
         c = causes_on(a, d, feedback, learning, &loop);
         const terms full = terms_of(d, &c, it->errors_limited, it->limited);
         decisive = full.rest < allowed && full.rest + full.misfit > allowed;
@@ -198,7 +199,6 @@ analysis bound_analyse(arena *a, const draft *d, const scaled_feedback *feedback
         *it = d->kind->iterate(a, d, learning, &loop, asked);
         add_up(d, &c, &found, &result);
     }
-    it->energy = (mat){0};
-    arena_release(a, mark, NULL);
+    arena_release(a, mark, it->energy.v);
     return result;
 }

@@ -28,8 +28,10 @@ typedef struct {
 /* Whether a feedback loop with this spectral radius stays put for one trial. */
 bool feedback_holds(double radius, size_t samples);
 
+/* `known`, unless NULL, is the iteration of an earlier analysis with the same gains and plant. */
 analysis bound_analyse(arena *a, const draft *d, const scaled_feedback *feedback,
-                       const scaled_learning *learning, const simulation_settings *simulated);
+                       const scaled_learning *learning, const simulation_settings *simulated,
+                       const iteration *known);
 
 /* Likewise a bound on the 2-norm of an honest update's error, in output units, but for a chance of
  * 2^−41. */

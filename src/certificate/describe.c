@@ -54,7 +54,13 @@ static void describe_feedback(arena *a, findings *f, const draft *d, const analy
                   s->feedback == FEEDBACK_LOCAL ? "" : " at the rounded gains");
 }
 
-static const char *const SEARCHED = ". That comes from a search, which can miss a slow growth";
+/* What a search leaves open, where the law's modes do not settle it. */
+static const char *doubt_text(const iteration *it)
+{
+    return it->probes == 0       ? ""
+           : it->course == GROWS ? ". That comes from a search, which takes a long rise for growth"
+                                 : ". That comes from a search, which can miss a slow growth";
+}
 
 static const char *course_text(const iteration *it)
 {
@@ -88,7 +94,7 @@ static void describe_learning(arena *a, findings *f, const draft *d, const asses
         "radius of %s at the rounded gains%s",
         l->law->name, count, l->full_coordinates ? "full" : "reduced", plural(count), c->rank,
         c->lambda_max, tuning, course_text(model), iteration_radius_text(a, model),
-        model->probes > 0 && model->course != GROWS ? SEARCHED : "");
+        doubt_text(model));
     if (d->problem->simulation.own_plant && !s->machine.feedback_stable) {
         findings_line(f, "Machine", "the feedback loop is unstable on the simulated machine");
     } else if (d->problem->simulation.own_plant) {
@@ -97,10 +103,9 @@ static void describe_learning(arena *a, findings *f, const draft *d, const asses
                 ? arena_printf(a, ", so its worst error doubles every %.3g trials",
                                log(2) / log(machine->radius))
                 : "";
-        findings_line(f, "Machine",
-                      "learning %s on the simulated machine, with a spectral radius of %s%s",
-                      course_text(machine), iteration_radius_text(a, machine),
-                      machine->probes > 0 && machine->course != GROWS ? SEARCHED : doubling);
+        findings_line(
+            f, "Machine", "learning %s on the simulated machine, with a spectral radius of %s%s%s",
+            course_text(machine), iteration_radius_text(a, machine), doubling, doubt_text(machine));
     }
 }
 

@@ -46,11 +46,10 @@ static const char *slowing_text(arena *a, const draft *d, slowing s)
     case SLOWING_ENOUGH:
         return arena_printf(a, "slow the move by a factor of %.2g, to %.3g s", s.factor, seconds);
     case SLOWING_TOO_LITTLE:
-        return arena_printf(
-            a,
-            "slowed by a factor of %.2g it still takes input %zu to %.3g, so slow it "
-            "by more, make it smaller",
-            s.factor, s.need.input + 1, s.need.value);
+        return arena_printf(a,
+                            "slowed by a factor of %.2g it still takes input %zu to %.3g, so make "
+                            "it slower still or smaller",
+                            s.factor, s.need.input + 1, s.need.value);
     case SLOWING_USELESS:
         return arena_printf(
             a,

@@ -20,7 +20,7 @@ static const double ENOUGH = 10, PLENTY = 1e4;
 /* Multiplications for a search that has no suspect. */
 static const double BUDGET = 1e9;
 
-enum { FEWEST_STEPS = 16, MOST_STEPS = 100, MOST_ROUNDS = 8 };
+enum { BRIEF_STEPS = 8, FEWEST_STEPS = 16, MOST_STEPS = 100, MOST_ROUNDS = 8 };
 
 typedef struct {
     trial_map *map;
@@ -198,12 +198,13 @@ static growth_place locate(arnoldi *s)
     return place;
 }
 
-growth growth_search(arena *a, trial_map *map, mat sizes)
+growth growth_search(arena *a, trial_map *map, mat sizes, bool brief)
 {
     const arena_mark outer = arena_save(a);
     const size_t n = map->size;
     const double affordable = BUDGET / (trial_map_cost(map) + (double)(MOST_STEPS * n));
-    const size_t steps = smaller(n, (size_t)fmin(fmax(affordable, FEWEST_STEPS), MOST_STEPS));
+    const size_t steps =
+        smaller(n, (size_t)fmin(fmax(affordable, brief ? BRIEF_STEPS : FEWEST_STEPS), MOST_STEPS));
     arnoldi s = {.map = map,
                  .sizes = sizes,
                  .inverse_sizes = mat_reciprocals(a, sizes),

@@ -18,7 +18,7 @@ typedef struct {
 } growth;
 
 /* Lengths are measured after dividing each entry of Θ by its channel's `sizes`, unless that has no
- * rows. */
-growth growth_search(arena *a, trial_map *map, mat sizes);
+ * rows. A long trial gets a shorter search if `brief`, for a radius that decides nothing. */
+growth growth_search(arena *a, trial_map *map, mat sizes, bool brief);
 
 #endif

@@ -30,7 +30,9 @@ iteration iteration_by_running(arena *a, const draft *d, const scaled_learning *
     const learning_settings *l = &d->problem->learning;
     const arena_mark mark = arena_save(a);
     trial_map map = trial_map_create(a, &d->plan, learning->rounded, loop);
-    const growth found = growth_search(a, &map, channel_sizes(d));
+    energies e;
+    const bool proved = !asked.patient && energies_by_modes(a, d, learning, &map.loop, &e);
+    const growth found = growth_search(a, &map, channel_sizes(d), proved);
     iteration it = ITERATION_UNKNOWN;
     it.estimated = true;
     it.radius = found.radius;
@@ -42,8 +44,7 @@ iteration iteration_by_running(arena *a, const draft *d, const scaled_learning *
     }
     it.course = course_of(d, it.radius);
 
-    energies e;
-    if (asked.patient || !energies_by_modes(a, d, learning, &map.loop, &e)) {
+    if (!proved) {
         e = energies_by_probes(a, d, &learning->codec, &map, it.radius, asked.patient);
     }
     it.probes = e.probes;

@@ -159,16 +159,17 @@ static double two_digits_up(double x)
 
 slowing input_need_slowing(arena *a, const draft *d, uint64_t trials, input_need need)
 {
-    const double most = d->problem->samples < 3 ? 0 : fmax(affordable_factor(d, trials), 2);
+    const double most =
+        d->problem->samples < 3 ? 0 : fmin(fmax(affordable_factor(d, trials), 2), MOST_FACTOR);
     slowing found = {SLOWING_UNKNOWN, 1, need};
-    for (unsigned factor = 2; factor <= fmin(most, MOST_FACTOR); factor *= 2) {
+    for (unsigned factor = 2; factor <= most; factor *= 2) {
         const input_need slower = need_when_slowed(a, d, trials, factor);
         if (isnan(slower.excess)) {
             break;
         }
         const bool level = factor >= 8 && fabs(slower.excess - found.need.excess) <=
                                               (1 - LEVEL) * fabs(found.need.excess);
-        const bool enough = slower.excess < (level ? 0 : -SPARE);
+        const bool enough = slower.excess < (level || 2 * factor > most ? 0 : -SPARE);
         found = (slowing){enough                       ? SLOWING_ENOUGH
                           : level && slower.excess > 0 ? SLOWING_USELESS
                                                        : SLOWING_TOO_LITTLE,

@@ -49,7 +49,7 @@ static scaled_learning choose(arena *a, const draft *d, const scaled_feedback *f
         if (!(learning.load <= 1)) {
             return learning;
         }
-        const analysis s = bound_analyse(a, d, feedback, &learning, &d->model);
+        const analysis s = bound_analyse(a, d, feedback, &learning, &d->model, NULL);
         const bool worth_it =
             limbs == search.fewest || (acceptable(d, &s) && !acceptable(d, best)) ||
             steadier(&s.iteration, &best->iteration) || s.likely < WORTHWHILE * best->likely;
@@ -62,6 +62,7 @@ static scaled_learning choose(arena *a, const draft *d, const scaled_feedback *f
             (acceptable(d, &s) && (search.estimated || good_enough(d, &s)))) {
             return learning;
         }
+        best->iteration.energy = (mat){0};
         arena_release(a, mark, NULL);
     }
 }
@@ -72,8 +73,10 @@ scaled_learning learning_scales(arena *a, const draft *d, const scaled_feedback 
     const simulation_settings *simulated = &d->problem->simulation;
     const scaled_learning learning = choose(a, d, feedback, &out->model);
     out->simulated = differs_from_model(simulated);
+    const iteration *on_model = &out->model.iteration;
+    const iteration *known = !simulated->own_plant && on_model->energy.rows > 0 ? on_model : NULL;
     out->machine = learning.load <= 1 && out->simulated
-                       ? bound_analyse(a, d, feedback, &learning, simulated)
+                       ? bound_analyse(a, d, feedback, &learning, simulated, known)
                        : out->model;
     out->limited = fmax(out->model.limited, out->machine.limited);
     out->unlimited = fmax(out->model.unlimited, out->machine.unlimited);

@@ -180,19 +180,19 @@ def filtered_problem(seed):
 
 
 def stability(problem, plant, grows):
-    """How eilc's verdict on a plant compare with the eigenvalues. A convolution's search may miss a
-    slow growth, and takes a large transient for one, as the manual says."""
+    """How eilc's verdict on a plant compares with the eigenvalues. As the manual says, a search may
+    miss a slow growth, and takes a large transient for one. A vast transient also lets the rounding
+    of a matrix move its eigenvalues."""
     step = numpy_ilc.iteration(problem, plant)
     radius = np.abs(np.linalg.eigvals(step)).max()
     if grows == (radius > 1 + 1e-6):
         return "unstable" if grows else "stable"
-    print(f"NumPy's radius is {radius:.9f}")
-    if problem.get("encryption", {}).get("packing") != "convolution":
-        return "wrong"
+    searched = problem.get("encryption", {}).get("packing") == "convolution"
+    transient = max(np.linalg.norm(np.linalg.matrix_power(step, 2**b), 2) for b in range(9))
+    print(f"NumPy's radius is {radius:.6f} and its transient {transient:.2g}; {searched=}")
     if not grows:
-        return "slow growth missed" if radius < 1.01 else "wrong"
-    transient = max(np.linalg.norm(np.linalg.matrix_power(step, 2**b), 2) for b in range(12))
-    return "transient taken for growth" if transient > 5 else "wrong"
+        return "slow growth missed" if searched and radius < 1.01 else "wrong"
+    return "transient taken for growth" if transient > (10 if searched else 1e6) else "wrong"
 
 
 def stabilities(problem, certificate):
