@@ -3,7 +3,7 @@
 #ifndef EILC_REPORT_SPECTRUM_H
 #define EILC_REPORT_SPECTRUM_H
 
-#include <stddef.h>
+#include "base/fourier.h"
 
 enum { SPECTRUM_BANDS = 360 /* about a chart's width in pixels */ };
 
@@ -12,8 +12,7 @@ typedef struct {
     size_t bands;
     double hertz[SPECTRUM_BANDS]; /* each band's middle, from 1/duration to half the sample rate */
     size_t edge[SPECTRUM_BANDS + 1]; /* band b is the bins from edge[b] up to edge[b + 1] */
-    size_t size;                     /* of the transform */
-    double *turns, *work;            /* size/2 and size complex numbers */
+    fourier fourier;
     double space[];
 } spectrum;
 
