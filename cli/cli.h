@@ -155,6 +155,7 @@ void json_bool(json *j, const char *key, bool value);
 void json_text(json *j, const char *key, const char *text);
 void json_texts(json *j, const char *key, const char *const *texts);
 void json_numbers(json *j, const char *key, const double *values, size_t count);
+void json_counts(json *j, const char *key, const uint64_t *values, size_t count);
 void json_null(json *j, const char *key);
 
 /* Every field of the summary. */
@@ -174,6 +175,9 @@ typedef struct {
 void print_signals(const eilc_task *task, const signal_columns *signals, size_t count);
 
 /* A line to paste into a problem file, if the summary has coefficients. */
+/* eilc_results_add(), which also marks a test. */
+eilc_status add_trial(eilc_results *results, const eilc_trial *trial, eilc_error *error);
+
 void print_coefficients(FILE *out, const eilc_summary *summary);
 
 /* To three digits: "41.5 µs". */

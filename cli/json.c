@@ -100,6 +100,16 @@ void json_numbers(json *j, const char *key, const double *values, size_t count)
     fputc(']', j->out);
 }
 
+void json_counts(json *j, const char *key, const uint64_t *values, size_t count)
+{
+    write_key(j, key);
+    fputc('[', j->out);
+    for (size_t i = 0; i < count; i++) {
+        fprintf(j->out, "%s%" PRIu64, i > 0 ? ", " : "", values[i]);
+    }
+    fputc(']', j->out);
+}
+
 void json_null(json *j, const char *key)
 {
     write_key(j, key);

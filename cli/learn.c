@@ -10,6 +10,9 @@ static void say_news(const eilc_summary *summary)
     if (summary->notice != NULL) {
         say("%s", summary->notice);
     }
+    if (summary->testing != NULL) {
+        say("%s", summary->testing);
+    }
 }
 
 static int learn_from(eilc_plant *plant, const char *log)
@@ -67,7 +70,10 @@ const command learn_command = {
         "that\n"
         "are not the present feedforward. 'eilc history KEY --feedforward' prints that at any "
         "time,\n"
-        "also before the first trial. Exits with status 1 if the guard has stopped learning.\n",
+        "also before the first trial.\n"
+        "\n"
+        "After a suspect log the guard prints an earlier feedforward, as a test, and says why.\n"
+        "Run it like any other. The status is 1 once the guard has stopped learning.\n",
     .example = "  eilc learn site/plant.key trial.csv > feedforward.csv\n",
     .options = {OPTION_CLOUD},
     .run = learn,

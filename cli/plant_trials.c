@@ -85,7 +85,7 @@ static eilc_status add_to_results(series *s, const eilc_trial *trial, eilc_error
         queue_trial(s, trial);
         return EILC_OK;
     }
-    eilc_status status = s->results != NULL ? eilc_results_add(s->results, trial, error) : EILC_OK;
+    eilc_status status = s->results != NULL ? add_trial(s->results, trial, error) : EILC_OK;
     return status == EILC_OK && clock_seconds() >= s->write_at ? write_results(s, error) : status;
 }
 
@@ -147,6 +147,7 @@ void series_say_news(series *s)
         s->repeats_said = summary->repeated;
     }
     say_once(&s->notice, "", summary->notice);
+    say_once(&s->testing, "", summary->testing);
     say_once(&s->warning, "warning: ", summary->warning);
 }
 

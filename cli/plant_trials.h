@@ -21,9 +21,9 @@ typedef struct {
     bool left_out;        /* a trial found the queue full */
     eilc_error unwritten; /* the failure of --out that a client that repeats went on after */
     eilc_error last_said;
-    eilc_error notice, warning; /* the client's, as they were last said */
-    uint64_t repeats_said;      /* how many trials were repeated when learning last went on */
-    eilc_error failure;         /* what ended the series, or empty */
+    eilc_error notice, testing, warning; /* the client's, as they were last said */
+    uint64_t repeats_said; /* how many trials were repeated when learning last went on */
+    eilc_error failure;    /* what ended the series, or empty */
 } series;
 
 bool series_complete(const series *s);
@@ -42,7 +42,7 @@ void series_pass_over(series *s);
 /* Says why a trial failed, unless that is what was said last. */
 void series_say(series *s, const char *what, const eilc_error *error);
 
-/* Says the client's notice and warning, each once. May wait for the disk. */
+/* Says the client's notice, test and warning, each once. May wait for the disk. */
 void series_say_news(series *s);
 
 /* Runs the series on the problem's simulated machine, until it is complete or a signal comes. */

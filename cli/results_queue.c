@@ -37,7 +37,7 @@ static void write_trials(void *context)
         const eilc_trial *trial = &q->trials[q->written % q->slots];
         mutex_unlock(&q->lock);
         eilc_error error;
-        const eilc_status status = eilc_results_add(q->results, trial, &error);
+        const eilc_status status = add_trial(q->results, trial, &error);
         mutex_lock(&q->lock);
         if (status != EILC_OK && q->status == EILC_OK) {
             q->status = status;

@@ -26,7 +26,7 @@ static int run_trials(simulation *s)
         eilc_error error;
         eilc_status status = eilc_run_trial(s->run, &trial, &error);
         if (status == EILC_OK && s->results != NULL) {
-            status = eilc_results_add(s->results, trial, &error);
+            status = add_trial(s->results, trial, &error);
         }
         if (status != EILC_OK) {
             s->failure = error;

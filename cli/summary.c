@@ -44,6 +44,9 @@ static void json_learning(json *j, const eilc_summary *summary)
         json_count(j, "best", summary->guard_best);
         json_close(j);
     }
+    json_count(j, "tests", summary->tests);
+    json_counts(j, "test_trials", summary->test_trials, summary->test_trial_count);
+    json_text(j, "testing", summary->testing);
     json_text(j, "notice", summary->notice);
     if (summary->coefficient_count > 0) {
         json_numbers(j, "coefficients", summary->coefficients, summary->coefficient_count);
@@ -99,6 +102,31 @@ void print_coefficients(FILE *out, const eilc_summary *summary)
     fputs(summary->coefficient_count > 0 ? "]\n" : "", out);
 }
 
+static void print_tests(FILE *out, const eilc_summary *summary)
+{
+    enum { MOST_LISTED = 12 };
+    const size_t count = summary->test_trial_count;
+    const size_t listed = smaller(count, MOST_LISTED);
+    if (listed == 0) {
+        return;
+    }
+    fprintf(out,
+            "Tests      %" PRIu64 " of the trials tested the guard's suspicions%s:", summary->tests,
+            summary->tests > listed ? "; the latest" : "");
+    for (size_t i = count - listed; i < count; i++) {
+        fprintf(out, " %" PRIu64 "%c", summary->test_trials[i], i + 1 < count ? ',' : '\n');
+    }
+}
+
+eilc_status add_trial(eilc_results *results, const eilc_trial *trial, eilc_error *error)
+{
+    const eilc_status status = eilc_results_add(results, trial, error);
+    if (trial->test) {
+        eilc_results_mark_test(results);
+    }
+    return status;
+}
+
 void print_summary(FILE *out, const eilc_summary *summary, double first_rms, const char *folder)
 {
     status_line_clear();
@@ -118,6 +146,7 @@ void print_summary(FILE *out, const eilc_summary *summary, double first_rms, con
         fprintf(out, " in the first trial, %.3g in the last", summary->rms_error);
     }
     fputc('\n', out);
+    print_tests(out, summary);
     if (summary->guard_trial != 0) {
         fprintf(out,
                 "Guard      stopped learning after trial %" PRIu64

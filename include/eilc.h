@@ -117,6 +117,7 @@ typedef struct {
     const double *output;      /* T·p */
     const double *input;       /* T·m, as applied */
     const double *feedforward; /* T·m */
+    bool test;                 /* the guard chose its feedforward, to test a suspicion */
 } eilc_trial;
 
 /* Over the trials that this handle has finished. What is not known is NaN. */
@@ -142,6 +143,13 @@ typedef struct {
     size_t coefficient_count;
     uint64_t repeated;   /* of `trials`, those that ran without the cloud and taught nothing */
     const char *warning; /* NULL, or the latest thing that the user should know of */
+    /* Of `trials`, those that the guard spent on testing a suspicion; and the numbers of the latest
+     * 64 of them, rising. */
+    uint64_t tests;
+    const uint64_t *test_trials;
+    size_t test_trial_count;
+    const char
+        *testing; /* NULL, or why the next trial is such a test, or what the last one found */
 } eilc_summary;
 
 /* ---- Runs: plant, cloud, simulated machine and plaintext twin in one process ---- */
@@ -237,6 +245,8 @@ EILC_CHECKED eilc_status eilc_results_open(const char *folder, const char *title
 /* Its memory does not grow with the trials. */
 EILC_CHECKED eilc_status eilc_results_add(eilc_results *results, const eilc_trial *trial,
                                           eilc_error *error);
+/* Shows the trial that was added last as one of the guard's tests. */
+EILC_API void eilc_results_mark_test(eilc_results *results);
 /* Sets the banner at the top of the report: a failure, or the summary's notice. NULL removes it. */
 EILC_API void eilc_results_notice(eilc_results *results, const char *text);
 /* Brings all three files up to date. */

@@ -54,6 +54,7 @@ class CTrial(ctypes.Structure):
         (c_uint64, "number"),
         (c_double, "rms_error max_error max_feedforward null_feedforward plain_rms_error"),
         (POINTER(c_double), "output input feedforward"),
+        (c_bool, "test"),
     )
 
 
@@ -73,6 +74,10 @@ class CSummary(ctypes.Structure):
         (c_size_t, "coefficient_count"),
         (c_uint64, "repeated"),
         (c_char_p, "warning"),
+        (c_uint64, "tests"),
+        (POINTER(c_uint64), "test_trials"),
+        (c_size_t, "test_trial_count"),
+        (c_char_p, "testing"),
     )
 
 

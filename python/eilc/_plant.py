@@ -86,7 +86,7 @@ class Plant:
 
         With an array, `feedforward` is what the machine logged of the table that it ran with.
         A log that is stale, or was learned from before, raises RefusedError and teaches nothing.
-        If the guard has stopped learning, that is a warning, and the table is the best trial's.
+        If the table is one of the guard's tests, or it has stopped learning, a warning says why.
         """
         plant = self._handle.pointer
         said = self.summary().warning
@@ -104,9 +104,10 @@ class Plant:
         return self.feedforward()
 
     def _warn(self, said: str) -> None:
-        """Of the notice, and of a warning other than the one that was said before."""
+        """Of the notice and a test, and of a warning other than the one that was said before."""
         summary = self.summary()
-        for text in filter(None, [summary.notice, summary.warning != said and summary.warning]):
+        fresh = summary.warning != said and summary.warning
+        for text in filter(None, [summary.notice, summary.testing, fresh]):
             warnings.warn(str(text), stacklevel=3)
 
     def _signal(self, name: str, values: ArrayLike, channels: int) -> Array:

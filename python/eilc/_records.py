@@ -78,6 +78,7 @@ class Trial:
     output: Array = field(repr=False)
     input: Array | None = field(repr=False)
     feedforward: Array = field(repr=False)
+    test: bool = False
 
 
 @dataclass(frozen=True)
@@ -111,6 +112,9 @@ class Summary:
     coefficients: tuple[float, ...] = ()
     repeated: int = 0
     warning: str = ""
+    tests: int = 0
+    test_trials: tuple[int, ...] = ()
+    testing: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -162,4 +166,5 @@ def copy_trial(pointer: Any, task: Task) -> Trial:
 def copy_summary(pointer: Any) -> Summary:
     fields = _copy(pointer)
     fields["coefficients"] = tuple(fields["coefficients"][: fields.pop("coefficient_count")])
+    fields["test_trials"] = tuple(fields["test_trials"][: fields.pop("test_trial_count")])
     return Summary(**fields)

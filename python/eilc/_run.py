@@ -45,6 +45,8 @@ def _learn(loop: Handle, results: Handle | None, certificate: Certificate) -> Re
         call("run_trial", loop, ctypes.byref(trial))
         if results is not None:
             call("results_add", results, trial)
+            if trial.contents.test:
+                lib.eilc_results_mark_test(results.pointer)
         for name, curve in curves.items():
             curve.append(getattr(trial.contents, name))
         if done == 0:

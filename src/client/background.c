@@ -85,7 +85,7 @@ static eilc_status assign(learning *self, assignment *next, eilc_error *error)
         mailbox_copy_confirmed(b->mailbox, &b->copy);
         mailbox_summarise(b->mailbox, self->summary);
     }
-    *next = (assignment){b->copy.number, b->copy.feedforward};
+    *next = (assignment){b->copy.number, b->copy.feedforward, b->copy.test};
     return EILC_OK;
 }
 

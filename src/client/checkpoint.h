@@ -10,6 +10,7 @@ typedef struct {
     uint64_t serial;
     uint8_t tag[BOX_TAG_BYTES];
     uint64_t guard_trial, guard_best;
+    uint64_t overruns;   /* how often that trial has left its ranges, up to what the guard counts */
     double *feedforward; /* mT; NULL unless the plan repeats */
 
     uint64_t counted_failures; /* range failures that the cloud could have caused */

@@ -25,7 +25,7 @@ static void prepare(learning *self)
 static void count_if_found(learning *self)
 {
     if (sync_take_found(sync_of(self))) {
-        summary_count_trial(self->summary, sync_of(self)->doubted_rms);
+        summary_count_trial(self->summary, &sync_of(self)->doubted);
     }
 }
 
@@ -35,7 +35,7 @@ static eilc_status assign(learning *self, assignment *next, eilc_error *error)
     const eilc_status status = sync_refresh(s, error);
     count_if_found(self);
     prepare(self);
-    *next = (assignment){s->next, s->learner.now.feedforward};
+    *next = sync_assignment(s);
     return status;
 }
 

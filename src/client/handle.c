@@ -79,7 +79,7 @@ const eilc_trial *client_count_trial(eilc_plant *plant, double started, double u
 {
     timings *times = &plant->summary.timings;
     plant->described = trial_describe(&plant->trial);
-    summary_count_trial(&plant->summary, plant->described.rms_error);
+    summary_count_trial(&plant->summary, &plant->described);
     if (!isnan(update)) {
         timings_add_update(times, plant->totals.cloud_learning + update);
         times->cloud_learning += update;

@@ -16,7 +16,8 @@
 static const double ROUNDING = 1e-4;
 static const double SIX_DIGITS = 1e-6;
 
-/* A rise of the error, from one trial to the next, that suggests a wrong log. */
+/* A rise of the error, from one trial to the next, that suggests a wrong log. The guard has no
+ * need to guess. */
 static const double JUMP = 30;
 
 typedef struct {
@@ -83,7 +84,7 @@ static eilc_status replay(eilc_plant *plant, cloud_sync *s, const double *output
     const eilc_task *task = &plant->task;
     live_trial *t = &plant->trial;
     plant->totals = (step_totals){0};
-    trial_begin(t, (assignment){s->next, s->learner.now.feedforward});
+    trial_begin(t, sync_assignment(s));
     for (size_t k = 0; k < task->samples; k++) {
         const eilc_status status = trial_take_output(t, output + k * task->outputs, error);
         if (status != EILC_OK) {
@@ -106,16 +107,17 @@ static eilc_status check_measured(const eilc_plant *plant, const cloud_sync *s, 
     const guard_memory *last = &s->learner.now.state.journal.guard;
     const double peak = vector_peak(reference.v, count);
     const double rms = vector_rms_difference(reference.v, plant->trial.output, count);
-    if (last->best != 0 && rms > JUMP * last->rms[0] && rms > ROUNDING * peak) {
+    if (!plant->plan.guard.on && last->best != 0 && rms > JUMP * last->rms &&
+        rms > ROUNDING * peak) {
         error_write(
             doubt,
             "trial %" PRIu64
             "'s RMS error of %.3g is %.3g times the last one's; if the log is wrong, do not "
             "use the new feedforward, and undo this with 'eilc rollback KEY --trial %" PRIu64
             "'. machine.ranges.error has such logs refused",
-            s->next, rms, rms / fmax(last->rms[0], 1e-16 * peak), s->next);
+            s->next, rms, rms / fmax(last->rms, 1e-16 * peak), s->next);
     }
-    if (rms >= SIX_DIGITS * peak || (last->best != 0 && last->rms[0] < ROUNDING * peak)) {
+    if (rms >= SIX_DIGITS * peak || (last->best != 0 && last->rms < ROUNDING * peak)) {
         return EILC_OK;
     }
     if (rms == 0 && last->best == 0) {
@@ -145,11 +147,14 @@ static eilc_status learn(eilc_plant *plant, cloud_sync *s, given_log log, const 
     const uint64_t fingerprint = load_u64(digest) | 1;
     TRY(sync_fetch(s, error));
     plant->learning->kind->summarise(plant->learning); /* which counts a trial that was in doubt */
-    if (learner_knows_log(&s->learner, fingerprint)) {
+    if (learner_knows_log(&s->learner, fingerprint, s->next)) {
         return FAIL(error, EILC_REFUSED,
                     "it was learned from before, and teaches nothing again; 'eilc history KEY "
-                    "--feedforward' prints the feedforward for trial %" PRIu64,
-                    s->next);
+                    "--feedforward' prints the feedforward for trial %" PRIu64 "%s",
+                    s->next,
+                    learner_is_testing(&s->learner) ? ", which is a test and must be run afresh; "
+                                                      "give a simulated machine a little noise"
+                                                    : "");
     }
     const double *applied = NULL;
     finished_trial finished = {0};

@@ -79,14 +79,15 @@ static bool holds_state_of(const mailbox *m, const confirmed_copy *copy)
 {
     return is_free(m) && m->idle->state == SYNC_CURRENT &&
            m->idle->trust.checkpoint.serial == copy->serial &&
-           m->idle->trust.checkpoint.guard_trial == copy->guard_trial;
+           m->idle->trust.checkpoint.overruns == copy->overruns;
 }
 
 static void copy_confirmed(const mailbox *m, confirmed_copy *copy)
 {
     const shape *s = &m->plan->shape;
     const checkpoint *c = &m->idle->trust.checkpoint;
-    *copy = (confirmed_copy){c->trial, c->serial, c->guard_trial, copy->feedforward};
+    const bool test = m->idle->next == c->trial && learner_is_testing(&m->idle->learner);
+    *copy = (confirmed_copy){c->trial, c->serial, c->overruns, test, copy->feedforward};
     memcpy(copy->feedforward, c->feedforward, s->samples * s->inputs * sizeof *c->feedforward);
 }
 

@@ -12,7 +12,8 @@ typedef struct mailbox mailbox;
 
 /* The caller's copy of a confirmed state. */
 typedef struct {
-    uint64_t number, serial, guard_trial;
+    uint64_t number, serial, overruns;
+    bool test;
     double *feedforward; /* mT */
 } confirmed_copy;
 

@@ -37,8 +37,9 @@ static eilc_status read_record(eilc_plant *plant, cloud_sync *s, uint64_t number
     plant->described.number = number;
     plant->described.input = NULL;
     if (plant->plan.shape.version > 1) { /* it is sealed, and the outputs are not */
-        plant->described.rms_error = s->learner.read.state.journal.guard.rms[0];
+        plant->described.rms_error = s->learner.read.state.journal.guard.rms;
     }
+    plant->described.test = s->learner.read.state.journal.guard.stage != GUARD_LEARNING;
     return EILC_OK;
 }
 

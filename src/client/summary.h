@@ -6,16 +6,20 @@
 #include "base/error.h"
 #include "client/timings.h"
 
+enum { TEST_TRIALS_SHOWN = 64 };
+
 typedef struct {
     eilc_summary shown;
-    eilc_error notice, warning;
+    eilc_error notice, warning, testing;
+    uint64_t test_trials[TEST_TRIALS_SHOWN];
     double *coefficients;
     timings timings;
 } client_summary;
 
 void summary_notice(client_summary *s, const char *format, ...) PRINTF_LIKE(2, 3);
 void summary_warn(client_summary *s, const char *format, ...) PRINTF_LIKE(2, 3);
+void summary_testing(client_summary *s, const char *format, ...) PRINTF_LIKE(2, 3);
 
-void summary_count_trial(client_summary *s, double rms_error);
+void summary_count_trial(client_summary *s, const eilc_trial *trial);
 
 #endif

@@ -116,9 +116,15 @@ eilc_status sync_check_key(cloud_sync *s, eilc_error *error)
 
 /* ---- Failures of a trial ---- */
 
+assignment sync_assignment(const cloud_sync *s)
+{
+    return (assignment){s->next, s->learner.now.feedforward, learner_is_testing(&s->learner)};
+}
+
 void sync_note_overrun(cloud_sync *s)
 {
-    if (learner_note_overrun(&s->learner, s->next)) {
+    if (trust_count_overrun(&s->trust) &&
+        learner_note_overruns(&s->learner, s->next, s->trust.checkpoint.overruns)) {
         trust_note_feedforward(&s->trust, &s->learner.now);
     }
 }
@@ -200,8 +206,12 @@ static eilc_status confirm(cloud_sync *s, eilc_error *error)
                         "the learned feedforward v", "input", error));
     }
     const checkpoint *known = &s->trust.checkpoint;
-    if (known->guard_trial != 0 && known->serial == s->learner.now.state.journal.serial) {
-        learner_note_overrun(&s->learner, s->next); /* which the cloud's state may not show yet */
+    if (known->trial != 0 && known->serial == s->learner.now.state.journal.serial) {
+        /* The cloud's state shows neither of these before the next trial is stored. */
+        learner_note_overruns(&s->learner, s->next, known->overruns);
+        if (known->guard_trial != 0) {
+            learner_keep_stop(&s->learner, known->guard_trial);
+        }
     }
     trust_confirm(&s->trust, &s->learner.now, s->next);
     return EILC_OK;
@@ -297,6 +307,7 @@ static eilc_status send_trial(cloud_sync *s, finished_trial trial, double *secon
                               eilc_error *error)
 {
     const mat reference = s->plan->reference;
+    const bool test = learner_is_testing(&s->learner);
     s->found_stored = false;
     TRY(sync_check_key(s, error));
     TRY(learner_write_trial(&s->learner, trial, s->request + MESSAGE_HEADER_BYTES, error));
@@ -305,8 +316,10 @@ static eilc_status send_trial(cloud_sync *s, finished_trial trial, double *secon
         return EILC_OK; /* it is stored even if the next Θ is out of range, as a fetch will find */
     }
     s->state = SYNC_IN_DOUBT;
-    s->doubted_rms =
-        vector_rms_difference(reference.v, trial.output, reference.rows * reference.cols);
+    s->doubted = (eilc_trial){.number = trial.number,
+                              .rms_error = vector_rms_difference(reference.v, trial.output,
+                                                                 reference.rows * reference.cols),
+                              .test = test};
     return status;
 }
 
@@ -341,7 +354,7 @@ void sync_summarise(const cloud_sync *s, client_summary *summary)
     } else {
         summary->shown.guard_trial = s->trust.checkpoint.guard_trial;
         summary->shown.guard_best = s->trust.checkpoint.guard_best;
-        summary->shown.notice = NULL;
+        summary->shown.notice = summary->shown.testing = NULL;
     }
     const eilc_error *trouble = s->marker_failed ? &s->stop_reason : &s->trust.trouble;
     if (trouble->message[0] != '\0') {

@@ -33,7 +33,7 @@ typedef struct {
     uint64_t epoch;   /* of the process in which the state became CURRENT */
     uint8_t *request; /* while IN_DOUBT, its body is still that trial's */
 
-    double doubted_rms; /* of the trial that was last in doubt */
+    eilc_trial doubted; /* the number, error and `test` of the trial that was last in doubt */
     bool found_stored;  /* that trial, since anyone last asked */
 
     stop_marker marker;
@@ -55,7 +55,10 @@ bool sync_is_stopped(const cloud_sync *s);
 /* Whether sync_refresh() has anything to do. */
 bool sync_needs_refresh(const cloud_sync *s);
 
-/* A signal of trial `next` left its range, for which the guard may go back to the best trial. */
+/* What trial `next` is to run with. */
+assignment sync_assignment(const cloud_sync *s);
+
+/* A signal of trial `next` left its range, for which the guard may choose another feedforward. */
 void sync_note_overrun(cloud_sync *s);
 
 typedef struct {

@@ -22,6 +22,7 @@ void trial_begin(live_trial *t, assignment next)
     const shape *s = &t->plan->shape;
     memcpy(t->feedforward, next.feedforward, s->samples * s->inputs * sizeof *t->feedforward);
     t->number = next.number;
+    t->test = next.test;
     t->sample = 0;
     t->state = TRIAL_READY;
 }
@@ -90,5 +91,6 @@ eilc_trial trial_describe(const live_trial *t)
                         .plain_rms_error = NAN,
                         .output = t->output,
                         .input = p->shape.feedback == FEEDBACK_LOCAL ? NULL : t->input,
-                        .feedforward = t->feedforward};
+                        .feedforward = t->feedforward,
+                        .test = t->test};
 }

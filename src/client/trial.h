@@ -16,6 +16,7 @@ typedef struct {
     const plan *plan;
     trial_state state;
     uint64_t number;
+    bool test;
     size_t sample; /* the one under way, or else the next */
 
     double *feedforward; /* mT, as it was learned */
@@ -28,6 +29,7 @@ typedef struct {
 typedef struct {
     uint64_t number;
     const double *feedforward; /* mT */
+    bool test;                 /* one of the guard's */
 } assignment;
 
 /* What a trial teaches. */

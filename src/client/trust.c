@@ -75,11 +75,21 @@ void trust_note_feedforward(trust *t, const iterate *now)
     t->unsaved = true;
 }
 
+bool trust_count_overrun(trust *t)
+{
+    checkpoint *c = &t->checkpoint;
+    const bool counts = t->plan->guard.on && c->trial != 0 && c->overruns < GUARD_OVERRUNS;
+    c->overruns += counts;
+    t->unsaved |= counts;
+    return counts;
+}
+
 void trust_confirm(trust *t, const iterate *now, uint64_t number)
 {
     checkpoint *c = &t->checkpoint;
     if (has_checkpoint(t->plan) && (c->trial == 0 || c->serial != now->state.journal.serial)) {
         c->trial = number;
+        c->overruns = 0;
         c->serial = now->state.journal.serial;
         memcpy(c->tag, now->state.tag, sizeof c->tag);
         trust_note_feedforward(t, now);

@@ -37,6 +37,9 @@ bool trust_is_older(const trust *t, const iterate *offered);
 /* Makes `now`, which trial `number` is to run with, the confirmed state, unless it is already. */
 void trust_confirm(trust *t, const iterate *now, uint64_t number);
 
+/* The confirmed state's trial has left its ranges. False if the guard has no use for that. */
+bool trust_count_overrun(trust *t);
+
 /* Notes the feedforward of the confirmed state, which the guard may change, and its verdict. */
 void trust_note_feedforward(trust *t, const iterate *now);
 

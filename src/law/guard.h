@@ -1,67 +1,113 @@
-/* The guard's judgement of each update, from numbers alone.
- * docs/internals/guard.md explains its rules. */
+/* The guard: it tests each suspicion on the machine, by choosing the next feedforward, and stops
+ * learning only for what follows the feedforward. It works on numbers alone, and allocates nothing.
+ * docs/internals/guard.md explains it.
+ *
+ *     LEARNING → REPEATING     a suspicion; the same feedforward runs again
+ *     REPEATING → GOING_BACK   it came again; the anchor, which is the last sound one, runs
+ *     LEARNING → GOING_BACK    a suspicion soon after learning was blamed, or two overruns
+ *     GOING_BACK → RETURNING   it went, and learning was blamed before; the suspect runs again
+ *     any → LEARNING           it passed, the machine has changed, or learning is blamed once */
 #ifndef EILC_LAW_GUARD_H
 #define EILC_LAW_GUARD_H
 
-#include "law/plan.h"
+#include "law/suspicion.h"
 
-enum { GUARD_HISTORY = 9, GUARD_ERRORS = 4 };
+/* The values are stored. */
+typedef enum { GUARD_LEARNING, GUARD_REPEATING, GUARD_GOING_BACK, GUARD_RETURNING } guard_stage;
 
-/* Sealed with each trial. Every field has 8 bytes, and the layout is stored. */
+/* The suspicion under test, or the one that stopped learning. A test watches one line of the
+ * update, since noise does not give the same amplitude and phase twice. */
+typedef struct {
+    suspicion_cause cause;
+    uint64_t trial, level; /* that raised it */
+    double rms, update;    /* that trial's error, and its update's level */
+    bool best;             /* its error was the least so far */
+    bool doubted;          /* a trial of this stage has been run again already */
+    spectral_line line;
+    phasor with_suspect, with_anchor; /* the update at that line */
+    phasor apart;                     /* the suspect less the anchor, there */
+    double scatter;                   /* between the last two trials with one feedforward */
+    double chance;                    /* that noise would have repeated them so well; at first 1 */
+} guard_case;
+
+/* Sealed with each trial, by client/update/guard_record.c. */
 typedef struct {
     uint64_t alarm; /* the trial after which learning was stopped, or 0 */
-    uint64_t best;  /* the trial with the least error, or 0 */
+    uint64_t best;  /* the trial that ran with the anchor, or 0 */
     double best_rms;
-    uint64_t outdated;        /* 1 if the machine has changed since then */
-    double rms[GUARD_ERRORS]; /* of the latest trials, the last first; 0 where there was none */
+
+    /* The last trial. */
+    double rms;
+    double errors[CHANNEL_GROUPS]; /* its levels; 0 if the older guard noted it */
+    bool better;                   /* than the best */
+    double opening;                /* the sum of its first sample's outputs */
+    bool noiseless;                /* that was the same in the trial before */
 
     /* The largest share of a range that the loop took: in the first trial, and in the last two. */
     double first_use, earlier_use, use;
     double feedforward_use; /* and that v took in the last */
 
-    uint64_t updates;
-    double sizes[GUARD_HISTORY]; /* the latest updates' 2-norms, as a ring */
+    level_history history;
+    bool rising; /* the last trial that was learned from was not sound */
 
-    /* A climb: updates that keep setting records above the level that they started from. */
-    uint64_t records, misses;
-    double base, peak;
-    double widest;   /* the largest difference between two records */
-    double jumps[2]; /* and the two largest ratios */
+    /* The first trial's error; and when that last fell, the error and each group's peak |v| over
+     * the model's need. */
+    double first_rms, marked_rms, marked[CHANNEL_GROUPS];
 
-    uint64_t retried; /* 1 if a rollback has the next trial run with the best one's feedforward */
+    guard_stage stage;
+    guard_case suspicion;
+    uint64_t blamed_until; /* the last trial in which a finding counts as the second */
 } guard_memory;
 
 typedef struct {
-    uint64_t number;
-    double rms, use, feedforward_use; /* as in guard_memory */
-    double chance;                    /* a fresh secret in [0, 1) */
+    const double *output;        /* pT */
+    double use, feedforward_use; /* as in guard_memory */
+    double chance;               /* a fresh secret in [0, 1) */
 } guard_trial;
 
-/* Takes in a finished trial. True if it is the best so far. */
-bool guard_note_trial(guard_memory *g, guard_trial trial);
+/* Takes in a finished trial, before its update is known. */
+void guard_note_trial(guard_memory *g, const plan *p, guard_trial trial);
 
-/* The update that follows it, before it is adopted. */
-typedef struct {
-    uint64_t trial;    /* that it was learned from */
-    double size;       /* of the change in Θ */
-    double theta_size; /* of Θ before it */
-    double use;        /* the largest |v| over its range, after it */
-} guard_update;
+/* After that: the trial that the store must keep, which may be `number`, the one just noted. */
+uint64_t guard_trial_to_keep(const guard_memory *g, uint64_t number);
+
+/* Whether trial `number` may well give an earlier one's very outputs, because it runs with that
+ * one's feedforward on a machine that shows no noise. */
+bool guard_expects_same_log(const guard_memory *g, uint64_t number);
 
 typedef enum {
     GUARD_ADOPT,
-    GUARD_HOLD,    /* it would leave the ranges: keep the last feedforward */
-    GUARD_RETREAT, /* learning diverges: go back to the best trial's, for good */
+    GUARD_HOLD,     /* the update would leave the ranges: the same feedforward runs */
+    GUARD_REPEAT,   /* the same runs, as a test */
+    GUARD_EXCHANGE, /* it changes places with the one that is put by, as a test */
+    GUARD_RETREAT,  /* the anchor runs, for good */
+} guard_move;
+
+/* What a test has just found to be the cause. */
+typedef enum { FOUND_NOTHING, FOUND_CHANGE, FOUND_LEARNING } guard_finding;
+
+typedef struct {
+    guard_move move;
+    double share; /* of the update that is adopted */
+    bool anchors; /* first, the feedforward that ran becomes the anchor */
+    guard_finding finding;
 } guard_verdict;
 
-guard_verdict guard_judge(guard_memory *g, const plan *p, guard_update update);
+/* Judges the trial last noted, by its update. */
+guard_verdict guard_judge(guard_memory *g, const band_meter *meter, uint64_t trial,
+                          guard_tables tables);
 
-/* A signal left its range in the trial after `trial`. True if learning is to blame: the alarm is
- * then raised. */
-bool guard_note_overrun(guard_memory *g, const plan *p, uint64_t trial);
+/* Trial `number` has left its ranges this often. The second time is its repeat. */
+enum { GUARD_OVERRUNS = 2 };
+guard_verdict guard_note_overruns(guard_memory *g, const plan *p, uint64_t number,
+                                  uint64_t overruns);
 
-/* Forgets the alarm and the updates, and keeps the best trial. `stored` is the memory of the trial
- * that learning goes back to. */
-void guard_restart(guard_memory *g, const guard_memory *stored);
+/* Carries a verdict out on n coordinates. `theta` holds those after the update, and gets the next
+ * trial's; `aside` holds the anchor's, or during GOING_BACK the suspect's. */
+void guard_carry_out(guard_verdict verdict, const double *ran, double *theta, double *aside,
+                     size_t n);
+
+/* Forgets all but the ranges' use. The next trial becomes the anchor. */
+void guard_restart(guard_memory *g);
 
 #endif

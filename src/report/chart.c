@@ -158,10 +158,12 @@ void chart_write(FILE *out, const chart *c)
     fprintf(out, "<figure%s><figcaption><b>%s</b>", c->wide ? " class=\"wide\"" : "", c->title);
     for (const series *s = c->series; s < c->series + CHART_MAX_SERIES; s++) {
         if (is_visible(&v, s)) {
+            fputs(" <span><svg width=\"22\" height=\"8\">", out);
             fprintf(out,
-                    " <span><svg width=\"22\" height=\"8\"><path class=\"line %s\" d=\"M0 4H22\"/>"
-                    "</svg> %s</span>",
-                    s->style, s->label);
+                    s->marks ? "<circle class=\"%s\" cx=\"14\" cy=\"4\" r=\"2.5\"/>"
+                             : "<path class=\"line %s\" d=\"M0 4H22\"/>",
+                    s->style);
+            fprintf(out, "</svg> %s</span>", s->label);
         }
     }
     fprintf(out, "</figcaption>\n<svg viewBox=\"0 0 %d %d\" role=\"img\" aria-label=\"%s\">",
@@ -174,8 +176,10 @@ void chart_write(FILE *out, const chart *c)
         if (s->low != NULL) {
             write_band(&v, s);
         }
-        write_line(&v, s);
-        if (c->points <= MOST_DOTS) {
+        if (!s->marks) {
+            write_line(&v, s);
+        }
+        if (s->marks || c->points <= MOST_DOTS) {
             write_dots(&v, s);
         }
     }

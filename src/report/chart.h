@@ -15,6 +15,7 @@ typedef struct {
     const double *minus;  /* optional */
     const double *low;    /* optional, with `high`: a band around the line */
     const double *high;
+    bool marks; /* its points are drawn, and no line */
 } series;
 
 /* Its texts go into the page as they are, so none may come from a user. */

@@ -7,7 +7,7 @@ void curve_add(curve *c, const eilc_trial *trial)
     if (c->room == 0 && c->points < CURVE_POINTS) {
         c->room = c->trials < CURVE_EXACT ? 1 : c->trials / CURVE_GROWTH;
         c->held = 0;
-        c->points++;
+        c->tested[c->points++] = NAN;
     }
     c->room -= c->room > 0;
     c->held++;

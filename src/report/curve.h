@@ -18,6 +18,7 @@ typedef struct {
     double mean[CURVE_KINDS][CURVE_POINTS];
     double low[CURVE_KINDS][CURVE_POINTS];
     double high[CURVE_KINDS][CURVE_POINTS];
+    double tested[CURVE_POINTS]; /* the RMS error of its last trial that was a test, or NaN */
 } curve;
 
 /* `c` starts as zeros. */

@@ -1,3 +1,4 @@
+#include "base/helpers.h"
 #include "report/chart.h"
 #include "report/record.h"
 
@@ -76,7 +77,24 @@ static void write_learning(FILE *out, const record *r)
     c.log_y = true;
     c.series[0] = curve_series(&r->curve, CURVE_RMS, "encrypted", "main");
     c.series[1] = curve_series(&r->curve, CURVE_PLAIN_RMS, "without encryption", "twin");
+    c.series[2] = (series){
+        .label = "test by the guard", .style = "test", .values = r->curve.tested, .marks = true};
     chart_write(out, &c);
+}
+
+static void write_tests(FILE *out, const record *r)
+{
+    if (r->tests == 0) {
+        return;
+    }
+    fprintf(out, "<p class=\"note\">The guard tested a suspicion in trial%s", plural(r->tests));
+    for (size_t i = 0; i < smaller(r->tests, TESTS_LISTED); i++) {
+        fprintf(out, "%s %" PRIu64, i == 0 ? "" : ",", r->test_trials[i]);
+    }
+    if (r->tests > TESTS_LISTED) {
+        fprintf(out, " and %" PRIu64 " more", r->tests - TESTS_LISTED);
+    }
+    fputs(". Such a trial runs with an earlier feedforward, and not with a new one.</p>\n", out);
 }
 
 static void write_output(FILE *out, const record *r, size_t i)
@@ -174,6 +192,7 @@ void figures_write(FILE *out, const record *r)
     fputs("<h2>Learning</h2>\n<div class=\"charts\">\n", out);
     write_learning(out, r);
     fputs("</div>\n", out);
+    write_tests(out, r);
     if (r->curve.points < r->curve.trials) {
         fprintf(out,
                 "<p class=\"note\">After the first %d trials, a line is the mean of neighbouring "

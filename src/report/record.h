@@ -8,6 +8,8 @@
 
 #include <stdio.h>
 
+enum { TESTS_LISTED = 64 };
+
 typedef struct {
     const char *title;
     const eilc_task *task;
@@ -17,8 +19,9 @@ typedef struct {
     const char *notice;     /* for the banner, or NULL */
     eilc_trial first, last; /* once curve.trials > 0 */
     /* The trial whose error was furthest above the least before it; its number is 0 if none was.
-     * After the guard has gone back, it alone shows what diverged. */
+     * Tests do not count. After the guard has gone back, it alone shows what diverged. */
     eilc_trial relapse;
+    uint64_t tests, test_trials[TESTS_LISTED]; /* the guard's, and the numbers of the first */
     curve curve;
     spectrum *spectrum;
 } record;

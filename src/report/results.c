@@ -6,6 +6,7 @@
 #include "store/disk.h"
 
 #include <errno.h>
+#include <math.h>
 #include <stddef.h>
 #include <stdlib.h>
 #include <string.h>
@@ -16,6 +17,7 @@ struct eilc_results {
     FILE *trials;             /* NULL before the first trial */
     double *signals;          /* those of record.first, record.last and record.relapse */
     double least_rms, relapse_ratio;
+    bool may_be_relapse; /* record.last, which has not been looked at and is no test so far */
     char notice[4096];
     record record;
 };
@@ -70,6 +72,7 @@ eilc_status eilc_results_open(const char *folder, const char *title, const eilc_
     r->folder = copy_text(folder);
     r->title = copy_text(title != NULL ? title : "eilc");
     r->signals = calloc(3 * signal_values(task), sizeof *r->signals);
+    r->least_rms = INFINITY;
     r->record.title = r->title;
     r->record.task = task;
     r->record.spectrum = spectrum_create(task->samples, task->sample_time);
@@ -120,12 +123,15 @@ static int write_with(const eilc_results *r, FILE *out, writer *write_part)
     return fflush(out) != 0 ? errno : ferror(out) ? EIO : 0;
 }
 
-static void note_relapse(eilc_results *r, const eilc_trial *trial)
+static void note_relapse(eilc_results *r)
 {
     record *kept = &r->record;
-    if (kept->curve.trials == 0 || trial->rms_error < r->least_rms) {
-        r->least_rms = trial->rms_error;
+    const eilc_trial *trial = &kept->last;
+    if (!r->may_be_relapse) {
+        return;
     }
+    r->may_be_relapse = false;
+    r->least_rms = fmin(r->least_rms, trial->rms_error);
     double ratio = trial->rms_error / r->least_rms;
     if (ratio > 1 && ratio > r->relapse_ratio) {
         r->relapse_ratio = ratio;
@@ -136,11 +142,12 @@ static void note_relapse(eilc_results *r, const eilc_trial *trial)
 eilc_status eilc_results_add(eilc_results *results, const eilc_trial *trial, eilc_error *error)
 {
     record *kept = &results->record;
+    note_relapse(results);
     if (kept->curve.trials == 0) {
         kept->first = copy_trial(trial, kept->task, results->signals);
     }
     kept->last = copy_trial(trial, kept->task, results->signals + signal_values(kept->task));
-    note_relapse(results, trial);
+    results->may_be_relapse = true;
     curve_add(&kept->curve, trial);
 
     int cause = 0;
@@ -152,6 +159,20 @@ eilc_status eilc_results_add(eilc_results *results, const eilc_trial *trial, eil
     }
     cause = cause != 0 ? cause : write_with(results, results->trials, csv_write_last_trial);
     return cause != 0 ? cannot_write(results, "trials.csv", cause, error) : EILC_OK;
+}
+
+void eilc_results_mark_test(eilc_results *results)
+{
+    record *kept = &results->record;
+    if (kept->curve.points == 0) {
+        return;
+    }
+    kept->curve.tested[kept->curve.points - 1] = kept->last.rms_error;
+    if (kept->tests < TESTS_LISTED) {
+        kept->test_trials[kept->tests] = kept->last.number;
+    }
+    kept->tests++;
+    results->may_be_relapse = false;
 }
 
 /* A reader sees the old file or the new one, never a part. */
@@ -188,6 +209,7 @@ eilc_status eilc_results_write(eilc_results *results, const eilc_summary *summar
                                eilc_error *error)
 {
     results->record.summary = summary;
+    note_relapse(results);
     if (results->record.curve.trials == 0) {
         bool failed = results->record.notice != NULL;
         char page[PATH_SIZE];

@@ -184,6 +184,23 @@ static void obey_user(arena *a, draft *d, mat reference)
     d->state_range = mat_scaled(a, d->state_range, widening);
 }
 
+/* The peaks of the inputs: those that the model has `learned`, and those of the simulated machine's
+ * first two trials, with its disturbances and its feedback. */
+static mat input_need(arena *a, const draft *d, mat learned)
+{
+    const mat need = mat_copy(a, learned);
+    const arena_mark mark = arena_save(a);
+    plain_loop loop = start(a, d, &d->problem->simulation);
+    plain_trial(&loop);
+    plain_learn(&loop);
+    plain_trial(&loop);
+    if (mat_finite(loop.applied)) {
+        raise_to(need, loop.applied, 1);
+    }
+    arena_release(a, mark, NULL);
+    return need;
+}
+
 void ranges_predict(arena *a, draft *d)
 {
     plan *p = &d->plan;
@@ -195,6 +212,7 @@ void ranges_predict(arena *a, draft *d)
 
     const mat reference = reference_peaks(a, p->reference);
     const peaks seen = learn(a, d, &d->model);
+    p->guard.need = input_need(a, d, seen.input);
     const mat sizes = output_sizes(a, reference, seen.error);
     const machine_settings *given = &d->problem->machine;
     d->outgrown = !peaks_within(seen.output, given->output_range) ? "output"
@@ -212,6 +230,7 @@ void ranges_predict(arena *a, draft *d)
     p->input_range = mat_scaled(a, seen.input, CONTROL_MARGIN);
     d->state_range = mat_scaled(a, seen.state, CONTROL_MARGIN);
     lift_idle(a, d);
+    plan_settle_need(p);
     obey_user(a, d, reference);
 }
 

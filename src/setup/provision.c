@@ -182,7 +182,7 @@ static void encrypt_first_state(arena *a, const order *o, cipher *c)
     message_write_header(s, o->job->first_state, (message_header){MESSAGE_STATE, 0, 1});
     uint8_t *body = o->job->first_state + MESSAGE_HEADER_BYTES;
     sealed_state first = state_create(a, p);
-    first.theta = first.best = o->design->theta.v;
+    first.theta = first.aside = o->design->theta.v;
     first.journal = (journal){.updated = !s->client_accumulates, .scale = 1};
     require(a, state_format_of(p)->seal(c, p, &first, 0, body, &error), &error);
     if (!s->client_accumulates) {

@@ -19,7 +19,7 @@ struct eilc_run {
     rig rig;
     plain_loop twin;
     double *coordinates, *rest; /* of V in the range basis, and outside it */
-    double *last, *best;        /* the twin's Θ in the last trial, and in the best */
+    double *last, *aside;       /* the twin's Θ in the last trial, and the one that is put by */
     double deviation;
     eilc_trial trial;
     eilc_summary summary;
@@ -34,7 +34,7 @@ static void allocate(arena *a, void *context)
     run->coordinates = mat_zeros(a, d->range_basis.cols, 1).v;
     run->rest = mat_zeros(a, d->plan.offset.rows, 1).v;
     run->last = mat_copy(a, d->theta).v;
-    run->best = mat_copy(a, d->theta).v;
+    run->aside = mat_copy(a, d->theta).v;
 }
 
 static eilc_status prepare(eilc_run *run, eilc_error *error)
@@ -76,16 +76,11 @@ static double null_part(eilc_run *run, const double *feedforward)
 /* The twin learns by itself, but does as the guard has decided for the encrypted loop. */
 static void teach_twin(eilc_run *run)
 {
-    const iterate *next = &client_learner(run->plant)->now;
-    const size_t bytes = run->design->theta.rows * sizeof(double);
-    memcpy(run->last, run->twin.theta, bytes);
-    if (next->state.journal.guard.best == run->twin.trials) {
-        memcpy(run->best, run->last, bytes);
-    }
+    const size_t n = run->design->theta.rows;
+    memcpy(run->last, run->twin.theta, n * sizeof *run->last);
     plain_learn(&run->twin);
-    if (next->verdict != GUARD_ADOPT) {
-        memcpy(run->twin.theta, next->verdict == GUARD_HOLD ? run->last : run->best, bytes);
-    }
+    guard_carry_out(client_learner(run->plant)->now.verdict, run->last, run->twin.theta, run->aside,
+                    n);
 }
 
 eilc_status eilc_run_trial(eilc_run *run, const eilc_trial **trial, eilc_error *error)

@@ -8,7 +8,7 @@ static const uint8_t MAGIC[8] = {'e', 'i', 'l', 'c', '-', 'o', 'w', 'n'};
 
 enum { WORD = 8, AT_VERSION = 8, AT_BOX = 16, AT_CONTENTS = AT_BOX + BOX_NONCE_BYTES };
 
-/* In the contents. The words between AT_LATE_REPLY and the feedforward are zero. */
+/* In the contents. The words between AT_OVERRUNS and the feedforward are zero. */
 enum {
     AT_TRIAL = 0,
     AT_SERIAL = 8,
@@ -17,6 +17,7 @@ enum {
     AT_COUNTED_FAILURES = 32,
     AT_TAG = 40,
     AT_LATE_REPLY = AT_TAG + BOX_TAG_BYTES,
+    AT_OVERRUNS = AT_LATE_REPLY + WORD,
     AT_FEEDFORWARD = 32 * WORD
 };
 
@@ -45,6 +46,7 @@ eilc_status checkpoint_record_seal(box_key *key, const checkpoint *m, size_t val
     store_u64(contents + AT_GUARD_BEST, m->guard_best);
     store_u64(contents + AT_COUNTED_FAILURES, m->counted_failures);
     store_u64(contents + AT_LATE_REPLY, m->had_late_reply);
+    store_u64(contents + AT_OVERRUNS, m->overruns);
     memcpy(contents + AT_TAG, m->tag, sizeof m->tag);
     for (size_t i = 0; i < values; i++) {
         store_f64(contents + AT_FEEDFORWARD + i * WORD, m->feedforward[i]);
@@ -70,6 +72,7 @@ checkpoint_condition checkpoint_record_open(box_key *key, uint8_t *record, size_
                       .serial = load_u64(contents + AT_SERIAL),
                       .guard_trial = load_u64(contents + AT_GUARD_TRIAL),
                       .guard_best = load_u64(contents + AT_GUARD_BEST),
+                      .overruns = load_u64(contents + AT_OVERRUNS),
                       .counted_failures = load_u64(contents + AT_COUNTED_FAILURES),
                       .had_late_reply = load_u64(contents + AT_LATE_REPLY) != 0};
     memcpy(m->tag, contents + AT_TAG, sizeof m->tag);

@@ -123,7 +123,8 @@ static eilc_status cannot_keep(const client_files *f, int cause, eilc_error *err
 static bool later(const checkpoint *x, const checkpoint *y)
 {
     return x->trial != 0 && (y->trial == 0 || x->serial > y->serial ||
-                             (x->serial == y->serial && x->guard_trial > y->guard_trial));
+                             (x->serial == y->serial &&
+                              (x->guard_trial > y->guard_trial || x->overruns > y->overruns)));
 }
 
 static bool knows_more(const checkpoint *x, const checkpoint *y)

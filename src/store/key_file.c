@@ -1,7 +1,9 @@
 #include "store/key_file.h"
 
+#include "signals/number.h"
 #include "store/shape_fields.h"
 
+#include <math.h>
 #include <string.h>
 
 static void walk_text(cursor *c, const char **text)
@@ -61,6 +63,11 @@ static void walk_machine(cursor *c, void *object)
     cursor_matrix(c, &p->feedback_offset);
 }
 
+static void walk_need(cursor *c, void *object)
+{
+    cursor_matrix(c, &((plan *)object)->guard.need);
+}
+
 static void walk_coefficients(cursor *c, void *object)
 {
     cursor_matrix(c, &((plan *)object)->coefficients);
@@ -104,11 +111,9 @@ static void walk_plan(cursor *c, plan *p)
     cursor_matrix(c, &p->safe_input);
     cursor_double(c, &p->deadline);
     walk_text(c, &p->certificate);
-    static const section sections[] = {{1, walk_convolution},
-                                       {2, walk_check},
-                                       {3, walk_machine},
-                                       {4, walk_coefficients},
-                                       {5, walk_step}};
+    static const section sections[] = {{1, walk_convolution}, {2, walk_check},
+                                       {3, walk_machine},     {4, walk_coefficients},
+                                       {5, walk_step},        {SECTION_OPTIONAL, walk_need}};
     if (p->shape.version > 1) {
         cursor_sections(c, sections, sizeof sections / sizeof sections[0], p);
     }
@@ -133,6 +138,21 @@ typedef struct {
     key_file *file;
 } reading;
 
+/* A key without the need's section has the model's peak input in the words of its certificate, for
+ * all inputs together. */
+static void recover_need(arena *a, plan *p)
+{
+    static const char WORDS[] = "with a peak input of ";
+    const char *found = strstr(p->certificate, WORDS);
+    double peak = 0;
+    if (found != NULL) {
+        found += strlen(WORDS);
+        number_parse((span){found, strcspn(found, "\n")}, '.', &peak);
+    }
+    const double widest = mat_max_abs(p->input_range);
+    p->guard.need = mat_scaled(a, p->input_range, peak > 0 ? fmin(peak / widest, 1) : 0);
+}
+
 static void read_plan(arena *a, void *context)
 {
     const reading *r = context;
@@ -140,6 +160,9 @@ static void read_plan(arena *a, void *context)
     r->file->plan->shape.version = r->version;
     r->body->memory = a;
     walk_plan(r->body, r->file->plan);
+    if (!r->body->failed && r->file->plan->guard.need.rows == 0) {
+        recover_need(a, r->file->plan);
+    }
 }
 
 static eilc_status read_body(cursor *body, uint32_t version, key_file *k, eilc_error *error)
@@ -147,7 +170,7 @@ static eilc_status read_body(cursor *body, uint32_t version, key_file *k, eilc_e
     k->memory = arena_create();
     reading r = {body, version, k};
     cursor_bytes(body, k->credential.psk, PSK_BYTES);
-    TRY(arena_try(k->memory, read_plan, &r, error));
+    TRY(arena_try_in_c_locale(k->memory, read_plan, &r, error));
     if (body->failed || body->size - body->at != SECRET_BYTES || !plan_valid(k->plan)) {
         return EILC_INVALID;
     }

@@ -78,24 +78,20 @@ def follow(root, build, tmp_path):
     return lambda title: Recipe(root, build, tmp_path, title)
 
 
-def spectrum_peak(report):
-    """The frequency at the top of the spectrum that the report draws for the worst relapse."""
-    (figure,) = re.findall(r'aria-label="Error spectrum">(.*?)</svg>', report, re.DOTALL)
-    ticks = {hz: float(x) for x, hz in re.findall(r'<text x="([\d.]+)"[^>]*>(\d+)<', figure)}
-    x, y = np.reshape(numbers(re.search(r'relapse" d="(.*?)"', figure)[1]), (-1, 2)).T
-    return 10 * 10 ** ((x[y.argmin()] - ticks["10"]) / (ticks["100"] - ticks["10"]))
-
-
 def test_tuning_on_a_real_machine(follow):
     recipe = follow("Tuning on a real machine")
     recipe.prints_as_shown(rel=0.05)
     bold, tuned = recipe.errors("bold"), recipe.errors("tuned")
     recipe.claims(bold[0], bold[3], tuned[0], tuned[-1])
-    assert bold[4] > 1.5 * bold[3]
     assert bold[-1] == pytest.approx(bold[3], rel=0.05)
     assert recipe.output.count("the guard stopped learning") == 1
-    report = (recipe.folder / "bold/report.html").read_text("utf-8")
-    assert spectrum_peak(report) == pytest.approx(90, rel=0.1)
+    grew, lowpass = re.search(
+        rf"grew at ({NUMBER}) Hz.*lowpass: ({NUMBER})", recipe.output
+    ).groups()
+    assert float(grew) == pytest.approx(90, rel=0.1) and 20 < float(lowpass) < 60
+    assert "The guard tested a suspicion in trials 5, 6" in (
+        recipe.folder / "bold/report.html"
+    ).read_text("utf-8")
     assert tuned[0] == pytest.approx(bold[2], rel=0.05)
 
 

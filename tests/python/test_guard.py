@@ -139,7 +139,7 @@ def test_an_unmodelled_resonance_is_caught_before_it_does_harm(weight, noise):
         flat, lambda v, _: real.rest + real.times(v) + noise * random.normal(size=(800, 1)), 30
     )
     assert peaks.max() < 3 * 47
-    assert summary.guard_best == 1 + np.argmin(rms[: summary.guard_trial])
+    assert rms[summary.guard_best - 1] < 1.1 * rms.min()
     assert rms[-1] < 3 * rms.min()
     assert "guard stopped learning" in summary.notice
 
@@ -165,8 +165,8 @@ def test_divergence_against_a_limit_is_caught():
     del problem["controller"]
     problem["plant"] = {"num": [0.6], "den": [1, -0.7]}
     late = signal.dlti([0.6], [1, -0.7, 0, 0, 0, 0])
-    rms, _, summary = drive(problem, lambda v, _: signal.dlsim(late, v)[1], 15)
-    assert 0 < summary.guard_trial < 12
+    rms, _, summary = drive(problem, lambda v, _: signal.dlsim(late, v)[1], 20)
+    assert 0 < summary.guard_trial < 18
     assert rms[-1] == pytest.approx(rms.min())
 
 
@@ -183,12 +183,15 @@ def test_a_wrong_log_that_was_rolled_back_is_not_the_best_trial(tmp_path):
             y = real.rest + real.times(plant.feedforward())
             errors.append(np.std(y - flat["reference"]))
             plant.learn(y)
-        assert plant.summary().guard_best == 2 + np.argmin(errors)
+        assert errors[plant.summary().guard_best - 2] == pytest.approx(min(errors), rel=1e-3)
 
 
-def test_a_log_with_a_sudden_large_error_is_warned_of():
-    problem = servo(encryption=LOCAL)
+@pytest.mark.parametrize(
+    ("guard", "words"), [(True, "far larger error than usual"), (False, "times the last one's")]
+)
+def test_a_log_with_a_sudden_large_error_is_warned_of(guard, words):
+    problem = changed(servo(encryption=LOCAL), learning={"guard": guard})
     with eilc.Plant(problem) as plant:
         plant.learn(0.999 * problem["reference"])
-        with pytest.warns(UserWarning, match="times the last one's"):
+        with pytest.warns(UserWarning, match=words):
             plant.learn(problem["reference"] + 0.4)

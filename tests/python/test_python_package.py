@@ -241,8 +241,8 @@ FORKING = """
 import os, sys, eilc
 
 def trial(plant):
-    plant.begin()
-    table = [plant.step(0.1)[0] for _ in range(plant.task.samples)]
+    reached = 1 - 0.5 ** plant.begin()
+    table = [plant.step(reached * r)[0] for r in plant.task.reference]
     plant.end()
     return table
 

@@ -23,8 +23,8 @@ static const eilc_task task = {.samples = 2,
                                .reference = reference,
                                .certificate = "Stability: radius < 1 & falling\nno topic"};
 
-static const eilc_trial run_trial = {1, 0.5, 2, 4, 0, 0.5, output, input, feedforward};
-static const eilc_trial plant_trial = {7, 0.5, 2, 4, NAN, NAN, output, NULL, feedforward};
+static const eilc_trial run_trial = {1, 0.5, 2, 4, 0, 0.5, output, input, feedforward, false};
+static const eilc_trial plant_trial = {7, 0.5, 2, 4, NAN, NAN, output, NULL, feedforward, false};
 
 static char folder[64];
 static char text[2000000];
@@ -167,7 +167,8 @@ static void a_guarded_run_shows_the_spectrum_of_its_worst_relapse(void **state)
     eilc_results *results = NULL;
     assert_int_equal(eilc_results_open("a/b", "run", &task, &results, NULL), EILC_OK);
     for (size_t n = 0; n < sizeof errors / sizeof *errors; n++) {
-        const eilc_trial trial = {n + 1, errors[n], 2, 4, NAN, NAN, output, NULL, feedforward};
+        const eilc_trial trial = {n + 1, errors[n], 2,    4,           NAN,
+                                  NAN,   output,    NULL, feedforward, false};
         assert_int_equal(eilc_results_add(results, &trial, NULL), EILC_OK);
     }
     assert_int_equal(eilc_results_write(results, NULL, NULL), EILC_OK);
@@ -208,7 +209,7 @@ static void expect_small_page(size_t samples, size_t axes)
     eilc_results *results = NULL;
     assert_int_equal(eilc_results_open("a/b", "noise", &noisy, &results, NULL), EILC_OK);
     for (uint64_t n = 1; n <= 2; n++) {
-        const eilc_trial trial = {n, 1, 1, 1, NAN, NAN, noise + n, noise + 3, noise + 4};
+        const eilc_trial trial = {n, 1, 1, 1, NAN, NAN, noise + n, noise + 3, noise + 4, false};
         assert_int_equal(eilc_results_add(results, &trial, NULL), EILC_OK);
     }
     assert_int_equal(eilc_results_write(results, NULL, NULL), EILC_OK);
@@ -261,7 +262,7 @@ static void a_long_trial_makes_a_small_page_that_keeps_its_spike(void **state)
                                  .sample_time = 1e-3,
                                  .local = true,
                                  .reference = zeros};
-    const eilc_trial trial = {1, 0, 0, 0, NAN, NAN, zeros, NULL, spike};
+    const eilc_trial trial = {1, 0, 0, 0, NAN, NAN, zeros, NULL, spike, false};
     write_results("long", &long_task, &trial);
     assert_true(strlen(read_file("a/b/report.html")) < 100000);
     assert_null(strstr(text, "inf"));

@@ -1,7 +1,7 @@
 #include "client/update/learner.h"
 
-#include <inttypes.h>
-#include <math.h>
+#include "client/update/guard_news.h"
+
 #include <string.h>
 
 static iterate iterate_create(arena *a, const plan *p)
@@ -12,12 +12,16 @@ static iterate iterate_create(arena *a, const plan *p)
 
 learner learner_create(arena *a, const plan *p, cipher *c)
 {
+    const size_t guarded = p->guard.on ? p->shape.samples : 0;
     return (learner){.plan = p,
                      .now = iterate_create(a, p),
                      .read = iterate_create(a, p),
                      .format = state_format_of(p),
                      .updater = updater_create(a, p, c),
                      .work = feedforward_work_create(a, p),
+                     .meter = p->guard.on ? band_meter_create(a, p) : (band_meter){.plan = p},
+                     .ran = mat_zeros(a, guarded, p->shape.inputs).v,
+                     .anchor = mat_zeros(a, guarded, p->shape.inputs).v,
                      .change = mat_zeros(a, p->shape.coordinates, 1).v,
                      .opened = arena_alloc(a, p->shape.sealed_bytes, 1)};
 }
@@ -25,12 +29,6 @@ learner learner_create(arena *a, const plan *p, cipher *c)
 static void copy_theta(const learner *l, double *out, const double *in)
 {
     memcpy(out, in, l->plan->shape.coordinates * sizeof *out);
-}
-
-/* The largest |v| over its range; NaN if any is. */
-static double range_use(const plan *p, const double *v)
-{
-    return vector_range_use(v, p->shape.samples, p->input_range);
 }
 
 eilc_status learner_write_trial(learner *l, finished_trial trial, uint8_t *body, eilc_error *error)
@@ -44,18 +42,26 @@ eilc_status learner_write_trial(learner *l, finished_trial trial, uint8_t *body,
         j->logs[j->log_count++ % JOURNAL_LOGS] = trial.log;
     }
     TRY(update_write(&l->updater, trial.output, j, body + update_state_bytes(s), error));
-    const double rms = vector_rms_difference(p->reference.v, trial.output, s->samples * s->outputs);
-    const guard_trial seen = {trial.number, rms, trial.use, range_use(p, l->now.feedforward),
-                              update_chance(&l->updater)};
-    if (guard_note_trial(&j->guard, seen)) {
-        next.best = next.theta;
-    }
+    const double v_use = vector_range_use(l->now.feedforward, s->samples, p->input_range);
+    guard_note_trial(&j->guard, p,
+                     (guard_trial){trial.output, trial.use, v_use, update_chance(&l->updater)});
     next.unwound = l->change;
     memset(next.unwound, 0, s->coordinates * sizeof *next.unwound);
     if (s->client_accumulates) {
         feedforward_unwind(p, trial.clipped, next.unwound);
     }
     return l->format->seal(l->updater.cipher, p, &next, trial.number, body, error);
+}
+
+/* `ran` is the Θ of the last trial, and may be the iterate's own. */
+static void carry_out(const learner *l, iterate *it, guard_verdict verdict, const double *ran)
+{
+    sealed_state *s = &it->state;
+    it->verdict = verdict;
+    guard_carry_out(verdict, ran, s->theta, s->aside, l->plan->shape.coordinates);
+    if (verdict.move != GUARD_ADOPT || verdict.share < 1) {
+        feedforward_expand(l->plan, s->theta, it->feedforward);
+    }
 }
 
 /* l->change holds the increment. */
@@ -73,21 +79,17 @@ static void apply_update(learner *l, uint64_t number)
     }
     feedforward_advance(&l->work, s->theta, l->change);
     feedforward_expand(p, s->theta, out->feedforward);
-    const guard_update update = {.trial = number - 1,
-                                 .size =
-                                     vector_rms_difference(s->theta, before, n) * sqrt((double)n),
-                                 .theta_size = vector_norm(before, n),
-                                 .use = range_use(p, out->feedforward)};
-    out->verdict = guard_judge(&s->journal.guard, p, update);
-    if (out->verdict != GUARD_ADOPT) {
-        copy_theta(l, s->theta, out->verdict == GUARD_HOLD ? before : s->best);
-        feedforward_expand(p, s->theta, out->feedforward);
+    if (p->guard.on) {
+        feedforward_expand(p, before, l->ran);
+        feedforward_expand(p, s->aside, l->anchor);
     }
+    const guard_tables tables = {l->ran, out->feedforward, l->anchor};
+    carry_out(l, out, guard_judge(&s->journal.guard, &l->meter, number - 1, tables), before);
 }
 
 static eilc_status unseal(learner *l, const uint8_t *sealed, uint64_t trial, eilc_error *error)
 {
-    l->read.verdict = GUARD_ADOPT;
+    l->read.verdict = (guard_verdict){.move = GUARD_ADOPT, .share = 1};
     return l->format->unseal(l->updater.cipher, l->plan, sealed, trial, l->opened, &l->read.state,
                              error);
 }
@@ -135,35 +137,55 @@ eilc_status learner_write_rollback(learner *l, const iterate *from, uint64_t num
     next.unwound = from->state.unwound;
     j->serial = serial;
     j->updated = 0;
-    guard_restart(&j->guard, &from->state.journal.guard);
+    guard_restart(&j->guard);
     return l->format->seal(l->updater.cipher, l->plan, &next, number - 1, body, error);
 }
 
-bool learner_note_overrun(learner *l, uint64_t number)
+bool learner_note_overruns(learner *l, uint64_t number, uint64_t overruns)
 {
     sealed_state *s = &l->now.state;
-    if (!guard_note_overrun(&s->journal.guard, l->plan, number - 1)) {
-        return false;
+    const guard_verdict verdict = guard_note_overruns(&s->journal.guard, l->plan, number, overruns);
+    if (verdict.move != GUARD_ADOPT) {
+        carry_out(l, &l->now, verdict, s->theta);
     }
-    l->now.verdict = GUARD_RETREAT;
-    copy_theta(l, s->theta, s->best);
-    feedforward_expand(l->plan, s->theta, l->now.feedforward);
-    return true;
+    return verdict.move != GUARD_ADOPT;
 }
 
-bool learner_knows_log(const learner *l, uint64_t log)
+void learner_keep_stop(learner *l, uint64_t trial)
 {
+    sealed_state *s = &l->now.state;
+    if (s->journal.guard.alarm == 0) {
+        s->journal.guard.alarm = trial;
+        carry_out(l, &l->now, (guard_verdict){.move = GUARD_RETREAT}, s->theta);
+    }
+}
+
+bool learner_is_testing(const learner *l)
+{
+    return l->now.state.journal.guard.stage != GUARD_LEARNING;
+}
+
+static uint64_t last_log(const journal *j)
+{
+    return j->logs[(j->log_count + JOURNAL_LOGS - 1) % JOURNAL_LOGS];
+}
+
+bool learner_knows_log(const learner *l, uint64_t log, uint64_t number)
+{
+    const journal *j = &l->now.state.journal;
+    if (guard_expects_same_log(&j->guard, number)) {
+        return log == last_log(j) && l->now.verdict.move != GUARD_REPEAT;
+    }
     bool known = false;
     for (size_t i = 0; i < JOURNAL_LOGS; i++) {
-        known = known || l->now.state.journal.logs[i] == log;
+        known = known || j->logs[i] == log;
     }
     return known;
 }
 
 void learner_forget_log(learner *l, const iterate *stored)
 {
-    const journal *then = &stored->state.journal;
-    const uint64_t log = then->logs[(then->log_count + JOURNAL_LOGS - 1) % JOURNAL_LOGS];
+    const uint64_t log = last_log(&stored->state.journal);
     uint64_t *logs = l->now.state.journal.logs;
     for (size_t i = 0; i < JOURNAL_LOGS; i++) {
         logs[i] = logs[i] == log ? 0 : logs[i];
@@ -172,28 +194,7 @@ void learner_forget_log(learner *l, const iterate *stored)
 
 void learner_summarise(const learner *l, client_summary *summary)
 {
-    const guard_memory *g = &l->now.state.journal.guard;
-    summary->shown.guard_trial = g->alarm;
-    summary->shown.guard_best = g->alarm != 0 ? g->best : 0;
-    summary->shown.notice = NULL;
-    if (l->now.verdict == GUARD_RETREAT) {
-        summary_notice(
-            summary,
-            "the guard stopped learning after trial %" PRIu64
-            ", because it was diverging: the machine differs from its model more than this "
-            "law bears. The machine goes on with the feedforward of trial %" PRIu64
-            ", whose RMS error was %.3g. Set up again with a better model, %s "
-            "learning.lowpass or a slower law (a larger relative_weight or weight, or a "
-            "smaller step); 'eilc rollback' lets this job learn again",
-            g->alarm, g->best, g->best_rms, l->plan->lowpass > 0 ? "a lower" : "a");
-    } else if (l->now.verdict == GUARD_HOLD) {
-        summary_notice(
-            summary,
-            "the learned feedforward would take the input out of its range, so it was not "
-            "adopted, and the machine goes on with the last one. A wider range needs a new "
-            "set-up: raise machine.ranges.input, and take the learning along by saving "
-            "'eilc history --feedforward' as learning.initial");
-    }
+    guard_news(l->plan, &l->now.state.journal.guard, l->now.verdict, summary);
     const mat readout = l->plan->coefficients;
     for (size_t i = 0; i < readout.rows; i++) {
         summary->coefficients[i] =

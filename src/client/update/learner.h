@@ -23,6 +23,8 @@ typedef struct {
     const state_format *format;
     updater updater;
     feedforward_work work;
+    band_meter meter;
+    double *ran, *anchor; /* mT each, for the guard */
     double *change;
     uint8_t *opened;
 } learner;
@@ -48,12 +50,19 @@ eilc_status learner_read_record(learner *l, const uint8_t *body, uint64_t number
 eilc_status learner_write_rollback(learner *l, const iterate *from, uint64_t number,
                                    uint64_t serial, uint8_t *body, eilc_error *error);
 
-/* Trial `number` was abandoned because a signal left its range. If diverging learning is to blame,
- * l->now goes back to the best trial's feedforward, and the result is true. */
-bool learner_note_overrun(learner *l, uint64_t number);
+/* Trial `number` has left its ranges this often. If the guard makes it a test for that, l->now gets
+ * another feedforward, and the result is true. */
+bool learner_note_overruns(learner *l, uint64_t number, uint64_t overruns);
 
-/* Whether this log is among the last JOURNAL_LOGS that were learned from. */
-bool learner_knows_log(const learner *l, uint64_t log);
+/* Stops learning in l->now, as the older guard did after that trial. */
+void learner_keep_stop(learner *l, uint64_t trial);
+
+/* Whether the trial that runs with l->now is one of the guard's tests. */
+bool learner_is_testing(const learner *l);
+
+/* Whether this log is among the last JOURNAL_LOGS that were learned from, and trial `number` cannot
+ * have given it again. */
+bool learner_knows_log(const learner *l, uint64_t log, uint64_t number);
 
 /* Forgets the log that a stored trial came from, since a machine that has its feedforward back may
  * well give that log again. */

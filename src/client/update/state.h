@@ -7,8 +7,8 @@
 
 enum { JOURNAL_LOGS = 128 };
 
-/* Every field has 8 bytes. The layout is stored, with zeros after it up to JOURNAL_WORDS. Version 1
- * stores none of it. */
+/* Every field before the guard's has 8 bytes, and that layout is stored. Version 1 stores none of
+ * it. */
 typedef struct {
     uint64_t serial;  /* states sealed before this one: the counter that shows an older store */
     uint64_t updated; /* 1 if a trial ran with this Θ, so that the cloud has an increment for it */
@@ -24,7 +24,7 @@ typedef struct {
     journal journal;
     double *theta;
     double *unwound; /* with limits: what they added in that trial */
-    double *best;    /* with the guard: the best trial's Θ */
+    double *aside;   /* with the guard: the Θ that it has put by */
     uint8_t
         tag[BOX_TAG_BYTES]; /* set by unsealing; only the client can seal, so it names a state */
 } sealed_state;
@@ -53,7 +53,7 @@ static inline sealed_state state_create(arena *a, const plan *p)
     const size_t n = p->shape.coordinates;
     return (sealed_state){.theta = mat_zeros(a, n, 1).v,
                           .unwound = mat_zeros(a, n, 1).v,
-                          .best = mat_zeros(a, n, 1).v};
+                          .aside = mat_zeros(a, n, 1).v};
 }
 
 #endif

@@ -3,11 +3,13 @@
 #include "client/update/state.h"
 
 #include "base/bytes.h"
+#include "client/update/guard_record.h"
 
 #include <string.h>
 
 enum { WORD = 8, CLEAR_BYTES = WORD, JOURNAL_BYTES = JOURNAL_WORDS * WORD };
-_Static_assert(sizeof(journal) % WORD == 0 && sizeof(journal) <= JOURNAL_BYTES, "a stored layout");
+enum { AT_GUARD = offsetof(journal, guard) };
+_Static_assert(AT_GUARD + GUARD_RECORD_BYTES == JOURNAL_BYTES, "a stored layout");
 
 /* The vectors that are sealed, in order. */
 static size_t vectors(const plan *p, const sealed_state *s, double **list)
@@ -18,7 +20,7 @@ static size_t vectors(const plan *p, const sealed_state *s, double **list)
         list[count++] = s->unwound;
     }
     if (p->guard.on) {
-        list[count++] = s->best;
+        list[count++] = s->aside;
     }
     return count;
 }
@@ -45,8 +47,9 @@ static eilc_status seal(cipher *c, const plan *p, sealed_state *in, uint64_t tri
 {
     const size_t n = p->shape.coordinates;
     uint8_t *contents = out + CLEAR_BYTES + BOX_NONCE_BYTES;
-    memset(contents, 0, JOURNAL_BYTES);
-    copy_words(contents, &in->journal, sizeof(journal) / WORD);
+    const guard_memory *g = &in->journal.guard;
+    copy_words(contents, &in->journal, AT_GUARD / WORD);
+    guard_record_write(g, contents + AT_GUARD);
     double *list[3];
     for (size_t i = 0, count = vectors(p, in, list); i < count; i++) {
         copy_words(contents + JOURNAL_BYTES + i * n * WORD, list[i], n);
@@ -54,7 +57,7 @@ static eilc_status seal(cipher *c, const plan *p, sealed_state *in, uint64_t tri
     /* A cloud whose replies are not all checked could steer which trial is best by a coefficient of
      * the key, and read that here. It is told only once, when the guard needs the trial. */
     const uint64_t kept =
-        plan_checks_replies(p) || in->journal.guard.alarm != 0 ? in->journal.guard.best : 0;
+        plan_checks_replies(p) || g->alarm != 0 ? guard_trial_to_keep(g, trial) : 0;
     store_u64(out, kept);
     return box_seal(c->box, (box_label){BOX_STATE, {trial, kept}}, out + CLEAR_BYTES,
                     contents_bytes(p), error);
@@ -74,7 +77,8 @@ static eilc_status unseal(cipher *c, const plan *p, const uint8_t *in, uint64_t 
     TRY(status);
     memcpy(out->tag, in + p->shape.sealed_bytes - BOX_TAG_BYTES, BOX_TAG_BYTES);
     memset(out->unwound, 0, n * sizeof *out->unwound);
-    copy_words(&out->journal, scratch, sizeof(journal) / WORD);
+    copy_words(&out->journal, scratch, AT_GUARD / WORD);
+    out->journal.guard = guard_record_read(scratch + AT_GUARD);
     double *list[3];
     for (size_t i = 0, count = vectors(p, out, list); i < count; i++) {
         copy_words(list[i], scratch + JOURNAL_BYTES + i * n * WORD, n);
