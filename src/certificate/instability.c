@@ -42,7 +42,7 @@ const char *instability_account(arena *a, const draft *d, const iteration *it)
                             forgetting);
     }
     if (!it->placed) {
-        return arena_printf(a, "; %s, add or lower learning.lowpass%s", gentler, forgetting);
+        return arena_printf(a, "; %s, or add or lower learning.lowpass%s", gentler, forgetting);
     }
     const bool early = (double)place->last < END * (double)problem->samples;
     const bool late = (double)place->first >= (1 - END) * (double)problem->samples;
@@ -53,9 +53,10 @@ const char *instability_account(arena *a, const draft *d, const iteration *it)
                             early ? "start" : "end", place->first, place->last,
                             early ? "first" : "last", gentler, forgetting);
     }
-    return arena_printf(a,
-                        ", and errors grow near %.3g Hz, in samples %zu to %zu; %s, put "
-                        "learning.lowpass well below that frequency%s",
-                        place->frequency / problem->sample_time, place->first, place->last, gentler,
-                        forgetting);
+    const char *samples =
+        early || late ? arena_printf(a, ", in samples %zu to %zu", place->first, place->last) : "";
+    return arena_printf(
+        a,
+        ", and errors grow near %.3g Hz%s; %s, or put learning.lowpass well below that frequency%s",
+        place->frequency / problem->sample_time, samples, gentler, forgetting);
 }
