@@ -89,7 +89,9 @@ drift drift_simulate(arena *a, const draft *d, const feedback_law *rounded_law,
             found.twin.first_share = *share;
         }
         learn_and_measure(&twin, before, &least, &found.twin);
-        plain_learn(&rounded);
+        if (rounded.trials < trials) {
+            plain_learn(&rounded);
+        }
     }
     found.twin.watched = twin.trials;
     found.twin.at_limits = twin.limited || rounded.limited;

@@ -202,7 +202,8 @@ growth growth_search(arena *a, trial_map *map, mat sizes, bool brief)
 {
     const arena_mark outer = arena_save(a);
     const size_t n = map->size;
-    const double affordable = BUDGET / (trial_map_cost(map) + (double)(MOST_STEPS * n));
+    const double affordable =
+        (brief ? BUDGET / 2 : BUDGET) / (trial_map_cost(map) + (double)(MOST_STEPS * n));
     const size_t steps =
         smaller(n, (size_t)fmin(fmax(affordable, brief ? BRIEF_STEPS : FEWEST_STEPS), MOST_STEPS));
     arnoldi s = {.map = map,

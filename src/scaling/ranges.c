@@ -73,19 +73,19 @@ static peaks learn(arena *a, const draft *d, const simulation_settings *simulate
     plain_loop loop = start(a, d, simulated);
     plain_trial(&loop);
     const peaks first = copy_peaks(a, loop.peak);
-    plain_learn(&loop);
     if (decoupled(d)) {
+        plain_learn(&loop);
         leap(a, d, &loop, trials);
         return loop.peak;
     }
     const double limit = DIVERGED * fmax(mat_max_abs(first.error), mat_max_abs(first.output));
     const uint64_t affordable = plain_affordable(&loop, BUDGET);
     while (loop.trials <= trials && loop.trials < affordable) {
+        plain_learn(&loop);
         plain_trial(&loop);
         if (!(mat_max_abs(loop.peak.error) <= limit)) {
             return first;
         }
-        plain_learn(&loop);
     }
     return loop.peak;
 }
