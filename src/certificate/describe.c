@@ -135,7 +135,8 @@ static void describe_safety(arena *a, findings *f, const draft *d, const eilc_ce
                       "and are no safety limits; give the limits that the machine can bear");
     }
     findings_line(f, "Guard", "%s",
-                  p->guard.on ? "on: if learning diverges, the best trial's feedforward comes back"
+                  p->guard.on ? "on: a suspect trial is tested, and if learning diverges, the best "
+                                "trial's feedforward comes back"
                               : "off: diverging learning is not stopped");
     const char *steps =
         p->shape.feedback == FEEDBACK_LOCAL ? ""

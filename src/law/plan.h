@@ -94,7 +94,7 @@ bool plan_has_limits(const plan *p);
 void plan_settle_need(plan *p);
 
 /* From version 2: the size of the sealed state. Its box holds the journal, Θ, with limits what they
- * added, and with the guard the best trial's Θ. */
+ * added, and with the guard the Θ that it has put by. */
 size_t plan_sealed_bytes(const plan *p);
 
 /* The samples that convolution.shapes covers: the first `head`, and the last `tail`. */

@@ -5,12 +5,15 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
+from functools import partial
 
 import numpy as np
 import pytest
 from deployment import PATIENT, Site, columns
 from pytest import approx
 from samples import plain, variant
+from test_suspect_trials import LATE, MODEL
 
 pytestmark = [pytest.mark.releases, pytest.mark.unsanitized]
 each_mode = pytest.mark.parametrize("mode", ["refresh", "integer", "local"])
@@ -133,3 +136,36 @@ def test_a_released_python_package_works_on_this_library(release, build, cloud, 
     command = [sys.executable, "-c", SCRIPT, cloud.problem, key, cloud.address, mode]
     errors = [float(word) for word in subprocess.check_output(command, cwd=tmp_path).split()]
     assert errors == [rms_error(problem, trial) for trial in (3, 1, 2, 3)]
+
+
+@pytest.mark.parametrize("release", ["0.2.0"], indirect=True)
+@pytest.mark.parametrize(
+    "name", ["warm-up in 10 trials", "bold weight", "the same in the first log", "the drive clips"]
+)
+def test_the_guard_serves_a_released_set_up(old, tmp_path, name):
+    from python import ground  # it loads the library, which a sanitized build cannot
+
+    def open_released(problem):
+        folder = tempfile.mkdtemp(dir=tmp_path)
+        (tmp_path / "problem.json").write_text(json.dumps(problem, default=np.ndarray.tolist))
+        old("setup", "problem.json", "--out", folder)
+        return ground.eilc.Plant.open(f"{folder}/plant.key")
+
+    measure, scenario = ground.SCENARIOS[name]
+    holds, figures = measure(scenario, partial(ground.learn, open_client=open_released))
+    assert holds, figures
+
+
+@pytest.mark.parametrize("release", ["0.2.0"], indirect=True)
+def test_a_released_guards_stop_holds_from_the_trial_that_raised_it(eilc, old, tmp_path):
+    (tmp_path / "late.json").write_text(json.dumps(MODEL | {"simulation": {"plant": LATE}}))
+    site = Site(old, problem="late.json")
+    while not (guard := json.loads(site.simulate(1, "--json").stdout)["guard"]):
+        assert len(site.stored()) < 30
+    table = site.feedforward()
+
+    site.eilc = eilc
+    assert site.feedforward() == table
+    for _ in range(2):
+        assert json.loads(site.simulate(1, "--json").stdout)["guard"] == guard
+    assert site.feedforward() == table

@@ -108,7 +108,11 @@ static void say_test(const plan *p, const guard_memory *g, client_summary *summa
                     "trial %" PRIu64 " %s, and has taught nothing. The next trial is a test: it "
                     "runs with the feedforward of trial %" PRIu64 ", to see whether %s",
                     c->trial, reason_for_test(p, g).message, back ? g->best : c->trial,
-                    back ? "learning is to blame" : "that comes again");
+                    !back ? "that comes again"
+                    : c->cause == CAUSE_OVERRUN
+                        ? "learning is to blame; a drive that takes a table needs that one, which "
+                          "'eilc history KEY --feedforward' prints"
+                        : "learning is to blame");
 }
 
 static void say_finding(const guard_memory *g, guard_finding finding, client_summary *summary)
