@@ -36,6 +36,7 @@ class Mass:
         self.resonance = rate * random.uniform(0.12, 0.3)
         self.bending = random.choice([-1, -1, 1]) * random.uniform(0.2, 0.7)
         stroke = spread(random, 1e-3, 0.2)
+        self.size = stroke
         self.reference, self.noise = (
             stroke * move(random, samples),
             stroke * spread(random, 1e-8, 3e-6),
@@ -66,10 +67,11 @@ class Lag:
     controller = None
 
     def __init__(self, random, samples, rate):
-        self.lag, self.gain = samples * random.uniform(0.02, 0.08), spread(random, 0.01, 100)
+        self.lag = max(samples * random.uniform(0.02, 0.08), 3)
+        self.gain = spread(random, 0.01, 100)
         self.load, self.second = random.uniform(0.8, 1.3), random.uniform(0.2, 0.6)
         self.delay = random.integers(1, 4)
-        size = spread(random, 0.1, 500)
+        self.size = size = spread(random, 0.1, 500)
         self.reference, self.noise = size * move(random, samples), size * spread(random, 1e-6, 1e-3)
         wanted = self.reference[1:] + (self.lag - 1) * np.diff(self.reference)
         self.need = np.abs(wanted).max() * self.load / self.gain
@@ -92,17 +94,21 @@ def side_by_side(systems):
 class Machine:
     """One to three axes of a kind. Each feels a little of its neighbour's input."""
 
-    def __init__(self, seed):
+    def __init__(self, seed, samples=(150, 500), idle=False):
+        """With `idle`, the last of several axes stands still, and keeps its `need` as a scale."""
         random = np.random.default_rng([seed, 1])
         self.kind = random.choice([Mass, Mass, Lag])
-        self.samples = int(random.integers(150, 500))
+        self.samples = int(random.integers(*samples))
         self.rate = spread(random, 500, 1e4) if self.kind is Mass else spread(random, 0.1, 10)
         count = random.choice([1, 1, 1, 2, 3])
         self.axes = [self.kind(random, self.samples, self.rate) for _ in range(count)]
+        if idle and count > 1:
+            self.axes[-1].reference = np.zeros(self.samples)
         self.coupling = random.uniform(0, 0.02) * (count > 1)
         self.time = np.arange(self.samples) / self.rate
         self.reference = np.column_stack([axis.reference for axis in self.axes])
         self.need = np.array([axis.need for axis in self.axes])
+        self.size = np.array([axis.size for axis in self.axes])
         self.noise = np.array([axis.noise for axis in self.axes])
         self.random = np.random.default_rng([seed, 2])
         self.cautious = {
@@ -131,3 +137,21 @@ class Machine:
         gains = np.broadcast_to(gain, self.need.shape)
         parts = zip(self.axes, forces.T, gains, noises.T, strict=True)
         return np.column_stack([axis.respond(*rest) for axis, *rest in parts])
+
+
+def lifted(pulse):
+    return linalg.toeplitz(pulse, np.zeros(len(pulse)))
+
+
+def modelled(axis):
+    """The matrix from an axis's table to its output, as its model has it."""
+    (b,), a = signal.ss2tf(*axis.model())
+    c, d = axis.controller or ([0], [1])
+    pulse = signal.unit_impulse(len(axis.reference))
+    return lifted(signal.lfilter(np.convolve(b, d), np.convolve(a, d) + np.convolve(b, c), pulse))
+
+
+def actual(axis, gain=1.0, late=0):
+    """The same as the axis has it, if the table is played `late` samples late."""
+    pulse = axis.need * signal.unit_impulse(len(axis.reference), late)
+    return lifted(axis.respond(pulse, gain, 0) - axis.respond(0 * pulse, gain, 0)) / axis.need
