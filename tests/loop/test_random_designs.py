@@ -168,7 +168,7 @@ def filtered_problem(seed):
         "sample_time": 0.001,
         "plant": side_by_side(models, mixing),
         "reference": np.outer(np.sin(np.pi * move) ** 2, random.uniform(0.5, 2, m)),
-        "learning": learning | {"guard": False},
+        "learning": learning,
         "encryption": {"packing": str(random.choice(["convolution", "convolution", "block"]))},
     }
     if random.random() < 0.25:
@@ -210,6 +210,7 @@ def stabilities(problem, certificate):
 
 def outcomes(eilc, seed):
     problem = (filtered_problem if seed % 2 else random_problem)(seed // 2)
+    problem["learning"]["guard"] = False  # the bound, like NumPy, adopts every update
     path = write(eilc, problem)
     certificate = eilc.json("check", path, status=None)
     verdicts = stabilities(problem, certificate)
