@@ -44,7 +44,10 @@ static const char *slowing_text(arena *a, const draft *d, slowing s)
     const double seconds = s.factor * (double)d->problem->samples * d->problem->sample_time;
     switch (s.outcome) {
     case SLOWING_ENOUGH:
-        return arena_printf(a, "slow the move by a factor of %.2g, to %.3g s", s.factor, seconds);
+        return arena_printf(a,
+                            "slow the move by a factor of %.2g, to %.3g s (more, if it has corners "
+                            "that stay sharp)",
+                            s.factor, seconds);
     case SLOWING_TOO_LITTLE:
         return arena_printf(a,
                             "slowed by a factor of %.2g it still takes input %zu to %.3g, so make "

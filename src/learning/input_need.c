@@ -8,19 +8,39 @@
 /* Multiplications for learning one slowed move, and the most values that its signals may have. */
 static const double BUDGET = 4e9, MOST_VALUES = 1e6;
 
-/* A slowed move should stay this far inside the limits, since users resample in their own ways. */
-static const double SPARE = 0.01;
+/* A slowed move should fit with this much more input, since users resample in their own ways. */
+static const double SPARE = 0.02;
+
+/* A limit may be passed by this share of the input's size, as when the input rests on it. */
+static const double NEGLIGIBLE = 1e-3;
 
 /* A need has stopped falling if a move twice as slow keeps this share of its excess. */
 static const double LEVEL = 0.9;
 
 enum { MOST_FACTOR = 32, BISECTIONS = 4 };
 
-static input_need worse(input_need need, size_t input, double value, double limit, double side)
+/* The least of an input's range and its limits, but for a limit of 0. No slowing changes it. */
+static double size_of(const plan *p, size_t input)
 {
-    const double excess = side * (value - limit) / (fabs(value) + fabs(limit) + 1e-300);
-    return isfinite(limit) && excess > need.excess ? (input_need){input, value, limit, excess}
-                                                   : need;
+    const double limits[] = {fabs(p->lower.v[input]), fabs(p->upper.v[input])};
+    double size = p->input_range.v[input];
+    for (size_t i = 0; i < 2; i++) {
+        size = limits[i] > 0 ? fmin(size, limits[i]) : size;
+    }
+    return size;
+}
+
+/* `side` is 1 for the upper limit, and −1 for the lower. */
+static void note_need(input_need *need, const draft *d, size_t input, double value, double side)
+{
+    const double limit = (side > 0 ? d->plan.upper : d->plan.lower).v[input];
+    const double size = size_of(&d->plan, input);
+    const double excess = side * (value - limit) / size - NEGLIGIBLE;
+    const double swing = fabs(value - d->problem->operating_input.v[input]) / size;
+    need->roomy = need->roomy && excess + SPARE * swing <= 0;
+    if (excess > need->excess) {
+        *need = (input_need){input, value, limit, excess, need->roomy};
+    }
 }
 
 /* The excess is NaN if the error grows, which says nothing of the move. */
@@ -38,14 +58,13 @@ static input_need learn_freely(arena *a, const draft *d, uint64_t trials)
         plain_learn(&loop);
         plain_trial(&loop);
     }
-    input_need need = {.excess = -1};
+    input_need need = {.excess = -INFINITY, .roomy = true};
     for (size_t i = 0; i < m; i++) {
-        need = worse(need, i, loop.lowest.v[i], d->plan.lower.v[i], -1);
-        need = worse(need, i, loop.highest.v[i], d->plan.upper.v[i], 1);
+        note_need(&need, d, i, loop.lowest.v[i], -1);
+        note_need(&need, d, i, loop.highest.v[i], 1);
     }
     const double size = mat_frobenius(d->plan.reference);
-    need.excess = vector_norm(loop.error, count) <= 2 * first + size ? need.excess : NAN;
-    return need;
+    return vector_norm(loop.error, count) <= 2 * first + size ? need : (input_need){.excess = NAN};
 }
 
 input_need input_need_of(arena *a, const draft *d, uint64_t trials)
@@ -169,7 +188,7 @@ slowing input_need_slowing(arena *a, const draft *d, uint64_t trials, input_need
         }
         const bool level = factor >= 8 && fabs(slower.excess - found.need.excess) <=
                                               (1 - LEVEL) * fabs(found.need.excess);
-        const bool enough = slower.excess < (level || 2 * factor > most ? 0 : -SPARE);
+        const bool enough = level || 2 * factor > most ? slower.excess <= 0 : slower.roomy;
         found = (slowing){enough                       ? SLOWING_ENOUGH
                           : level && slower.excess > 0 ? SLOWING_USELESS
                                                        : SLOWING_TOO_LITTLE,
@@ -185,7 +204,7 @@ slowing input_need_slowing(arena *a, const draft *d, uint64_t trials, input_need
             break;
         }
         const input_need slower = need_when_slowed(a, d, trials, factor);
-        if (slower.excess < -SPARE) {
+        if (slower.roomy) {
             found = (slowing){SLOWING_ENOUGH, factor, slower};
         } else {
             too_fast = factor;

@@ -9,7 +9,8 @@
 typedef struct {
     size_t input;
     double value, limit;
-    double excess; /* as a share of the sizes of those two; at most 0 if all keep within */
+    double excess; /* as a share of a fixed size of that input; at most 0 if all keep within */
+    bool roomy;    /* all keep within, with a little to spare */
 } input_need;
 
 /* Over `trials` trials, for the input that the client clips. */

@@ -63,6 +63,32 @@ def test_no_slowing_helps_against_a_spring(eilc):
     assert float(need) == pytest.approx(50, rel=0.02)
 
 
+def heater(samples):
+    """It cannot cool, so at rest its input lies on the lower limit."""
+    ramp = np.clip((np.linspace(0, 1, samples) - 0.1) / 0.5, 0, 1)
+    return {
+        "sample_time": 1,
+        "plant": {"A": [[0.98]], "B": [[0.02]], "C": [[1]]},
+        "reference": (3 * ramp**2 - 2 * ramp**3)[:, None],
+        "learning": {"law": "norm-optimal", "trials": 10},
+        "machine": {"limits": [0, 1.5]},
+    }
+
+
+def test_resting_on_a_limit_of_zero_hides_no_need(eilc):
+    said = warnings(eilc, heater(100))
+    assert "to reach 2.09, but machine.limits stops it at 1.5" in said
+    assert "by a factor of 1.9, to 190 s (more, if it has corners that stay sharp)" in said
+    assert "the move needs" not in warnings(eilc, heater(190))
+
+
+def test_a_need_far_above_the_limit_is_seen_to_fall(eilc):
+    said = warnings(eilc, mass(100, limits=(-0.002, 0.002)))
+    first = float(re.search(f"needs input 1 to reach {NUMBER},", said)[1])
+    slowed = float(re.search(f"by a factor of 32 it still takes input 1 to {NUMBER},", said)[1])
+    assert slowed == pytest.approx(first / 32**2, rel=0.05)
+
+
 def test_a_limit_that_only_the_machine_reaches_is_not_the_moves_fault(eilc):
     problem = mass(100, limits=(-200, 200))
     said = warnings(eilc, problem | {"simulation": {"input_disturbance": np.full((100, 1), 150)}})
