@@ -76,7 +76,7 @@ typedef struct {
     size_t rank;
     double lambda_max;
     double feedback_radius; /* spectral radius of the feedback loop, with rounded gains */
-    double spectral_radius; /* that of the learning iteration */
+    double spectral_radius; /* that of the learning iteration; for a convolution, an estimate */
     double amplitude;       /* the largest absolute value in the reference */
     double deviation_bound; /* on |y − y_plain| over `trials`, in the output's units */
     double deviation_bound_unlimited;

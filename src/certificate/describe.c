@@ -166,6 +166,29 @@ static const char *bound_text(arena *a, const draft *d, double bound)
                : "not bounded";
 }
 
+static const char *probes_text(arena *a, const assessment *s, uint64_t trials)
+{
+    const iteration *both[] = {&s->model.iteration, &s->machine.iteration};
+    if (both[0]->probes + both[1]->probes == 0) {
+        return "";
+    }
+    uint64_t covered = trials;
+    for (size_t i = 0; i < 2; i++) {
+        covered = both[i]->probes > 0 && both[i]->covered < covered ? both[i]->covered : covered;
+    }
+    return arena_printf(
+        a,
+        ". The bound rests on random probes of the iteration, which understate it "
+        "with a probability of at most 2^-15%s",
+        covered < trials
+            ? arena_printf(
+                  a,
+                  ". They were run for %" PRIu64
+                  " trials; beyond those the bound is extrapolated, and neither probability holds",
+                  covered)
+            : "");
+}
+
 static void describe_costs(arena *a, findings *f, const draft *d, const eilc_certificate *c)
 {
     const shape *s = &d->plan.shape;
@@ -200,11 +223,7 @@ void describe_design(arena *a, findings *f, const draft *d, const assessment *s,
                   "from plaintext, %s over %" PRIu64 " trial%s, and %s over unlimited trials; each "
                   "fails with a probability of at most 2^-40 in a trial%s",
                   bound_text(a, d, s->limited), c->trials, plural(c->trials),
-                  bound_text(a, d, s->unlimited),
-                  s->model.iteration.probes + s->machine.iteration.probes > 0
-                      ? ". The bound rests on random probes of the iteration, which understate it "
-                        "with a probability of at most 2^-20"
-                      : "");
+                  bound_text(a, d, s->unlimited), probes_text(a, s, c->trials));
     findings_line(f, "Ranges", "output %s; error %s; input %s%s%s", ranges_text(a, p->output_range),
                   ranges_text(a, p->error_range), ranges_text(a, p->input_range),
                   p->state_range.rows > 0 ? "; controller state " : "",

@@ -18,7 +18,7 @@ typedef struct {
 } energies;
 
 /* By running the iteration on random vectors. With `patient`, it takes tens of seconds rather than
- * be rough. `radius` serves to extrapolate. */
+ * be rough. Trials that are not run grow by `radius` at least. */
 energies energies_by_probes(arena *a, const draft *d, const codec *units, trial_map *map,
                             double radius, bool patient);
 

@@ -8,7 +8,8 @@
 #include <math.h>
 #include <string.h>
 
-/* The chance that one sum over the blocks comes out too small. A trial's bound takes six. */
+/* The chance that one sum over the blocks comes out too small. A trial's bound takes six, and
+ * a design may try 40 analyses, which makes less than the 2^−15 that describe.c states. */
 static const double CHANCE = 0x1p-23;
 
 static const double BUDGET = 4e9, PATIENT_BUDGET = 5e10; /* multiplications */
@@ -50,14 +51,32 @@ static void follow(trial_map *map, double *theta, uint64_t terms, mat energy)
     }
 }
 
-/* A trial that was not run is taken to have the mean energy of the last block that was, times what
- * the radius adds from that block's start on. */
-static void extrapolate(mat energy, size_t measured, double radius)
+/* The most by which an output grows in a trial, from the block before `last` to that one. */
+static double rate_shown(mat energy, size_t last, size_t outputs)
 {
+    const double apart = (block_length(last - 1) + block_length(last)) / 2;
+    double rate = 0;
+    for (size_t output = 0; output < outputs; output++) {
+        double earlier = 0;
+        double later = 0;
+        for (size_t k = output; k < energy.rows; k += outputs) {
+            earlier += AT(energy, k, last - 1) / block_length(last - 1);
+            later += AT(energy, k, last) / block_length(last);
+        }
+        rate = earlier > 0 ? fmax(rate, pow(later / earlier, 1 / (2 * apart))) : rate;
+    }
+    return rate;
+}
+
+/* A trial that was not run is taken to have the mean energy of the last block that was, times what
+ * the radius, or the probes' own rate if that is more, adds from that block's start on. */
+static void extrapolate(mat energy, size_t measured, size_t outputs, double radius)
+{
+    const double rate = fmax(fmax(radius, rate_shown(energy, measured - 1, outputs)), 1);
     const double start = block_start(measured - 1);
     for (size_t b = measured; b < energy.cols; b++) {
         const double factor = block_length(b) / block_length(measured - 1) *
-                              pow(fmax(radius, 1), 2 * (block_start(b + 1) - start));
+                              pow(rate, 2 * (block_start(b + 1) - start));
         for (size_t k = 0; k < energy.rows; k++) {
             AT(energy, k, b) = factor * AT(energy, k, measured - 1);
         }
@@ -104,8 +123,8 @@ energies energies_by_probes(arena *a, const draft *d, const codec *units, trial_
         }
     }
     if (!all) {
-        extrapolate(result.own, blocks_within(terms), radius);
-        extrapolate(result.errors, blocks_within(terms), radius);
+        extrapolate(result.own, blocks_within(terms), d->problem->outputs, radius);
+        extrapolate(result.errors, blocks_within(terms), d->problem->outputs, radius);
     }
     arena_release(a, mark, NULL);
     return result;

@@ -3,11 +3,13 @@
  *
  * Arnoldi's method gives two kinds. A pair (θ, x) with ‖x‖ = 1 and the residual r = ‖Ã·x − θ·x‖ is
  * evidence of (|θ| − 1)/r, which soon shows a mode that stands alone. A band of modes keeps r
- * large, but shows in how far the powers of Ã stretch the first vector. */
+ * large, but shows in how far the powers of Ã stretch the first vector. On a long trial, a random
+ * vector holds too little of a band for either, so a second search starts from a wave. */
 #include "certificate/growth.h"
 
 #include "base/constants.h"
 #include "base/helpers.h"
+#include "certificate/middle.h"
 #include "learning/random.h"
 #include "model/decompose.h"
 
@@ -17,10 +19,17 @@
 /* The evidence that counts as growth, and that at which the search need not go on. */
 static const double ENOUGH = 10, PLENTY = 1e4;
 
-/* Multiplications for a search that has no suspect. */
-static const double BUDGET = 1e9;
+/* A wave's residual comes from its travel along the trial, which it crosses in about CROSSING/r
+ * trials. So it grows by about e^(CROSSING·evidence), and less evidence is enough. */
+static const double CROSSING = 3.6, ENOUGH_FOR_A_WAVE = 1;
 
-enum { BRIEF_STEPS = 8, FEWEST_STEPS = 16, MOST_STEPS = 100, MOST_ROUNDS = 8 };
+/* A pair with a smaller residual may go on growing after the trials that probes follow. */
+static const double LASTING = 1.0 / 64;
+
+/* Multiplications for a search that has no suspect. */
+static const double BUDGET = 5e8;
+
+enum { FEWEST_STEPS = 8, MOST_STEPS = 100, MOST_ROUNDS = 8 };
 
 typedef struct {
     trial_map *map;
@@ -31,8 +40,8 @@ typedef struct {
 } arnoldi;
 
 typedef struct {
-    double size, evidence; /* |θ|, and (|θ| − 1)/r */
-    mat weights;           /* of the basis's rows in x: real parts, and imaginary ones below */
+    double size, residual, evidence; /* |θ|, r, and (|θ| − 1)/r */
+    mat weights; /* of the basis's rows in x: real parts, and imaginary ones below */
 } ritz_pair;
 
 static void scale_channels(double *theta, size_t count, mat factors)
@@ -51,17 +60,11 @@ static double normalise(double *x, size_t count)
     return norm;
 }
 
-/* A convolution's Θ has directions that no update reaches, each with the eigenvalue 1. The
- * projection takes them out, as a Q-filter's own does. */
 static void advance(arnoldi *s, double *theta)
 {
     trial_map *map = s->map;
     scale_channels(theta, map->size, s->sizes);
-    trial_map_run(map, theta);
-    trial_map_learn(map, theta);
-    if (map->plan->lowpass == 0) {
-        feedforward_project(&map->work, theta);
-    }
+    trial_map_step(map, theta);
     scale_channels(theta, map->size, s->inverse_sizes);
 }
 
@@ -125,7 +128,7 @@ static ritz_pair pair_of(arena *a, const arnoldi *s, const double *theta)
         residual = hypot(residual, hypot(row[0], row[1]));
     }
     const double size = hypot(theta[0], theta[1]);
-    return (ritz_pair){size, (size - 1) / residual, weights};
+    return (ritz_pair){size, residual, (size - 1) / residual, weights};
 }
 
 /* Of the pairs with enough evidence the largest, or else the one with the most. Sets `inside` to
@@ -153,6 +156,18 @@ static void restart(arena *a, arnoldi *s, const double *weights, size_t count)
     const mat x = mat_zeros(a, 1, s->basis.cols);
     apply_transpose_add((mat){count, x.cols, s->basis.v}, weights, x.v);
     mat_set_block(s->basis, 0, 0, x);
+}
+
+static void restart_from_pair(arena *a, arnoldi *s, const ritz_pair *pair)
+{
+    const size_t larger_part = vector_norm(pair->weights.v, s->steps) < 0.7;
+    restart(a, s, &AT(pair->weights, larger_part, 0), s->steps);
+}
+
+/* |θ|, if the pair is lasting, and else 0. */
+static double lasting_rate(const ritz_pair *pair)
+{
+    return pair->residual <= LASTING ? pair->size : 0;
 }
 
 /* What `steps` trials make of the basis's first row. */
@@ -198,44 +213,54 @@ static growth_place locate(arnoldi *s)
     return place;
 }
 
-growth growth_search(arena *a, trial_map *map, mat sizes, bool brief)
+static arnoldi arnoldi_create(arena *a, trial_map *map, mat sizes, size_t steps)
 {
-    const arena_mark outer = arena_save(a);
-    const size_t n = map->size;
-    const double affordable =
-        (brief ? BUDGET / 2 : BUDGET) / (trial_map_cost(map) + (double)(MOST_STEPS * n));
-    const size_t steps =
-        smaller(n, (size_t)fmin(fmax(affordable, brief ? BRIEF_STEPS : FEWEST_STEPS), MOST_STEPS));
-    arnoldi s = {.map = map,
-                 .sizes = sizes,
-                 .inverse_sizes = mat_reciprocals(a, sizes),
-                 .basis = mat_zeros(a, steps + 1, n),
-                 .hessenberg = mat_zeros(a, steps + 1, steps)};
+    steps = smaller(steps, map->size);
+    return (arnoldi){.map = map,
+                     .sizes = sizes,
+                     .inverse_sizes = mat_reciprocals(a, sizes),
+                     .basis = mat_zeros(a, steps + 1, map->size),
+                     .hessenberg = mat_zeros(a, steps + 1, steps)};
+}
+
+/* A mode that stands alone lies at an end of the trial, and may have any width. So the noise has
+ * the same energy in each octave of the distance from an end, however long the trial is. */
+static void draw_noise(double *theta, size_t count)
+{
     uint64_t seed = 1;
-    for (size_t i = 0; i < n; i++) {
-        s.basis.v[i] = random_uniform(&seed) - 0.5;
+    for (size_t i = 0; i < count; i++) {
+        theta[i] = (random_uniform(&seed) - 0.5) / sqrt((double)smaller(i + 1, count - i));
     }
+}
+
+static double affordable_steps(const trial_map *map)
+{
+    return BUDGET / (trial_map_cost(map) + (double)(MOST_STEPS * map->size));
+}
+
+static growth search_from_noise(arena *a, trial_map *map, mat sizes, size_t steps)
+{
+    const double affordable = affordable_steps(map);
+    arnoldi s = arnoldi_create(a, map, sizes, steps);
+    draw_noise(s.basis.v, map->size);
     growth result = {0};
     double stretch = 1; /* of the first row, since it was last taken from a pair */
     const arena_mark mark = arena_save(a);
     for (size_t round = 1; round <= MOST_ROUNDS; round++) {
         if (!expand(&s)) {
-            result = (growth){.radius = INFINITY, .found = true, .place = locate(&s)};
-            break;
+            return (growth){.radius = INFINITY, .found = true, .place = locate(&s)};
         }
         double inside = 0;
         const ritz_pair pair = best_pair(a, &s, &inside);
         if (pair.evidence == 0) {
-            result = (growth){.radius = inside};
-            break;
+            return (growth){.radius = inside};
         }
         const power p = power_of(a, &s);
         stretch = pair.evidence < ENOUGH && p.stretch > 1 && p.rate > 1 ? stretch * p.stretch : 1;
         if (stretch > 1) {
             restart(a, &s, p.weights.v, p.weights.cols);
         } else {
-            const size_t larger_part = vector_norm(pair.weights.v, s.steps) < 0.7;
-            restart(a, &s, &AT(pair.weights, larger_part, 0), s.steps);
+            restart_from_pair(a, &s, &pair);
         }
         if (pair.evidence >= ENOUGH || stretch >= ENOUGH) {
             const double radius = stretch > 1 ? p.rate : pair.size;
@@ -243,13 +268,48 @@ growth growth_search(arena *a, trial_map *map, mat sizes, bool brief)
             result.found = true;
             result.place = locate(&s);
         } else if (!result.found) {
-            result.radius = inside;
+            result = (growth){.radius = inside, .suspected = lasting_rate(&pair)};
         }
         if (pair.evidence >= PLENTY || (result.found && (double)(round * steps) >= affordable)) {
             break;
         }
         arena_release(a, mark, NULL);
     }
-    arena_release(a, outer, NULL);
+    return result;
+}
+
+/* The waves of one frequency, in two phases for each input, are nearly all that one can reach. A
+ * wave that leaves the trial within the steps that noise was `followed` for has been judged. */
+static growth search_from_wave(arena *a, trial_map *map, mat sizes, size_t followed)
+{
+    arnoldi s = arnoldi_create(a, map, sizes, 2 * map->plan->shape.inputs);
+    if (!middle_growing_wave(a, map, s.basis.v)) {
+        return (growth){0};
+    }
+    if (!expand(&s)) {
+        return (growth){.radius = INFINITY, .found = true, .place = locate(&s)};
+    }
+    double inside = 0;
+    const ritz_pair pair = best_pair(a, &s, &inside);
+    if (pair.evidence < ENOUGH_FOR_A_WAVE || CROSSING < (double)followed * pair.residual) {
+        return (growth){.suspected = lasting_rate(&pair)};
+    }
+    restart_from_pair(a, &s, &pair);
+    return (growth){.radius = pair.size, .found = true, .place = locate(&s)};
+}
+
+growth growth_search(arena *a, trial_map *map, mat sizes)
+{
+    const arena_mark mark = arena_save(a);
+    const size_t steps =
+        smaller(map->size, (size_t)fmin(fmax(affordable_steps(map), FEWEST_STEPS), MOST_STEPS));
+    growth result = search_from_noise(a, map, sizes, steps);
+    arena_release(a, mark, NULL);
+    if (!result.found) {
+        const growth wave = search_from_wave(a, map, sizes, steps);
+        result.suspected = fmax(result.suspected, wave.suspected);
+        result = wave.found ? wave : result;
+        arena_release(a, mark, NULL);
+    }
     return result;
 }

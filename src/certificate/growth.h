@@ -12,13 +12,14 @@ typedef struct {
 } growth_place;
 
 typedef struct {
-    double radius; /* an estimate of the spectral radius; above 1 only if `found` */
-    bool found;    /* some vector is proved to grow */
+    double radius;    /* an estimate of the spectral radius; above 1 only if `found` */
+    double suspected; /* a lasting rate above 1 with too little evidence, or 0 */
+    bool found;       /* some vector grows tenfold */
     growth_place place;
 } growth;
 
 /* Lengths are measured after dividing each entry of Θ by its channel's `sizes`, unless that has no
- * rows. A long trial gets a shorter search if `brief`, for a radius that decides nothing. */
-growth growth_search(arena *a, trial_map *map, mat sizes, bool brief);
+ * rows. */
+growth growth_search(arena *a, trial_map *map, mat sizes);
 
 #endif

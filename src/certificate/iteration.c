@@ -233,7 +233,7 @@ iteration iteration_analyse(arena *a, const draft *d, const scaled_learning *lea
     it.errors_unlimited = (response_sums){norm * it.unlimited.rms, norm * it.unlimited.peak};
     if (it.course == GROWS) {
         trial_map map = trial_map_create(a, &d->plan, d->learning.gain, loop);
-        const growth exact = growth_search(a, &map, UNSCALED, false);
+        const growth exact = growth_search(a, &map, UNSCALED);
         it.inherent = exact.found && fabs(exact.radius - it.radius) < 0.01 * (it.radius - 1);
         it.placed = exact.found;
         it.place = exact.place;

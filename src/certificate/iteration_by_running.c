@@ -32,11 +32,12 @@ iteration iteration_by_running(arena *a, const draft *d, const scaled_learning *
     trial_map map = trial_map_create(a, &d->plan, learning->rounded, loop);
     energies e;
     const bool proved = !asked.patient && energies_by_modes(a, d, learning, &map.loop, &e);
-    const growth found = growth_search(a, &map, channel_sizes(d), proved);
+    const growth found = growth_search(a, &map, channel_sizes(d));
     iteration it = ITERATION_UNKNOWN;
     it.estimated = true;
     it.radius = found.radius;
-    it.inherent = found.found && found.radius > 1.01;
+    const bool mistuned = l->law->mistuned != NULL && l->law->mistuned(a, l, d->lambda_max) != NULL;
+    it.inherent = found.found && (found.radius > 1.01 || mistuned);
     it.placed = found.found;
     it.place = found.place;
     if (asked.on_model && l->law->modal != NULL && l->lowpass == 0) {
@@ -45,7 +46,8 @@ iteration iteration_by_running(arena *a, const draft *d, const scaled_learning *
     it.course = course_of(d, it.radius);
 
     if (!proved) {
-        e = energies_by_probes(a, d, &learning->codec, &map, it.radius, asked.patient);
+        const double rate = fmax(it.radius, found.suspected);
+        e = energies_by_probes(a, d, &learning->codec, &map, rate, asked.patient);
     }
     it.probes = e.probes;
     it.covered = e.trials;

@@ -68,6 +68,15 @@ void trial_map_learn(trial_map *map, double *theta)
     feedforward_advance(&map->work, theta, map->change);
 }
 
+void trial_map_step(trial_map *map, double *theta)
+{
+    trial_map_run(map, theta);
+    trial_map_learn(map, theta);
+    if (map->plan->lowpass == 0) { /* a Q-filter has its own projection */
+        feedforward_project(&map->work, theta);
+    }
+}
+
 double trial_map_cost(const trial_map *map)
 {
     const plan *p = map->plan;

@@ -40,7 +40,11 @@ void trial_map_run(trial_map *map, const double *theta);
 /* Θ ← Q·(Θ − K̃·map->outputs). After trial_map_run(), that is Ã·Θ. */
 void trial_map_learn(trial_map *map, double *theta);
 
-/* About the multiplications of those two together. */
+/* Θ ← Ã·Θ, less the directions of a convolution's Θ that no update reaches. Each of those has the
+ * eigenvalue 1. */
+void trial_map_step(trial_map *map, double *theta);
+
+/* About the multiplications of a step. */
 double trial_map_cost(const trial_map *map);
 
 #endif

@@ -51,7 +51,7 @@ typedef struct {
  * all be where that gain is largest. The budget is the one with the least bound. */
 static balance find_balance(const draft *d, const convolution_parts *parts, unsigned limbs)
 {
-    enum { TAIL = 13, LIKELY = 4 }; /* standard deviations, with the bound's margin for the ends */
+    enum { TAIL = 13, LIKELY = 4 }; /* standard deviations: about the bound's, and a run's */
     const convolution_law *law = d->learning.gain.law;
     const size_t count = kept_taps(parts);
     const double unit = NOISE_SIGMA * parts->mean_gain / half_modulus(d->plan.shape.parameters);

@@ -6,6 +6,7 @@ import numpy as np
 import numpy_ilc
 import pytest
 from running import changed, run, servo, write
+from scipy import signal
 
 PACKINGS = ["convolution", "block"]
 
@@ -68,6 +69,42 @@ def test_growth_at_a_resonance_names_its_frequency_and_a_lowpass_below_it_cures_
     assert not any("does not converge" in warning for warning in warnings)
 
 
+def long_trial(samples, axes=1, **learning):
+    eye = np.eye(axes)
+    problem = from_rest(samples, "convolution")
+    return problem | {
+        "plant": {"A": 0.5 * eye, "B": 0.5 * eye, "C": eye},
+        "reference": problem["reference"] * np.ones(axes),
+        "learning": {"trials": 2} | learning,
+    }
+
+
+@pytest.mark.unsanitized
+@pytest.mark.parametrize("kp", [[[0.5]], [[0.4, 0.1], [0.1, 0.4]]], ids=["one axis", "two axes"])
+def test_a_band_that_grows_slowly_is_refused_on_a_long_trial(eilc, kp):
+    z = np.exp(2j * np.pi * np.arange(500) / 1000)
+    b, a = signal.butter(2, 107, fs=1000)
+    rates = np.abs(np.polyval(b, z) / np.polyval(a, z)) ** 2 * np.abs(1 - 0.25 * z**6 / (z - 0.5))
+    problem = long_trial(30000, len(kp), law="pd", kp=kp, lead=6, lowpass=107)
+    certificate = check(eilc, problem, status=1)
+    assert certificate["spectral_radius"] == pytest.approx(rates.max(), abs=0.002)
+    named = re.search(r"errors grow near ([\d.]+) Hz", certificate["reasons"][0])[1]
+    assert float(named) == pytest.approx(rates.argmax(), abs=3)
+
+
+@pytest.mark.unsanitized
+def test_a_machine_with_just_over_twice_the_gain_is_warned_of_on_a_long_trial(eilc):
+    problem = long_trial(50000, law="gradient")
+    problem["simulation"] = {"plant": problem["plant"] | {"B": [[0.5 * 2.003]]}}
+    assert "its spectral radius there is about 1.003," in check(eilc, problem)["warnings"][0]
+
+
+@pytest.mark.unsanitized
+def test_a_step_just_too_long_under_a_q_filter_gets_its_radius(eilc):
+    problem = long_trial(50000, law="gradient", step=2.004, lowpass=300)
+    assert check(eilc, problem, status=1)["spectral_radius"] == pytest.approx(1.004, abs=5e-4)
+
+
 def test_a_law_that_converges_in_a_trial_is_certified_whatever_its_frequency_response(eilc):
     problem = {
         "sample_time": 0.01,
@@ -91,12 +128,15 @@ def test_probes_give_the_same_certificate_each_time_and_say_what_they_leave_open
     words = " ".join(said.split())
     assert "can miss a slow growth" in words
     assert "not bounded over unlimited trials" in words
-    assert "a probability of at most 2^-20" in words
+    assert "a probability of at most 2^-15" in words
+    assert "extrapolated" not in words
 
 
 def test_trials_beyond_the_probes_are_said_to_be_assumed(eilc):
     problem = from_rest(60, "convolution", kd=2, trials=10**4)
-    assert "only the first 256 trials" in " ".join(check(eilc, problem)["warnings"])
+    words = " ".join(eilc("check", write(eilc, problem)).stdout.split())
+    assert "only the first 256 trials" in words
+    assert "run for 256 trials; beyond those the bound is extrapolated" in words
 
 
 def with_gain(gain_of, **sections):
