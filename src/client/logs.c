@@ -89,8 +89,9 @@ static eilc_status replay(eilc_plant *plant, cloud_sync *s, const double *output
         const eilc_status status = trial_take_output(t, output + k * task->outputs, error);
         if (status != EILC_OK) {
             trial_abandon(t);
-            return sync_settle(s, sync_note_failure(s, (trial_failure){.status = status}, error),
-                               error);
+            return sync_settle(
+                s, sync_note_failure(s, (trial_failure){.status = status, .from_log = true}, error),
+                error);
         }
         trial_record_input(t, t->feedforward + k * task->inputs, applied + k * task->inputs);
     }

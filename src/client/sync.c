@@ -133,7 +133,7 @@ eilc_status sync_note_failure(cloud_sync *s, trial_failure failure, eilc_error *
 {
     if (failure.line_lost) {
         mark_stale(s);
-    } else if (failure.status == EILC_OUT_OF_RANGE) {
+    } else if (failure.status == EILC_OUT_OF_RANGE && !failure.from_log) {
         sync_note_overrun(s);
     }
     const bool counts = failure.status == EILC_OUT_OF_RANGE && trust_counts_failures(&s->trust);

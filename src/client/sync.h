@@ -64,6 +64,7 @@ void sync_note_overrun(cloud_sync *s);
 typedef struct {
     eilc_status status;
     bool line_lost; /* it came from the cloud or the way there, not from a signal or a caller */
+    bool from_log;  /* which may itself be wrong, and whose machine keeps its table */
 } trial_failure;
 
 /* Gives the status to report: the failure's, or EILC_BAD_REPLY if the key has ended. If it ends

@@ -1,29 +1,35 @@
 #include "law/guard.h"
 
-#include "law/feedforward.h"
-
 #include <math.h>
 #include <string.h>
 
-/* Multiples of a level: a trial within the first is sound, one past the last is suspect, and a
- * suspicion has come again if it is past the middle one. */
-static const double SOUND = 1.5, AGAIN = 2, SUSPECT = 3;
+/* A level is suspect at the first multiple of its yardstick, and has come again at the second. */
+static const double SUSPECT = 3, AGAIN = 2;
 
-/* An error has fallen, and the feedforward has doubled. No update is let go further than that. */
-static const double FALL = 0.1, DOUBLE = 2;
+/* A level that passes this multiple of another has clearly grown. */
+static const double GROWN = 1.3;
 
-/* Two phasors that differ by less than the first share are alike, and by more than the second are
- * unlike. */
-static const double ALIKE = 0.2, UNLIKE = 0.5;
+/* A feedforward winds up if it grows by this factor while the error falls by less than this share.
+ * No update is let go further than that factor. */
+static const double DOUBLE = 2, FALL = 0.2;
 
-/* Learning is stopped once noise would have given the tests' answers with no more than this chance.
+/* A trial with less than this share of the anchor's error is clearly better. */
+static const double CLEARLY = 0.9;
+
+/* Two answers that differ by less than the first share are alike, and by more than the second are
+ * unlike. Evidence must be the third multiple of their scatter. */
+static const double ALIKE = 0.2, UNLIKE = 0.5, SIGNIFICANT = 3;
+
+/* A line that a trial multiplies by less than this is one that learning cures. */
+static const double CURED = 0.8;
+
+/* Learning is stopped once noise would have given the tests' answers with no more than these odds.
  */
 static const double CERTAIN = 1e-4;
 
-/* Levels below this are rounding, and an error below this share of another output's is ignored. */
-static const double NEGLIGIBLE = 1e-9, QUIET = 0.01;
+enum { MOST_RERUNS = 3, MOST_PASSES = 2 };
 
-/* Outputs that differ by less than this share of the reference differ by rounding alone. */
+/* Errors that differ by less than this share of the reference differ by rounding alone. */
 static const double ROUNDING = 1e-15;
 
 /* The share of a range that the loop may creep up to. */
@@ -36,40 +42,18 @@ static const double BLUR = 1e-3;
 
 /* ---- A finished trial ---- */
 
-static void measure_errors(const plan *p, const double *output, double *levels)
-{
-    const shape *s = &p->shape;
-    double largest = 0;
-    memset(levels, 0, CHANNEL_GROUPS * sizeof *levels);
-    for (size_t i = 0; i < s->outputs; i++) {
-        double sum = 0;
-        for (size_t at = i; at < s->samples * s->outputs; at += s->outputs) {
-            const double error = p->reference.v[at] - output[at];
-            sum += error * error;
-        }
-        double *level = &levels[i % CHANNEL_GROUPS];
-        *level = hypot(*level, sqrt(sum / (double)s->samples) / p->error_range.v[i]);
-        largest = fmax(largest, *level);
-    }
-    for (size_t i = 0; i < CHANNEL_GROUPS; i++) {
-        levels[i] =
-            fmax(levels[i], i < s->outputs ? fmax(QUIET * largest, NEGLIGIBLE) : NEGLIGIBLE);
-    }
-}
-
 void guard_note_trial(guard_memory *g, const plan *p, guard_trial trial)
 {
     const mat r = p->reference;
-    const bool first = g->rms == 0;
+    const bool first = g->rms == 0; /* ever, or since a rollback */
     g->rms = vector_rms_difference(r.v, trial.output, r.rows * r.cols);
-    measure_errors(p, trial.output, g->errors);
+    observe_errors(p, trial.output, g->errors);
     g->better = g->alarm == 0 && (first || g->rms < g->best_rms * (1 - BLUR * trial.chance));
     double opening = 0;
     for (size_t i = 0; i < r.cols; i++) {
-        opening += trial.output[i];
+        opening += r.v[i] - trial.output[i];
     }
-    g->noiseless =
-        !first && fabs(opening - g->opening) <= ROUNDING * vector_peak(r.v, r.rows * r.cols);
+    g->noiseless = fabs(opening - g->opening) <= ROUNDING * vector_peak(r.v, r.rows * r.cols);
     g->opening = opening;
     g->first_use = g->best == 0 ? trial.use : g->first_use;
     g->earlier_use = g->best == 0 ? trial.use : g->use;
@@ -77,119 +61,94 @@ void guard_note_trial(guard_memory *g, const plan *p, guard_trial trial)
     g->feedforward_use = trial.feedforward_use;
 }
 
+/* Whether the trial last noted becomes the anchor even if it is not sound, unless it is suspect. */
+static bool earns_anchor(const guard_memory *g)
+{
+    return g->better && (!g->rising || g->rms < CLEARLY * g->best_rms);
+}
+
 uint64_t guard_trial_to_keep(const guard_memory *g, uint64_t number)
 {
     if (g->stage != GUARD_LEARNING) {
-        return g->suspicion.best ? g->suspicion.trial : g->best;
+        return g->suspicion.beats_anchor ? g->suspicion.trial : g->best;
     }
-    return g->better ? number : g->best;
+    return earns_anchor(g) ? number : g->best;
 }
 
 /* After a first finding, learning goes the same way again. */
-bool guard_expects_same_log(const guard_memory *g, uint64_t number)
+uint64_t guard_repeatable_trials(const guard_memory *g, uint64_t number)
 {
-    return g->noiseless && g->alarm == 0 &&
-           (g->stage != GUARD_LEARNING || number <= g->blamed_until);
+    const bool repeats = g->stage != GUARD_LEARNING || number <= g->blamed_until;
+    return repeats && g->noiseless && g->alarm == 0 ? number - g->best : 0;
 }
 
-/* ---- What an update shows ---- */
+/* ---- Suspicions ---- */
 
 typedef struct {
     guard_memory *g;
     const plan *plan;
     uint64_t trial;
     guard_tables tables;
-    double ran[MAX_CHANNELS]; /* the peak of each input's feedforward */
-    double modelled[MAX_CHANNELS];
-    double need[MAX_CHANNELS]; /* the model's or the anchor's, whichever is more */
-    bool fell;                 /* the error, since it was marked */
     observation seen;
 } hearing;
 
-static double peak_of(const plan *p, const double *table, size_t input)
-{
-    const shape *s = &p->shape;
-    double low = table[input];
-    double high = low;
-    for (size_t at = input; at < s->samples * s->inputs; at += s->inputs) {
-        low = table[at] < low ? table[at] : low;
-        high = table[at] > high ? table[at] : high;
-    }
-    return fmax(fabs(feedforward_clip(p, input, low)), fabs(feedforward_clip(p, input, high)));
-}
-
-static double distance_of(const plan *p, guard_tables tables, size_t input)
-{
-    double most = 0;
-    for (size_t at = input; at < p->shape.samples * p->shape.inputs; at += p->shape.inputs) {
-        const double distance = fabs(tables.next[at] - tables.anchor[at]);
-        most = distance > most ? distance : most;
-    }
-    return most;
-}
-
-/* Slow learning need only add a tenth to what it has gained, unless the machine was far from its
- * model in the very first trial. */
-static bool has_fallen(const guard_memory *g)
+/* Slow learning need only add that share to what it has gained so far. */
+static bool error_has_fallen(const guard_memory *g)
 {
     const double gained = fmax(g->first_rms - g->marked_rms, 0);
     return g->rms < g->marked_rms - FALL * fmin(g->marked_rms, gained);
 }
 
-/* What an input's peak is marked in, so that several can share a mark. */
-static double unit_of(const plan *p, size_t input)
+/* A machine that was far from its model from the start is not taken to learn slowly. */
+static void mark_error(const hearing *h)
 {
-    return p->guard.need.v[input] > 0 ? p->guard.need.v[input] : p->input_range.v[input];
+    guard_memory *g = h->g;
+    if (g->history.count == 0) {
+        g->first_rms = h->seen.reach <= DOUBLE ? g->rms : (1 + 1 / DOUBLE) * g->rms;
+    }
+    g->marked_rms = g->rms;
+    for (size_t group = 0; group < CHANNEL_GROUPS; group++) {
+        g->marked[group] = 1;
+        for (size_t i = group; i < h->plan->shape.inputs; i += CHANNEL_GROUPS) {
+            g->marked[group] = fmax(g->marked[group], h->seen.ran[i] / h->plan->guard.need.v[i]);
+        }
+    }
 }
 
-/* Where the model needs no input, the feedforward is its own measure. */
-static double modelled_need(const hearing *h, size_t input, double next)
+static bool winds_up(const hearing *h)
 {
-    const double need = h->plan->guard.need.v[input];
-    const double own = h->g->history.count == 0 ? fmax(h->ran[input], next) : h->ran[input];
-    return need > 0 ? need : fmax(own, NEGLIGIBLE * h->plan->input_range.v[input]);
-}
-
-static void observe(hearing *h, const band_meter *meter)
-{
-    const plan *p = h->plan;
-    const guard_memory *g = h->g;
-    observation *o = &h->seen;
-    h->fell = has_fallen(g);
-    for (size_t i = 0; i < p->shape.inputs; i++) {
-        const double next = peak_of(p, h->tables.next, i);
-        const double anchor = peak_of(p, h->tables.anchor, i);
-        h->ran[i] = peak_of(p, h->tables.ran, i);
-        h->modelled[i] = modelled_need(h, i, next);
-        h->need[i] = fmax(h->modelled[i], anchor);
-        o->reach = fmax(o->reach, next / h->need[i]);
-        o->gain = fmax(o->gain, next / fmax(anchor, h->modelled[i] / DOUBLE));
-        o->distance = fmax(o->distance, distance_of(p, h->tables, i) / h->need[i]);
-        o->doubles |= !h->fell && next > DOUBLE * g->marked[i % CHANNEL_GROUPS] * unit_of(p, i);
+    bool doubles = false;
+    for (size_t i = 0; i < h->plan->shape.inputs; i++) {
+        doubles |=
+            h->seen.next[i] > DOUBLE * h->g->marked[i % CHANNEL_GROUPS] * h->plan->guard.need.v[i];
     }
-    o->spectrum = band_meter_read(meter, h->tables, h->need, g->suspicion.line);
-    memcpy(o->levels + LEVEL_ERRORS, g->errors, sizeof g->errors);
-    o->levels[LEVEL_UPDATE] = fmax(o->spectrum.update, NEGLIGIBLE);
-    for (size_t b = 0; b < BANDS; b++) {
-        o->levels[LEVEL_BANDS + b] = fmax(o->spectrum.bands[b].update, NEGLIGIBLE);
-    }
+    return doubles && h->g->history.count > 0 && !error_has_fallen(h->g);
 }
 
 /* Whether learning has been blamed of late. */
-static bool on_notice(const hearing *h)
+static bool on_notice(const guard_memory *g, uint64_t trial)
 {
-    return h->trial <= h->g->blamed_until;
+    return trial <= g->blamed_until;
 }
 
-/* A rise that the model itself predicts is allowed for. After a first finding, growth that does not
- * show in the error must go twice as far, so that one which ends by itself is let through. */
+/* A rise that the model itself predicts is allowed for. After a first finding, growth is let go on
+ * until it does harm, so that a rise which ends by itself gets through: the feedforward must pass
+ * the need, or the error go further than the first time. */
 static sign suspect(const hearing *h, double factor)
 {
-    const double allowed = factor * h->plan->guard.rise * h->plan->guard.rise;
-    const tolerance limits = {.whole = allowed,
-                              .band = on_notice(h) ? DOUBLE * allowed : allowed,
-                              .strong = allowed * SOUND / SUSPECT};
-    return suspicion_find(&h->g->history, &h->seen, limits);
+    const guard_memory *g = h->g;
+    const guard_case *last = &g->suspicion;
+    const double rise = h->plan->guard.rise * h->plan->guard.rise;
+    tolerance allowed = {factor * rise, factor * rise, factor * rise,
+                         GROWN * rise * factor / SUSPECT};
+    if (on_notice(g, h->trial) && h->seen.reach <= SUSPICION_STRONG) {
+        const bool further = h->seen.levels[last->level] > GROWN * last->value;
+        allowed.growth = further || g->stage != GUARD_LEARNING ? allowed.growth : INFINITY;
+        allowed.band = allowed.strong = INFINITY;
+    }
+    sign found = suspicion_find(&g->history, &h->seen, allowed);
+    found.cause = found.cause == CAUSE_NONE && winds_up(h) ? CAUSE_WIND_UP : found.cause;
+    return found;
 }
 
 /* ---- Learning on ---- */
@@ -204,23 +163,6 @@ static bool leaves_ranges(const guard_memory *g, const plan *p, guard_tables tab
     return !(use <= 1) || (creeps && use > g->feedforward_use);
 }
 
-/* The share of the update that keeps each input within twice its need. */
-static double bearable_share(const hearing *h)
-{
-    const shape *s = &h->plan->shape;
-    double share = 1;
-    for (size_t at = 0; h->seen.reach > DOUBLE && at < s->samples * s->inputs; at++) {
-        const size_t i = at % s->inputs;
-        const double most = DOUBLE * fmax(h->need[i], h->ran[i]);
-        const double from = h->tables.ran[at];
-        const double to = h->tables.next[at];
-        if (fabs(feedforward_clip(h->plan, i, to)) > most) {
-            share = fmin(share, (copysign(most, to) - from) / (to - from));
-        }
-    }
-    return share;
-}
-
 static guard_verdict adopt(const hearing *h, double share, bool anchors)
 {
     guard_memory *g = h->g;
@@ -229,103 +171,110 @@ static guard_verdict adopt(const hearing *h, double share, bool anchors)
         g->best_rms = g->rms;
     }
     const bool outside = h->plan->guard.holds && leaves_ranges(g, h->plan, h->tables, share);
-    return (guard_verdict){outside ? GUARD_HOLD : GUARD_ADOPT, share, anchors, FOUND_NOTHING};
+    return (guard_verdict){outside ? GUARD_HOLD : GUARD_ADOPT, share, anchors, FOUND_NOTHING,
+                           false};
 }
 
-static void mark(const hearing *h)
+/* Whether the update takes an input past twice the plan's need, or past four times, and so on. */
+static bool doubles_need(const hearing *h, double share)
 {
-    guard_memory *g = h->g;
-    if (g->history.count == 0) {
-        g->first_rms = h->seen.reach <= DOUBLE ? g->rms : INFINITY;
+    bool passes = false;
+    for (size_t i = 0; i < h->plan->shape.inputs; i++) {
+        const double from = h->seen.ran[i] / h->plan->guard.need.v[i];
+        const double to = from + share * (h->seen.next[i] / h->plan->guard.need.v[i] - from);
+        passes |= floor(log2(fmax(to, 1))) > floor(log2(fmax(from, 1)));
     }
-    g->marked_rms = g->rms;
-    for (size_t group = 0; group < CHANNEL_GROUPS; group++) {
-        g->marked[group] = 0;
-        for (size_t i = group; i < h->plan->shape.inputs; i += CHANNEL_GROUPS) {
-            g->marked[group] =
-                fmax(g->marked[group], fmax(h->ran[i], h->modelled[i]) / unit_of(h->plan, i));
-        }
-    }
+    return passes;
 }
 
 /* The anchor is the best sound trial. It also makes way for any sound one once it is old, since the
- * machine drifts, and for one that is clearly better. */
-static guard_verdict learn(const hearing *h)
+ * machine drifts. With `afresh`, this trial becomes the anchor whatever it is. */
+static guard_verdict learn(const hearing *h, bool afresh, guard_finding finding)
 {
     guard_memory *g = h->g;
-    const bool old = h->trial >= g->best + LEVEL_WINDOW;
-    const bool sound = g->history.since == 0 || suspicion_is_absent(&g->history, &h->seen, SOUND);
-    const bool anchors = g->history.since == 0 || (sound && (g->better || old)) ||
-                         (g->better && g->rms < (1 - FALL) * g->best_rms);
-    if (h->fell || g->history.count == 0) {
-        mark(h);
+    const bool first = g->history.count == 0;
+    const bool old =
+        h->trial >= g->best + LEVEL_WINDOW && !suspicion_is_strong(&g->history, &h->seen);
+    const bool sound = afresh || first || suspicion_is_sound(&g->history, &h->seen);
+    const bool anchors = afresh || first || earns_anchor(g) || (sound && (g->better || old));
+    if (first || error_has_fallen(g)) {
+        mark_error(h);
     }
     levels_add(&g->history, h->seen.levels);
     g->stage = GUARD_LEARNING;
     g->rising = !sound;
-    return adopt(h, bearable_share(h), anchors);
+    if (g->rising && h->trial == g->blamed_until) {
+        g->blamed_until++;
+    }
+    const double share = observed_share(h->plan, &h->seen, h->tables, DOUBLE);
+    guard_verdict verdict = adopt(h, share, anchors);
+    verdict.finding = finding;
+    verdict.doubles_need = verdict.move == GUARD_ADOPT && doubles_need(h, share);
+    return verdict;
 }
 
 static guard_verdict accept_change(const hearing *h)
 {
+    h->g->passes = 0;
     levels_forget(&h->g->history);
-    mark(h);
-    guard_verdict verdict = learn(h);
-    verdict.finding = FOUND_CHANGE;
-    return verdict;
+    mark_error(h);
+    return learn(h, true, FOUND_CHANGE);
 }
 
 /* A level that crept up and did not come again is noisier than it had seemed. */
 static guard_verdict let_pass(const hearing *h)
 {
+    static const double NOISIER = 1.5;
     guard_memory *g = h->g;
+    g->passes++;
     if (g->suspicion.cause == CAUSE_GROWTH) {
-        g->history.lowest[g->suspicion.level] *= SUSPECT / AGAIN;
+        g->history.lowest[g->suspicion.level] *= NOISIER;
     }
-    return learn(h);
+    return learn(h, false, FOUND_PASSING);
 }
 
-/* The trial ran with the anchor. The second finding has four times as long to come as the first. */
+/* The trial ran with the anchor, which keeps its number if the store has kept that trial. The
+ * second finding has four times as long to come as the first. */
 static guard_verdict blame_once(const hearing *h)
 {
     guard_memory *g = h->g;
+    const uint64_t anchor = g->suspicion.beats_anchor ? h->trial : g->best;
     g->blamed_until = h->trial + 4 * (h->trial - g->best) + LEVEL_WINDOW;
-    g->history.since = 0;
-    guard_verdict verdict = learn(h);
-    verdict.finding = FOUND_LEARNING;
+    levels_keep_usual(&g->history);
+    const guard_verdict verdict = learn(h, true, FOUND_LEARNING);
+    g->best = anchor;
     return verdict;
 }
 
 /* ---- Tests ---- */
 
+/* The anchor runs in one stage, and the suspect in all others. */
 static guard_verdict enter(guard_memory *g, guard_stage stage)
 {
     const bool exchanges = (stage == GUARD_GOING_BACK) != (g->stage == GUARD_GOING_BACK);
     g->stage = stage;
-    g->suspicion.doubted = false;
     return (guard_verdict){.move = exchanges ? GUARD_EXCHANGE : GUARD_REPEAT};
 }
 
-static guard_verdict run_again(guard_memory *g)
-{
-    g->suspicion.doubted = true;
-    return (guard_verdict){.move = GUARD_REPEAT};
-}
-
-static void open_case(const hearing *h, sign s)
+static void open_case(const hearing *h, sign s, uint64_t reruns)
 {
     guard_memory *g = h->g;
-    const band_reading *b = &h->seen.spectrum.bands[s.band];
-    g->suspicion = (guard_case){.cause = s.cause,
-                                .trial = h->trial,
-                                .level = s.level,
-                                .rms = g->rms,
-                                .update = h->seen.levels[LEVEL_UPDATE],
-                                .best = g->better,
-                                .chance = 1,
-                                .line = b->strongest,
-                                .with_suspect = b->its_update,
-                                .apart = phasor_minus(b->its_movement, b->its_update)};
+    const band_reading *bands = h->seen.spectrum.bands;
+    const band_reading *b = &bands[s.band];
+    g->suspicion =
+        (guard_case){.cause = s.cause,
+                     .trial = h->trial,
+                     .level = s.level,
+                     .value = h->seen.levels[s.level],
+                     .rms = g->rms,
+                     .update = h->seen.levels[LEVEL_UPDATE],
+                     .beats_anchor = g->better,
+                     .reruns = reruns,
+                     .line = b->strongest,
+                     .onset = bands[suspicion_onset(&g->history, &h->seen, s.band)].strongest.bin,
+                     .with_suspect = b->its_update,
+                     .apart = phasor_minus(b->its_movement, b->its_update),
+                     .odds = 1};
 }
 
 static bool ran_with_anchor(const hearing *h)
@@ -339,42 +288,51 @@ static bool is_far_worse(const hearing *h)
 {
     const guard_case *c = &h->g->suspicion;
     return h->g->rms > SUSPECT * fmax(c->rms, h->g->best_rms) ||
-           h->seen.levels[LEVEL_UPDATE] > SUSPECT * c->update;
+           (h->seen.levels[LEVEL_UPDATE] > SUSPECT * c->update && h->seen.reach > 1);
+}
+
+/* The updates of two feedforwards differ by that factor less one, times the difference of the two.
+ */
+double guard_growth(const guard_case *c)
+{
+    const phasor after = phasor_minus(c->apart, phasor_minus(c->with_anchor, c->with_suspect));
+    return phasor_size(after) / phasor_size(c->apart);
 }
 
 /* What the suspect's answer has beyond the anchor's; or 0, if that does not put the blame on
  * learning. With wind-up it is all of it, unless the suspect does better than the anchor. */
 static double evidence(const guard_case *c)
 {
-    const double suspect = phasor_size(c->with_suspect);
+    const double answer = phasor_size(c->with_suspect);
     if (c->cause == CAUSE_WIND_UP) {
-        return phasor_size(c->with_anchor) < (1 + ALIKE) * suspect ? suspect : 0;
+        return phasor_size(c->with_anchor) < (1 + ALIKE) * answer ? answer : 0;
     }
-    const double beyond = suspect - phasor_size(c->with_anchor);
-    return beyond > ALIKE * suspect ? beyond : 0;
+    const double beyond = answer - phasor_size(c->with_anchor);
+    return beyond > ALIKE * answer && !(guard_growth(c) < CURED) ? beyond : 0;
 }
 
 static bool blames_learning(const guard_case *c)
 {
-    return evidence(c) > SUSPECT * c->scatter;
+    return evidence(c) > SIGNIFICANT * c->scatter;
 }
 
-static guard_verdict stop(const hearing *h, bool keeps_suspect)
+/* Whichever of the two is kept must be the anchor afterwards, so it becomes that if it just ran. */
+static guard_verdict stop(const hearing *h)
 {
     guard_memory *g = h->g;
-    const bool ran_suspect = g->stage != GUARD_GOING_BACK;
-    if (keeps_suspect) {
-        g->best = g->suspicion.trial;
-        g->best_rms = g->suspicion.rms;
+    const guard_case *c = &g->suspicion;
+    const bool kept_ran = g->stage == GUARD_GOING_BACK ? !c->beats_anchor : c->beats_anchor;
+    if (c->beats_anchor) {
+        g->best = c->trial;
+        g->best_rms = c->rms;
     }
     g->alarm = h->trial;
     g->stage = GUARD_LEARNING;
-    return (guard_verdict){.move = GUARD_RETREAT, .anchors = keeps_suspect == ran_suspect};
+    return (guard_verdict){.move = GUARD_RETREAT, .anchors = kept_ran};
 }
 
 /* One of the two has run again, and its answer was c->scatter from its first. Noise would fall that
- * near with a chance of about the scatter over the evidence. They take turns until it is certain.
- */
+ * near with odds of about the scatter over the evidence. They take turns until it is certain. */
 static guard_verdict weigh(const hearing *h)
 {
     guard_memory *g = h->g;
@@ -382,9 +340,9 @@ static guard_verdict weigh(const hearing *h)
     if (!blames_learning(c)) {
         return accept_change(h);
     }
-    c->chance *= c->scatter / evidence(c);
-    if (c->chance < CERTAIN) {
-        return stop(h, c->best);
+    c->odds *= c->scatter / evidence(c);
+    if (c->odds < CERTAIN) {
+        return stop(h);
     }
     return enter(g, g->stage == GUARD_RETURNING ? GUARD_GOING_BACK : GUARD_RETURNING);
 }
@@ -398,14 +356,44 @@ static bool carries_on(phasor first, phasor second)
            phasor_size(phasor_minus(second, grown)) < ALIKE * phasor_size(second);
 }
 
+static bool is_alike(const hearing *h, double share)
+{
+    const phasor first = h->g->suspicion.with_suspect;
+    return phasor_size(phasor_minus(h->seen.spectrum.watched, first)) <= share * phasor_size(first);
+}
+
+/* What keeps coming with the same answer, though never twice in a row, is the machine's. */
 static guard_verdict judge_learning(const hearing *h)
 {
     const sign s = suspect(h, SUSPECT);
     if (s.cause == CAUSE_NONE) {
-        return learn(h);
+        return learn(h, false, FOUND_NOTHING);
     }
-    open_case(h, s);
-    return enter(h->g, on_notice(h) && !ran_with_anchor(h) ? GUARD_GOING_BACK : GUARD_REPEATING);
+    const bool recurs = h->trial < h->g->suspicion.trial + LEVEL_WINDOW && is_alike(h, ALIKE);
+    h->g->passes = recurs ? h->g->passes : 0;
+    if (h->g->passes >= MOST_PASSES && !suspicion_is_strong(&h->g->history, &h->seen)) {
+        return accept_change(h);
+    }
+    open_case(h, s, 0);
+    const bool second = on_notice(h->g, h->trial) && !ran_with_anchor(h);
+    return enter(h->g, second ? GUARD_GOING_BACK : GUARD_REPEATING);
+}
+
+/* The suspect has given its answer again. What has come again counts as recent from now on. */
+static guard_verdict judge_alike(const hearing *h)
+{
+    guard_memory *g = h->g;
+    if (g->stage == GUARD_RETURNING) {
+        return weigh(h);
+    }
+    if (ran_with_anchor(h)) {
+        return accept_change(h);
+    }
+    levels_keep_usual(&g->history);
+    if (!is_far_worse(h)) {
+        levels_add(&g->history, h->seen.levels);
+    }
+    return enter(g, GUARD_GOING_BACK);
 }
 
 /* The suspect has run again, straight away or after the anchor. */
@@ -413,30 +401,33 @@ static guard_verdict judge_suspect(const hearing *h)
 {
     guard_memory *g = h->g;
     guard_case *c = &g->suspicion;
+    const phasor answer = h->seen.spectrum.watched;
+    c->scatter = phasor_size(phasor_minus(answer, c->with_suspect));
+    const bool far_worse = is_far_worse(h);
     const sign s = suspect(h, AGAIN);
+    if (is_alike(h, UNLIKE) && (s.cause != CAUSE_NONE || g->stage == GUARD_RETURNING)) {
+        return judge_alike(h);
+    }
     if (s.cause == CAUSE_NONE) {
         return let_pass(h);
     }
-    if (carries_on(c->with_suspect, h->seen.spectrum.watched)) {
+    const bool drifts =
+        carries_on(c->with_suspect, answer) && !suspicion_is_strong(&g->history, &h->seen);
+    const bool in_doubt = far_worse || (c->cause == CAUSE_JUMP && c->reruns == 0);
+    if (drifts || !in_doubt || c->reruns == MOST_RERUNS) {
         return accept_change(h);
     }
-    if (is_far_worse(h)) {
-        open_case(h, s);
-        return enter(g, GUARD_REPEATING);
-    }
-    c->scatter = phasor_size(phasor_minus(h->seen.spectrum.watched, c->with_suspect));
-    const bool unlike = c->scatter > UNLIKE * phasor_size(c->with_suspect);
-    if (unlike && c->cause == CAUSE_JUMP && !c->doubted) {
-        const bool was_best = c->best;
-        open_case(h, s);
-        c->best |= was_best;
-        g->stage = GUARD_REPEATING;
-        return run_again(g);
-    }
-    if (g->stage == GUARD_RETURNING) {
-        return weigh(h);
-    }
-    return unlike || ran_with_anchor(h) ? accept_change(h) : enter(g, GUARD_GOING_BACK);
+    open_case(h, s, c->reruns + 1);
+    return enter(g, GUARD_REPEATING);
+}
+
+/* A law that filters or forgets may settle at a larger error than it began with. Its updates then
+ * shrink on the way, so the anchor's is large, and larger than the suspect's. */
+static bool settles_higher(const hearing *h)
+{
+    static const double LARGE = 0.01;
+    const guard_case *c = &h->g->suspicion;
+    return c->level < LEVEL_UPDATE && h->seen.levels[LEVEL_UPDATE] > fmax(GROWN * c->update, LARGE);
 }
 
 static guard_verdict judge_anchor(const hearing *h)
@@ -444,51 +435,58 @@ static guard_verdict judge_anchor(const hearing *h)
     guard_memory *g = h->g;
     guard_case *c = &g->suspicion;
     const bool overran = c->cause == CAUSE_OVERRUN;
-    const bool worse = overran ? suspect(h, SUSPECT).cause == CAUSE_JUMP : is_far_worse(h);
-    if (worse) {
-        return c->doubted ? accept_change(h) : run_again(g);
+    if (overran ? suspect(h, SUSPECT).cause == CAUSE_JUMP : is_far_worse(h)) {
+        const bool believed = c->reruns == MOST_RERUNS;
+        c->reruns = MOST_RERUNS;
+        return believed ? accept_change(h) : enter(g, GUARD_GOING_BACK);
     }
-    if (c->chance < 1) {
+    if (c->weighed) {
         c->scatter = phasor_size(phasor_minus(h->seen.spectrum.watched, c->with_anchor));
         return weigh(h);
     }
     c->with_anchor = h->seen.spectrum.watched;
-    if (!overran && !blames_learning(c)) {
+    if (!overran && (!blames_learning(c) || settles_higher(h))) {
         return accept_change(h);
     }
-    if (c->trial > g->blamed_until) {
+    if (!on_notice(g, c->trial)) {
         return blame_once(h);
     }
-    return overran ? stop(h, false) : enter(g, GUARD_RETURNING);
+    c->weighed = true;
+    return overran ? stop(h) : enter(g, GUARD_RETURNING);
 }
 
 guard_verdict guard_judge(guard_memory *g, const band_meter *meter, uint64_t trial,
                           guard_tables tables)
 {
     hearing h = {.g = g, .plan = meter->plan, .trial = trial, .tables = tables};
+    const bool noted_by_older_guard = g->errors[0] == 0;
     if (g->alarm != 0) {
         return (guard_verdict){.move = GUARD_RETREAT};
     }
-    if (!h.plan->guard.on || g->errors[0] == 0) {
+    if (!h.plan->guard.on || noted_by_older_guard) {
         return adopt(&h, 1, g->better);
     }
     if (g->history.count == 0 || g->stage == GUARD_GOING_BACK) {
         h.tables.anchor = tables.ran;
     }
-    observe(&h, meter);
+    h.seen = observe_update(meter, g->errors, h.tables, g->suspicion.line);
     return g->stage == GUARD_LEARNING     ? judge_learning(&h)
            : g->stage == GUARD_GOING_BACK ? judge_anchor(&h)
                                           : judge_suspect(&h);
 }
 
+/* An overrun has many causes, so the feedforward is suspected only if something else points to it.
+ */
 guard_verdict guard_note_overruns(guard_memory *g, const plan *p, uint64_t number,
                                   uint64_t overruns)
 {
-    if (!p->guard.on || g->alarm != 0 || g->stage != GUARD_LEARNING || !g->rising ||
-        overruns < GUARD_OVERRUNS) {
+    const bool pointed_to = g->stage == GUARD_LEARNING
+                                ? g->rising || on_notice(g, number)
+                                : g->stage != GUARD_GOING_BACK && g->history.count > 0;
+    if (!p->guard.on || g->alarm != 0 || !pointed_to || overruns < GUARD_OVERRUNS) {
         return (guard_verdict){.move = GUARD_ADOPT};
     }
-    g->suspicion = (guard_case){.cause = CAUSE_OVERRUN, .trial = number, .chance = 1};
+    g->suspicion = (guard_case){.cause = CAUSE_OVERRUN, .trial = number};
     return enter(g, GUARD_GOING_BACK);
 }
 
@@ -511,6 +509,7 @@ void guard_restart(guard_memory *g)
 {
     *g = (guard_memory){.best = g->best,
                         .best_rms = g->best_rms,
+                        .opening = g->opening,
                         .first_use = g->first_use,
                         .earlier_use = g->first_use,
                         .use = g->first_use};

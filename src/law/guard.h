@@ -4,9 +4,11 @@
  *
  *     LEARNING → REPEATING     a suspicion; the same feedforward runs again
  *     REPEATING → GOING_BACK   it came again; the anchor, which is the last sound one, runs
- *     LEARNING → GOING_BACK    a suspicion soon after learning was blamed, or two overruns
- *     GOING_BACK → RETURNING   it went, and learning was blamed before; the suspect runs again
- *     any → LEARNING           it passed, the machine has changed, or learning is blamed once */
+ *     LEARNING → GOING_BACK    a suspicion soon after learning was blamed
+ *     GOING_BACK ⇄ RETURNING   after that, the anchor and the suspect take turns
+ *     RETURNING → REPEATING    the suspect's trial is suspect in another way
+ *     any → GOING_BACK         two overruns
+ *     any → LEARNING           it passed, the machine has changed, or learning is blamed */
 #ifndef EILC_LAW_GUARD_H
 #define EILC_LAW_GUARD_H
 
@@ -20,14 +22,17 @@ typedef enum { GUARD_LEARNING, GUARD_REPEATING, GUARD_GOING_BACK, GUARD_RETURNIN
 typedef struct {
     suspicion_cause cause;
     uint64_t trial, level; /* that raised it */
+    double value;          /* of that level */
     double rms, update;    /* that trial's error, and its update's level */
-    bool best;             /* its error was the least so far */
-    bool doubted;          /* a trial of this stage has been run again already */
+    bool beats_anchor;     /* by that error */
+    uint64_t reruns;       /* trials that were run again because their answer was in doubt */
     spectral_line line;
-    phasor with_suspect, with_anchor; /* the update at that line */
+    uint64_t onset;                   /* the lowest bin that has grown with it */
+    phasor with_suspect, with_anchor; /* the answers: the update at that line */
     phasor apart;                     /* the suspect less the anchor, there */
-    double scatter;                   /* between the last two trials with one feedforward */
-    double chance;                    /* that noise would have repeated them so well; at first 1 */
+    double scatter;                   /* between two answers to one feedforward */
+    bool weighed;                     /* both have answered, and now take turns */
+    double odds;                      /* that noise would have repeated them so well */
 } guard_case;
 
 /* Sealed with each trial, by client/update/guard_record.c. */
@@ -39,9 +44,9 @@ typedef struct {
     /* The last trial. */
     double rms;
     double errors[CHANNEL_GROUPS]; /* its levels; 0 if the older guard noted it */
-    bool better;                   /* than the best */
-    double opening;                /* the sum of its first sample's outputs */
-    bool noiseless;                /* that was the same in the trial before */
+    bool better;                   /* than the anchor's */
+    double opening;                /* the sum of its first sample's errors */
+    bool noiseless;                /* that was the same in the trial before, or at first is 0 */
 
     /* The largest share of a range that the loop took: in the first trial, and in the last two. */
     double first_use, earlier_use, use;
@@ -51,11 +56,12 @@ typedef struct {
     bool rising; /* the last trial that was learned from was not sound */
 
     /* The first trial's error; and when that last fell, the error and each group's peak |v| over
-     * the model's need. */
+     * the plan's need. */
     double first_rms, marked_rms, marked[CHANNEL_GROUPS];
 
     guard_stage stage;
     guard_case suspicion;
+    uint64_t passes; /* of the suspicions before it that had its answer, and did not come again */
     uint64_t blamed_until; /* the last trial in which a finding counts as the second */
 } guard_memory;
 
@@ -71,9 +77,12 @@ void guard_note_trial(guard_memory *g, const plan *p, guard_trial trial);
 /* After that: the trial that the store must keep, which may be `number`, the one just noted. */
 uint64_t guard_trial_to_keep(const guard_memory *g, uint64_t number);
 
-/* Whether trial `number` may well give an earlier one's very outputs, because it runs with that
- * one's feedforward on a machine that shows no noise. */
-bool guard_expects_same_log(const guard_memory *g, uint64_t number);
+/* Trial `number` may give the very outputs of one of so many trials before it: the guard has gone
+ * back to their feedforwards, and the machine shows no noise. */
+uint64_t guard_repeatable_trials(const guard_memory *g, uint64_t number);
+
+/* The factor by which a trial multiplies the line of a case, once the anchor has answered. */
+double guard_growth(const guard_case *c);
 
 typedef enum {
     GUARD_ADOPT,
@@ -83,14 +92,20 @@ typedef enum {
     GUARD_RETREAT,  /* the anchor runs, for good */
 } guard_move;
 
-/* What a test has just found to be the cause. */
-typedef enum { FOUND_NOTHING, FOUND_CHANGE, FOUND_LEARNING } guard_finding;
+/* What the guard has just found. */
+typedef enum {
+    FOUND_NOTHING,
+    FOUND_PASSING, /* the suspicion did not come again */
+    FOUND_CHANGE,  /* it did, and the machine is its cause */
+    FOUND_LEARNING /* or learning is, for the first time */
+} guard_finding;
 
 typedef struct {
     guard_move move;
     double share; /* of the update that is adopted */
     bool anchors; /* first, the feedforward that ran becomes the anchor */
     guard_finding finding;
+    bool doubles_need; /* the feedforward passes twice the plan's need, or four times, and so on */
 } guard_verdict;
 
 /* Judges the trial last noted, by its update. */

@@ -22,7 +22,8 @@ void levels_add(level_history *h, const double *levels)
     h->since = smaller(h->since + 1, LEVEL_WINDOW);
     for (size_t level = 0; h->since == LEVEL_WINDOW && level < LEVELS; level++) {
         const double top = highest(h, level, 0, LEVEL_WINDOW);
-        h->lowest[level] = h->lowest[level] > 0 ? fmin(h->lowest[level], top) : top;
+        h->lowest[level] =
+            h->lowest[level] > 0 ? fmin(h->lowest[level], top) : levels_usual(h, level);
     }
 }
 
@@ -40,11 +41,22 @@ double levels_recent(const level_history *h, size_t level)
 double levels_usual(const level_history *h, size_t level)
 {
     enum { RUN = 3 };
+    if (h->since < RUN && h->lowest[level] > 0) {
+        return h->lowest[level];
+    }
     double found = highest(h, level, 0, smaller(h->since, RUN));
     for (size_t first = 1; first + RUN <= h->since; first++) {
         found = fmin(found, highest(h, level, first, RUN));
     }
     return h->lowest[level] > 0 ? fmin(found, h->lowest[level]) : found;
+}
+
+void levels_keep_usual(level_history *h)
+{
+    for (size_t level = 0; level < LEVELS; level++) {
+        h->lowest[level] = levels_usual(h, level);
+    }
+    h->since = 0;
 }
 
 void levels_forget(level_history *h)

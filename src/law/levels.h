@@ -20,7 +20,7 @@ typedef struct {
     uint64_t count; /* of the trials in the window */
     uint64_t since; /* and of those that came since the levels were last begun afresh */
     double window[LEVEL_WINDOW][LEVELS]; /* the latest first */
-    double lowest[LEVELS]; /* the lowest that a whole window has stayed under; 0 if none has yet */
+    double lowest[LEVELS]; /* the usual ones, for longer than the window; 0 until it is full */
 } level_history;
 
 void levels_add(level_history *h, const double *levels);
@@ -32,6 +32,9 @@ double levels_recent(const level_history *h, size_t level);
 /* The lowest that three trials in a row have stayed under within the window, or a whole window at
  * any time. So it does not follow growth. 0 if there is no trial. */
 double levels_usual(const level_history *h, size_t level);
+
+/* Keeps the usual levels as they are now, and none of the window counts towards them again. */
+void levels_keep_usual(level_history *h);
 
 /* What came before says nothing of what is usual now. It still counts as recent. */
 void levels_forget(level_history *h);

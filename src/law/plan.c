@@ -140,14 +140,17 @@ bool plan_has_limits(const plan *p)
     return limited;
 }
 
-/* An input that the model leaves idle gets a tenth of the busiest one's share of its range. */
+/* An input that the model leaves idle, or nearly, gets the busiest one's share of its range. If all
+ * are idle, that is the share which an ordinary move has. */
 void plan_settle_need(plan *p)
 {
-    static const double IDLE = 0.1;
+    static const double IDLE = 0.01, ORDINARY = 1.0 / 32;
     const mat need = p->guard.need;
-    const double busiest = vector_range_use(need.v, 1, p->input_range);
+    const double used = vector_range_use(need.v, 1, p->input_range);
+    const double busiest = used > 0 ? used : ORDINARY;
     for (size_t i = 0; i < need.rows; i++) {
-        need.v[i] = fmax(need.v[i], IDLE * busiest * p->input_range.v[i]);
+        const double fair = busiest * p->input_range.v[i];
+        need.v[i] = need.v[i] > IDLE * fair ? need.v[i] : fair;
     }
 }
 
@@ -198,8 +201,7 @@ static bool additions_valid(const plan *p)
     const shape *s = &p->shape;
     return s->sealed_bytes == plan_sealed_bytes(p) &&
            (s->client_accumulates || (!p->guard.on && !p->guard.holds)) && p->guard.rise >= 1 &&
-           (positive(p->guard.need, s->inputs) ||
-            (sized(p->guard.need, s->inputs, 1) && mat_max_abs(p->guard.need) == 0)) &&
+           positive(p->guard.need, s->inputs) &&
            sized(p->coefficients, p->coefficients.rows, s->coordinates + 1) &&
            (p->feedback_offset.rows == 0 || sized(p->feedback_offset, s->inputs, 1)) &&
            (!p->repeat || s->feedback == FEEDBACK_LOCAL);

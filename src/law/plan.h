@@ -23,7 +23,7 @@ typedef struct {
     bool on;     /* diverging learning is stopped */
     bool holds;  /* if an update would leave the ranges, the last feedforward is held */
     double rise; /* the factor by which the model's own updates grow in passing; 1 at least */
-    mat need;    /* m × 1: the model's peak inputs; all 0 if it needs none */
+    mat need;    /* m × 1: the peak inputs that the set-up foresees */
 } guard_plan;
 
 typedef struct {
@@ -90,7 +90,7 @@ bool plan_step_sends_error(const plan *p);
 /* Whether any input has a finite limit. */
 bool plan_has_limits(const plan *p);
 
-/* Gives each input a need above zero if any has one, once the ranges are known. */
+/* Gives each input a need above zero, once the ranges are known. */
 void plan_settle_need(plan *p);
 
 /* From version 2: the size of the sealed state. Its box holds the journal, Θ, with limits what they

@@ -2,15 +2,15 @@
 
 #include <math.h>
 
-/* A band matters once the feedforward has moved in it by this share of a recent update, and of the
- * need. */
+/* A band matters once the feedforward has moved in it, since the anchor or in this update, by this
+ * share of a recent update, and of the need. */
 static const double SHARE_OF_UPDATE = 0.25, SHARE_OF_NEED = 1e-4;
 
-/* An update raises no suspicion by itself while the feedforward is this near the anchor. */
-static const double NEAR = 0.05;
+/* A sound level is within this multiple of its usual one. */
+static const double SOUND = 1.5;
 
-/* A feedforward is well above the anchor's past this multiple. */
-static const double STRONG = 1.2;
+/* A band raises no suspicion while the feedforward is this near the anchor. */
+static const double NEAR = 0.05;
 
 /* With no trial to compare with, an update may take the feedforward to this multiple. */
 static const double FIRST_REACH = 2;
@@ -20,8 +20,8 @@ static bool matters(const level_history *h, const observation *o, size_t level)
     if (level < LEVEL_BANDS) {
         return true;
     }
-    const double movement = o->spectrum.bands[level - LEVEL_BANDS].movement;
-    return movement > fmax(SHARE_OF_UPDATE * levels_recent(h, LEVEL_UPDATE), SHARE_OF_NEED);
+    const double moved = fmax(o->spectrum.bands[level - LEVEL_BANDS].movement, o->levels[level]);
+    return moved > fmax(SHARE_OF_UPDATE * levels_recent(h, LEVEL_UPDATE), SHARE_OF_NEED);
 }
 
 typedef double yardstick(const level_history *h, size_t level);
@@ -42,59 +42,76 @@ static size_t band_above(const level_history *h, const observation *o, yardstick
     return found;
 }
 
-/* An error or the whole update. It counts only if some band of the update has risen with it: what
- * the law does not learn can do no harm. */
+/* Fewer than three trials show neither the noise nor how strong a feedforward the machine needs. */
+static bool is_settled(const level_history *h)
+{
+    return h->since >= 3 || h->lowest[LEVEL_UPDATE] > 0;
+}
+
+bool suspicion_is_strong(const level_history *h, const observation *o)
+{
+    return (is_settled(h) ? o->gain : o->reach) > SUSPICION_STRONG;
+}
+
+/* An error, or the whole update if it makes the feedforward strong. Either counts only if some band
+ * of the update has risen with it: what the law does not learn can do no harm. */
 static sign whole_above(const level_history *h, const observation *o, yardstick *measure,
                         double factor, suspicion_cause cause)
 {
-    for (size_t level = 0; level < LEVEL_BANDS; level++) {
-        const bool counts = level != LEVEL_UPDATE || o->distance > NEAR;
-        if (counts && o->levels[level] > factor * measure(h, level)) {
-            const size_t band = band_above(h, o, measure, sqrt(factor), false);
-            return (sign){band < BANDS ? cause : CAUSE_NONE, level, band};
+    const size_t band = band_above(h, o, measure, sqrt(factor), false);
+    const size_t end = suspicion_is_strong(h, o) ? LEVEL_BANDS : LEVEL_UPDATE;
+    for (size_t level = 0; band < BANDS && level < end; level++) {
+        if (o->levels[level] > factor * measure(h, level)) {
+            return (sign){cause, level, band};
         }
     }
     return (sign){CAUSE_NONE, 0, 0};
 }
 
-/* Fewer than three trials show neither the noise nor how strong a feedforward the machine needs. */
 static sign find_growth(const level_history *h, const observation *o, tolerance allowed)
 {
-    const bool settled = h->since >= 3;
-    const bool strong = (settled ? o->gain : o->reach) > STRONG;
-    if (o->distance > NEAR && (settled || (strong && h->since > 0))) {
-        const double factor = strong ? allowed.strong : allowed.band;
-        const size_t band = band_above(h, o, levels_usual, factor, true);
-        if (band < BANDS) {
-            return (sign){CAUSE_GROWTH, LEVEL_BANDS + band, band};
-        }
+    const bool strong = suspicion_is_strong(h, o);
+    if (!strong && !is_settled(h)) {
+        return (sign){CAUSE_NONE, 0, 0};
     }
-    return settled ? whole_above(h, o, levels_usual, allowed.whole, CAUSE_GROWTH)
-                   : (sign){CAUSE_NONE, 0, 0};
+    const size_t band =
+        band_above(h, o, levels_usual, strong ? allowed.strong : allowed.band, true);
+    if (band < BANDS && o->distance > NEAR) {
+        return (sign){CAUSE_GROWTH, LEVEL_BANDS + band, band};
+    }
+    return whole_above(h, o, levels_usual, allowed.growth, CAUSE_GROWTH);
 }
 
 sign suspicion_find(const level_history *h, const observation *o, tolerance allowed)
 {
-    const size_t largest = band_above(h, o, levels_recent, 0, false);
+    const sign none = {CAUSE_NONE, LEVEL_UPDATE, band_above(h, o, levels_recent, 0, false)};
     if (h->count == 0) {
-        return (sign){o->reach > FIRST_REACH ? CAUSE_JUMP : CAUSE_NONE, LEVEL_UPDATE, largest};
+        return (sign){o->reach > FIRST_REACH ? CAUSE_JUMP : CAUSE_NONE, none.level, none.band};
     }
-    const sign jump = whole_above(h, o, levels_recent, allowed.whole, CAUSE_JUMP);
-    if (jump.cause != CAUSE_NONE) {
-        return jump;
-    }
-    const sign growth = find_growth(h, o, allowed);
-    if (growth.cause != CAUSE_NONE) {
-        return growth;
-    }
-    return (sign){o->doubles ? CAUSE_WIND_UP : CAUSE_NONE, LEVEL_UPDATE, largest};
+    sign found = whole_above(h, o, levels_recent, allowed.jump, CAUSE_JUMP);
+    found = found.cause == CAUSE_NONE ? find_growth(h, o, allowed) : found;
+    return found.cause == CAUSE_NONE ? none : found;
 }
 
-bool suspicion_is_absent(const level_history *h, const observation *o, double factor)
+bool suspicion_is_sound(const level_history *h, const observation *o)
 {
-    bool absent = true;
+    bool sound = true;
     for (size_t level = 0; level < LEVELS; level++) {
-        absent &= o->levels[level] <= factor * levels_usual(h, level) || !matters(h, o, level);
+        sound &= o->levels[level] <= SOUND * levels_usual(h, level) || !matters(h, o, level);
     }
-    return absent;
+    return sound;
+}
+
+size_t suspicion_onset(const level_history *h, const observation *o, size_t band)
+{
+    enum { WIDEST_RATIO = 8 };
+    const band_reading *bands = o->spectrum.bands;
+    for (size_t b = 0; b < band; b++) {
+        if (WIDEST_RATIO * bands[b].strongest.bin > bands[band].strongest.bin &&
+            WIDEST_RATIO * bands[b].update > bands[band].update &&
+            o->levels[LEVEL_BANDS + b] > SOUND * levels_usual(h, LEVEL_BANDS + b)) {
+            return b;
+        }
+    }
+    return band;
 }

@@ -2,32 +2,23 @@
 #ifndef EILC_LAW_SUSPICION_H
 #define EILC_LAW_SUSPICION_H
 
-#include "law/levels.h"
+#include "law/observation.h"
 
 /* The values are stored. */
 typedef enum {
     CAUSE_NONE,
     CAUSE_JUMP,    /* a level is far above its recent ones */
     CAUSE_GROWTH,  /* a level has crept far above its usual one */
-    CAUSE_WIND_UP, /* the feedforward doubles, and the error has not fallen */
+    CAUSE_WIND_UP, /* the feedforward doubles, and the error has hardly fallen */
     CAUSE_OVERRUN  /* trials left their ranges, and so have no levels */
 } suspicion_cause;
 
-/* A trial and its update, as the guard sees them. */
+/* The multiples of its recent or its usual level that a level may be. They may be infinite. */
 typedef struct {
-    double levels[LEVELS];
-    update_bands spectrum;
-    /* The next feedforward, on its worst input: its peak over the need and over the anchor's peak,
-     * and its largest distance from the anchor over the need. */
-    double reach, gain, distance;
-    bool doubles; /* it would be twice as strong as when the error last fell */
-} observation;
-
-/* How many times its recent or its usual level a level may be. */
-typedef struct {
-    double whole;  /* an error, or the whole update */
-    double band;   /* one of its bands */
-    double strong; /* a band, where the feedforward is well above the anchor's */
+    double jump;   /* an error, or the whole update */
+    double growth; /* the same, against the usual level */
+    double band;   /* a band */
+    double strong; /* a band, where the feedforward is strong */
 } tolerance;
 
 typedef struct {
@@ -36,9 +27,19 @@ typedef struct {
     size_t band;  /* in which it shows best */
 } sign;
 
+/* A jump or growth; or else CAUSE_NONE, with the update's largest band. */
 sign suspicion_find(const level_history *h, const observation *o, tolerance allowed);
 
-/* Whether every level that matters is within `factor` of its usual one. */
-bool suspicion_is_absent(const level_history *h, const observation *o, double factor);
+/* Whether the next feedforward's peak would pass this multiple of the anchor's or, until the levels
+ * are known, of the need. */
+#define SUSPICION_STRONG 1.2
+bool suspicion_is_strong(const level_history *h, const observation *o);
+
+/* Whether every level that matters is near its usual one. */
+bool suspicion_is_sound(const level_history *h, const observation *o);
+
+/* The lowest band that has grown along with this one, and is not far below it in frequency or size.
+ */
+size_t suspicion_onset(const level_history *h, const observation *o, size_t band);
 
 #endif

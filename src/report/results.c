@@ -133,7 +133,7 @@ static void note_relapse(eilc_results *r)
     r->may_be_relapse = false;
     r->least_rms = fmin(r->least_rms, trial->rms_error);
     double ratio = trial->rms_error / r->least_rms;
-    if (ratio > 1 && ratio > r->relapse_ratio) {
+    if (ratio > 1.2 && ratio > r->relapse_ratio) {
         r->relapse_ratio = ratio;
         kept->relapse = copy_trial(trial, kept->task, r->signals + 2 * signal_values(kept->task));
     }

@@ -185,7 +185,7 @@ static void obey_user(arena *a, draft *d, mat reference)
 }
 
 /* The peaks of the inputs: those that the model has `learned`, and those of the simulated machine's
- * first two trials, with its disturbances and its feedback. */
+ * second trial, with its disturbances and its feedback. */
 static mat input_need(arena *a, const draft *d, mat learned)
 {
     const mat need = mat_copy(a, learned);
@@ -193,6 +193,7 @@ static mat input_need(arena *a, const draft *d, mat learned)
     plain_loop loop = start(a, d, &d->problem->simulation);
     plain_trial(&loop);
     plain_learn(&loop);
+    loop.applied = mat_zeros(a, need.rows, 1);
     plain_trial(&loop);
     if (mat_finite(loop.applied)) {
         raise_to(need, loop.applied, 1);
@@ -230,8 +231,8 @@ void ranges_predict(arena *a, draft *d)
     p->input_range = mat_scaled(a, seen.input, CONTROL_MARGIN);
     d->state_range = mat_scaled(a, seen.state, CONTROL_MARGIN);
     lift_idle(a, d);
-    plan_settle_need(p);
     obey_user(a, d, reference);
+    plan_settle_need(p);
 }
 
 /* The largest [u_fb; z] of a loop that errors of these sizes drive for one trial, with random

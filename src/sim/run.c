@@ -83,6 +83,20 @@ static void teach_twin(eilc_run *run)
                     n);
 }
 
+/* After an overrun the guard may go back to its anchor, and the twin then does so too. */
+static eilc_status run_encrypted(eilc_run *run, const eilc_trial **trial, eilc_error *error)
+{
+    const learner *client = client_learner(run->plant);
+    const guard_stage before = client->now.state.journal.guard.stage;
+    const eilc_status status = rig_trial(&run->rig, run->plant, trial, error);
+    if (status == EILC_OUT_OF_RANGE &&
+        client_learner(run->plant)->now.state.journal.guard.stage != before) {
+        guard_carry_out(client->now.verdict, run->twin.theta, run->twin.theta, run->aside,
+                        run->design->theta.rows);
+    }
+    return status;
+}
+
 eilc_status eilc_run_trial(eilc_run *run, const eilc_trial **trial, eilc_error *error)
 {
     const mat reference = run->design->plan.reference;
@@ -91,7 +105,7 @@ eilc_status eilc_run_trial(eilc_run *run, const eilc_trial **trial, eilc_error *
     if (trial != NULL) {
         *trial = NULL;
     }
-    TRY(rig_trial(&run->rig, run->plant, &encrypted, error));
+    TRY(run_encrypted(run, &encrypted, error));
     plain_trial(&run->twin);
     const double apart = vector_peak_difference(encrypted->output, run->twin.output, count);
     run->deviation = fmax(run->deviation, isnan(apart) ? INFINITY : apart);

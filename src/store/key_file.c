@@ -138,19 +138,21 @@ typedef struct {
     key_file *file;
 } reading;
 
-/* A key without the need's section has the model's peak input in the words of its certificate, for
- * all inputs together. */
+/* A key without the need's section has it in the words of its certificate: the peak input on the
+ * model, and on any simulated machine, for all inputs together. */
 static void recover_need(arena *a, plan *p)
 {
     static const char WORDS[] = "with a peak input of ";
-    const char *found = strstr(p->certificate, WORDS);
-    double peak = 0;
-    if (found != NULL) {
-        found += strlen(WORDS);
-        number_parse((span){found, strcspn(found, "\n")}, '.', &peak);
+    double need = 0;
+    for (const char *at = strstr(p->certificate, WORDS); at != NULL; at = strstr(at, WORDS)) {
+        at += strlen(WORDS);
+        double peak = 0;
+        need = number_parse((span){at, strcspn(at, "\n")}, '.', &peak) ? fmax(need, peak) : need;
     }
-    const double widest = mat_max_abs(p->input_range);
-    p->guard.need = mat_scaled(a, p->input_range, peak > 0 ? fmin(peak / widest, 1) : 0);
+    p->guard.need = mat_scaled(a, p->input_range, fmin(need / mat_max_abs(p->input_range), 1));
+    if (p->input_range.cols == 1 && p->input_range.rows <= MAX_CHANNELS) {
+        plan_settle_need(p);
+    }
 }
 
 static void read_plan(arena *a, void *context)

@@ -63,11 +63,11 @@ def test_a_bad_log_gives_the_same_table_again(eilc, clean_trials):
         assert "test" not in drive.trial()
     before = drive.table
     said = drive.trial(reading=-1)
-    assert f"a test: it runs with the feedforward of trial {clean_trials + 1}," in said
+    assert f"comes again: it runs with the feedforward of trial {clean_trials + 1}\n" in said
     assert list(drive.table) == list(before)
 
     assert "learned from before" in drive.learn(status=1).stderr  # it has not come again
-    assert "test" not in drive.trial()
+    assert "has not come again" in drive.trial()
     assert np.abs(drive.table).max() == approx(NEED, rel=0.02)
 
 
@@ -95,9 +95,10 @@ def test_a_sensor_that_stays_stuck_never_gets_more_than_twice_the_need(eilc):
     assert "a sensor is stuck" in said
 
 
-def test_a_machine_without_noise_may_give_a_test_the_same_log(eilc):
+@pytest.mark.parametrize("gain", [1, -3])
+def test_a_machine_without_noise_may_give_a_test_the_same_log(eilc, gain):
     drive = Drive(eilc, delay=2)
-    while (said := drive.trial(noise=0, status=None)).count("stopped learning") == 0:
+    while (said := drive.trial(gain=gain, noise=0, status=None)).count("stopped learning") == 0:
         assert "learned from before" not in said
     assert "it was diverging" in said
 
@@ -138,15 +139,24 @@ def test_a_client_that_restarts_after_each_trial_does_the_same(eilc, tmp_path, s
     assert json.loads(site.simulate(1, "--json").stdout)["guard"] == steady["guard"]
 
 
-def test_a_feedforward_that_leaves_the_ranges_twice_is_tested(eilc):
-    """The machine overruns with any table that is rough enough."""
+def test_logs_in_the_wrong_unit_never_change_the_table(eilc):
     drive = Drive(eilc, delay=2)
     said = ""
-    while "stopped learning" not in said:
-        roughness = np.abs(np.diff(drive.table, 2)).max()
-        said = drive.trial(reading=1e3 if roughness > 0.03 else None, status=None)
-        drive.table = np.array(drive.site.feedforward())
-    assert "took a signal out of its range" in said
+    while "is a test" not in said:
+        said, table = drive.trial(), drive.table
+        for _ in range(2):
+            assert "out of its range" in drive.trial(reading=1e3, status=1)
+        assert drive.site.feedforward() == list(table)
+
+
+@pytest.mark.parametrize("weight", [1e-3, 0.03])
+def test_the_store_keeps_the_trial_that_a_stop_names(eilc, cloud, tmp_path, weight):
+    late = MODEL | {"simulation": {"plant": LATE, "noise": 1e-4}}
+    (tmp_path / "late.json").write_text(json.dumps(late))
+    key = cloud.add(f"learning.relative_weight={weight}", problem="late.json")
+    cloud.start("--keep", 1)
+    guard = json.loads(cloud.simulate(key, 150, "--json", problem="late.json").stdout)["guard"]
+    assert cloud.stored(key) == [1, guard["best"], 150]
 
 
 def test_kills_among_the_tests_lose_nothing_and_learn_nothing_twice(eilc, disk):

@@ -4,6 +4,7 @@ import os
 import sys
 import warnings
 from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -187,7 +188,7 @@ def test_a_wrong_log_that_was_rolled_back_is_not_the_best_trial(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("guard", "words"), [(True, "far larger error than usual"), (False, "times the last one's")]
+    ("guard", "words"), [(True, "far larger error than before"), (False, "times the last one's")]
 )
 def test_a_log_with_a_sudden_large_error_is_warned_of(guard, words):
     problem = changed(servo(encryption=LOCAL), learning={"guard": guard})
@@ -195,3 +196,47 @@ def test_a_log_with_a_sudden_large_error_is_warned_of(guard, words):
         plant.learn(0.999 * problem["reference"])
         with pytest.warns(UserWarning, match=words):
             plant.learn(problem["reference"] + 0.4)
+
+
+LAG = {"sample_time": 0.01, "plant": {"num": [0.1], "den": [1, -0.9]}, "encryption": LOCAL}
+WAVE = np.sin(np.linspace(0, np.pi, 80))[:, None] ** 4
+
+
+def lag(v, delay=0):
+    return signal.lfilter([0] * (1 + delay) + [0.1], [1, -0.9], v, axis=0)
+
+
+def test_a_regulator_learns_a_disturbance_that_its_model_never_saw():
+    problem = LAG | {"reference": 0 * WAVE, "learning": {"law": "norm-optimal"}}
+    noise = 1e-6 * np.random.default_rng(1).normal(size=(21, 80, 1))
+    with eilc.Plant(problem) as plant:
+        v = plant.feedforward()
+        for trial in range(1, 21):
+            y = lag(v) + noise[trial] + 0.3 * WAVE * (trial > 3)
+            v = plant.learn(y)
+        assert plant.summary().guard_trial == 0 and plant.summary().tests <= 3
+    assert np.abs(y).max() < 1e-3
+
+
+@pytest.mark.parametrize("repeats", [False, True])
+def test_a_feedforward_that_keeps_leaving_the_ranges_is_stopped(tmp_path, repeats):
+    """The machine diverges, and trips with any table that is rough enough. Each trial has a new
+    client."""
+    machine = {"deadline": 60} | ({"without_cloud": "repeat"} if repeats else {})
+    learning = {"law": "norm-optimal"}
+    eilc.setup(LAG | {"reference": WAVE, "learning": learning, "machine": machine}, tmp_path)
+    tripped = []
+    for _ in range(40):
+        with eilc.Plant.open(tmp_path / "plant.key") as plant:
+            v = plant.feedforward()
+            notice, trips = plant.summary().notice, np.abs(np.diff(v, 2, axis=0)).max() > 0.03
+            if notice:
+                break
+            tripped.append(trips)
+            plant.begin()
+            with suppress(eilc.OutOfRangeError):
+                for y in lag(v, delay=2) + 1e3 * trips:
+                    plant.step(y)
+                plant.end()
+    assert "took a signal out of its range" in notice
+    assert sum(tripped) == 4 and not trips

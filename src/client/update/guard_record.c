@@ -58,7 +58,7 @@ static void walk_levels(walker *w, double *levels, size_t count)
 }
 
 /* The older guard had a word of its own after the third, and other errors in the three after `rms`.
- * Those are set afresh before they count. */
+ */
 static void walk_common(walker *w, guard_memory *g)
 {
     walk_word(w, &g->alarm);
@@ -75,36 +75,39 @@ static void walk_common(walker *w, guard_memory *g)
     walk_real(w, &g->feedforward_use);
 }
 
+/* The older guard finds no updates and no climb in the words that are skipped. */
 static void walk_case(walker *w, guard_case *c)
 {
-    double *reals[] = {&c->rms,
-                       &c->update,
-                       &c->with_suspect.real,
-                       &c->with_suspect.imaginary,
-                       &c->with_anchor.real,
-                       &c->with_anchor.imaginary,
-                       &c->apart.real,
-                       &c->apart.imaginary,
-                       &c->scatter,
-                       &c->chance};
-    for (size_t i = 0; i < sizeof reals / sizeof *reals; i++) {
-        walk_real(w, reals[i]);
+    phasor *phasors[] = {&c->with_suspect, &c->with_anchor, &c->apart};
+    w->at += WORD;
+    for (size_t i = 0; i < sizeof phasors / sizeof(phasor *); i++) {
+        walk_real(w, &phasors[i]->real);
+        walk_real(w, &phasors[i]->imaginary);
     }
+    walk_real(w, &c->rms);
+    walk_real(w, &c->scatter);
     walk_word(w, &c->trial);
+    w->at += WORD;
     walk_word(w, &c->line.bin);
+    walk_word(w, &c->onset);
     c->line.input = walk_short(w, c->line.input, MAX_CHANNELS - 1);
     c->cause = (suspicion_cause)walk_short(w, c->cause, CAUSE_OVERRUN);
     c->level = walk_short(w, c->level, LEVELS - 1);
-    c->best = walk_short(w, c->best, 1);
-    c->doubted = walk_short(w, c->doubted, 1);
+    c->reruns = walk_short(w, c->reruns, UINT16_MAX);
+    c->beats_anchor = walk_short(w, c->beats_anchor, 1);
+    c->weighed = walk_short(w, c->weighed, 1);
+    walk_levels(w, &c->value, 1);
+    walk_levels(w, &c->update, 1);
+    walk_levels(w, &c->odds, 1);
 }
 
 static void walk_rest(walker *w, guard_memory *g)
 {
     level_history *h = &g->history;
-    walk_word(w, &g->blamed_until);
     walk_case(w, &g->suspicion);
+    walk_word(w, &g->blamed_until);
     g->stage = (guard_stage)walk_short(w, g->stage, GUARD_RETURNING);
+    g->passes = walk_short(w, smaller(g->passes, UINT16_MAX), UINT16_MAX);
     g->better = walk_short(w, g->better, 1);
     g->noiseless = walk_short(w, g->noiseless, 1);
     g->rising = walk_short(w, g->rising, 1);
@@ -118,7 +121,7 @@ static void walk_rest(walker *w, guard_memory *g)
     }
 }
 
-enum { WORDS = 12 + 1 + 12, SHORTS = 11 + 2 * CHANNEL_GROUPS + (1 + LEVEL_WINDOW) * LEVELS };
+enum { WORDS = 12 + 13 + 1, SHORTS = 16 + 2 * CHANNEL_GROUPS + (1 + LEVEL_WINDOW) * LEVELS };
 _Static_assert(WORDS *WORD + 2 * SHORTS <= AT_LAYOUT, "all that is walked has room");
 
 void guard_record_write(const guard_memory *g, uint8_t *record)
@@ -138,6 +141,8 @@ guard_memory guard_record_read(const uint8_t *record)
     walk_common(&w, &g);
     if (load_u64(record + AT_LAYOUT) == LAYOUT) {
         walk_rest(&w, &g);
+    } else {
+        g.opening = g.first_rms = g.marked_rms = 0;
     }
     return g;
 }

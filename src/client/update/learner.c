@@ -165,27 +165,27 @@ bool learner_is_testing(const learner *l)
     return l->now.state.journal.guard.stage != GUARD_LEARNING;
 }
 
-static uint64_t last_log(const journal *j)
+/* 0 is the last. */
+static uint64_t log_before(const journal *j, size_t age)
 {
-    return j->logs[(j->log_count + JOURNAL_LOGS - 1) % JOURNAL_LOGS];
+    return j->logs[(j->log_count + JOURNAL_LOGS - 1 - age) % JOURNAL_LOGS];
 }
 
 bool learner_knows_log(const learner *l, uint64_t log, uint64_t number)
 {
     const journal *j = &l->now.state.journal;
-    if (guard_expects_same_log(&j->guard, number)) {
-        return log == last_log(j) && l->now.verdict.move != GUARD_REPEAT;
+    const uint64_t repeatable = guard_repeatable_trials(&j->guard, number);
+    for (size_t age = 0; age < JOURNAL_LOGS; age++) {
+        if (log_before(j, age) == log) {
+            return age >= repeatable || (age == 0 && l->now.verdict.move != GUARD_REPEAT);
+        }
     }
-    bool known = false;
-    for (size_t i = 0; i < JOURNAL_LOGS; i++) {
-        known = known || j->logs[i] == log;
-    }
-    return known;
+    return false;
 }
 
 void learner_forget_log(learner *l, const iterate *stored)
 {
-    const uint64_t log = last_log(&stored->state.journal);
+    const uint64_t log = log_before(&stored->state.journal, 0);
     uint64_t *logs = l->now.state.journal.logs;
     for (size_t i = 0; i < JOURNAL_LOGS; i++) {
         logs[i] = logs[i] == log ? 0 : logs[i];
