@@ -131,7 +131,8 @@ static bool on_notice(const guard_memory *g, uint64_t trial)
     return trial <= g->blamed_until;
 }
 
-/* A rise that the model itself predicts is allowed for. After a first finding, growth is let go on
+/* A rise that the model itself predicts is allowed for, and a strong feedforward is no worse than
+ * another while the error and the update both fall. After a first finding, growth is let go on
  * until it does harm, so that a rise which ends by itself gets through: the feedforward must pass
  * the need, or the error go further than the first time. */
 static sign suspect(const hearing *h, double factor)
@@ -141,6 +142,10 @@ static sign suspect(const hearing *h, double factor)
     const double rise = h->plan->guard.rise * h->plan->guard.rise;
     tolerance allowed = {factor * rise, factor * rise, factor * rise,
                          GROWN * rise * factor / SUSPECT};
+    const bool converges =
+        g->rms < CLEARLY * g->best_rms &&
+        GROWN * h->seen.levels[LEVEL_UPDATE] < levels_recent(&g->history, LEVEL_UPDATE);
+    allowed.strong = converges ? allowed.band : allowed.strong;
     if (on_notice(g, h->trial) && h->seen.reach <= SUSPICION_STRONG) {
         const bool further = h->seen.levels[last->level] > GROWN * last->value;
         allowed.growth = further || g->stage != GUARD_LEARNING ? allowed.growth : INFINITY;
@@ -213,10 +218,13 @@ static guard_verdict learn(const hearing *h, bool afresh, guard_finding finding)
     return verdict;
 }
 
+/* Learning from the anchor leads to the suspect again, so its levels stay among the usual ones. */
 static guard_verdict accept_change(const hearing *h)
 {
-    h->g->passes = 0;
-    levels_forget(&h->g->history);
+    guard_memory *g = h->g;
+    const bool has_suspect = g->stage == GUARD_GOING_BACK && !on_notice(g, g->suspicion.trial);
+    g->passes = 0;
+    levels_forget(&g->history, has_suspect ? g->history.since : 0);
     mark_error(h);
     return learn(h, true, FOUND_CHANGE);
 }

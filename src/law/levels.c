@@ -59,8 +59,8 @@ void levels_keep_usual(level_history *h)
     h->since = 0;
 }
 
-void levels_forget(level_history *h)
+void levels_forget(level_history *h, uint64_t kept)
 {
-    h->since = 0;
+    h->since = kept;
     memset(h->lowest, 0, sizeof h->lowest);
 }

@@ -36,7 +36,8 @@ double levels_usual(const level_history *h, size_t level);
 /* Keeps the usual levels as they are now, and none of the window counts towards them again. */
 void levels_keep_usual(level_history *h);
 
-/* What came before says nothing of what is usual now. It still counts as recent. */
-void levels_forget(level_history *h);
+/* What came before the `kept` latest trials says nothing of what is usual now. It still counts as
+ * recent. */
+void levels_forget(level_history *h, uint64_t kept);
 
 #endif

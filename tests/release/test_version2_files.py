@@ -8,6 +8,7 @@ import pytest
 from deployment import columns
 from pytest import approx
 from samples import SMALL, plain, variant
+from test_suspect_trials import LATE, MODEL
 
 VERSION2 = Path(__file__).with_name("version2")
 CONVOLUTION = variant({"feedback": "local", "packing": "convolution"}, law="norm-optimal", weight=2)
@@ -48,3 +49,13 @@ def test_the_memo_knows_its_trial(eilc, sample):
         answers = eilc("plant", key, input="".join(f"{k} 0\n" for k in range(6))).stdout
         repeated = [float(line.split()[2]) for line in answers.splitlines()]
         assert repeated == approx(plain(problem, 3)[1], abs=3e-4)
+
+
+def test_a_set_up_in_the_middle_of_the_guards_tests_ends_them(eilc, tmp_path):
+    """It has blamed learning once, and its next trial is to run with the anchor."""
+    folder = shutil.copytree(VERSION2 / "testing", tmp_path / "site")
+    (tmp_path / "late.json").write_text(json.dumps(MODEL | {"simulation": {"plant": LATE}}))
+    summary = eilc.json("plant", folder / "plant.key", "--simulate", "late.json", "--trials", 6)
+    first = summary["last_trial"] - 5
+    assert summary["test_trials"] == list(range(first, summary["guard"]["trial"] + 1))
+    assert "it was diverging" in summary["notice"]
