@@ -26,6 +26,7 @@ typedef struct {
     smoother_model model;
     banded forward, seen; /* A and C */
     mat drive;            /* Bᵀ */
+    mat turned;           /* Aᵀ, if it is small */
     double *x, *next, *work;
     double *lambda; /* p for each sample */
 } smoother;
