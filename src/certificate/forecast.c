@@ -74,12 +74,14 @@ static void warn_of_limits(arena *a, findings *f, const draft *d, const analysis
     if (!(need.excess > 0)) {
         return;
     }
+    const int digits =
+        3 + (int)fmin(fmax(log10(fabs(need.value / (need.value - need.limit))), 0), 9);
     const slowing slower = input_need_slowing(a, d, model->twin.watched, need);
     findings_warning(
         f,
-        "on the model, the move needs input %zu to reach %.3g, but machine.limits stops "
-        "it at %.3g; %s, or widen the limits if the machine can bear it",
-        need.input + 1, need.value, need.limit, slowing_text(a, d, slower));
+        "on the model, the move needs input %zu to reach %.*g, but machine.limits stops "
+        "it at %.*g; %s, or widen the limits if the machine can bear it",
+        need.input + 1, digits, need.value, digits, need.limit, slowing_text(a, d, slower));
 }
 
 void forecast_describe(arena *a, findings *f, const draft *d, const assessment *s,

@@ -24,6 +24,7 @@ struct eilc_plant {
     live_trial trial;
     step_totals totals;
     double last_input[MAX_CHANNELS];
+    uint64_t logs_given;   /* as arrays, and confirmed by the cloud */
     uint64_t late_samples; /* in all trials */
 
     eilc_task task;

@@ -24,6 +24,7 @@ typedef struct {
     const double *output;
     const double *feedforward; /* or NULL */
     const char *warning;       /* of its reader, or NULL */
+    uint64_t stamp;
 } given_log;
 
 eilc_status eilc_plant_feedforward(eilc_plant *plant, const double **feedforward, eilc_error *error)
@@ -148,7 +149,7 @@ static eilc_status learn(eilc_plant *plant, cloud_sync *s, given_log log, const 
     const uint64_t fingerprint = load_u64(digest) | 1;
     TRY(sync_fetch(s, error));
     plant->learning->kind->summarise(plant->learning); /* which counts a trial that was in doubt */
-    if (learner_knows_log(&s->learner, fingerprint, s->next)) {
+    if (learner_knows_log(&s->learner, fingerprint, log.stamp, s->next)) {
         return FAIL(error, EILC_REFUSED,
                     "it was learned from before, and teaches nothing again; 'eilc history KEY "
                     "--feedforward' prints the feedforward for trial %" PRIu64 "%s",
@@ -169,6 +170,7 @@ static eilc_status learn(eilc_plant *plant, cloud_sync *s, given_log log, const 
                      log.warning != NULL ? ". Also, " : "", log.warning != NULL ? log.warning : "");
     }
     finished.log = fingerprint;
+    finished.stamp = log.stamp;
     TRY(sync_send(s, finished, &update, error));
     const eilc_trial *counted = client_count_trial(plant, started, update);
     plant->described.input = NULL;
@@ -209,8 +211,10 @@ eilc_status eilc_plant_learn(eilc_plant *plant, const double *output, const doub
 {
     cloud_sync *s = NULL;
     TRY(prepare(plant, &s, trial, error));
-    return blame("the log", s,
-                 learn(plant, s, (given_log){output, feedforward, NULL}, trial, error), error);
+    const given_log log = {output, feedforward, NULL, plant->logs_given};
+    const eilc_status status = learn(plant, s, log, trial, error);
+    plant->logs_given += status == EILC_OK;
+    return blame("the log", s, status, error);
 }
 
 typedef struct {
@@ -247,10 +251,11 @@ eilc_status eilc_plant_learn_log(eilc_plant *plant, const char *log, const eilc_
     eilc_status status = arena_try(memory, read_log, &r, error);
     if (status == EILC_OK) {
         const double *feedforward = r.log.feedforward.rows > 0 ? r.log.feedforward.v : NULL;
-        status = blame(
-            log, s,
-            learn(plant, s, (given_log){r.log.output.v, feedforward, r.log.warning}, trial, error),
-            error);
+        status = blame(log, s,
+                       learn(plant, s,
+                             (given_log){r.log.output.v, feedforward, r.log.warning, r.log.stamp},
+                             trial, error),
+                       error);
     }
     arena_free(memory);
     return status;

@@ -39,6 +39,7 @@ typedef struct {
     const double *clipped; /* mT: what the limits added to the input */
     double use;            /* the largest share of its range that u_fb, u or z took; or 0 */
     uint64_t log;          /* a fingerprint of the log that it came from, or 0 */
+    uint64_t stamp;        /* of that log's file or call, which a second try keeps; or 0 */
 } finished_trial;
 
 /* Raises on failure. */

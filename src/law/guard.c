@@ -134,11 +134,10 @@ static bool on_notice(const guard_memory *g, uint64_t trial)
 /* A rise that the model itself predicts is allowed for, and a strong feedforward is no worse than
  * another while the error and the update both fall. After a first finding, growth is let go on
  * until it does harm, so that a rise which ends by itself gets through: the feedforward must pass
- * the need, or the error go further than the first time. */
+ * the need, or the level that was blamed go further. */
 static sign suspect(const hearing *h, double factor)
 {
     const guard_memory *g = h->g;
-    const guard_case *last = &g->suspicion;
     const double rise = h->plan->guard.rise * h->plan->guard.rise;
     tolerance allowed = {factor * rise, factor * rise, factor * rise,
                          GROWN * rise * factor / SUSPECT};
@@ -147,7 +146,7 @@ static sign suspect(const hearing *h, double factor)
         GROWN * h->seen.levels[LEVEL_UPDATE] < levels_recent(&g->history, LEVEL_UPDATE);
     allowed.strong = converges ? allowed.band : allowed.strong;
     if (on_notice(g, h->trial) && h->seen.reach <= SUSPICION_STRONG) {
-        const bool further = h->seen.levels[last->level] > GROWN * last->value;
+        const bool further = h->seen.levels[g->blamed_level] > GROWN * g->blamed_value;
         allowed.growth = further || g->stage != GUARD_LEARNING ? allowed.growth : INFINITY;
         allowed.band = allowed.strong = INFINITY;
     }
@@ -248,6 +247,8 @@ static guard_verdict blame_once(const hearing *h)
     guard_memory *g = h->g;
     const uint64_t anchor = g->suspicion.beats_anchor ? h->trial : g->best;
     g->blamed_until = h->trial + 4 * (h->trial - g->best) + LEVEL_WINDOW;
+    g->blamed_level = g->suspicion.level;
+    g->blamed_value = g->suspicion.value;
     levels_keep_usual(&g->history);
     const guard_verdict verdict = learn(h, true, FOUND_LEARNING);
     g->best = anchor;
@@ -404,25 +405,37 @@ static guard_verdict judge_alike(const hearing *h)
     return enter(g, GUARD_GOING_BACK);
 }
 
+/* True if a test's trial must run again before it is believed, since it is far worse. */
+static bool doubts(guard_case *c, bool far_worse)
+{
+    c->doubted = far_worse && !c->doubted;
+    return c->doubted;
+}
+
 /* The suspect has run again, straight away or after the anchor. */
 static guard_verdict judge_suspect(const hearing *h)
 {
     guard_memory *g = h->g;
     guard_case *c = &g->suspicion;
     const phasor answer = h->seen.spectrum.watched;
-    c->scatter = phasor_size(phasor_minus(answer, c->with_suspect));
-    const bool far_worse = is_far_worse(h);
     const sign s = suspect(h, AGAIN);
-    if (is_alike(h, UNLIKE) && (s.cause != CAUSE_NONE || g->stage == GUARD_RETURNING)) {
+    const bool alike =
+        is_alike(h, UNLIKE) && (s.cause != CAUSE_NONE || g->stage == GUARD_RETURNING);
+    const bool drifts =
+        carries_on(c->with_suspect, answer) && !suspicion_is_strong(&g->history, &h->seen);
+    const bool far_worse = !alike && !drifts && is_far_worse(h);
+    if (doubts(c, far_worse)) {
+        return enter(g, g->stage);
+    }
+    c->scatter = phasor_size(phasor_minus(answer, c->with_suspect));
+    if (alike) {
         return judge_alike(h);
     }
     if (s.cause == CAUSE_NONE) {
         return let_pass(h);
     }
-    const bool drifts =
-        carries_on(c->with_suspect, answer) && !suspicion_is_strong(&g->history, &h->seen);
-    const bool in_doubt = far_worse || (c->cause == CAUSE_JUMP && c->reruns == 0);
-    if (drifts || !in_doubt || c->reruns == MOST_RERUNS) {
+    const bool another = far_worse || (c->cause == CAUSE_JUMP && c->reruns == 0 && !drifts);
+    if (!another || c->reruns == MOST_RERUNS) {
         return accept_change(h);
     }
     open_case(h, s, c->reruns + 1);
@@ -443,10 +456,12 @@ static guard_verdict judge_anchor(const hearing *h)
     guard_memory *g = h->g;
     guard_case *c = &g->suspicion;
     const bool overran = c->cause == CAUSE_OVERRUN;
-    if (overran ? suspect(h, SUSPECT).cause == CAUSE_JUMP : is_far_worse(h)) {
-        const bool believed = c->reruns == MOST_RERUNS;
-        c->reruns = MOST_RERUNS;
-        return believed ? accept_change(h) : enter(g, GUARD_GOING_BACK);
+    const bool far_worse = overran ? suspect(h, SUSPECT).cause == CAUSE_JUMP : is_far_worse(h);
+    if (doubts(c, far_worse)) {
+        return enter(g, GUARD_GOING_BACK);
+    }
+    if (far_worse) {
+        return accept_change(h);
     }
     if (c->weighed) {
         c->scatter = phasor_size(phasor_minus(h->seen.spectrum.watched, c->with_anchor));

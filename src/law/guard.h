@@ -25,7 +25,8 @@ typedef struct {
     double value;          /* of that level */
     double rms, update;    /* that trial's error, and its update's level */
     bool beats_anchor;     /* by that error */
-    uint64_t reruns;       /* trials that were run again because their answer was in doubt */
+    bool doubted;          /* the last test was far worse, and is run again before it is believed */
+    uint64_t reruns;       /* suspects that came before it in a row */
     spectral_line line;
     uint64_t onset;                   /* the lowest bin that has grown with it */
     phasor with_suspect, with_anchor; /* the answers: the update at that line */
@@ -47,6 +48,7 @@ typedef struct {
     bool better;                   /* than the anchor's */
     double opening;                /* the sum of its first sample's errors */
     bool noiseless;                /* that was the same in the trial before, or at first is 0 */
+    uint64_t stamp;                /* of its log, in 32 bits; the client's own */
 
     /* The largest share of a range that the loop took: in the first trial, and in the last two. */
     double first_use, earlier_use, use;
@@ -63,6 +65,8 @@ typedef struct {
     guard_case suspicion;
     uint64_t passes; /* of the suspicions before it that had its answer, and did not come again */
     uint64_t blamed_until; /* the last trial in which a finding counts as the second */
+    uint64_t blamed_level; /* that raised the first, and its value then */
+    double blamed_value;
 } guard_memory;
 
 typedef struct {

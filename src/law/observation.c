@@ -41,6 +41,11 @@ void observe_errors(const plan *p, const double *output, double *levels)
     }
 }
 
+static double swing_of(const plan *p, size_t input, double value)
+{
+    return feedforward_clip(p, input, value) - p->guard.centre.v[input];
+}
+
 static double peak_of(const plan *p, const double *table, size_t input)
 {
     const shape *s = &p->shape;
@@ -50,7 +55,7 @@ static double peak_of(const plan *p, const double *table, size_t input)
         low = table[at] < low ? table[at] : low;
         high = table[at] > high ? table[at] : high;
     }
-    return fmax(fabs(feedforward_clip(p, input, low)), fabs(feedforward_clip(p, input, high)));
+    return fmax(fabs(swing_of(p, input, low)), fabs(swing_of(p, input, high)));
 }
 
 static double distance_of(const plan *p, guard_tables tables, size_t input)
@@ -95,8 +100,9 @@ double observed_share(const plan *p, const observation *o, guard_tables tables, 
         const double most = multiple * fmax(o->need[i], o->ran[i]);
         const double from = tables.ran[at];
         const double to = tables.next[at];
-        if (fabs(feedforward_clip(p, i, to)) > most) {
-            share = fmin(share, (copysign(most, to) - from) / (to - from));
+        if (fabs(swing_of(p, i, to)) > most) {
+            share = fmin(share, (p->guard.centre.v[i] + copysign(most, swing_of(p, i, to)) - from) /
+                                    (to - from));
         }
     }
     return share;

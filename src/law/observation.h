@@ -9,8 +9,9 @@ typedef struct {
     double levels[LEVELS];
     update_bands spectrum;
 
-    /* For each input: the peaks of the feedforward that ran and of the next, within the limits; and
-     * the need, which is the plan's or the anchor's peak, whichever is more. */
+    /* For each input: the peaks of the feedforward that ran and of the next, within the limits and
+     * from the plan's centre; and the need, which is the plan's or the anchor's peak, whichever is
+     * more. */
     double ran[MAX_CHANNELS], next[MAX_CHANNELS], need[MAX_CHANNELS];
 
     /* The next feedforward, on its worst input: its peak over the need and over the anchor's peak,

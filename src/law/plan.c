@@ -201,7 +201,7 @@ static bool additions_valid(const plan *p)
     const shape *s = &p->shape;
     return s->sealed_bytes == plan_sealed_bytes(p) &&
            (s->client_accumulates || (!p->guard.on && !p->guard.holds)) && p->guard.rise >= 1 &&
-           positive(p->guard.need, s->inputs) &&
+           positive(p->guard.need, s->inputs) && sized(p->guard.centre, s->inputs, 1) &&
            sized(p->coefficients, p->coefficients.rows, s->coordinates + 1) &&
            (p->feedback_offset.rows == 0 || sized(p->feedback_offset, s->inputs, 1)) &&
            (!p->repeat || s->feedback == FEEDBACK_LOCAL);

@@ -23,7 +23,8 @@ typedef struct {
     bool on;     /* diverging learning is stopped */
     bool holds;  /* if an update would leave the ranges, the last feedforward is held */
     double rise; /* the factor by which the model's own updates grow in passing; 1 at least */
-    mat need;    /* m × 1: the peak inputs that the set-up foresees */
+    mat need;    /* m × 1: the peak inputs that the set-up foresees, from `centre` */
+    mat centre;  /* m × 1: the feedforward's constant part at an operating point, or zeros */
 } guard_plan;
 
 typedef struct {

@@ -54,11 +54,12 @@ bool suspicion_is_strong(const level_history *h, const observation *o)
 }
 
 /* An error, or the whole update if it makes the feedforward strong. Either counts only if some band
- * of the update has risen with it: what the law does not learn can do no harm. */
+ * of the update has risen with it: what the law does not learn can do no harm. For growth that
+ * must be a band that matters, since a law may settle slowly at a larger error. */
 static sign whole_above(const level_history *h, const observation *o, yardstick *measure,
                         double factor, suspicion_cause cause)
 {
-    const size_t band = band_above(h, o, measure, sqrt(factor), false);
+    const size_t band = band_above(h, o, measure, sqrt(factor), cause == CAUSE_GROWTH);
     const size_t end = suspicion_is_strong(h, o) ? LEVEL_BANDS : LEVEL_UPDATE;
     for (size_t level = 0; band < BANDS && level < end; level++) {
         if (o->levels[level] > factor * measure(h, level)) {

@@ -19,22 +19,25 @@ static const double LEVEL = 0.9;
 
 enum { MOST_FACTOR = 32, BISECTIONS = 4 };
 
-/* The least of an input's range and its limits, but for a limit of 0. No slowing changes it. */
-static double size_of(const plan *p, size_t input)
+/* How far an input may go from its operating point, on the side that has more room; no further than
+ * its range. No slowing changes it. */
+static double size_of(const draft *d, size_t input)
 {
-    const double limits[] = {fabs(p->lower.v[input]), fabs(p->upper.v[input])};
-    double size = p->input_range.v[input];
+    const plan *p = &d->plan;
+    const double centre = d->problem->operating_input.v[input];
+    const double rooms[] = {fabs(p->lower.v[input] - centre), fabs(p->upper.v[input] - centre)};
+    double size = 0;
     for (size_t i = 0; i < 2; i++) {
-        size = limits[i] > 0 ? fmin(size, limits[i]) : size;
+        size = isfinite(rooms[i]) ? fmax(size, rooms[i]) : size;
     }
-    return size;
+    return size > 0 ? fmin(size, p->input_range.v[input]) : p->input_range.v[input];
 }
 
 /* `side` is 1 for the upper limit, and −1 for the lower. */
 static void note_need(input_need *need, const draft *d, size_t input, double value, double side)
 {
     const double limit = (side > 0 ? d->plan.upper : d->plan.lower).v[input];
-    const double size = size_of(&d->plan, input);
+    const double size = size_of(d, input);
     const double excess = side * (value - limit) / size - NEGLIGIBLE;
     const double swing = fabs(value - d->problem->operating_input.v[input]) / size;
     need->roomy = need->roomy && excess + SPARE * swing <= 0;

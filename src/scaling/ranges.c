@@ -184,8 +184,8 @@ static void obey_user(arena *a, draft *d, mat reference)
     d->state_range = mat_scaled(a, d->state_range, widening);
 }
 
-/* The peaks of the inputs: those that the model has `learned`, and those of the simulated machine's
- * second trial, with its disturbances and its feedback. */
+/* The peaks of the inputs, from their operating point: those that the model has `learned`, and
+ * those of the simulated machine's second trial, with its disturbances and its feedback. */
 static mat input_need(arena *a, const draft *d, mat learned)
 {
     const mat need = mat_copy(a, learned);
@@ -197,6 +197,15 @@ static mat input_need(arena *a, const draft *d, mat learned)
     plain_trial(&loop);
     if (mat_finite(loop.applied)) {
         raise_to(need, loop.applied, 1);
+    }
+    const mat centre = d->problem->operating_input;
+    for (size_t i = 0; i < need.rows; i++) {
+        need.v[i] -= fabs(centre.v[i]);
+        for (size_t at = i; at < d->problem->samples * need.rows; at += need.rows) {
+            const double swing = fabs(loop.feedforward[at] - centre.v[i]);
+            need.v[i] = isfinite(swing) ? fmax(need.v[i], swing) : need.v[i];
+        }
+        need.v[i] = fmax(need.v[i], 0);
     }
     arena_release(a, mark, NULL);
     return need;

@@ -43,7 +43,8 @@ static plan outline(const eilc_problem *problem)
         .deadline = problem->machine.deadline,
         .guard = {.on = problem->learning.guard,
                   .holds = !problem->encryption.fixed_scales && !problem->learning.full_coordinates,
-                  .rise = 1},
+                  .rise = 1,
+                  .centre = problem->operating_input},
         .feedback_offset = problem->feedback_offset,
         .repeat = problem->machine.repeat_without_cloud,
         .stepping.late_replies = problem->machine.late_replies};

@@ -1,6 +1,7 @@
 #include "signals/log.h"
 
 #include "base/capacity.h"
+#include "os/file.h"
 #include "signals/channels.h"
 #include "signals/csv_file.h"
 #include "signals/lettered.h"
@@ -91,7 +92,13 @@ static void read_file(arena *a, void *context)
 {
     reading *r = context;
     csv_options options = {.columns = r->shape.outputs, .max_rows = MAX_LOG_ROWS, .signal = true};
-    r->log = log_of(a, csv_read(a, r->name, "", options), r->shape);
+    const table t = csv_read(a, r->name, "", options);
+    r->log = log_of(a, t, r->shape);
+    file_facts facts;
+    file_examine(t.file, &facts);
+    for (size_t i = 0; i < sizeof facts.version / sizeof *facts.version; i++) {
+        r->log.stamp = r->log.stamp * 1000003 + facts.version[i];
+    }
 }
 
 trial_log log_read(arena *a, const char *name, log_shape shape)

@@ -65,7 +65,9 @@ static void walk_machine(cursor *c, void *object)
 
 static void walk_need(cursor *c, void *object)
 {
-    cursor_matrix(c, &((plan *)object)->guard.need);
+    guard_plan *guard = &((plan *)object)->guard;
+    cursor_matrix(c, &guard->need);
+    cursor_matrix(c, &guard->centre);
 }
 
 static void walk_coefficients(cursor *c, void *object)
@@ -150,6 +152,7 @@ static void recover_need(arena *a, plan *p)
         need = number_parse((span){at, strcspn(at, "\n")}, '.', &peak) ? fmax(need, peak) : need;
     }
     p->guard.need = mat_scaled(a, p->input_range, fmin(need / mat_max_abs(p->input_range), 1));
+    p->guard.centre = mat_scaled(a, p->input_range, 0);
     if (p->input_range.cols == 1 && p->input_range.rows <= MAX_CHANNELS) {
         plan_settle_need(p);
     }

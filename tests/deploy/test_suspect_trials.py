@@ -39,6 +39,7 @@ class Drive:
     def run(self, gain=1.0, reading=None, noise=1e-5):
         y = lfilter([0] * (1 + self.delay) + [0.1 * gain], [1, -0.9], self.table)
         y += noise * np.random.default_rng(self.number).normal(size=SAMPLES)
+        y[0] = 0  # as an encoder at rest reads
         if reading is not None:
             y[SAMPLES // 2] = reading
         np.savetxt(self.log, y, header="y1", comments="")

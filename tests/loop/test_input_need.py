@@ -82,6 +82,14 @@ def test_resting_on_a_limit_of_zero_hides_no_need(eilc):
     assert "the move needs" not in warnings(eilc, heater(190))
 
 
+def test_an_operating_point_hides_no_need(eilc):
+    problem = heater(100) | {"machine": {"limits": [1000, 1001.5]}}
+    problem["plant"]["operating_point"] = {"input": 1000, "output": 0}
+    said = warnings(eilc, problem)
+    assert "to reach 1002.09, but machine.limits stops it at 1001.5" in said
+    assert "by a factor of 1.9," in said
+
+
 def test_a_need_far_above_the_limit_is_seen_to_fall(eilc):
     said = warnings(eilc, mass(100, limits=(-0.002, 0.002)))
     first = float(re.search(f"needs input 1 to reach {NUMBER},", said)[1])

@@ -240,3 +240,39 @@ def test_a_feedforward_that_keeps_leaving_the_ranges_is_stopped(tmp_path, repeat
                 plant.end()
     assert "took a signal out of its range" in notice
     assert sum(tripped) == 4 and not trips
+
+
+def learn_lag(problem, trials, delay=0, bad=(), centre=0):
+    """The peak swing of the tables, the last error and the summary. A bad log has one wrong row."""
+    noise, peak = 1e-5 * np.random.default_rng(2).normal(size=(trials + 1, 80, 1)), 0
+    with eilc.Plant(problem) as plant:
+        v = plant.feedforward()
+        for trial in range(1, trials + 1):
+            y, peak = lag(v - centre, delay) + noise[trial], max(peak, np.abs(v - centre).max())
+            v = plant.learn(y - (trial in bad) * (np.arange(80) == 40)[:, None])
+        return peak, np.sqrt(np.mean((y - WAVE) ** 2)), plant.summary()
+
+
+def test_a_bad_log_anywhere_among_the_tests_changes_nothing():
+    problem = LAG | {"reference": WAVE, "learning": {"law": "norm-optimal"}}
+    peak, error, calm = learn_lag(problem, 45, delay=2)
+    first, last = calm.test_trials[0], calm.guard_trial
+    for bad in [*([trial] for trial in range(first, last + 1)), [first + 1, last]]:
+        got = learn_lag(problem, 45, delay=2, bad=bad)
+        assert got[0] < 1.1 * peak and got[1] < 1.5 * error and got[2].guard_trial, bad
+
+
+@pytest.mark.parametrize("bad", [1, 2, 3])
+def test_the_need_is_measured_from_the_operating_point(bad):
+    plant = LAG["plant"] | {"operating_point": {"input": 40, "output": 0}}
+    problem = LAG | {"plant": plant, "reference": WAVE, "learning": {"law": "norm-optimal"}}
+    peak, _, summary = learn_lag(problem, 8, bad=[bad], centre=40)
+    assert summary.test_trials == (bad + 1,) and peak < 1.3
+
+
+@pytest.mark.parametrize("lowpass", [5, 8, 12])
+def test_a_law_may_settle_slowly_above_the_error_that_it_began_with(lowpass):
+    exact = np.r_[WAVE[1:] - 0.9 * WAVE[:-1], [[0]]] / 0.1
+    learning = {"law": "norm-optimal", "relative_weight": 1, "lowpass": lowpass, "initial": exact}
+    result = eilc.run(LAG | {"reference": WAVE, "learning": learning | {"trials": 60}})
+    assert result.summary.guard_trial == 0 and result.rms_error[-1] > 100 * result.rms_error[0]

@@ -47,6 +47,12 @@ static size_t walk_short(walker *w, size_t value, size_t most)
     return smaller(w->in[w->at - 2] | (size_t)w->in[w->at - 1] << 8, most);
 }
 
+static void walk_long(walker *w, uint64_t *value)
+{
+    const size_t low = walk_short(w, *value & UINT16_MAX, UINT16_MAX);
+    *value = low | walk_short(w, *value >> 16 & UINT16_MAX, UINT16_MAX) << 16;
+}
+
 static void walk_levels(walker *w, double *levels, size_t count)
 {
     for (size_t i = 0; i < count; i++) {
@@ -88,13 +94,14 @@ static void walk_case(walker *w, guard_case *c)
     walk_real(w, &c->scatter);
     walk_word(w, &c->trial);
     w->at += WORD;
-    walk_word(w, &c->line.bin);
-    walk_word(w, &c->onset);
+    walk_long(w, &c->line.bin);
+    walk_long(w, &c->onset);
     c->line.input = walk_short(w, c->line.input, MAX_CHANNELS - 1);
     c->cause = (suspicion_cause)walk_short(w, c->cause, CAUSE_OVERRUN);
     c->level = walk_short(w, c->level, LEVELS - 1);
     c->reruns = walk_short(w, c->reruns, UINT16_MAX);
     c->beats_anchor = walk_short(w, c->beats_anchor, 1);
+    c->doubted = walk_short(w, c->doubted, 1);
     c->weighed = walk_short(w, c->weighed, 1);
     walk_levels(w, &c->value, 1);
     walk_levels(w, &c->update, 1);
@@ -106,6 +113,9 @@ static void walk_rest(walker *w, guard_memory *g)
     level_history *h = &g->history;
     walk_case(w, &g->suspicion);
     walk_word(w, &g->blamed_until);
+    walk_long(w, &g->stamp);
+    g->blamed_level = walk_short(w, g->blamed_level, LEVELS - 1);
+    walk_levels(w, &g->blamed_value, 1);
     g->stage = (guard_stage)walk_short(w, g->stage, GUARD_RETURNING);
     g->passes = walk_short(w, smaller(g->passes, UINT16_MAX), UINT16_MAX);
     g->better = walk_short(w, g->better, 1);
@@ -121,7 +131,7 @@ static void walk_rest(walker *w, guard_memory *g)
     }
 }
 
-enum { WORDS = 12 + 13 + 1, SHORTS = 16 + 2 * CHANNEL_GROUPS + (1 + LEVEL_WINDOW) * LEVELS };
+enum { WORDS = 12 + 11 + 1, SHORTS = 25 + 2 * CHANNEL_GROUPS + (1 + LEVEL_WINDOW) * LEVELS };
 _Static_assert(WORDS *WORD + 2 * SHORTS <= AT_LAYOUT, "all that is walked has room");
 
 void guard_record_write(const guard_memory *g, uint8_t *record)

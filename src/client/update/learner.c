@@ -31,6 +31,11 @@ static void copy_theta(const learner *l, double *out, const double *in)
     memcpy(out, in, l->plan->shape.coordinates * sizeof *out);
 }
 
+static uint64_t short_stamp(uint64_t stamp)
+{
+    return stamp % UINT32_MAX;
+}
+
 eilc_status learner_write_trial(learner *l, finished_trial trial, uint8_t *body, eilc_error *error)
 {
     const plan *p = l->plan;
@@ -45,6 +50,7 @@ eilc_status learner_write_trial(learner *l, finished_trial trial, uint8_t *body,
     const double v_use = vector_range_use(l->now.feedforward, s->samples, p->input_range);
     guard_note_trial(&j->guard, p,
                      (guard_trial){trial.output, trial.use, v_use, update_chance(&l->updater)});
+    j->guard.stamp = short_stamp(trial.stamp);
     next.unwound = l->change;
     memset(next.unwound, 0, s->coordinates * sizeof *next.unwound);
     if (s->client_accumulates) {
@@ -171,10 +177,11 @@ static uint64_t log_before(const journal *j, size_t age)
     return j->logs[(j->log_count + JOURNAL_LOGS - 1 - age) % JOURNAL_LOGS];
 }
 
-bool learner_knows_log(const learner *l, uint64_t log, uint64_t number)
+bool learner_knows_log(const learner *l, uint64_t log, uint64_t stamp, uint64_t number)
 {
     const journal *j = &l->now.state.journal;
-    const uint64_t repeatable = guard_repeatable_trials(&j->guard, number);
+    const bool fresh = stamp != 0 && short_stamp(stamp) != j->guard.stamp;
+    const uint64_t repeatable = fresh ? guard_repeatable_trials(&j->guard, number) : 0;
     for (size_t age = 0; age < JOURNAL_LOGS; age++) {
         if (log_before(j, age) == log) {
             return age >= repeatable || (age == 0 && l->now.verdict.move != GUARD_REPEAT);
