@@ -99,19 +99,27 @@ static bool error_has_fallen(const guard_memory *g)
     return g->rms < g->marked_rms - FALL * fmin(g->marked_rms, gained);
 }
 
+/* An input whose first update is a small share of its need learns slowly, and goes on well past
+ * what it reached in the set-up's trials. Its first mark is higher for that. */
+static double first_mark(const hearing *h, size_t input)
+{
+    static const double QUICK = 0.25, SLOWEST = 1.0 / 32;
+    return fmax(QUICK / fmax(h->seen.next[input] / h->plan->guard.need.v[input], SLOWEST), 1);
+}
+
 /* A machine that was far from its model from the start is not taken to learn slowly. */
 static void mark_error(const hearing *h)
 {
     guard_memory *g = h->g;
-    if (g->history.count == 0) {
+    const bool first = g->history.count == 0;
+    if (first) {
         g->first_rms = h->seen.reach <= DOUBLE ? g->rms : (1 + 1 / DOUBLE) * g->rms;
     }
     g->marked_rms = g->rms;
-    for (size_t group = 0; group < CHANNEL_GROUPS; group++) {
-        g->marked[group] = 1;
-        for (size_t i = group; i < h->plan->shape.inputs; i += CHANNEL_GROUPS) {
-            g->marked[group] = fmax(g->marked[group], h->seen.ran[i] / h->plan->guard.need.v[i]);
-        }
+    for (size_t i = 0; i < h->plan->shape.inputs; i++) {
+        double *mark = &g->marked[i % CHANNEL_GROUPS];
+        *mark = fmax(*mark, h->seen.ran[i] / h->plan->guard.need.v[i]);
+        *mark = first ? fmax(*mark, first_mark(h, i)) : *mark;
     }
 }
 

@@ -26,7 +26,7 @@ from numpy_ilc import allowed_inputs, pd_gain
 FULL = bool(os.environ.get("EILC_FULL"))
 CHOSEN = [int(seed) for seed in re.findall(r"\d+", os.environ.get("EILC_SEEDS", ""))]
 FIRST, RUNS = int(os.environ.get("EILC_FIRST_SEED", "0")), 520
-SAMPLE = [2, 3, 5, 6, 12, 13, 17, 28, 47, 53, 250, 438]
+SAMPLE = [2, 3, 5, 6, 12, 13, 17, 28, 47, 53, 438, 2400]
 
 
 class Law:
