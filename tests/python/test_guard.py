@@ -1,9 +1,8 @@
-"""The guard, with machines that NumPy simulates. EILC_FULL=1 gives the manual's counts."""
+"""The guard, with machines that NumPy simulates. EILC_FULL=1 runs every case for longer."""
 
 import os
 import sys
 import warnings
-from collections import Counter
 from contextlib import suppress
 from pathlib import Path
 
@@ -43,11 +42,11 @@ def drive(problem, respond, trials):
         return np.array(rms), np.array(peaks), plant.summary()
 
 
-def responder(flat, event, when, seed=0):
+def responder(flat, event, when):
     """The problem's machine, and what befalls it in trial `when`."""
     plant = flat.get("simulation", {}).get("plant", flat["plant"])
     usual = long_ilc.Lifted(flat, plant)
-    random = np.random.default_rng(seed)
+    random = np.random.default_rng(0)
     size = np.abs(flat["reference"] - usual.rest).max()
     wave = np.sin(np.linspace(0, np.pi, usual.samples))[:, None] ** 8
 
@@ -55,8 +54,6 @@ def responder(flat, event, when, seed=0):
         y = usual.rest + usual.times(v) * (0.85 if event == "load" and trial >= when else 1)
         if event in ("noise", "bump"):
             y += 1e-4 * size * random.normal(size=y.shape)
-        if event == "drift":
-            y += 1e-3 * size * wave * max(trial - when, 0)
         return y + 0.2 * size * wave * (event == "bump" and trial == when)
 
     return respond
@@ -75,59 +72,6 @@ def test_it_is_silent_on_a_healthy_machine(read, cases, name, event):
     if event == "load":
         assert jump > before
         assert rms[-1] - before < 0.2 * (jump - before)
-
-
-def mismatch(seed):
-    """A resonant model, and a machine whose resonance, gain and delay differ a little or a lot."""
-    random = np.random.default_rng(seed)
-    apart = 10 ** random.uniform(-1, 0.3)
-
-    def plant(angle, gain, lag):
-        poles = [0.8, 0.85 * np.exp(1j * angle), 0.85 * np.exp(-1j * angle), lag]
-        den = np.poly(poles).real
-        return dict(zip("ABC", signal.tf2ss([gain * den.sum(), 0, 0, 0], den), strict=False))
-
-    angle = random.uniform(0.4, 1.5)
-    off = apart * random.normal(size=3)
-    problem = servo(50)
-    del problem["controller"]
-    learning = {"law": "norm-optimal", "weight": 10 ** random.uniform(-4, -1), "trials": 5}
-    extras = [{}, {}, {}, {"forgetting": 0.98}, {"lowpass": 2.0}, {"basis": {"splines": 5}}]
-    return problem | {
-        "plant": plant(angle, 1, 0),
-        "learning": learning | extras[random.integers(len(extras))],
-        "simulation": {
-            "plant": plant(angle * np.exp(0.5 * off[0]), np.exp(off[1]), 0.7 * np.tanh(abs(off[2])))
-        },
-        "machine": {"ranges": {"output": 1e12, "input": 1e12}},
-        "encryption": {"tolerance": 1},
-    }
-
-
-def judged(seed):
-    problem = mismatch(seed)
-    with np.errstate(all="ignore"):
-        unguarded = numpy_ilc.learn(changed(problem, learning={"trials": 300}))[0]
-    rise = np.nan_to_num(unguarded / np.maximum(np.minimum.accumulate(unguarded), 1e-9))
-    truth = (
-        "diverging" if rise[:100].max() > 100 else "converging" if rise.max() < 1.5 else "unclear"
-    )
-    event = [*EVENTS, "drift"][seed % 5] if truth == "converging" else EVENTS[seed % 2]
-    respond = responder(problem, event, 5 + seed % 50, seed)
-    alarm = drive({k: v for k, v in problem.items() if k != "simulation"}, respond, 100)[
-        2
-    ].guard_trial
-    if (truth, alarm > 0) in [("converging", True), ("diverging", False)]:
-        print(f"seed {seed}: {truth}, {event} in trial {5 + seed % 50}; alarm after {alarm}")
-    return truth, alarm > 0
-
-
-def test_false_and_missed_alarms_are_rare():
-    counts = Counter(judged(seed) for seed in range(600 if FULL else 20))
-    print(dict(counts))
-    assert counts["converging", False] >= 5 and counts["diverging", True] >= 2
-    assert counts["converging", True] <= 0.01 * counts["converging", False]
-    assert counts["diverging", False] <= 0.01 * counts["diverging", True]
 
 
 @pytest.mark.parametrize("noise", [0, 1e-9])
@@ -276,3 +220,9 @@ def test_a_law_may_settle_slowly_above_the_error_that_it_began_with(lowpass):
     learning = {"law": "norm-optimal", "relative_weight": 1, "lowpass": lowpass, "initial": exact}
     result = eilc.run(LAG | {"reference": WAVE, "learning": learning | {"trials": 60}})
     assert result.summary.guard_trial == 0 and result.rms_error[-1] > 100 * result.rms_error[0]
+
+
+def test_a_machine_far_weaker_than_its_model_is_no_drive_that_clips():
+    problem = LAG | {"reference": WAVE, "learning": {"law": "norm-optimal", "trials": 5}}
+    rms, _, summary = drive(problem, lambda v, _: lag(v) / 10, 40)
+    assert summary.tests == 0 and rms[-1] == pytest.approx(0.9**39 * rms[0], rel=0.05)

@@ -12,7 +12,6 @@ from collections import Counter, defaultdict
 from pathlib import Path
 
 import numpy as np
-import pytest
 from guard_events import Story
 from guard_machines import actual, modelled
 from scipy import signal
