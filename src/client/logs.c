@@ -78,6 +78,19 @@ static eilc_status find_applied(eilc_plant *plant, const cloud_sync *s, const do
     return EILC_OK;
 }
 
+/* A log that is refused changes no table, so the guard cannot go back by itself. */
+static void suggest_rollback(const cloud_sync *s, eilc_error *error)
+{
+    const uint64_t anchor = s->learner.now.state.journal.guard.best;
+    if (error != NULL && s->plan->guard.on && anchor != 0) {
+        error_write(
+            error,
+            "%s. If the log is right and the new feedforward is to blame, 'eilc rollback KEY "
+            "--trial %" PRIu64 "' goes back to the last sound one",
+            error->message, anchor);
+    }
+}
+
 /* Puts the log through the same steps and checks as a machine's trial. */
 static eilc_status replay(eilc_plant *plant, cloud_sync *s, const double *output,
                           const double *applied, finished_trial *finished, eilc_error *error)
@@ -90,6 +103,7 @@ static eilc_status replay(eilc_plant *plant, cloud_sync *s, const double *output
         const eilc_status status = trial_take_output(t, output + k * task->outputs, error);
         if (status != EILC_OK) {
             trial_abandon(t);
+            suggest_rollback(s, error);
             return sync_settle(
                 s, sync_note_failure(s, (trial_failure){.status = status, .from_log = true}, error),
                 error);

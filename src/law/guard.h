@@ -48,7 +48,6 @@ typedef struct {
     bool better;                   /* than the anchor's */
     double opening;                /* the sum of its first sample's errors */
     bool noiseless;                /* that was the same in the trial before, or at first is 0 */
-    uint64_t stamp;                /* of its log, in 32 bits; the client's own */
 
     /* The largest share of a range that the loop took: in the first trial, and in the last two. */
     double first_use, earlier_use, use;

@@ -22,12 +22,14 @@ plain_loop plain_create(arena *a, const plan *p, const simulation_settings *simu
                         .output = mat_zeros(a, s->samples, s->outputs).v,
                         .error = mat_zeros(a, s->samples, s->outputs).v,
                         .applied = mat_zeros(a, s->inputs, 1),
+                        .driven = mat_zeros(a, s->inputs, 1),
                         .lowest = column_filled(a, s->inputs, INFINITY),
                         .highest = column_filled(a, s->inputs, -INFINITY),
                         .peak = {.output = mat_zeros(a, s->outputs, 1),
                                  .error = mat_zeros(a, s->outputs, 1),
                                  .input = mat_zeros(a, s->inputs, 1),
-                                 .state = mat_zeros(a, law->states, 1)}};
+                                 .state = mat_zeros(a, law->states, 1),
+                                 .swing = mat_zeros(a, s->inputs, 1)}};
 }
 
 bool peaks_within(mat peak, mat range)
@@ -44,6 +46,14 @@ static void note(mat peak, const double *values)
     for (size_t i = 0; i < peak.rows; i++) {
         const double size = isnan(values[i]) ? INFINITY : fabs(values[i]);
         peak.v[i] = size > peak.v[i] ? size : peak.v[i];
+    }
+}
+
+static void note_from(mat peak, const double *values, mat centre)
+{
+    for (size_t i = 0; i < peak.rows; i++) {
+        const double apart = values[i] - centre.v[i];
+        note((mat){1, 1, peak.v + i}, &apart);
     }
 }
 
@@ -78,6 +88,7 @@ static void step(plain_loop *loop, size_t k)
     note(loop->peak.output, y);
     note(loop->peak.error, e);
     note(loop->peak.input, v);
+    note_from(loop->peak.swing, v, loop->plan->guard.centre);
     if (local) {
         clip(loop, k, v, u);
         v = u;
@@ -99,6 +110,7 @@ static void step(plain_loop *loop, size_t k)
         clip(loop, k, u, u);
     }
     note(loop->applied, u);
+    note_from(loop->driven, u, loop->machine.settings.point.input);
     machine_drive(&loop->machine, k, u);
 }
 

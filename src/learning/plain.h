@@ -10,6 +10,7 @@
 /* The largest size of each signal, as columns. `input` covers u_fb, v and their sum. */
 typedef struct {
     mat output, error, input, state;
+    mat swing; /* of v, from its constant part at an operating point */
 } peaks;
 
 /* True also if `range` has no rows. */
@@ -28,6 +29,7 @@ typedef struct {
     double *output, *error;        /* pT */
     peaks peak;                    /* over all trials */
     mat applied;                   /* m × 1: likewise, of what the machine got */
+    mat driven;                    /* m × 1: and of that less the machine's operating point */
     mat lowest, highest;           /* m × 1: of the input that the limits act on, before they do */
     bool limited;                  /* a limit has acted */
 } plain_loop;

@@ -30,7 +30,7 @@ static void raise_to(mat column, mat other, double factor)
 static peaks copy_peaks(arena *a, peaks p)
 {
     return (peaks){mat_copy(a, p.output), mat_copy(a, p.error), mat_copy(a, p.input),
-                   mat_copy(a, p.state)};
+                   mat_copy(a, p.state), mat_copy(a, p.swing)};
 }
 
 static plain_loop start(arena *a, const draft *d, const simulation_settings *simulated)
@@ -185,7 +185,8 @@ static void obey_user(arena *a, draft *d, mat reference)
 }
 
 /* The peaks of the inputs, from their operating point: those that the model has `learned`, and
- * those of the simulated machine's second trial, with its disturbances and its feedback. */
+ * those of the simulated machine's second trial, with its disturbances and its feedback. A drive
+ * that takes a position gets the whole move, which is no part of what is learned. */
 static mat input_need(arena *a, const draft *d, mat learned)
 {
     const mat need = mat_copy(a, learned);
@@ -193,19 +194,11 @@ static mat input_need(arena *a, const draft *d, mat learned)
     plain_loop loop = start(a, d, &d->problem->simulation);
     plain_trial(&loop);
     plain_learn(&loop);
-    loop.applied = mat_zeros(a, need.rows, 1);
+    loop.driven = mat_zeros(a, need.rows, 1);
     plain_trial(&loop);
-    if (mat_finite(loop.applied)) {
-        raise_to(need, loop.applied, 1);
-    }
-    const mat centre = d->problem->operating_input;
-    for (size_t i = 0; i < need.rows; i++) {
-        need.v[i] -= fabs(centre.v[i]);
-        for (size_t at = i; at < d->problem->samples * need.rows; at += need.rows) {
-            const double swing = fabs(loop.feedforward[at] - centre.v[i]);
-            need.v[i] = isfinite(swing) ? fmax(need.v[i], swing) : need.v[i];
-        }
-        need.v[i] = fmax(need.v[i], 0);
+    if (mat_finite(loop.peak.swing) && mat_finite(loop.driven)) {
+        raise_to(need, loop.peak.swing, 1);
+        raise_to(need, loop.driven, d->problem->learning.inject_reference ? 0 : 1);
     }
     arena_release(a, mark, NULL);
     return need;
@@ -222,7 +215,7 @@ void ranges_predict(arena *a, draft *d)
 
     const mat reference = reference_peaks(a, p->reference);
     const peaks seen = learn(a, d, &d->model);
-    p->guard.need = input_need(a, d, seen.input);
+    p->guard.need = input_need(a, d, seen.swing);
     const mat sizes = output_sizes(a, reference, seen.error);
     const machine_settings *given = &d->problem->machine;
     d->outgrown = !peaks_within(seen.output, given->output_range) ? "output"

@@ -96,7 +96,8 @@ static void read_file(arena *a, void *context)
     r->log = log_of(a, t, r->shape);
     file_facts facts;
     file_examine(t.file, &facts);
-    for (size_t i = 0; i < sizeof facts.version / sizeof *facts.version; i++) {
+    for (size_t i = 0;
+         facts.type == FILE_IS_PLAIN && i < sizeof facts.version / sizeof *facts.version; i++) {
         r->log.stamp = r->log.stamp * 1000003 + facts.version[i];
     }
 }

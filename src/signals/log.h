@@ -15,7 +15,7 @@ typedef struct {
     mat feedforward;     /* the columns v1..vm */
     mat reference;       /* the columns r1..rp */
     const char *warning; /* all that the user should know of, or NULL */
-    uint64_t stamp;      /* differs once its file has been written anew */
+    uint64_t stamp;      /* differs once its file has been written anew; 0 for a pipe */
 } trial_log;
 
 /* `name` is a CSV file, perhaps with its columns: "log.csv:Position X,Position Y". The numbers are

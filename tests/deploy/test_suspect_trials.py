@@ -78,7 +78,12 @@ def test_a_new_load_is_tested_and_then_learned(eilc):
         drive.trial()
     before = drive.table
     assert "comes again" in drive.trial(gain=0.8)
+    earlier = drive.log
+    drive.log = earlier.with_name("later.csv")
     assert "learning is to blame" in drive.trial(gain=0.8)
+    assert "learned from before" in eilc("learn", drive.site.key, earlier, status=1).stderr
+    piped = eilc("learn", drive.site.key, "/dev/stdin", input=earlier.read_text(), status=1)
+    assert "learned from before" in piped.stderr
     assert "has changed" in drive.trial(gain=0.8)
     for _ in range(5):
         assert "test" not in drive.trial(gain=0.8)
@@ -146,7 +151,7 @@ def test_logs_in_the_wrong_unit_never_change_the_table(eilc):
     while "is a test" not in said:
         said, table = drive.trial(), drive.table
         for _ in range(2):
-            assert "out of its range" in drive.trial(reading=1e3, status=1)
+            assert "rollback KEY --trial" in drive.trial(reading=1e3, status=1)
         assert drive.site.feedforward() == list(table)
 
 

@@ -226,3 +226,19 @@ def test_a_machine_far_weaker_than_its_model_is_no_drive_that_clips():
     problem = LAG | {"reference": WAVE, "learning": {"law": "norm-optimal", "trials": 5}}
     rms, _, summary = drive(problem, lambda v, _: lag(v) / 10, 40)
     assert summary.tests == 0 and rms[-1] == pytest.approx(0.9**39 * rms[0], rel=0.05)
+
+
+def test_a_drive_that_takes_a_position_has_a_need_of_its_own():
+    """Neither the move nor the operating point is part of it, so a bad first log is tested."""
+    plant = LAG["plant"] | {"operating_point": {"input": 40, "output": 40}}
+    learning = {"law": "norm-optimal", "inject": "reference"}
+    with eilc.Plant(LAG | {"plant": plant, "reference": 40 + WAVE, "learning": learning}) as client:
+        table = client.learn(40 + lag(WAVE) - 0.5 * (np.arange(80) == 40)[:, None])
+        assert client.summary().testing and not table.any()
+
+
+def test_a_slow_move_from_the_operating_point_towards_zero_is_within_its_need():
+    plant = LAG["plant"] | {"operating_point": {"input": 40, "output": 0}}
+    learning = {"law": "norm-optimal", "relative_weight": 10, "trials": 40}
+    result = eilc.run(LAG | {"plant": plant, "reference": -WAVE, "learning": learning})
+    assert (result.summary.warning, result.summary.tests) == ("", 0)

@@ -74,7 +74,8 @@ def test_the_certificate_that_the_manual_shows(eilc, root, tmp_path):
     np.savetxt(tmp_path / "move.csv", np.sin(np.pi * np.arange(100) / 100) ** 4)
     printed = eilc("check", "axis.yaml").stdout
     page = (root / "docs/checking.md").read_text()
-    opening, ending = "".join(re.findall(r"^ {4}(.*\n)", page, re.MULTILINE)).split("...\n")
+    shown = re.findall(r"^ {4}(.*\n)", page.split("\n## ")[0], re.MULTILINE)
+    opening, ending = "".join(shown).split("...\n")
     assert printed.startswith(opening)
     assert printed.endswith(ending)
     topics = re.findall(r"^(\S.*?)  ", printed, re.MULTILINE)

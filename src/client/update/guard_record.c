@@ -113,7 +113,6 @@ static void walk_rest(walker *w, guard_memory *g)
     level_history *h = &g->history;
     walk_case(w, &g->suspicion);
     walk_word(w, &g->blamed_until);
-    walk_long(w, &g->stamp);
     g->blamed_level = walk_short(w, g->blamed_level, LEVELS - 1);
     walk_levels(w, &g->blamed_value, 1);
     g->stage = (guard_stage)walk_short(w, g->stage, GUARD_RETURNING);
@@ -131,7 +130,7 @@ static void walk_rest(walker *w, guard_memory *g)
     }
 }
 
-enum { WORDS = 12 + 11 + 1, SHORTS = 25 + 2 * CHANNEL_GROUPS + (1 + LEVEL_WINDOW) * LEVELS };
+enum { WORDS = 12 + 11 + 1, SHORTS = 23 + 2 * CHANNEL_GROUPS + (1 + LEVEL_WINDOW) * LEVELS };
 _Static_assert(WORDS *WORD + 2 * SHORTS <= AT_LAYOUT, "all that is walked has room");
 
 void guard_record_write(const guard_memory *g, uint8_t *record)

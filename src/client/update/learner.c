@@ -31,9 +31,17 @@ static void copy_theta(const learner *l, double *out, const double *in)
     memcpy(out, in, l->plan->shape.coordinates * sizeof *out);
 }
 
-static uint64_t short_stamp(uint64_t stamp)
+/* A log's entry in the journal is its fingerprint, with its stamp in place of the lowest bits. */
+enum { STAMP_BITS = 16, STAMPS = (1 << STAMP_BITS) - 1 };
+
+static uint64_t log_entry(uint64_t log, uint64_t stamp)
 {
-    return stamp % UINT32_MAX;
+    return (log >> STAMP_BITS << STAMP_BITS) + 1 + stamp % STAMPS;
+}
+
+static bool same_log(uint64_t x, uint64_t y)
+{
+    return x >> STAMP_BITS == y >> STAMP_BITS;
 }
 
 eilc_status learner_write_trial(learner *l, finished_trial trial, uint8_t *body, eilc_error *error)
@@ -44,13 +52,12 @@ eilc_status learner_write_trial(learner *l, finished_trial trial, uint8_t *body,
     journal *j = &next.journal;
     j->serial++;
     if (trial.log != 0) {
-        j->logs[j->log_count++ % JOURNAL_LOGS] = trial.log;
+        j->logs[j->log_count++ % JOURNAL_LOGS] = log_entry(trial.log, trial.stamp);
     }
     TRY(update_write(&l->updater, trial.output, j, body + update_state_bytes(s), error));
     const double v_use = vector_range_use(l->now.feedforward, s->samples, p->input_range);
     guard_note_trial(&j->guard, p,
                      (guard_trial){trial.output, trial.use, v_use, update_chance(&l->updater)});
-    j->guard.stamp = short_stamp(trial.stamp);
     next.unwound = l->change;
     memset(next.unwound, 0, s->coordinates * sizeof *next.unwound);
     if (s->client_accumulates) {
@@ -180,11 +187,11 @@ static uint64_t log_before(const journal *j, size_t age)
 bool learner_knows_log(const learner *l, uint64_t log, uint64_t stamp, uint64_t number)
 {
     const journal *j = &l->now.state.journal;
-    const bool fresh = stamp != 0 && short_stamp(stamp) != j->guard.stamp;
-    const uint64_t repeatable = fresh ? guard_repeatable_trials(&j->guard, number) : 0;
+    const uint64_t repeatable = stamp != 0 ? guard_repeatable_trials(&j->guard, number) : 0;
     for (size_t age = 0; age < JOURNAL_LOGS; age++) {
-        if (log_before(j, age) == log) {
-            return age >= repeatable || (age == 0 && l->now.verdict.move != GUARD_REPEAT);
+        if (same_log(log_before(j, age), log)) {
+            return log_before(j, age) == log_entry(log, stamp) || age >= repeatable ||
+                   (age == 0 && l->now.verdict.move != GUARD_REPEAT);
         }
     }
     return false;
@@ -195,7 +202,7 @@ void learner_forget_log(learner *l, const iterate *stored)
     const uint64_t log = log_before(&stored->state.journal, 0);
     uint64_t *logs = l->now.state.journal.logs;
     for (size_t i = 0; i < JOURNAL_LOGS; i++) {
-        logs[i] = logs[i] == log ? 0 : logs[i];
+        logs[i] = same_log(logs[i], log) ? 0 : logs[i];
     }
 }
 

@@ -61,7 +61,7 @@ void learner_keep_stop(learner *l, uint64_t trial);
 bool learner_is_testing(const learner *l);
 
 /* Whether this log is among the last JOURNAL_LOGS that were learned from, and trial `number` cannot
- * have given it again. It cannot if the `stamp` is 0 or the last log's. */
+ * have given it again. It cannot if the `stamp` is 0, or is what it was then. */
 bool learner_knows_log(const learner *l, uint64_t log, uint64_t stamp, uint64_t number);
 
 /* Forgets the log that a stored trial came from, since a machine that has its feedforward back may

@@ -15,7 +15,7 @@ typedef struct {
     double scale;     /* what the trial's errors were divided by */
     double expected[CHECKSUM_MOST];
     uint64_t log_count;
-    uint64_t logs[JOURNAL_LOGS]; /* fingerprints of the latest logs learned from, as a ring */
+    uint64_t logs[JOURNAL_LOGS]; /* the latest logs learned from, as a ring: see log_entry() */
     guard_memory guard;
 } journal;
 
