@@ -183,7 +183,7 @@ static void close_nothing(checkpoint_store *self)
 static eilc_status spoil_second_pad(tap *t, message_header asked, const uint8_t *request,
                                     uint8_t *reply)
 {
-    static size_t pads;
+    static atomic_size_t pads; /* the steps come through here too, on another thread */
     pads += asked.type == MESSAGE_AHEAD && asked.sample == 0;
     if (asked.type != MESSAGE_AHEAD || pads < 2) {
         return EILC_OK;
