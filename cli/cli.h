@@ -174,10 +174,10 @@ typedef struct {
 
 void print_signals(const eilc_task *task, const signal_columns *signals, size_t count);
 
-/* A line to paste into a problem file, if the summary has coefficients. */
 /* eilc_results_add(), which also marks a test. */
 eilc_status add_trial(eilc_results *results, const eilc_trial *trial, eilc_error *error);
 
+/* A line to paste into a problem file, if the summary has coefficients. */
 void print_coefficients(FILE *out, const eilc_summary *summary);
 
 /* To three digits: "41.5 µs". */

@@ -148,8 +148,8 @@ typedef struct {
     uint64_t tests;
     const uint64_t *test_trials;
     size_t test_trial_count;
-    const char
-        *testing; /* NULL, or why the next trial is such a test, or what the last one found */
+    /* NULL, or why the next trial is such a test, or what the last one found. */
+    const char *testing;
 } eilc_summary;
 
 /* ---- Runs: plant, cloud, simulated machine and plaintext twin in one process ---- */

@@ -76,9 +76,14 @@ uint64_t guard_trial_to_keep(const guard_memory *g, uint64_t number)
 }
 
 /* After a first finding, learning goes the same way again. */
+static bool on_notice(const guard_memory *g, uint64_t trial)
+{
+    return trial <= g->blamed_until;
+}
+
 uint64_t guard_repeatable_trials(const guard_memory *g, uint64_t number)
 {
-    const bool repeats = g->stage != GUARD_LEARNING || number <= g->blamed_until;
+    const bool repeats = g->stage != GUARD_LEARNING || on_notice(g, number);
     return repeats && g->noiseless && g->alarm == 0 ? number - g->best : 0;
 }
 
@@ -134,11 +139,6 @@ static bool winds_up(const hearing *h)
 }
 
 /* Whether learning has been blamed of late. */
-static bool on_notice(const guard_memory *g, uint64_t trial)
-{
-    return trial <= g->blamed_until;
-}
-
 /* A rise that the model itself predicts is allowed for, and a strong feedforward is no worse than
  * another while the error and the update both fall. After a first finding, growth is let go on
  * until it does harm, so that a rise which ends by itself gets through: the feedforward must pass

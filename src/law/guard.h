@@ -125,7 +125,8 @@ guard_verdict guard_note_overruns(guard_memory *g, const plan *p, uint64_t numbe
 void guard_carry_out(guard_verdict verdict, const double *ran, double *theta, double *aside,
                      size_t n);
 
-/* Forgets all but the ranges' use. The next trial becomes the anchor. */
+/* Forgets all but the best trial, the opening sample and the ranges' use. The next trial becomes
+ * the anchor. */
 void guard_restart(guard_memory *g);
 
 #endif

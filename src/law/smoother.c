@@ -60,12 +60,10 @@ COPIED void add_rows(mat m, size_t n, const double *x, double *out)
 }
 
 /* out = mᵀ·x, for a square m of few rows. */
-COPIED void sum_rows(const double *m, size_t n, const double *x, double *out)
+COPIED void sum_rows(mat m, size_t n, const double *x, double *out)
 {
     memset(out, 0, n * sizeof *out);
-    for (size_t i = 0; i < n; i++) {
-        vector_add_scaled(out, x[i], m + i * n, n);
-    }
+    add_rows((mat){n, n, m.v}, n, x, out);
 }
 
 COPIED void advance(size_t n, size_t sample, const double *next, double *x)
@@ -93,7 +91,7 @@ COPIED void filter_forwards(smoother *s, size_t n, signals given, double *x, dou
             for (size_t i = 0; i < p; i++) {
                 s->work[i] = vector_dot(s->model.C.v + i * n, x, n);
             }
-            sum_rows(s->turned.v, n, x, next);
+            sum_rows(s->turned, n, x, next);
         } else {
             banded_apply(&s->seen, x, s->work);
             banded_apply(&s->forward, x, next);
@@ -134,7 +132,7 @@ COPIED void run_passes(smoother *s, size_t n, signals given)
             vector_add_scaled(lambda, rest, &AT(gains, i, 0), i + 1);
         }
         if (n <= FEW) {
-            sum_rows(s->model.A.v, n, x, next);
+            sum_rows(s->model.A, n, x, next);
         } else {
             banded_apply_transpose(&s->forward, x, next);
         }

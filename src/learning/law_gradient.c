@@ -45,7 +45,6 @@ static const char *mistuned(arena *a, const learning_settings *l, double lambda_
 static const law_convolution CONVOLUTION = {.prepare = prepare,
                                             .apply = convolution_run_smoother,
                                             .transpose = convolution_run_smoother_transposed,
-
                                             .ends = ENDS_NONE};
 
 const learning_law LAW_GRADIENT = {.name = "gradient",

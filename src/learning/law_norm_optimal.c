@@ -48,7 +48,6 @@ static const char *faster(arena *a, const learning_settings *l, double lambda_ma
 static const law_convolution CONVOLUTION = {.prepare = prepare,
                                             .apply = convolution_run_smoother,
                                             .transpose = convolution_run_smoother_transposed,
-
                                             .ends = ENDS_MANY_ROWS};
 
 const learning_law LAW_NORM_OPTIMAL = {.name = "norm-optimal",

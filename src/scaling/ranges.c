@@ -187,7 +187,7 @@ static void obey_user(arena *a, draft *d, mat reference)
 /* The peaks of the inputs, from their operating point: those that the model has `learned`, and
  * those of the simulated machine's second trial, with its disturbances and its feedback. A drive
  * that takes a position gets the whole move, which is no part of what is learned. */
-static mat input_need(arena *a, const draft *d, mat learned)
+static mat needed_input(arena *a, const draft *d, mat learned)
 {
     const mat need = mat_copy(a, learned);
     const arena_mark mark = arena_save(a);
@@ -215,7 +215,7 @@ void ranges_predict(arena *a, draft *d)
 
     const mat reference = reference_peaks(a, p->reference);
     const peaks seen = learn(a, d, &d->model);
-    p->guard.need = input_need(a, d, seen.swing);
+    p->guard.need = needed_input(a, d, seen.swing);
     const mat sizes = output_sizes(a, reference, seen.error);
     const machine_settings *given = &d->problem->machine;
     d->outgrown = !peaks_within(seen.output, given->output_range) ? "output"

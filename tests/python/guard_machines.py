@@ -1,6 +1,6 @@
 """Random machines that are not their models, in SI units, for the guard's campaign.
 
-Each has `reference`, `need` (the peak input of each axis), `time`, `problem()` and
+Each has `reference`, `need` (the peak input of each axis), `problem()` and
 `trial(table, force, gain, limit)`. Signals have a row for each sample and a column for each axis.
 """
 
@@ -19,9 +19,9 @@ def move(random, samples):
     return ramp((t - start) / length) - random.choice([0, 1, 1]) * ramp((t - 0.55) / length)
 
 
-def held(num, den, rate):
-    """A continuous system behind a zero-order hold, in powers of 1/z."""
-    a, b, c, _, _ = signal.cont2discrete(signal.tf2ss(num, den), 1 / rate)
+def held(num, den):
+    """A continuous system, whose unit of time is a sample, behind a hold; in powers of 1/z."""
+    a, b, c, _, _ = signal.cont2discrete(signal.tf2ss(num, den), 1)
     num, den = signal.ss2tf(a, b, c, 0)
     return num[0], den
 
@@ -48,7 +48,7 @@ class Mass:
         self.controller = signal.bilinear(num, np.polymul([1 / (3 * w), 1], [1, n, n * n]))
         f = TURN * self.resonance / rate
         mode = [1, 0.04 * f, f * f]
-        self.body = held(np.polyadd(mode, [self.bending, 0, 0]), np.polymul(mode, [1, 0, 0]), 1)
+        self.body = held(np.polyadd(mode, [self.bending, 0, 0]), np.polymul(mode, [1, 0, 0]))
 
     def model(self):
         return signal.tf2ss(np.array([0.5, 0.5]) / self.mass / self.rate**2, [1, -2, 1, 0])
@@ -105,7 +105,6 @@ class Machine:
         if idle and count > 1:
             self.axes[-1].reference = np.zeros(self.samples)
         self.coupling = random.uniform(0, 0.02) * (count > 1)
-        self.time = np.arange(self.samples) / self.rate
         self.reference = np.column_stack([axis.reference for axis in self.axes])
         self.need = np.array([axis.need for axis in self.axes])
         self.size = np.array([axis.size for axis in self.axes])
