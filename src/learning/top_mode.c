@@ -4,8 +4,8 @@
 
 #include "base/constants.h"
 #include "learning/random.h"
-#include "learning/response.h"
 #include "model/decompose.h"
+#include "model/response.h"
 
 #include <math.h>
 
@@ -15,7 +15,7 @@ static const double CONVERGED = 1e-9;
 static double height(arena *a, const response *r, double omega)
 {
     const arena_mark mark = arena_save(a);
-    const mat g = response_at(a, r, omega);
+    const mat g = response_at(a, r, cexp(I * omega));
     const double size = mat_finite(g) ? mat_norm2(a, g) : INFINITY;
     arena_release(a, mark, NULL);
     return size;
@@ -24,8 +24,9 @@ static double height(arena *a, const response *r, double omega)
 static double peak_frequency(arena *a, smoother_model model, size_t samples)
 {
     enum { POINTS = 200 };
+    const mat no_feedthrough = mat_zeros(a, model.C.rows, model.B.cols);
     const response r =
-        response_prepare(a, &(closed_loop){.A = model.A, .B = model.B, .C = model.C});
+        response_prepare(a, (realisation){model.A, model.B, model.C, no_feedthrough});
     const mat poles = mat_eigenvalues(a, model.A);
     const double finest = 0.01 / (double)samples;
     double best = 0;

@@ -4,8 +4,8 @@
 #include "base/constants.h"
 #include "base/helpers.h"
 #include "model/columns.h"
+#include "model/response.h"
 
-#include <complex.h>
 #include <math.h>
 
 /* However clean the data look, each is taken to be uncertain by this share of its size. */
@@ -359,19 +359,20 @@ mat signals_of_system(arena *a, const fit_data *d, realisation r, const double *
 {
     const size_t p = r.D.rows;
     const mat out = mat_zeros(a, d->values.rows, d->length);
-    const arena_mark mark = arena_save(a);
+    const arena_mark start = arena_save(a);
     for (size_t j = 0; d->timed && j < r.D.cols; j++) {
         simulate_pulse(a, r, j, (size_t)delays[j], out);
     }
+    const response prepared = response_prepare(a, r);
+    const arena_mark mark = arena_save(a);
     for (size_t k = 0; k < d->form.angles.rows; k++) {
-        mat parts;
-        realisation_response(a, r, d->x.v[2 * k], d->x.v[2 * k + 1], &parts);
+        const mat values = response_at(a, &prepared, entry(d->x.v, k));
         for (size_t c = 0; c < out.rows; c++) {
-            const double complex h = AT(parts, c % p, c / p) + I * AT(parts, p + c % p, c / p);
-            set_entry(&AT(out, c, 0), k, h * cexp(-I * d->form.angles.v[k] * delays[c / p]));
+            const double complex late = cexp(-I * d->form.angles.v[k] * delays[c / p]);
+            set_entry(&AT(out, c, 0), k, complex_at(values, c % p, c / p) * late);
         }
         arena_release(a, mark, NULL);
     }
-    arena_release(a, mark, NULL);
+    arena_release(a, start, NULL);
     return out;
 }

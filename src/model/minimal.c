@@ -1,6 +1,7 @@
 #include "model/minimal.h"
 
 #include "model/columns.h"
+#include "model/response.h"
 
 #include <math.h>
 
@@ -86,10 +87,10 @@ static mat magnitudes_at(arena *a, realisation r, double real, double imaginary)
 {
     const mat sizes = mat_zeros(a, r.D.rows, r.D.cols);
     const size_t count = sizes.rows * sizes.cols;
-    mat parts;
-    const bool finite = realisation_response(a, r, real, imaginary, &parts);
-    for (size_t i = 0; finite && i < count; i++) {
-        sizes.v[i] = hypot(parts.v[i], parts.v[count + i]);
+    const response prepared = response_prepare(a, r);
+    const mat values = response_at(a, &prepared, real + I * imaginary);
+    for (size_t i = 0; mat_finite(values) && i < count; i++) {
+        sizes.v[i] = cabs(complex_at(values, i / sizes.cols, i % sizes.cols));
     }
     return sizes;
 }

@@ -1,7 +1,5 @@
 #include "model/realisation.h"
 
-#include "model/decompose.h"
-
 realisation realisation_zeros(arena *a, size_t states, size_t inputs, size_t outputs)
 {
     return (realisation){mat_zeros(a, states, states), mat_zeros(a, states, inputs),
@@ -55,28 +53,6 @@ realisation realisation_balanced(arena *a, realisation r)
     state_space s = {r.A, r.B, r.C, mat_zeros(a, r.A.rows, 1)};
     s = system_rescaled(a, s, system_balance(a, s));
     return (realisation){s.A, s.B, s.C, r.D};
-}
-
-bool realisation_response(arena *a, realisation r, double real, double imaginary, mat *response)
-{
-    const arena_mark mark = arena_save(a);
-    const size_t n = r.A.rows;
-    const mat negated = mat_scaled(a, r.A, -1);
-    const mat gap = diagonal_blocks(a, negated, negated);
-    for (size_t i = 0; i < n; i++) {
-        AT(gap, i, i) += real;
-        AT(gap, n + i, n + i) += real;
-        AT(gap, i, n + i) = -imaginary;
-        AT(gap, n + i, i) = imaginary;
-    }
-    mat states;
-    const bool solved = mat_solve(a, gap, mat_above(a, r.B, mat_zeros(a, n, r.B.cols)), &states);
-    const mat parts = mat_multiply(a, diagonal_blocks(a, r.C, r.C), states);
-    for (size_t i = 0; i < r.D.rows * r.D.cols; i++) {
-        parts.v[i] += r.D.v[i];
-    }
-    *response = mat_keep(a, mark, parts);
-    return solved;
 }
 
 /* The arena keeps one block, so the four matrices move into one. */

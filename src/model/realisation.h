@@ -36,9 +36,6 @@ realisation realisation_shifted(arena *a, realisation r, double shift);
 /* With its states in units of like size. */
 realisation realisation_balanced(arena *a, realisation r);
 
-/* The response at a complex x, as its real part above its imaginary part. False at a pole. */
-bool realisation_response(arena *a, realisation r, double real, double imaginary, mat *response);
-
 /* Lets go of all that came after the mark, except r. */
 realisation realisation_keep(arena *a, arena_mark mark, realisation r);
 

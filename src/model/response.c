@@ -1,19 +1,21 @@
-#include "learning/response.h"
+#include "model/response.h"
 
 #include "model/columns.h"
 #include "model/decompose.h"
 #include "model/lapack.h"
 
-#include <complex.h>
 #include <math.h>
 
-response response_prepare(arena *a, const closed_loop *loop)
+response response_prepare(arena *a, realisation r)
 {
-    const lapack_int n = (lapack_int)loop->A.rows;
-    const mat scales = mat_balance(a, loop->A);
+    if (r.A.rows == 0) {
+        return (response){r};
+    }
+    const lapack_int n = (lapack_int)r.A.rows;
+    const mat scales = mat_balance(a, r.A);
     const mat inverse = mat_reciprocals(a, scales);
-    const mat form = mat_transpose(a, scaled_by(a, inverse, loop->A, scales));
-    double *reflectors = mat_zeros(a, loop->A.rows, 1).v;
+    const mat form = mat_transpose(a, scaled_by(a, inverse, r.A, scales));
+    double *reflectors = mat_zeros(a, r.A.rows, 1).v;
     const workspace work = lapack_workspace(a, 64.0 * n + 8192);
     lapack_require_success(
         a,
@@ -24,26 +26,27 @@ response response_prepare(arena *a, const closed_loop *loop)
         a,
         LAPACK(a, LAPACKE_dorghr_work)(COLUMNS, n, 1, n, turn.v, n, reflectors, work.v, work.size),
         "a Hessenberg form");
-    return (response){.A = mat_transpose(a, form), /* what lies under the subdiagonal is not read */
-                      .B = mat_multiply(a, turn, scaled_by(a, inverse, loop->B, UNSCALED)),
-                      .C = mat_multiply_nt(a, scaled_by(a, UNSCALED, loop->C, scales), turn)};
+    return (response){
+        {.A = mat_transpose(a, form), /* what lies under the subdiagonal is not read */
+         .B = mat_multiply(a, turn, scaled_by(a, inverse, r.B, UNSCALED)),
+         .C = mat_multiply_nt(a, scaled_by(a, UNSCALED, r.C, scales), turn),
+         .D = r.D}};
 }
 
-static mat response_complex(arena *a, mat real, mat imaginary)
+double complex complex_at(mat m, size_t row, size_t col)
 {
-    const mat both = mat_zeros(a, 2 * real.rows, 2 * real.cols);
-    for (size_t i = 0; i < real.rows; i++) {
-        for (size_t j = 0; j < real.cols; j++) {
-            AT(both, i, j) = AT(both, real.rows + i, real.cols + j) = AT(real, i, j);
-            AT(both, real.rows + i, j) = AT(imaginary, i, j);
-            AT(both, i, real.cols + j) = -AT(imaginary, i, j);
-        }
-    }
-    return both;
+    return AT(m, row, col) + _Complex_I * AT(m, m.rows / 2 + row, col);
+}
+
+void complex_set(mat m, size_t row, size_t col, double complex value)
+{
+    AT(m, row, col) = AT(m, m.rows / 2 + row, m.cols / 2 + col) = creal(value);
+    AT(m, m.rows / 2 + row, col) = cimag(value);
+    AT(m, row, m.cols / 2 + col) = -cimag(value);
 }
 
 /* Column j of [z·I − A; C], with the rows under the subdiagonal left alone. */
-static void load_column(const response *r, double complex z, size_t j, double complex *column)
+static void load_column(const realisation *r, double complex z, size_t j, double complex *column)
 {
     const size_t n = r->A.rows;
     for (size_t i = 0; i <= j + 1 && i < n; i++) {
@@ -56,26 +59,29 @@ static void load_column(const response *r, double complex z, size_t j, double co
 
 /* Eliminating the subdiagonal by columns, from the last, finishes one column of a triangle at a
  * time. Back-substitution can use it at once, so the triangle is never stored. */
-mat response_at(arena *a, const response *r, double omega)
+mat response_at(arena *a, const response *prepared, double complex z)
 {
+    const realisation *r = &prepared->form;
     const size_t n = r->A.rows;
-    const size_t m = r->B.cols;
-    const size_t p = r->C.rows;
+    const size_t m = r->D.cols;
+    const size_t p = r->D.rows;
+    const mat result = mat_zeros(a, 2 * p, 2 * m);
     const arena_mark mark = arena_save(a);
-    const double complex z = cos(omega) + sin(omega) * (double complex)_Complex_I;
-    double complex *pivot = arena_alloc(a, 2 * (n + p) + n * m, sizeof *pivot);
+    double complex *pivot = arena_alloc(a, 2 * (n + p) + n * m + p * m, sizeof *pivot);
     double complex *other = pivot + n + p;
     double complex *rest = other + n + p;
-    const mat real = mat_zeros(a, p, m);
-    const mat imaginary = mat_zeros(a, p, m);
+    double complex *sums = rest + n * m;
     for (size_t i = 0; i < n * m; i++) {
         rest[i % m * n + i / m] = r->B.v[i];
     }
-    load_column(r, z, n - 1, pivot);
+    if (n > 0) {
+        load_column(r, z, n - 1, pivot);
+    }
     for (size_t j = n; j-- > 0;) {
         if (j > 0) {
             load_column(r, z, j - 1, other);
-            if (cabs(other[j]) > cabs(pivot[j])) {
+            if (fabs(creal(other[j])) + fabs(cimag(other[j])) >
+                fabs(creal(pivot[j])) + fabs(cimag(pivot[j]))) {
                 double complex *larger = other;
                 other = pivot;
                 pivot = larger;
@@ -92,13 +98,16 @@ mat response_at(arena *a, const response *r, double omega)
                 rest[k * n + i] -= x * pivot[i];
             }
             for (size_t i = 0; i < p; i++) {
-                AT(real, i, k) += creal(x * pivot[n + i]);
-                AT(imaginary, i, k) += cimag(x * pivot[n + i]);
+                sums[i * m + k] += x * pivot[n + i];
             }
         }
         double complex *finished = pivot;
         pivot = other;
         other = finished;
     }
-    return mat_keep(a, mark, response_complex(a, real, imaginary));
+    for (size_t i = 0; i < p * m; i++) {
+        complex_set(result, i / m, i % m, sums[i] + r->D.v[i]);
+    }
+    arena_release(a, mark, NULL);
+    return result;
 }
