@@ -28,6 +28,9 @@ static void print_json(const eilc_certificate *c)
     json_number(&j, "megabits_per_second", c->megabits_per_second);
     json_number(&j, "unseen_input", c->unseen_input);
     json_number(&j, "unseen_feedforward", c->unseen_feedforward);
+    json_number(&j, "trusted_low", c->trusted_low);
+    json_number(&j, "trusted_high", c->trusted_high);
+    json_number(&j, "advised_lowpass", c->advised_lowpass);
     json_close(&j);
 }
 

@@ -89,6 +89,10 @@ typedef struct {
     /* The most that a cheating cloud can add unseen, but for a chance of 2^-40: to u in one step,
      * and to the 2-norm of the update after the model's first trial. */
     double unseen_input, unseen_feedforward;
+    /* For a model that was fitted to a measured response, in Hz: the band in which the law
+     * converges on the data, and the highest learning.lowpass that they allow, or 0 if none is
+     * needed. */
+    double trusted_low, trusted_high, advised_lowpass;
 } eilc_certificate;
 
 /* Encrypts nothing. A design that fails its checks is still made: read its certificate. */

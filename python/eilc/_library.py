@@ -34,6 +34,7 @@ class CCertificate(ctypes.Structure):
         (c_uint64, "gain_bytes step_bytes trial_bytes"),
         (c_double, "first_rms_error last_rms_error megabits_per_second"),
         (c_double, "unseen_input unseen_feedforward"),
+        (c_double, "trusted_low trusted_high advised_lowpass"),
     )
 
 

@@ -41,6 +41,9 @@ class Certificate:
     megabits_per_second: float = nan
     unseen_input: float = nan
     unseen_feedforward: float = nan
+    trusted_low: float = nan
+    trusted_high: float = nan
+    advised_lowpass: float = nan
 
     def __str__(self) -> str:
         return self.text.rstrip("\n")

@@ -25,13 +25,16 @@ static const char *ranges_text(arena *a, mat ranges)
     return ranges.rows > 16 ? arena_printf(a, "%s, …", text) : text;
 }
 
-void describe_task(findings *f, const eilc_problem *problem)
+void describe_task(findings *f, const eilc_problem *problem, const trusted_band *band)
 {
     findings_line(f, "Task", "%zu sample%s of %g s, with %zu input%s and %zu output%s",
                   problem->samples, plural(problem->samples), problem->sample_time, problem->inputs,
                   plural(problem->inputs), problem->outputs, plural(problem->outputs));
     for (size_t i = 0; i < problem->note_count; i++) {
         findings_line(f, problem->notes[i].topic, "%s", problem->notes[i].statement);
+    }
+    if (band->words != NULL) {
+        findings_line(f, "Trusted band", "%s", band->words);
     }
 }
 
@@ -209,13 +212,13 @@ static void describe_costs(arena *a, findings *f, const draft *d, const eilc_cer
 }
 
 void describe_design(arena *a, findings *f, const draft *d, const assessment *s,
-                     const eilc_certificate *c)
+                     const trusted_band *band, const eilc_certificate *c)
 {
     const plan *p = &d->plan;
     const error_floor floor = d->kind->floor(a, d);
     forecast_describe(a, f, d, s, floor);
     forecast_on_machine(a, f, d, &s->model.twin, c);
-    describe_task(f, d->problem);
+    describe_task(f, d->problem, band);
     describe_feedback(a, f, d, &s->model);
     describe_learning(a, f, d, s, c);
     describe_floor(f, d, s->model.twin.first_rms, floor);

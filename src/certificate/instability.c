@@ -12,8 +12,7 @@ const char *instability_radius(arena *a, const iteration *it)
                          : arena_printf(a, "%.*g", digits > 9 ? digits : 9, it->radius);
 }
 
-/* Rounded down to two digits. */
-static double two_digits(double x)
+double two_digits_down(double x)
 {
     const double unit = pow(10, floor(log10(x)) - 1);
     return floor(x / unit) * unit;
@@ -24,8 +23,9 @@ static const char *forgetting_cure(arena *a, const draft *d, const iteration *it
 {
     const double most =
         0.98 * d->plan.forgetting / (1 + (it->estimated ? 1.25 : 1) * fmax(it->radius - 1, 0));
-    return most >= 0.1 ? arena_printf(a, ", or set learning.forgetting to %g", two_digits(most))
-                       : "";
+    return most >= 0.1
+               ? arena_printf(a, ", or set learning.forgetting to %g", two_digits_down(most))
+               : "";
 }
 
 const char *instability_account(arena *a, const draft *d, const iteration *it)

@@ -10,4 +10,7 @@ const char *instability_radius(arena *a, const iteration *it);
 /* What follows the radius in a sentence: how and where errors grow, and the cures. */
 const char *instability_account(arena *a, const draft *d, const iteration *it);
 
+/* Rounded down to two digits, for a setting that a message advises. */
+double two_digits_down(double x);
+
 #endif

@@ -1,258 +1,105 @@
-/* Adds poles for as long as the data pay for them, by the Bayesian information criterion. */
+/* The steps of a fit: set stray points aside, search, and then prefer the plainest model that does
+ * nearly as well. */
 #include "model/fit.h"
 
-#include "base/helpers.h"
-#include "model/fit_poles.h"
+#include "model/fit_residual.h"
+#include "model/fit_search.h"
+#include "model/fit_strays.h"
+#include "model/fit_weights.h"
 
 #include <math.h>
 
-/* The points of a single response that the search uses, and that the last refinement does. */
+/* The points of a single response that the search uses, and that the later steps do. */
 enum { SEARCH_POINTS = 1000, FINAL_POINTS = 20000, LEAST_POINTS = 150 };
 
-/* Up to this order, every order is tried, from several starts. Above it pairs are added. The search
- * ends so many poles after the last that helped. */
-enum { THOROUGH_ORDER = 10, PATIENCE = 4 };
+enum { MOST_SEARCHES = 3 };
 
-/* What a parameter must pay, as a multiple of the criterion's usual price. */
-#define PRICE 1.5
-
-/* When a pole is judged, no point counts for more than this many times the mean. */
-#define LOUDEST_POINT 6
-
-static double floored(const fit_data *d, double cost)
+static fit_data for_search(arena *a, const fit_data *d)
 {
-    return fmax(cost, d->exact_cost);
+    return fit_data_thinned(
+        a, d, (size_t)fmax(SEARCH_POINTS / sqrt((double)d->values.rows), LEAST_POINTS));
 }
 
-static double score(const fit_data *d, const pole_set *poles)
+/* Gives the rules under which the poles may move from here on. */
+static fit_rules search_and_refine(arena *a, const fit_data *d, pole_set *poles)
 {
-    const double count = (double)(d->values.rows * d->used_count);
-    const double parameters = (double)(poles->order * (d->values.rows + 1));
-    return count * log(floored(d, poles->cost)) + PRICE * parameters * log(count);
-}
-
-static void keep_better(pole_set *best, const pole_set *other)
-{
-    if (other->cost < best->cost) {
-        *best = *other;
-    }
-}
-
-/* A lightly damped pair at this angle, or a real pole with this corner. */
-static mat roots_at(arena *a, const fit_data *d, double angle, size_t count)
-{
-    const mat roots = mat_zeros(a, count, 2);
-    const double decay = count == 2 ? -angle / 50 : -angle;
-    for (size_t i = 0; i < count; i++) {
-        const double turn = count == 2 ? (i == 0 ? angle : -angle) : 0;
-        AT(roots, i, 0) = d->form.continuous ? decay : exp(decay) * cos(turn) - 1;
-        AT(roots, i, 1) = d->form.continuous ? turn : exp(decay) * sin(turn);
-    }
-    return roots;
-}
-
-static mat spread_roots(arena *a, const fit_data *d, size_t order)
-{
-    const size_t pairs = order / 2;
-    mat roots = roots_at(a, d, sqrt(d->slowest * d->fastest), order % 2);
-    for (size_t i = 0; i < pairs; i++) {
-        const double angle =
-            d->slowest * pow(d->fastest / d->slowest, ((double)i + 0.7) / (double)pairs);
-        roots = mat_above(a, roots, roots_at(a, d, angle, 2));
-    }
-    return roots;
-}
-
-/* Where the model is worst: over a few points, or for an impulse response in the spectrum of its
- * first samples. */
-static double worst_angle(arena *a, const fit_data *d, pole_set poles)
-{
-    enum { REACH = 2, ANGLES = 400, SAMPLES = 2000 };
-    mat deviations;
-    poles_numerators(a, d, &poles, &deviations);
-    const size_t count = d->timed ? ANGLES : d->length / 2;
-    const size_t samples = d->length < SAMPLES ? d->length : SAMPLES;
-    double worst = -1;
-    double found = d->slowest;
-    for (size_t k = 0; k < count; k++) {
-        const double angle = d->timed ? 3 * pow(((double)k + 1) / ANGLES, 2) : d->form.angles.v[k];
-        const double twice_cosine = 2 * cos(angle);
-        double power = 0;
-        for (size_t c = 0; c < deviations.rows; c++) {
-            double sums[2] = {0, 0};
-            for (size_t i = 0; d->timed && i < samples; i++) { /* Goertzel's recursion */
-                const double next =
-                    AT(deviations, c, i) * AT(d->weights, c, i) + twice_cosine * sums[0] - sums[1];
-                sums[1] = sums[0];
-                sums[0] = next;
-            }
-            power += sums[0] * sums[0] + sums[1] * sums[1] - twice_cosine * sums[0] * sums[1];
-            for (size_t i = k > REACH ? 2 * (k - REACH) : 0;
-                 !d->timed && i < 2 * (k + REACH + 1) && i < d->length; i++) {
-                power += pow(AT(deviations, c, i) * AT(d->weights, c, i), 2);
-            }
-        }
-        found = power > worst ? angle : found;
-        worst = fmax(worst, power);
-    }
-    return found;
-}
-
-/* A sampled model's delays are whole, so they move freely only on the way. */
-static void converge(arena *a, fit_rules rules, pole_set *poles)
-{
-    const fit_data *d = rules.data;
-    rules.free_delays = !d->timed && d->form.most_delay > d->form.least_delay;
-    poles_relocate(a, &rules, poles);
+    const arena_mark mark = arena_save(a);
+    const fit_data few = for_search(a, d);
+    const fit_rules rules = {.data = d,
+                             .stable = fit_search(a, &few, poles),
+                             .free_delays =
+                                 d->form.continuous && d->form.most_delay > d->form.least_delay};
+    arena_release(a, mark, NULL);
     poles_refine(a, &rules, poles);
-    if (rules.free_delays && !d->form.continuous) {
-        for (size_t j = 0; j < d->form.inputs; j++) {
-            poles->delays[j] = round(poles->delays[j]);
-        }
-        rules.free_delays = false;
-        poles_refine(a, &rules, poles);
-    }
+    return rules;
 }
 
-/* Tries each input's delay longer and shorter, in steps that grow for as long as they help. */
-static void walk_delays(arena *a, const fit_rules *rules, pole_set *poles)
+/* The search is made again if it was misled by stray points, or lacked sound ones. */
+static fit_rules search_among_strays(arena *a, fit_data *d, pole_set *poles)
 {
-    const fit_data *d = rules->data;
-    const double unit = d->form.continuous ? 1 / d->fastest : fmax(floor(1 / d->fastest), 1);
-    for (size_t i = 0; i < 2 * d->form.inputs && poles->cost > d->exact_cost; i++) {
-        double stride = 1;
-        while (stride >= 1) {
-            pole_set other = *poles;
-            other.delays[i / 2] += (i % 2 == 0 ? -unit : unit) * stride;
-            other.cost = INFINITY;
-            if (other.delays[i / 2] >= d->form.least_delay &&
-                other.delays[i / 2] <= d->form.most_delay) {
-                poles_relocate(a, rules, &other);
-                poles_refine(a, rules, &other);
-            }
-            const bool helped = other.cost < (1 - 1e-4) * poles->cost;
-            stride = helped ? 2 * stride : floor(stride / 4);
-            *poles = helped ? other : *poles;
+    for (size_t i = 1;; i++) {
+        const fit_rules rules = search_and_refine(a, d, poles);
+        const double searched = poles->cost;
+        strays_settle(a, d, &rules, poles);
+        if (i == MOST_SEARCHES || (nearly_as_good(d, searched, poles->cost) &&
+                                   nearly_as_good(d, poles->cost, searched))) {
+            return rules;
         }
     }
 }
 
-static void try_start(arena *a, const fit_rules *rules, pole_set start, mat roots, pole_set *best)
+/* Lowest rows that the others do not foretell may be the only ones to show a slow pole. They are
+ * taken back if such poles cost less than a parameter for each row. */
+static void reconsider_lowest(arena *a, fit_data *d, fit_rules *rules, pole_set *poles)
 {
-    if (best->cost > rules->data->exact_cost) {
-        poles_assign(a, rules, roots, &start);
-        converge(a, *rules, &start);
-        keep_better(best, &start);
+    fit_data whole = *d;
+    whole.values = mat_copy(a, d->values);
+    whole.weights = mat_copy(a, d->weights);
+    whole.kept = mat_copy(a, d->kept);
+    const size_t rows = strays_keep_lowest(&whole);
+    if (rows == 0) {
+        return;
+    }
+    pole_set more;
+    const bool stable = search_and_refine(a, &whole, &more).stable;
+    if (fit_score(&whole, &more) < fit_score(d, poles) + (double)rows * fit_price(d)) {
+        *d = whole;
+        *poles = more;
+        rules->stable = stable;
     }
 }
 
-/* `found` holds the best of each lower order that was tried; the first has the guessed delays. */
-static pole_set best_of_order(arena *a, const fit_rules *rules, const pole_set *found, size_t order)
+static void prefer_no_offset(arena *a, fit_data *d, const fit_rules *rules, pole_set *poles)
 {
-    const fit_data *d = rules->data;
-    const arena_mark mark = arena_save(a);
-    pole_set best = found[0];
-    best.cost = INFINITY;
-    if (order >= 2) {
-        const pole_set *fewer = &found[order - 2];
-        const mat pair = roots_at(a, d, worst_angle(a, d, *fewer), 2);
-        try_start(a, rules, *fewer, mat_above(a, poles_roots(a, fewer), pair), &best);
+    const fit_data with = *d;
+    d->offset = false;
+    d->rest = mat_zeros(a, with.rest.rows, 1);
+    d->given = mat_copy(a, with.given);
+    d->values = mat_copy(a, with.values);
+    for (size_t i = 0; i < d->values.rows * d->length; i++) {
+        d->given.v[i] += with.rest.v[i / d->length];
+        d->values.v[i] += with.rest.v[i / d->length];
     }
-    if (order <= THOROUGH_ORDER || order % 4 == 0) {
-        try_start(a, rules, found[order <= THOROUGH_ORDER ? 0 : order - 2],
-                  spread_roots(a, d, order), &best);
-    }
-    if (order >= 1 && order <= THOROUGH_ORDER) {
-        const pole_set *fewer = &found[order - 1];
-        const mat lag = roots_at(a, d, d->fastest / 4, 1);
-        try_start(a, rules, *fewer, mat_above(a, poles_roots(a, fewer), lag), &best);
-    }
-    if (order >= 1 && order <= THOROUGH_ORDER && d->form.inputs <= 2) {
-        walk_delays(a, rules, &best);
-    }
-    arena_release(a, mark, NULL);
-    return best;
-}
-
-/* A sharp peak can fit a stray point or two, and would pay for itself by the plain score. */
-static double calm_score(arena *a, const fit_data *d, pole_set poles, double usual_cost)
-{
-    mat deviations;
-    poles_numerators(a, d, &poles, &deviations);
-    poles.cost = fit_cost(d, deviations, LOUDEST_POINT * floored(d, usual_cost));
-    return score(d, &poles);
-}
-
-/* Takes away single poles and pairs for as long as that pays. */
-static void prune(arena *a, const fit_rules *rules, pole_set *poles)
-{
-    const fit_data *d = rules->data;
-    const arena_mark mark = arena_save(a);
-    for (bool paying = true; paying;) {
-        const mat roots = poles_roots(a, poles);
-        pole_set best = {.cost = INFINITY};
-        for (size_t i = 0, count = 1; i < roots.rows; i += count) {
-            count = AT(roots, i, 1) == 0 ? 1 : 2;
-            pole_set fewer = *poles;
-            poles_assign(a, rules,
-                         mat_above(a, (mat){i, 2, roots.v},
-                                   (mat){roots.rows - i - count, 2, &AT(roots, i + count, 0)}),
-                         &fewer);
-            poles_assess(a, d, &fewer);
-            keep_better(&best, &fewer);
-        }
-        paying = isfinite(best.cost) && (best.order > 0 || d->form.direct);
-        if (paying) {
-            converge(a, *rules, &best);
-            paying = calm_score(a, d, best, poles->cost) < calm_score(a, d, *poles, poles->cost);
-        }
-        *poles = paying ? best : *poles;
-        arena_release(a, mark, NULL);
+    pole_set without = *poles;
+    poles_refine(a, rules, &without);
+    if (fit_score(d, &without) < fit_score(d, poles) + (double)d->values.rows * fit_price(d)) {
+        *poles = without;
+    } else {
+        *d = with;
     }
 }
 
-static pole_set search(arena *a, const fit_rules *rules, const pole_set *guess)
+/* Noisy data cannot tell the height of a peak above them, which might upset the model's loop. */
+static void prefer_damped(arena *a, fit_rules rules, pole_set *poles)
 {
-    const fit_data *d = rules->data;
-    const size_t most = smaller(FIT_MOST_POLES, d->used_count / 3);
-    const arena_mark mark = arena_save(a);
-    pole_set *found = arena_alloc(a, most + 1, sizeof *found);
-    found[0] = *guess;
-    poles_assess(a, d, &found[0]);
-    pole_set best = found[0];
-    best.cost = d->form.direct ? best.cost : INFINITY;
-    for (size_t order = 1; order <= most && best.cost > d->exact_cost &&
-                           (order <= THOROUGH_ORDER / 2 + 1 || order <= best.order + PATIENCE);
-         order += order < THOROUGH_ORDER ? 1 : 2) {
-        found[order] = best_of_order(a, rules, found, order);
-        best = score(d, &found[order]) < score(d, &best) ? found[order] : best;
+    rules.damped = true;
+    pole_set damped = *poles;
+    poles_assign(a, &rules, poles_roots(a, poles), &damped);
+    poles_refine(a, &rules, &damped);
+    if (poles->cost > rules.data->exact_cost &&
+        nearly_as_good(rules.data, damped.cost, poles->cost)) {
+        *poles = damped;
     }
-    arena_release(a, mark, NULL);
-    walk_delays(a, rules, &best);
-    prune(a, rules, &best);
-    return best;
-}
-
-/* Moves unstable poles that are too slow to resolve to the edge of stability. Of a real pair the
- * sum is kept, which the data do tell. Gives whether all poles are then stable. */
-static bool settle_slow_poles(arena *a, const fit_data *d, pole_set *poles)
-{
-    bool stable = true;
-    for (size_t i = 0; i < poles->count; i++) {
-        factor *f = &poles->factors[i];
-        const double real = f->centre + sqrt(fmax(-f->spread, 0));
-        const double imaginary = sqrt(fmax(f->spread, 0));
-        if (root_growth(d, real, imaginary) > 0 && hypot(real, imaginary) <= d->slowest) {
-            f->centre = fmin(f->centre, d->form.continuous ? 0 : -fmax(f->spread, 0));
-            f->spread = f->degree == 2 ? fmax(f->spread, -f->centre * f->centre) : 0;
-        }
-    }
-    const mat roots = poles_roots(a, poles);
-    for (size_t i = 0; i < roots.rows; i++) {
-        stable = stable && root_growth(d, AT(roots, i, 0), AT(roots, i, 1)) <= 1e-12;
-    }
-    poles_assess(a, d, poles);
-    return stable;
 }
 
 /* Puts a pair of slow poles at 0, if the data do not pay for their being anywhere else. */
@@ -264,80 +111,43 @@ static void prefer_rigid_body(arena *a, const fit_data *d, pole_set *poles)
             pole_set rigid = *poles;
             rigid.factors[i] = (factor){.degree = 2};
             poles_assess(a, d, &rigid);
-            const double saved = 2 * PRICE * log((double)d->used_count);
-            *poles = score(d, &rigid) - saved < score(d, poles) ? rigid : *poles;
+            *poles = fit_score(d, &rigid) < fit_score(d, poles) + 2 * fit_price(d) ? rigid : *poles;
         }
     }
 }
 
 /* Gives whether the poles are stable. */
-static bool choose_poles(arena *a, const fit_data *few, const fit_data *many, pole_set *poles)
+static bool prefer_stable(arena *a, const fit_data *d, pole_set *poles)
 {
-    const measured_response *form = &few->form;
-    pole_set guess = {.cost = INFINITY};
-    for (size_t j = 0; j < form->inputs; j++) {
-        const double delay = fit_data_delay(a, few, j);
-        guess.delays[j] = fmax(form->least_delay,
-                               fmin(form->most_delay, form->continuous ? delay : round(delay)));
-    }
-    fit_rules rules = {.data = few};
-    *poles = search(a, &rules, &guess);
     pole_set settled = *poles;
-    if (!settle_slow_poles(a, few, &settled)) {
-        rules.stable = true;
-        const pole_set stable = search(a, &rules, &guess);
-        /* Enough stable poles mimic anything over a band. */
-        rules.stable = nearly_as_good(few, stable.cost, poles->cost) &&
-                       (poles->cost > few->exact_cost || stable.order <= poles->order);
-        *poles = rules.stable ? stable : *poles;
-    } else {
-        rules.stable = true;
+    const bool stable = settle_slow_poles(a, d, &settled);
+    if (!nearly_as_good(d, settled.cost, poles->cost)) {
+        return false;
     }
-    rules.data = many;
-    rules.free_delays = form->continuous && form->most_delay > form->least_delay;
-    poles_refine(a, &rules, poles);
-
-    /* Noisy data cannot tell the height of a peak above them, which might upset the model's loop.
-     */
-    rules.damped = true;
-    settled = *poles;
-    poles_assign(a, &rules, poles_roots(a, poles), &settled);
-    poles_refine(a, &rules, &settled);
-    if (poles->cost > many->exact_cost && nearly_as_good(many, settled.cost, poles->cost)) {
-        *poles = settled;
-    }
-
-    prefer_rigid_body(a, many, poles);
-    settled = *poles;
-    const bool stable = settle_slow_poles(a, many, &settled);
-    if (nearly_as_good(many, settled.cost, poles->cost)) {
-        *poles = settled;
-        return stable;
-    }
-    return false;
-}
-
-static double misfit_of(arena *a, const fit_data *d, realisation r, const double *delays)
-{
-    const mat model = signals_of_system(a, d, r, delays);
-    double sum = 0;
-    for (size_t i = 0; i < model.rows * model.cols; i++) {
-        sum += pow((d->values.v[i] - model.v[i]) / d->sizes.v[i], 2);
-    }
-    return sqrt(sum / (double)(model.rows * model.cols));
+    *poles = settled;
+    return stable;
 }
 
 fitted_model fit_response(arena *a, const measured_response *measured)
 {
-    const double responses = (double)(measured->inputs * measured->outputs);
-    const fit_data all = fit_data_create(a, measured);
-    const fit_data few =
-        fit_data_thinned(a, &all, (size_t)fmax(SEARCH_POINTS / sqrt(responses), LEAST_POINTS));
-    const fit_data many = fit_data_thinned(a, &all, (size_t)(FINAL_POINTS / responses));
+    fit_data all = fit_data_create(a, measured);
+    strays_suspect(a, &all);
+    fit_weigh(a, &all);
+    fit_data d = fit_data_thinned(a, &all, FINAL_POINTS / all.values.rows);
     pole_set poles;
-    fitted_model fit = {.stable = choose_poles(a, &few, &many, &poles)};
-    const realisation r = poles_system(a, &many, poles);
-    fit.misfit = misfit_of(a, &few, r, poles.delays);
+    fit_rules rules = search_among_strays(a, &d, &poles);
+    reconsider_lowest(a, &d, &rules, &poles);
+    if (d.offset) {
+        prefer_no_offset(a, &d, &rules, &poles);
+    }
+    prefer_damped(a, rules, &poles);
+    prefer_rigid_body(a, &d, &poles);
+
+    fitted_model fit = {.stable = prefer_stable(a, &d, &poles)};
+    mat offsets;
+    const realisation r = poles_system(a, &d, poles, &offsets);
+    fit.residual = residual_of(a, &d, signals_of_system(a, &d, r, poles.delays), offsets);
+    fit.offsets = d.offset ? mat_add(a, d.rest, offsets) : (mat){0};
     fit.system = realisation_undelayed(a, realisation_shifted(a, r, measured->continuous ? 0 : 1),
                                        measured->continuous);
     for (size_t j = 0; j < measured->inputs; j++) {

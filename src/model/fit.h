@@ -3,14 +3,8 @@
 #ifndef EILC_MODEL_FIT_H
 #define EILC_MODEL_FIT_H
 
+#include "model/fitted_model.h"
 #include "model/measured_response.h"
-#include "model/realisation.h"
-
-typedef struct {
-    delayed_system system;
-    double misfit; /* the RMS deviation, as a share of the peak, or of the magnitude nearby */
-    bool stable;   /* integrators count as stable */
-} fitted_model;
 
 /* There are at least FIT_LEAST_POINTS points, and not all are zero. The model is unstable only if
  * no stable one fits nearly as well. */

@@ -8,27 +8,43 @@
 #include "model/realisation.h"
 #include "model/transfer.h"
 
+#include <complex.h>
+
 typedef struct {
     measured_response form;
     bool timed;
     size_t length; /* of a signal: the samples, or a real and an imaginary part at each angle */
-    mat x;         /* one such signal, unless timed */
+    size_t origin; /* the sample of the pulse */
+    bool offset;   /* the model adds a constant to each signal */
+    mat rest;      /* a first guess at those constants, which was taken off the signals */
+    mat x;         /* one signal, unless timed */
     size_t *used;  /* the entries of a signal that count */
     size_t used_count;
-    /* A signal for each response: the data; their peak, or their magnitude nearby; and one over
-     * their uncertainty. */
-    mat values, sizes, weights;
+    /* A signal for each response: the data as they were given, and with each stray point replaced;
+     * their peak, or their magnitude nearby; and one over their uncertainty, times `kept`. */
+    mat given, values, sizes, weights;
+    mat kept;                /* 1, or FIT_ASIDE for a stray point */
     double slowest, fastest; /* the range of |x| in which the data can tell poles apart */
     double exact_cost;       /* a weighted mean square below which nothing is to be gained */
 } fit_data;
 
+/* A stray point has just enough weight to settle what no other point does. */
+#define FIT_ASIDE 1e-6
+
+/* Every point is kept, and has the weight 1. */
 fit_data fit_data_create(arena *a, const measured_response *measured);
+
+/* A point is a sample, or a complex number. `row` is a response. */
+size_t fit_points(const fit_data *d);
+double complex fit_point(const fit_data *d, mat signals, size_t row, size_t point);
+void fit_set_point(const fit_data *d, mat signals, size_t row, size_t point, double complex value);
+
+/* What its weight is, or would be if it were kept. */
+double fit_certainty(const fit_data *d, size_t row, size_t point);
+bool fit_is_kept(const fit_data *d, size_t row, size_t point);
 
 /* The same with about `points` points that count, most of them early or low. */
 fit_data fit_data_thinned(arena *a, const fit_data *d, size_t points);
-
-/* A first guess at an input's delay, which may be somewhat too long. */
-double fit_data_delay(arena *a, const fit_data *d, size_t input);
 
 /* The response of a pure delay. */
 void signal_of_delay(const fit_data *d, double delay, double *out);

@@ -93,15 +93,19 @@ static void filter_by_all(const fit_data *d, const pole_set *poles, const double
 
 static size_t term_count(const fit_data *d, const pole_set *poles)
 {
-    return poles->order + d->form.direct;
+    return poles->order + d->form.direct + d->offset;
 }
 
-/* The signals that an input's responses are sums of. `terms` has room for order + 1. */
+/* The signals that an input's responses are sums of. `terms` has room for order + 2. Only
+ * a sampled model has an offset, and such a model is direct. */
 static void fill_terms(const fit_data *d, const pole_set *poles, size_t input, mat terms)
 {
     double *unit = &AT(terms, poles->order, 0);
     signal_of_delay(d, poles->delays[input], unit);
     filter_by_all(d, poles, unit, terms.v);
+    for (size_t k = 0; d->offset && k < d->length; k++) {
+        AT(terms, poles->order + 1, k) = 1;
+    }
 }
 
 /* R of the signals, weighted as this response is. False if they overflowed. */
@@ -146,13 +150,13 @@ bool nearly_as_good(const fit_data *d, double cost, double other)
     return cost <= 1.2 * fmax(other, d->exact_cost);
 }
 
-double fit_cost(const fit_data *d, mat deviations, double most)
+static double cost_of(const fit_data *d, mat deviations)
 {
     double sum = 0;
     for (size_t c = 0; c < deviations.rows; c++) {
         for (size_t k = 0; k < d->used_count; k++) {
             const double deviation = AT(deviations, c, d->used[k]) * AT(d->weights, c, d->used[k]);
-            sum += deviation * deviation > most ? most : deviation * deviation;
+            sum += deviation * deviation;
         }
     }
     return isnan(sum) ? INFINITY : sum / (double)(deviations.rows * d->used_count);
@@ -161,10 +165,10 @@ double fit_cost(const fit_data *d, mat deviations, double most)
 mat poles_numerators(arena *a, const fit_data *d, pole_set *poles, mat *deviations)
 {
     const size_t count = term_count(d, poles);
-    const mat numerators = mat_zeros(a, d->values.rows, poles->order + 1);
+    const mat numerators = mat_zeros(a, d->values.rows, poles->order + 2);
     *deviations = mat_copy(a, d->values);
     const arena_mark start = arena_save(a);
-    const mat signals = mat_zeros(a, poles->order + 2, d->length);
+    const mat signals = mat_zeros(a, poles->order + 3, d->length);
     const arena_mark mark = arena_save(a);
     bool finite = true;
     for (size_t c = 0; finite && c < numerators.rows; c++) {
@@ -183,7 +187,7 @@ mat poles_numerators(arena *a, const fit_data *d, pole_set *poles, mat *deviatio
         arena_release(a, mark, NULL);
     }
     arena_release(a, start, NULL);
-    poles->cost = finite ? fit_cost(d, *deviations, INFINITY) : INFINITY;
+    poles->cost = finite ? cost_of(d, *deviations) : INFINITY;
     return numerators;
 }
 
@@ -193,6 +197,45 @@ void poles_assess(arena *a, const fit_data *d, pole_set *poles)
     mat deviations;
     poles_numerators(a, d, poles, &deviations);
     arena_release(a, mark, NULL);
+}
+
+/* The squared length of R⁻ᵀ·x, which overwrites x. */
+static double leverage_of(mat r, double *x)
+{
+    double sum = 0;
+    for (size_t i = 0; i < r.rows; i++) {
+        x[i] = AT(r, i, i) == 0 ? 0 : x[i] / AT(r, i, i);
+        vector_add_scaled(x + i + 1, -x[i], &AT(r, i, i + 1), r.cols - i - 1);
+        sum += x[i] * x[i];
+    }
+    return sum;
+}
+
+mat poles_leverages(arena *a, const fit_data *d, const pole_set *poles, mat deviations)
+{
+    const size_t count = term_count(d, poles);
+    const mat leverages = mat_zeros(a, d->values.rows, d->length);
+    const arena_mark start = arena_save(a);
+    const mat model = mat_subtract(a, d->values, deviations);
+    mat signals = mat_zeros(a, count + poles->order + 2, d->length);
+    signals.rows = count + poles->order;
+    double *x = mat_zeros(a, signals.rows, 1).v;
+    const arena_mark mark = arena_save(a);
+    for (size_t c = 0; c < model.rows && signals.rows > 0; c++) {
+        fill_terms(d, poles, c / d->form.outputs, signals);
+        filter_by_all(d, poles, &AT(model, c, 0), &AT(signals, count, 0));
+        mat r;
+        const bool finite = weighted_factor(a, d, c, signals, &r);
+        for (size_t k = 0; finite && k < d->length; k++) {
+            for (size_t i = 0; i < signals.rows; i++) {
+                x[i] = AT(signals, i, k) * AT(d->weights, c, k) / AT(d->kept, c, k);
+            }
+            AT(leverages, c, k) = leverage_of(r, x);
+        }
+        arena_release(a, mark, NULL);
+    }
+    arena_release(a, start, NULL);
+    return leverages;
 }
 
 /* The least-squares problem of σ's coefficients and of a change in each delay, with the numerators
@@ -295,16 +338,30 @@ static void pin_delays(arena *a, const fit_rules *rules, const pole_set *poles, 
     }
 }
 
+/* The best model for these poles, without its offsets. Sets their cost. */
+static mat best_model(arena *a, const fit_data *d, pole_set *poles)
+{
+    const arena_mark mark = arena_save(a);
+    mat model;
+    const mat numerators = poles_numerators(a, d, poles, &model);
+    for (size_t c = 0; c < model.rows; c++) {
+        for (size_t k = 0; k < model.cols; k++) {
+            AT(model, c, k) =
+                AT(d->values, c, k) - AT(model, c, k) - AT(numerators, c, numerators.cols - 1);
+        }
+    }
+    return mat_keep(a, mark, model);
+}
+
 void poles_refine(arena *a, const fit_rules *rules, pole_set *poles)
 {
     static const double dampings[DAMPINGS] = {LEAST_DAMPING, 1e-3, 0.03, 0.3, 2};
     const fit_data *d = rules->data;
     const arena_mark mark = arena_save(a);
-    mat deviations;
-    poles_numerators(a, d, poles, &deviations);
+    mat model = best_model(a, d, poles);
     bool gaining = isfinite(poles->cost);
     for (size_t i = 0; gaining && i < REFINEMENTS; i++) {
-        const mat problem = step_problem(a, rules, poles, mat_subtract(a, d->values, deviations));
+        const mat problem = step_problem(a, rules, poles, model);
         if (problem.rows == 0) {
             break;
         }
@@ -313,12 +370,12 @@ void poles_refine(arena *a, const fit_rules *rules, pole_set *poles)
         for (size_t k = 0; k < DAMPINGS && !(next.cost < poles->cost); k++) {
             next = *poles;
             if (take_step(a, rules, damped_solution(a, problem, dampings[k]), &next)) {
-                poles_numerators(a, d, &next, &deviations);
+                model = best_model(a, d, &next);
             }
         }
         gaining = next.cost < (1 - SETTLED) * poles->cost && next.cost > 1e-8 * d->exact_cost;
         *poles = next.cost < poles->cost ? next : *poles;
-        deviations = mat_keep(a, mark, deviations);
+        model = mat_keep(a, mark, model);
     }
     arena_release(a, mark, NULL);
 }

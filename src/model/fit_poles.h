@@ -28,13 +28,14 @@ void poles_assign(arena *a, const fit_rules *rules, mat roots, pole_set *poles);
 double root_growth(const fit_data *d, double real, double imaginary);
 
 /* The best numerators for these poles, whose cost it sets. Each response gets a row: a coefficient
- * for each signal of signal_filtered(), factor by factor, and then the feedthrough. `deviations`
- * gets the data less the model. */
+ * for each signal of signal_filtered(), factor by factor, then the feedthrough, and then
+ * the offset. `deviations` gets the data less the model. */
 mat poles_numerators(arena *a, const fit_data *d, pole_set *poles, mat *deviations);
 void poles_assess(arena *a, const fit_data *d, pole_set *poles);
 
-/* The weighted mean square, with no square above `most`. */
-double fit_cost(const fit_data *d, mat deviations, double most);
+/* A signal for each response: the model's variance at each entry, as a multiple of that entry's own
+ * if it is kept. Where the entry alone settles the model it is 1, or huge if it is not kept. */
+mat poles_leverages(arena *a, const fit_data *d, const pole_set *poles, mat deviations);
 
 /* Whether a model that is preferred on other grounds may have `cost` where another has `other`. */
 bool nearly_as_good(const fit_data *d, double cost, double other);
@@ -45,7 +46,7 @@ void poles_relocate(arena *a, const fit_rules *rules, pole_set *poles);
 /* Damped Gauss–Newton steps to the least cost nearby. */
 void poles_refine(arena *a, const fit_rules *rules, pole_set *poles);
 
-/* The model in x, without its delays. */
-realisation poles_system(arena *a, const fit_data *data, pole_set poles);
+/* The model in x, without its delays. `offsets` gets a column. */
+realisation poles_system(arena *a, const fit_data *data, pole_set poles, mat *offsets);
 
 #endif

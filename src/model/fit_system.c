@@ -78,7 +78,7 @@ static realisation fewest_copies(arena *a, fit_data *d, const pole_set *poles, p
     }
 }
 
-realisation poles_system(arena *a, const fit_data *data, pole_set poles)
+realisation poles_system(arena *a, const fit_data *data, pole_set poles, mat *offsets)
 {
     const size_t p = data->form.outputs;
     const size_t m = data->form.inputs;
@@ -100,7 +100,8 @@ realisation poles_system(arena *a, const fit_data *data, pole_set poles)
         poles = others;
     }
     for (size_t c = 0; c < m * p; c++) {
-        AT(r.D, c % p, c / p) = AT(numerators, c, numerators.cols - 1);
+        AT(r.D, c % p, c / p) = AT(numerators, c, numerators.cols - 2);
     }
+    *offsets = mat_block(a, numerators, 0, numerators.cols - 1, m * p, 1);
     return realisation_balanced(a, r);
 }

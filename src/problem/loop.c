@@ -61,10 +61,25 @@ static void inject_at_reference(field inject, eilc_problem *problem)
     problem->feedback_offset = mat_zeros(a, p, 1);
 }
 
+/* From [y; u; v] to u, where v is added to u or to the controller's reference. */
+static realisation loop_of(arena *a, const eilc_problem *problem)
+{
+    const controller *c = &problem->feedback;
+    const size_t m = problem->inputs;
+    const bool as_reference = problem->learning.inject_reference && problem->has_controller;
+    const mat moving = as_reference ? c->W : mat_zeros(a, c->F.rows, m);
+    const mat passing = as_reference ? c->J : mat_identity(a, m);
+    return (realisation){c->F, mat_beside(a, mat_beside(a, c->G, c->R), moving), c->H,
+                         mat_beside(a, mat_beside(a, c->D, mat_zeros(a, m, m)), passing)};
+}
+
 void frame_loop(field root, eilc_problem *problem)
 {
     field inject = field_child(field_child(root, "learning"), "inject");
     problem->learning.inject_reference = field_choice(inject, WORDS("input", "reference"), 0) == 1;
+    if (problem->measured != NULL) {
+        problem->measured->loop = loop_of(root.a, problem);
+    }
     if (problem->learning.inject_reference) {
         inject_at_reference(inject, problem);
         return;

@@ -17,6 +17,7 @@ eilc_problem *problem_copy(arena *a, const eilc_problem *problem)
     p->name = arena_printf(a, "%s", problem->name);
     p->notes = copied_notes(a, p->notes, p->note_count);
     p->warnings = copied_notes(a, p->warnings, p->warning_count);
+    p->measured = measurement_copy(a, p->measured);
     controller *c = &p->feedback;
     learning_settings *l = &p->learning;
     machine_settings *m = &p->machine;

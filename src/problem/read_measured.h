@@ -2,10 +2,10 @@
 #ifndef EILC_PROBLEM_READ_MEASURED_H
 #define EILC_PROBLEM_READ_MEASURED_H
 
-#include "model/realisation.h"
 #include "problem/system_request.h"
 
-/* Fits a model to `impulse` or `frf`, and notes how well it fits. */
-delayed_system read_measured(const system_request *request, system_form form);
+/* Fits a model to `impulse` or `frf`, and notes how well it fits. The added delays and the loop
+ * are left empty. */
+measurement *read_measured(const system_request *request, system_form form);
 
 #endif

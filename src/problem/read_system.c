@@ -309,6 +309,19 @@ static delayed_system read_transfer_matrix(const system_request *request, field 
     return system;
 }
 
+/* The problem keeps its model's measurement, by which the certificate judges the law. */
+static delayed_system read_fitted(const system_request *request, system_form form)
+{
+    measurement *m = read_measured(request, form);
+    delayed_system system = m->fit.system;
+    system.taps = arena_copy(request->section.a, system.taps, system.inputs, sizeof *system.taps);
+    m->added_delays = read_delays(request, 1, system.inputs, false);
+    if (request->problem->outputs == 0) {
+        request->problem->measured = m;
+    }
+    return system;
+}
+
 delayed_system read_system(const system_request *request, system_form form)
 {
     delayed_system system;
@@ -326,7 +339,7 @@ delayed_system read_system(const system_request *request, system_form form)
         system =
             realisation_undelayed(num.a, read_ratio(request, num, den, true), request->continuous);
     } else {
-        system = form == FORM_ROOTS ? read_root_form(request) : read_measured(request, form);
+        system = form == FORM_ROOTS ? read_root_form(request) : read_fitted(request, form);
     }
     read_input_delays(request, &system);
     return system;

@@ -2,16 +2,18 @@
 #ifndef EILC_SETUP_DESIGN_H
 #define EILC_SETUP_DESIGN_H
 
+#include "certificate/trusted_band.h"
 #include "law/plan.h"
 #include "learning/gain_map.h"
 #include "model/feedback_law.h"
 #include "problem/problem.h"
 
-/* Unless the certificate says that it is runnable, only the first four fields are set. */
+/* Unless the certificate says that it is runnable, only the first five fields are set. */
 struct eilc_design {
     arena *memory;
     const eilc_problem *problem;
     eilc_certificate certificate;
+    trusted_band band;
     bool split_step; /* the attempt came so far as to choose one */
 
     gain_packing packing;

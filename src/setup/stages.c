@@ -98,8 +98,13 @@ static bool design_exactly(arena *a, attempt *w)
     }
     coordinates_choose(a, d);
     ranges_predict(a, d);
-    return verdict_on_ranges(&w->findings, d) &&
-           (d->kind->fits == NULL || d->kind->fits(&w->findings, d));
+    if (!verdict_on_ranges(&w->findings, d)) {
+        return false;
+    }
+    if (problem->measured != NULL) {
+        w->design->band = trusted_band_of(a, &w->findings, d);
+    }
+    return d->kind->fits == NULL || d->kind->fits(&w->findings, d);
 }
 
 static void complete_plan(draft *d, const scaled_feedback *feedback,
@@ -196,7 +201,7 @@ static void design_scales(arena *a, attempt *w)
     c->deviation_bound = s.limited;
     c->deviation_bound_unlimited = s.unlimited;
     c->runnable = verdict_on_analysis(f, d, &s);
-    describe_design(a, f, d, &s, c);
+    describe_design(a, f, d, &s, &w->design->band, c);
     if (c->runnable) {
         padding_add(a, d, &learning);
         keep_design(a, w->design, d, &feedback, &learning);
@@ -247,9 +252,12 @@ static void work(arena *a, void *context)
         design_scales(a, w);
     }
     if (w->findings.text[0] == '\0') {
-        describe_task(&w->findings, problem);
+        describe_task(&w->findings, problem, &design->band);
     }
     explain_forms(w);
+    c->trusted_low = design->band.low;
+    c->trusted_high = design->band.high;
+    c->advised_lowpass = design->band.lowpass;
     c->ok = w->findings.reason_count == 0;
     describe_verdict(&w->findings, c);
     c->text = w->findings.text;
@@ -282,7 +290,8 @@ eilc_status stages_run(const eilc_problem *problem, design_forms forms, eilc_des
     if (w.design == NULL) {
         return OUT_OF_MEMORY(error);
     }
-    *w.design = (eilc_design){.memory = arena_create(), .problem = problem};
+    *w.design =
+        (eilc_design){.memory = arena_create(), .problem = problem, .band = TRUSTED_BAND_UNKNOWN};
     w.scratch = arena_create();
     const eilc_status status = arena_try(w.design->memory, work_in_scratch, &w, error);
     arena_free(w.scratch);
