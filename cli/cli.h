@@ -59,8 +59,8 @@ struct arguments {
     const char **settings;           /* every --set, NULL-terminated */
 };
 
-extern const command run_command, check_command, setup_command, serve_command, plant_command,
-    learn_command, history_command, rollback_command;
+extern const command run_command, check_command, fit_command, setup_command, serve_command,
+    plant_command, learn_command, history_command, rollback_command;
 
 /* Parses the words after the command's name, and runs it or prints its help. */
 int command_execute(const command *c, int count, char **words);

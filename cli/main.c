@@ -6,8 +6,8 @@
 #include <string.h>
 
 static const command *const commands[] = {
-    &run_command,   &check_command,   &setup_command,    &serve_command, &plant_command,
-    &learn_command, &history_command, &rollback_command, NULL,
+    &run_command,   &check_command, &fit_command,     &setup_command,    &serve_command,
+    &plant_command, &learn_command, &history_command, &rollback_command, NULL,
 };
 
 static void print_help(FILE *out)

@@ -99,6 +99,11 @@ typedef struct {
 EILC_CHECKED eilc_status eilc_design_create(const eilc_problem *problem, eilc_design **design,
                                             eilc_error *error);
 EILC_API const eilc_certificate *eilc_design_certificate(const eilc_design *design);
+/* If the model was fitted to a measured response: `text` gets the fit as YAML, with its account in
+ * comments and the model as a `plant` section, and is valid as long as the design. Unless `folder`
+ * is NULL, it is made if need be and gets the plots, as fit.html. */
+EILC_CHECKED eilc_status eilc_design_fit(eilc_design *design, const char *folder, const char **text,
+                                         eilc_error *error);
 EILC_API void eilc_design_free(eilc_design *design);
 
 /* ---- What runs and plants report ---- */

@@ -12,6 +12,9 @@
 /* Above the data, each angle is this many times the one before. */
 #define UNMEASURED_STEP 1.05
 
+/* The machine may differ from the data by this many times their noise. */
+#define NOISES 2
+
 /* The factor where the data put a pole of the loop on the unit circle. */
 #define BOUNDLESS 1e6
 
@@ -21,6 +24,7 @@ typedef struct {
     response machine, loop;
     mat whole_delays; /* those of `machine`'s inputs that it leaves out */
     mat pulses;       /* no rows for a modal law; see gain_pulses() */
+    mat top;          /* the loop's largest response in the last octave of the data */
 } judge;
 
 /* A long delay would be many states, so all but its last sample is left out. */
@@ -40,17 +44,31 @@ static void prepare_machine(arena *a, judge *j)
         response_prepare(a, (realisation){s.A, s.B, s.C, mat_zeros(a, s.C.rows, s.B.cols)});
 }
 
-/* The model's response, plus the residual's in `band` unless that is NULL. */
-static mat machine_at(arena *a, const judge *j, double angle, const double *band)
+static mat model_at(arena *a, const judge *j, double angle)
 {
     const mat g = response_at(a, &j->machine, cexp(I * angle));
     const size_t p = g.rows / 2;
-    const double complex hold = j->m->data.continuous ? (1 - cexp(-I * angle)) / (I * angle) : 1;
     for (size_t c = 0; c < p * (g.cols / 2); c++) {
-        const double complex residual = band == NULL ? 0 : band[1 + 2 * c] + I * band[2 + 2 * c];
-        complex_set(g, c % p, c / p,
-                    complex_at(g, c % p, c / p) * cexp(-I * angle * j->whole_delays.v[c / p]) +
-                        residual * hold * cexp(-I * angle * j->m->added_delays.v[c / p]));
+        const double complex late = cexp(-I * angle * j->whole_delays.v[c / p]);
+        complex_set(g, c % p, c / p, complex_at(g, c % p, c / p) * late);
+    }
+    return g;
+}
+
+/* The model's response, plus a band's deviations, plus so many times its noises. */
+static mat data_at(arena *a, const judge *j, mat model, size_t band, double noises)
+{
+    const fit_residual *r = &j->m->fit.residual;
+    const double angle = r->angles.v[band];
+    const double complex hold = j->m->data.continuous ? (1 - cexp(-I * angle)) / (I * angle) : 1;
+    const mat g = mat_copy(a, model);
+    const size_t p = g.rows / 2;
+    for (size_t c = 0; c < r->noises.cols; c++) {
+        const double complex more = AT(r->deviations, band, 2 * c) +
+                                    I * AT(r->deviations, band, 2 * c + 1) +
+                                    noises * AT(r->noises, band, c);
+        const double complex late = cexp(-I * angle * j->m->added_delays.v[c / p]);
+        complex_set(g, c % p, c / p, complex_at(g, c % p, c / p) + more * hold * late);
     }
     return g;
 }
@@ -151,36 +169,49 @@ static mat gain_at(arena *a, const judge *j, double angle, mat model)
     return j->d->modes.restricted ? mat_scaled(a, l, basis_share(a, j->d, angle)) : l;
 }
 
-/* `top` is the loop's largest response in the last octave of the data, which this keeps up to date.
- * It stands in for the data if `band` is NULL. */
-static double factor_at(arena *a, const judge *j, double angle, const double *band, mat top)
+/* The spectral radius of `keep`·I − L·G. Of L·G and G·L, the larger has further eigenvalues of 0.
+ */
+static double radius_of(arena *a, double keep, mat l, mat g)
 {
+    const mat product = l.rows <= l.cols ? mat_multiply(a, l, g) : mat_multiply(a, g, l);
+    const mat left =
+        mat_add_scaled(a, mat_scaled(a, mat_identity(a, product.rows), keep), -1, product);
+    if (!mat_finite(left)) {
+        return BOUNDLESS;
+    }
+    return left.rows == 2 ? cabs(complex_at(left, 0, 0)) : mat_spectral_radius(a, left);
+}
+
+/* Beyond the last band, the loop's largest response in the last octave stands in for the data. */
+static double factor_at(arena *a, const judge *j, double angle, size_t band)
+{
+    const fit_residual *r = &j->m->fit.residual;
     const mat k = response_at(a, &j->loop, cexp(I * angle));
-    const mat model = closed(a, machine_at(a, j, angle, NULL), k);
-    const mat data = band == NULL ? top : closed(a, machine_at(a, j, angle, band), k);
-    if (!mat_finite(model) || !mat_finite(data)) {
+    const mat open = model_at(a, j, angle);
+    const mat model = closed(a, open, k);
+    if (!mat_finite(model)) {
         return BOUNDLESS;
     }
     const mat l = gain_at(a, j, angle, model);
-    /* Of the two products, the larger has further eigenvalues, which are 0. */
-    const mat product = l.rows <= l.cols ? mat_multiply(a, l, data) : mat_multiply(a, data, l);
-    if (band == NULL) {
-        return 1 + fmax(mat_spectral_radius(a, product),
-                        mat_spectral_radius(a, mat_multiply(a, l, model)));
+    if (band >= r->angles.rows) {
+        return 1 + fmax(radius_of(a, 0, l, j->top), radius_of(a, 0, l, model));
     }
-    if (2 * angle >= j->m->fit.residual.highest && mat_frobenius(data) > mat_frobenius(top)) {
-        mat_set_block(top, 0, 0, data);
+    const mat data = closed(a, data_at(a, j, open, band, 0), k);
+    if (2 * angle >= r->highest && mat_frobenius(data) > mat_frobenius(j->top)) {
+        mat_set_block(j->top, 0, 0, data);
     }
-    return mat_spectral_radius(a, mat_subtract(a, mat_identity(a, product.rows), product));
+    /* The model has followed the data's noise, so the two can agree where both are wrong. */
+    const mat unsure = mat_subtract(a, closed(a, data_at(a, j, open, band, NOISES), k), data);
+    return radius_of(a, 1, l, data) + radius_of(a, 0, l, unsure);
 }
 
 data_factors data_factors_of(arena *a, const draft *d)
 {
     const measurement *m = d->problem->measured;
-    const mat bands = m->fit.residual.bands;
+    const mat bands = m->fit.residual.angles;
     const double highest = m->fit.residual.highest;
     data_factors f = {0};
-    while (f.measured < bands.rows && AT(bands, f.measured, 0) <= PI * (1 + 1e-3)) {
+    while (f.measured < bands.rows && bands.v[f.measured] <= PI * (1 + 1e-3)) {
         f.measured++;
     }
     const size_t count = f.measured + (size_t)fmax(log(PI / highest) / log(UNMEASURED_STEP), 0);
@@ -191,14 +222,13 @@ data_factors data_factors_of(arena *a, const draft *d)
     judge j = {.d = d, .m = m, .loop = response_prepare(a, m->loop)};
     prepare_machine(a, &j);
     j.pulses = d->problem->learning.law->modal == NULL ? gain_pulses(a, d) : (mat){0};
-    mat top = mat_zeros(a, 2 * d->problem->outputs, 2 * d->problem->inputs);
+    j.top = mat_zeros(a, 2 * d->problem->outputs, 2 * d->problem->inputs);
     const arena_mark mark = arena_save(a);
     for (size_t i = 0; i < count; i++) {
-        const double *band = i < f.measured ? &AT(bands, i, 0) : NULL;
-        f.angles.v[i] = fmin(
-            band != NULL ? band[0] : highest * pow(UNMEASURED_STEP, (double)(i + 1 - f.measured)),
-            PI);
-        f.factors.v[i] = fmin(factor_at(a, &j, f.angles.v[i], band, top), BOUNDLESS);
+        const double steps = (double)i + 1 - (double)f.measured;
+        f.angles.v[i] =
+            fmin(i < f.measured ? bands.v[i] : highest * pow(UNMEASURED_STEP, steps), PI);
+        f.factors.v[i] = fmin(factor_at(a, &j, f.angles.v[i], i), BOUNDLESS);
         arena_release(a, mark, NULL);
     }
     arena_release(a, start, NULL);

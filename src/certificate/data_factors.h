@@ -1,5 +1,6 @@
 /* What a trial does to an error at each frequency, if the machine is the measured data and not the
- * model that was fitted to them: the spectral radius of I − L·G, without the Q-filter. */
+ * model that was fitted to them: the spectral radius of I − L·G, without the Q-filter, plus
+ * what the noise in the data leaves open. */
 #ifndef EILC_CERTIFICATE_DATA_FACTORS_H
 #define EILC_CERTIFICATE_DATA_FACTORS_H
 

@@ -13,6 +13,9 @@
 /* The advised filter holds down a growth that is this many times what the data show. */
 #define MARGIN 2
 
+/* A band that reaches this share of half the sample rate leaves nothing to filter. */
+#define NEARLY_ALL 0.95
+
 /* The shares of the first error that may lie below the data, by energy, and that the advised filter
  * may keep from being learned, by RMS. */
 #define MOST_BELOW 0.5
@@ -55,17 +58,18 @@ static rows converging(const data_factors *on)
     return band;
 }
 
-static double advised_lowpass(const draft *d, const data_factors *on, size_t first)
+/* The band's top, or less where that would leave some growth above it. 0 for no filter. */
+static double advised_lowpass(const draft *d, const data_factors *on, size_t first, double top)
 {
-    double corner = INFINITY;
+    double corner = top;
     for (size_t i = first; i < on->angles.rows; i++) {
         const double excess = d->plan.forgetting * on->factors.v[i] - 1;
         if (excess > NEGLIGIBLE) {
             corner = fmin(corner, 2 * atan(tan(on->angles.v[i] / 2) / pow(MARGIN * excess, 0.25)));
+            corner = fmin(corner, NEARLY_ALL * PI);
         }
     }
-    const double highest = fmin(d->problem->measured->fit.residual.highest, 0.9 * PI);
-    return isinf(corner) ? 0 : two_digits_down(hertz_of(d, fmin(corner, highest)));
+    return corner > NEARLY_ALL * PI ? 0 : two_digits_down(hertz_of(d, corner));
 }
 
 static size_t worst_of(mat factors, rows among)
@@ -174,17 +178,15 @@ trusted_band trusted_band_of(arena *a, findings *f, const draft *d)
             f, "%s, so it may diverge on the machine; check the data and the law's gain", t.words);
     } else {
         t.low = hertz_of(d, band.first == 0 ? residual->lowest : on.angles.v[band.first]);
-        t.high = hertz_of(d, band.end == on.measured ? fmin(residual->highest, PI)
-                                                     : on.angles.v[band.end - 1]);
-        t.lowpass = advised_lowpass(d, &on, band.first);
+        const double top =
+            band.end == on.measured ? fmin(residual->highest, PI) : on.angles.v[band.end - 1];
+        t.high = hertz_of(d, top);
+        t.lowpass = advised_lowpass(d, &on, band.first, top);
         t.words = arena_printf(
             f->memory, "on the measured data, the law converges from %.4g to %.4g Hz; %s", t.low,
             t.high,
-            t.lowpass > 0
-                ? arena_printf(
-                      a, "use learning.lowpass: %g, or less, so that nothing grows above that",
-                      t.lowpass)
-                : "it needs no Q-filter");
+            t.lowpass > 0 ? arena_printf(a, "use learning.lowpass: %g, or less", t.lowpass)
+                          : "it needs no Q-filter");
         warn_of_growth(f, d, &t, band);
         warn_of_move(a, f, d, &t);
     }

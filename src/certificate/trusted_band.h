@@ -9,8 +9,8 @@ typedef struct {
     data_factors on_data; /* no rows if the band was not judged */
     mat filtered;         /* those factors, times the design's Q-filter and forgetting */
     double low, high;     /* in Hz: where the law converges on the data; NaN if nowhere */
-    double
-        lowpass; /* the highest that lets nothing grow above `low`; 0 if none is needed, or NaN */
+    double lowpass; /* the highest within the band that lets nothing grow; 0 if none is needed, or
+                       NaN */
     const char *words;
 } trusted_band;
 

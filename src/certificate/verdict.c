@@ -15,9 +15,13 @@ bool verdict_on_loop(findings *f, const eilc_problem *problem, double radius)
         return true;
     }
     findings_reason(f,
-                    "the feedback loop is unstable, with a spectral radius of %.6g; if the model "
-                    "is in continuous time, see that plant.continuous is true, and otherwise %s",
+                    "the feedback loop is unstable, with a spectral radius of %.6g; %s, and "
+                    "otherwise %s",
                     radius,
+                    problem->measured != NULL
+                        ? "if it is stable on the machine, the data are too poor or were misread, "
+                          "which eilc fit may show"
+                        : "if the model is in continuous time, see that plant.continuous is true",
                     problem->has_controller
                         ? "change the controller until it stabilises the plant"
                         : "add a controller, or give the model of the closed loop as the plant");

@@ -14,6 +14,9 @@ enum { SEARCH_POINTS = 1000, FINAL_POINTS = 20000, LEAST_POINTS = 150 };
 
 enum { MOST_SEARCHES = 3 };
 
+/* Noise may put a rigid body's poles this many times further out than the slowest that shows. */
+#define RIGID_REACH 4
+
 static fit_data for_search(arena *a, const fit_data *d)
 {
     return fit_data_thinned(
@@ -107,7 +110,7 @@ static void prefer_rigid_body(arena *a, const fit_data *d, pole_set *poles)
 {
     for (size_t i = 0; i < poles->count; i++) {
         const factor f = poles->factors[i];
-        if (f.degree == 2 && fabs(f.centre) + sqrt(fabs(f.spread)) <= d->slowest) {
+        if (f.degree == 2 && fabs(f.centre) + sqrt(fabs(f.spread)) <= RIGID_REACH * d->slowest) {
             pole_set rigid = *poles;
             rigid.factors[i] = (factor){.degree = 2};
             poles_assess(a, d, &rigid);

@@ -147,7 +147,7 @@ static mat damped_solution(arena *a, mat problem, double damping)
 
 bool nearly_as_good(const fit_data *d, double cost, double other)
 {
-    return cost <= 1.2 * fmax(other, d->exact_cost);
+    return cost <= NEARLY * fmax(other, d->exact_cost);
 }
 
 static double cost_of(const fit_data *d, mat deviations)

@@ -38,6 +38,7 @@ void poles_assess(arena *a, const fit_data *d, pole_set *poles);
 mat poles_leverages(arena *a, const fit_data *d, const pole_set *poles, mat deviations);
 
 /* Whether a model that is preferred on other grounds may have `cost` where another has `other`. */
+#define NEARLY 1.2
 bool nearly_as_good(const fit_data *d, double cost, double other);
 
 /* Vector fitting, which finds the neighbourhood of the poles from far away. */

@@ -57,20 +57,46 @@ static mat list_strays(arena *a, const comparison *x)
     return strays;
 }
 
-/* `points` has the rows of fit_residual.bands, one for each point. It is overwritten. */
-static mat averaged(arena *a, mat points)
+static void make_room(arena *a, fit_residual *r, size_t rows, size_t responses)
 {
-    size_t count = 0;
-    for (size_t first = 0, end = 0; first < points.rows; first = end, count++) {
-        const double top = (1 + BAND_WIDTH) * AT(points, first, 0);
-        while (++end < points.rows && AT(points, end, 0) < top) {
-            vector_add_scaled(&AT(points, first, 0), 1, &AT(points, end, 0), points.cols);
+    r->angles = mat_zeros(a, rows, 1);
+    r->deviations = mat_zeros(a, rows, 2 * responses);
+    r->noises = mat_zeros(a, rows, responses);
+}
+
+/* From a row for each point to one for each band. So many points in a row share their noise. */
+static void average_bands(fit_residual *r, double alike)
+{
+    mat *const parts[] = {&r->angles, &r->deviations, &r->noises};
+    size_t bands = 0;
+    for (size_t first = 0, end = 0; first < r->angles.rows; first = end, bands++) {
+        while (end < r->angles.rows && r->angles.v[end] < (1 + BAND_WIDTH) * r->angles.v[first]) {
+            end++;
         }
-        for (size_t i = 0; i < points.cols; i++) {
-            AT(points, count, i) = AT(points, first, i) / (double)(end - first);
+        const double count = (double)(end - first);
+        for (size_t i = 0; i < sizeof parts / sizeof(mat *); i++) {
+            const mat m = *parts[i];
+            const double calmer = parts[i] == &r->noises ? sqrt(fmax(count / alike, 1)) : 1;
+            for (size_t col = 0; col < m.cols; col++) {
+                double sum = 0;
+                for (size_t k = first; k < end; k++) {
+                    sum += AT(m, k, col);
+                }
+                AT(m, bands, col) = sum / count / calmer;
+            }
         }
     }
-    return mat_block(a, points, 0, 0, count, points.cols);
+    r->angles.rows = r->deviations.rows = r->noises.rows = bands;
+}
+
+/* The RMS of a response's deviations, in units of their points' uncertainties. */
+static double scatter_of(const comparison *x, size_t c)
+{
+    double sum = 0;
+    for (size_t k = 0; k < x->left.cols; k++) {
+        sum += pow(AT(x->left, c, k) * AT(x->d->weights, c, k), 2);
+    }
+    return sqrt(sum / (double)fit_points(x->d));
 }
 
 static void set_shares(fit_residual *r, double deviations, double noise, double whole)
@@ -130,7 +156,7 @@ static bool may_be_resonance(const comparison *x, size_t c, size_t k)
     const double height = cabs(fit_point(d, x->left, c, k));
     const double gap =
         fmin(place_of(d, k) - place_of(d, k - 1), place_of(d, k + 1) - place_of(d, k));
-    return is_stray(x, c, k) && height > cabs(fit_point(d, x->model, c, k)) &&
+    return height > cabs(fit_point(d, x->model, c, k)) &&
            height * SHARPEST * place_of(d, k) / gap * fit_certainty(d, c, k + 1) < WELL_OFF;
 }
 
@@ -138,26 +164,26 @@ static void compare_frequencies(arena *a, const comparison *x, fit_residual *r)
 {
     const fit_data *d = x->d;
     const size_t points = fit_points(d);
-    mat rows = mat_zeros(a, points, 1 + 2 * x->left.rows);
-    rows.rows = 0;
-    for (size_t k = 0; k < points; k++) {
-        const bool stray = any_is_stray(x, k);
-        if (stray && rows.rows == 0 && k + 1 < points) {
-            continue;
-        }
-        double *row = &AT(rows, rows.rows++, 0);
-        row[0] = place_of(d, k);
-        for (size_t c = 0; c < x->left.rows; c++) {
-            row[1 + 2 * c] = is_stray(x, c, k) ? 0 : AT(x->left, c, 2 * k);
-            row[2 + 2 * c] = is_stray(x, c, k) ? 0 : AT(x->left, c, 2 * k + 1);
-            if (r->lone_peak == 0 && k > 0 && k + 1 < points && may_be_resonance(x, c, k)) {
-                r->lone_peak = row[0];
+    size_t first = 0;
+    while (first + 1 < points && any_is_stray(x, first)) {
+        first++;
+    }
+    make_room(a, r, points - first, x->left.rows);
+    for (size_t c = 0; c < x->left.rows; c++) {
+        const double scatter = scatter_of(x, c);
+        for (size_t k = first; k < points; k++) {
+            r->angles.v[k - first] = place_of(d, k);
+            AT(r->noises, k - first, c) = scatter / fit_certainty(d, c, k);
+            if (!is_stray(x, c, k)) {
+                mat_set_block(r->deviations, k - first, 2 * c, (mat){1, 2, &AT(x->left, c, 2 * k)});
+            } else if (r->lone_peak == 0 && k > 0 && k + 1 < points && may_be_resonance(x, c, k)) {
+                r->lone_peak = place_of(d, k);
             }
         }
     }
-    r->lowest = rows.v[0];
+    r->lowest = place_of(d, first);
     r->highest = place_of(d, points - 1);
-    r->bands = averaged(a, rows);
+    average_bands(r, 1);
     measure_frequencies(x, r);
 }
 
@@ -188,11 +214,11 @@ static bool dies_away(const comparison *x, size_t c, double noise)
 }
 
 /* What follows the response is noise alone, and would only blur its spectrum. */
-static mat spectra(arena *a, const comparison *x, size_t samples)
+static void take_spectra(arena *a, const comparison *x, size_t samples, fit_residual *r)
 {
     const size_t size = fourier_size(4 * samples);
     const fourier f = fourier_in(mat_zeros(a, FOURIER_SPACE, size).v, size);
-    const mat rows = mat_zeros(a, size / 2, 1 + 2 * x->left.rows);
+    make_room(a, r, size / 2, x->left.rows);
     for (size_t c = 0; c < x->left.rows; c++) {
         memset(f.work, 0, 2 * size * sizeof *f.work);
         for (size_t k = 0; k < samples; k++) {
@@ -200,12 +226,14 @@ static mat spectra(arena *a, const comparison *x, size_t samples)
             f.work[2 * k] = fit_is_kept(x->d, c, at) ? AT(x->left, c, at) : 0;
         }
         fourier_transform(&f);
-        for (size_t k = 0; k < rows.rows; k++) {
-            AT(rows, k, 0) = 2 * PI * (double)(k + 1) / (double)size;
-            mat_set_block(rows, k, 1 + 2 * c, (mat){1, 2, f.work + 2 * (k + 1)});
+        const double noise = sqrt((double)samples) * scatter_of(x, c) / fit_certainty(x->d, c, 0);
+        for (size_t k = 0; k < size / 2; k++) {
+            r->angles.v[k] = 2 * PI * (double)(k + 1) / (double)size;
+            mat_set_block(r->deviations, k, 2 * c, (mat){1, 2, f.work + 2 * (k + 1)});
+            AT(r->noises, k, c) = noise;
         }
     }
-    return rows;
+    average_bands(r, (double)size / (double)samples);
 }
 
 static void compare_samples(arena *a, const comparison *x, fit_residual *r)
@@ -233,7 +261,7 @@ static void compare_samples(arena *a, const comparison *x, fit_residual *r)
     set_shares(r, deviations, noises, whole);
     r->last = (double)(longest > 0 ? longest : recorded) - 1;
     r->highest = PI;
-    r->bands = averaged(a, spectra(a, x, smaller(2 * longest + FEWEST, recorded)));
+    take_spectra(a, x, smaller(2 * longest + FEWEST, recorded), r);
 }
 
 fit_residual residual_of(arena *a, const fit_data *d, mat model, mat offsets)

@@ -255,8 +255,10 @@ bool fit_search(arena *a, const fit_data *d, pole_set *poles)
     }
     const pole_set stable = search(a, &(fit_rules){.data = d, .stable = true}, &guess);
     /* Enough stable poles mimic anything over a band. */
-    if (nearly_as_good(d, stable.cost, poles->cost) &&
-        (poles->cost > d->exact_cost || stable.order <= poles->order)) {
+    pole_set handicapped = *poles;
+    handicapped.cost = NEARLY * fmax(poles->cost, d->exact_cost);
+    if (fit_score(d, &stable) <= fit_score(d, &handicapped) ||
+        (stable.cost <= handicapped.cost && poles->cost > d->exact_cost)) {
         *poles = stable;
         return true;
     }

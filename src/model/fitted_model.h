@@ -6,9 +6,9 @@
 
 typedef struct {
     /* The data less the model as a frequency response, without the stray points, and averaged over
-     * narrow bands. A row has a band's angle, then a real and an imaginary part for each response.
-     */
-    mat bands;
+     * narrow bands. Each has a row for each band: its angle; a real and an imaginary part for each
+     * response; and for each response the RMS of the noise that is left in that average. */
+    mat angles, deviations, noises;
     /* The angles between which the data tell anything. The first is 0 for an impulse response that
      * dies away within its record. */
     double lowest, highest;

@@ -78,6 +78,7 @@ void frame_loop(field root, eilc_problem *problem)
     field inject = field_child(field_child(root, "learning"), "inject");
     problem->learning.inject_reference = field_choice(inject, WORDS("input", "reference"), 0) == 1;
     if (problem->measured != NULL) {
+        problem->measured->point = problem->point;
         problem->measured->loop = loop_of(root.a, problem);
     }
     if (problem->learning.inject_reference) {

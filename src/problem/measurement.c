@@ -24,9 +24,13 @@ measurement *measurement_copy(arena *a, const measurement *m)
                              &system->core.C,
                              &system->core.D,
                              &copy->fit.offsets,
-                             &copy->fit.residual.bands,
+                             &copy->fit.residual.angles,
+                             &copy->fit.residual.deviations,
+                             &copy->fit.residual.noises,
                              &copy->fit.residual.strays,
                              &copy->added_delays,
+                             &copy->point.input,
+                             &copy->point.output,
                              &copy->loop.A,
                              &copy->loop.B,
                              &copy->loop.C,
@@ -73,9 +77,9 @@ static const char *misfit_words(arena *a, const measured_response *data, const f
 {
     if (data->angles.rows == 0) {
         const size_t samples = (size_t)r->last + 1;
-        return arena_printf(a, "the misfit is %.3g%% over %zu sample%s%s", percent(r->misfit),
-                            samples, plural(samples),
-                            samples < data->values.rows ? ", after which it has died away" : "");
+        return arena_printf(a, "the misfit is %.3g%% over %s%zu sample%s", percent(r->misfit),
+                            samples < data->values.rows ? "the first " : "", samples,
+                            plural(samples));
     }
     if (r->last == 0) {
         return "the data are mostly noise";

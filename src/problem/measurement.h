@@ -8,8 +8,9 @@
 typedef struct {
     measured_response data;
     fitted_model fit;
-    mat added_delays; /* for each input: plant.delay, which the data do not show */
-    realisation loop; /* the controller, from [y; u; v] to u */
+    mat added_delays;      /* for each input: plant.delay, which the data do not show */
+    operating_point point; /* as the plant section gives it */
+    realisation loop;      /* the controller, from [y; u; v] to u */
 } measurement;
 
 /* NULL for NULL. */

@@ -78,10 +78,8 @@ static fitted_model fit_in_units(arena *a, measured_response data, double peak, 
         a, (realisation){mat_scaled(a, core->A, rate), mat_scaled(a, core->B, rate),
                          mat_scaled(a, core->C, peak), mat_scaled(a, core->D, peak)});
     fit.offsets = mat_scaled(a, fit.offsets, peak);
-    const mat bands = fit.residual.bands;
-    for (size_t i = 0; i < bands.rows * bands.cols; i++) {
-        bands.v[i] *= i % bands.cols == 0 ? 1 : peak;
-    }
+    fit.residual.deviations = mat_scaled(a, fit.residual.deviations, peak);
+    fit.residual.noises = mat_scaled(a, fit.residual.noises, peak);
     return fit;
 }
 

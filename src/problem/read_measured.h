@@ -4,8 +4,8 @@
 
 #include "problem/system_request.h"
 
-/* Fits a model to `impulse` or `frf`, and notes how well it fits. The added delays and the loop
- * are left empty. */
+/* Fits a model to `impulse` or `frf`, and notes how well it fits. It fills in only the data and the
+ * fit. */
 measurement *read_measured(const system_request *request, system_form form);
 
 #endif

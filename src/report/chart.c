@@ -15,9 +15,15 @@ typedef struct {
     int width, height, left;
 } canvas;
 
-static double x_value(const chart *c, size_t i)
+static size_t points_of(const chart *c, const series *s)
 {
-    return c->x != NULL ? c->x[i] : (double)i * c->x_step;
+    return s->x != NULL ? s->points : c->points;
+}
+
+static double x_value(const chart *c, const series *s, size_t i)
+{
+    const double *x = s->x != NULL ? s->x : c->x;
+    return x != NULL ? x[i] : (double)i * c->x_step;
 }
 
 static double y_value(const chart *c, const series *s, size_t i)
@@ -37,7 +43,7 @@ static double y_pixel(const canvas *v, double value)
 
 static bool is_visible(const canvas *v, const series *s)
 {
-    for (size_t i = 0; s->values != NULL && i < v->chart->points; i++) {
+    for (size_t i = 0; s->values != NULL && i < points_of(v->chart, s); i++) {
         if (axis_can_show(&v->y, y_value(v->chart, s, i))) {
             return true;
         }
@@ -52,9 +58,9 @@ static void lay_out(canvas *v)
     v->height = c->wide ? 290 : 200;
     v->x = (axis){.logarithmic = c->log_x, .whole = c->whole_x};
     v->y = (axis){.logarithmic = c->log_y};
-    for (size_t i = 0; i < c->points; i++) {
-        axis_include(&v->x, x_value(c, i));
-        for (const series *s = c->series; s < c->series + CHART_MAX_SERIES; s++) {
+    for (const series *s = c->series; s < c->series + CHART_MAX_SERIES; s++) {
+        for (size_t i = 0; i < points_of(c, s); i++) {
+            axis_include(&v->x, x_value(c, s, i));
             if (s->values != NULL) {
                 axis_include(&v->y, y_value(c, s, i));
             }
@@ -94,15 +100,23 @@ static void write_axes(const canvas *v)
             v->left, TOP, bottom, right, (v->left + right) / 2, v->height - 5, v->chart->x_title);
 }
 
+static void write_span(const canvas *v)
+{
+    const double left = x_pixel(v, v->chart->span[0]);
+    fprintf(v->out, "<rect class=\"span\" x=\"%.1f\" y=\"%d\" width=\"%.1f\" height=\"%d\"/>", left,
+            TOP, x_pixel(v, v->chart->span[1]) - left, v->height - TOP - BOTTOM);
+}
+
 static void write_band(const canvas *v, const series *s)
 {
     const chart *c = v->chart;
+    const size_t points = points_of(c, s);
     fprintf(v->out, "<polygon class=\"band %s\" points=\"", s->style);
-    for (size_t n = 0; n < 2 * c->points; n++) {
-        size_t i = n < c->points ? n : 2 * c->points - 1 - n;
-        double value = n < c->points ? s->high[i] : s->low[i];
+    for (size_t n = 0; n < 2 * points; n++) {
+        size_t i = n < points ? n : 2 * points - 1 - n;
+        double value = n < points ? s->high[i] : s->low[i];
         if (!isnan(value)) {
-            fprintf(v->out, "%.1f,%.1f ", x_pixel(v, x_value(c, i)), y_pixel(v, value));
+            fprintf(v->out, "%.1f,%.1f ", x_pixel(v, x_value(c, s, i)), y_pixel(v, value));
         }
     }
     fputs("\"/>\n", v->out);
@@ -112,41 +126,42 @@ static void write_band(const canvas *v, const series *s)
 static void write_line(const canvas *v, const series *s)
 {
     const chart *c = v->chart;
-    bool dense = c->points > (size_t)v->width; /* a wide stroke would blot it */
+    const size_t points = points_of(c, s);
+    bool dense = points > (size_t)v->width; /* a wide stroke would blot it */
     fprintf(v->out, "<path class=\"line %s%s\" d=\"", s->style, dense ? " dense" : "");
     bool joined = false;
-    for (size_t start = 0, end = 0; start < c->points; start = end) {
-        double column = floor(x_pixel(v, x_value(c, start))) + (double)c->coarse;
-        size_t lowest = c->points;
-        size_t highest = c->points;
-        for (; end < c->points && floor(x_pixel(v, x_value(c, end))) <= column; end++) {
+    for (size_t start = 0, end = 0; start < points; start = end) {
+        double column = floor(x_pixel(v, x_value(c, s, start))) + (double)c->coarse;
+        size_t lowest = points;
+        size_t highest = points;
+        for (; end < points && floor(x_pixel(v, x_value(c, s, end))) <= column; end++) {
             double y = y_value(c, s, end);
             if (axis_can_show(&v->y, y)) {
-                lowest = lowest == c->points || y < y_value(c, s, lowest) ? end : lowest;
-                highest = highest == c->points || y >= y_value(c, s, highest) ? end : highest;
+                lowest = lowest == points || y < y_value(c, s, lowest) ? end : lowest;
+                highest = highest == points || y >= y_value(c, s, highest) ? end : highest;
             }
         }
         const size_t picks[] = {lowest < highest ? lowest : highest,
                                 lowest < highest ? highest : lowest};
         bool swings = picks[0] > start && picks[1] + 1 < end; /* upright strokes leave no gaps */
-        for (size_t n = lowest == highest; n < 2 && lowest < c->points; n++) {
+        for (size_t n = lowest == highest; n < 2 && lowest < points; n++) {
             fprintf(v->out, "%c%.1f %.1f", joined ? 'L' : 'M',
-                    x_pixel(v, x_value(c, swings ? (start + end) / 2 : picks[n])),
+                    x_pixel(v, x_value(c, s, swings ? (start + end) / 2 : picks[n])),
                     y_pixel(v, y_value(c, s, picks[n])));
             joined = true;
         }
-        joined = lowest < c->points;
+        joined = lowest < points;
     }
     fputs("\"/>\n", v->out);
 }
 
 static void write_dots(const canvas *v, const series *s)
 {
-    for (size_t i = 0; i < v->chart->points; i++) {
+    for (size_t i = 0; i < points_of(v->chart, s); i++) {
         double y = y_value(v->chart, s, i);
         if (axis_can_show(&v->y, y)) {
             fprintf(v->out, "<circle class=\"%s\" cx=\"%.1f\" cy=\"%.1f\" r=\"2.5\"/>", s->style,
-                    x_pixel(v, x_value(v->chart, i)), y_pixel(v, y));
+                    x_pixel(v, x_value(v->chart, s, i)), y_pixel(v, y));
         }
     }
 }
@@ -166,8 +181,17 @@ void chart_write(FILE *out, const chart *c)
             fprintf(out, "</svg> %s</span>", s->label);
         }
     }
+    if (c->span_label != NULL) {
+        fprintf(out,
+                " <span><svg width=\"22\" height=\"8\"><rect class=\"span\" y=\"-2\" width=\"22\" "
+                "height=\"12\"/></svg> %s</span>",
+                c->span_label);
+    }
     fprintf(out, "</figcaption>\n<svg viewBox=\"0 0 %d %d\" role=\"img\" aria-label=\"%s\">",
             v.width, v.height, c->title);
+    if (c->span_label != NULL) {
+        write_span(&v);
+    }
     write_axes(&v);
     for (const series *s = c->series; s < c->series + CHART_MAX_SERIES; s++) {
         if (!is_visible(&v, s)) {
@@ -179,7 +203,7 @@ void chart_write(FILE *out, const chart *c)
         if (!s->marks) {
             write_line(&v, s);
         }
-        if (s->marks || c->points <= MOST_DOTS) {
+        if (s->marks || points_of(c, s) <= MOST_DOTS) {
             write_dots(&v, s);
         }
     }

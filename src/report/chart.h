@@ -15,7 +15,9 @@ typedef struct {
     const double *minus;  /* optional */
     const double *low;    /* optional, with `high`: a band around the line */
     const double *high;
-    bool marks; /* its points are drawn, and no line */
+    bool marks;      /* its points are drawn, and no line */
+    const double *x; /* optional, with `points`: its own, in place of the chart's */
+    size_t points;
 } series;
 
 /* Its texts go into the page as they are, so none may come from a user. */
@@ -27,8 +29,10 @@ typedef struct {
     const double *x; /* at each point; if NULL, they are x_step apart */
     double x_step;
     bool whole_x;
-    size_t coarse;     /* pixels beyond the first that share a lowest and a highest point */
-    bool log_x, log_y; /* granted if the values span a decade or more */
+    size_t coarse;          /* pixels beyond the first that share a lowest and a highest point */
+    bool log_x, log_y;      /* granted if the values span a decade or more */
+    const char *span_label; /* optional: of a range of x that is shaded */
+    double span[2];
     series series[CHART_MAX_SERIES];
 } chart;
 

@@ -17,14 +17,16 @@ static bool has_null_column(const record *r)
     return !isnan(r->first.plain_rms_error) || !isnan(r->first.null_feedforward);
 }
 
-void csv_write_trials_header(FILE *out, const record *r)
+void csv_write_trials_header(FILE *out, const void *content)
 {
+    const record *r = content;
     fprintf(out, "trial,rms_error,max_error,max_feedforward%s\n",
             has_null_column(r) ? ",null_feedforward" : "");
 }
 
-void csv_write_last_trial(FILE *out, const record *r)
+void csv_write_last_trial(FILE *out, const void *content)
 {
+    const record *r = content;
     fprintf(out, "%" PRIu64, r->last.number);
     write_cell(out, r->last.rms_error);
     write_cell(out, r->last.max_error);
@@ -35,8 +37,9 @@ void csv_write_last_trial(FILE *out, const record *r)
     fputc('\n', out);
 }
 
-void csv_write_signals(FILE *out, const record *r)
+void csv_write_signals(FILE *out, const void *content)
 {
+    const record *r = content;
     const eilc_task *task = r->task;
     const struct {
         char letter;

@@ -26,12 +26,13 @@ typedef struct {
     spectrum *spectrum;
 } record;
 
-void csv_write_trials_header(FILE *out, const record *r);
-void csv_write_last_trial(FILE *out, const record *r);
-void csv_write_signals(FILE *out, const record *r);
+/* The content of the next four is a record. */
+void csv_write_trials_header(FILE *out, const void *content);
+void csv_write_last_trial(FILE *out, const void *content);
+void csv_write_signals(FILE *out, const void *content);
 
 /* Without trials, the page holds the notice and the certificate. */
-void page_write(FILE *out, const record *r);
+void page_write(FILE *out, const void *content);
 
 /* The page's sections of charts, for a record with trials. */
 void figures_write(FILE *out, const record *r);

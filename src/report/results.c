@@ -1,11 +1,10 @@
 /* The folder of results. Those of an earlier run stay as they are until a trial has finished. */
 #include "base/error.h"
 #include "os/file.h"
-#include "os/locale.h"
+#include "report/output.h"
 #include "report/record.h"
 #include "store/disk.h"
 
-#include <errno.h>
 #include <math.h>
 #include <stddef.h>
 #include <stdlib.h>
@@ -13,9 +12,9 @@
 
 struct eilc_results {
     char *folder, *title;
-    char absolute[PATH_SIZE]; /* the folder, for the program may change its working one */
-    FILE *trials;             /* NULL before the first trial */
-    double *signals;          /* those of record.first, record.last and record.relapse */
+    output_folder output;
+    FILE *trials;    /* NULL before the first trial */
+    double *signals; /* those of record.first, record.last and record.relapse */
     double least_rms, relapse_ratio;
     bool may_be_relapse; /* record.last, which has not been looked at and is no test so far */
     char notice[4096];
@@ -26,33 +25,6 @@ struct eilc_results {
 static size_t signal_values(const eilc_task *task)
 {
     return task->samples * (task->outputs + 2 * task->inputs);
-}
-
-static eilc_status cannot_write(const eilc_results *r, const char *name, int cause,
-                                eilc_error *error)
-{
-    return FAIL(error, EILC_SYSTEM, "%s/%s: cannot write: %s; make room, or choose another folder",
-                r->folder, name, strerror(cause));
-}
-
-static eilc_status open_folder(eilc_results *r, eilc_error *error)
-{
-    int cause = disk_make_folder(r->folder, NULL) == EILC_OK ? 0 : errno;
-    char inside[PATH_SIZE]; /* ends in a slash, which only a folder may */
-    if (cause == 0) {
-        cause = disk_join(inside, r->folder, "", NULL) == EILC_OK
-                    ? folder_resolve(inside, r->absolute)
-                    : ENOENT;
-    }
-    if (cause == 0) {
-        cause = file_check_writable(r->absolute);
-    }
-    if (cause != 0) {
-        return FAIL(error, cause == ENOSPC ? EILC_SYSTEM : EILC_INVALID,
-                    "%s: cannot write results there: %s; choose another folder", r->folder,
-                    strerror(cause));
-    }
-    return EILC_OK;
 }
 
 static char *copy_text(const char *text)
@@ -80,7 +52,7 @@ eilc_status eilc_results_open(const char *folder, const char *title, const eilc_
         eilc_results_free(r);
         return OUT_OF_MEMORY(error);
     }
-    eilc_status status = open_folder(r, error);
+    eilc_status status = output_open(&r->output, r->folder, error);
     if (status != EILC_OK) {
         eilc_results_free(r);
         return status;
@@ -104,23 +76,6 @@ static eilc_trial copy_trial(const eilc_trial *trial, const eilc_task *task, dou
     copy.input = copy_signal(space + outputs, trial->input, inputs);
     copy.feedforward = copy_signal(space + outputs + inputs, trial->feedforward, inputs);
     return copy;
-}
-
-typedef void writer(FILE *, const record *);
-
-/* Writes and flushes; returns 0 or the cause of failure. */
-static int write_with(const eilc_results *r, FILE *out, writer *write_part)
-{
-    if (ferror(out)) {
-        return EIO; /* more text would run on from a row that was cut short */
-    }
-    saved_locale saved;
-    if (!locale_use_plain(&saved)) {
-        return ENOMEM;
-    }
-    write_part(out, &r->record);
-    locale_restore(&saved);
-    return fflush(out) != 0 ? errno : ferror(out) ? EIO : 0;
 }
 
 static void note_relapse(eilc_results *r)
@@ -153,12 +108,12 @@ eilc_status eilc_results_add(eilc_results *results, const eilc_trial *trial, eil
     int cause = 0;
     if (results->trials == NULL) {
         char path[PATH_SIZE];
-        TRY(disk_join(path, results->absolute, "trials.csv", error));
+        TRY(disk_join(path, results->output.absolute, "trials.csv", error));
         cause = file_create_stream(path, &results->trials);
-        cause = cause != 0 ? cause : write_with(results, results->trials, csv_write_trials_header);
+        cause = cause != 0 ? cause : output_append(results->trials, csv_write_trials_header, kept);
     }
-    cause = cause != 0 ? cause : write_with(results, results->trials, csv_write_last_trial);
-    return cause != 0 ? cannot_write(results, "trials.csv", cause, error) : EILC_OK;
+    cause = cause != 0 ? cause : output_append(results->trials, csv_write_last_trial, kept);
+    return cause != 0 ? output_failure(&results->output, "trials.csv", cause, error) : EILC_OK;
 }
 
 void eilc_results_mark_test(eilc_results *results)
@@ -175,30 +130,6 @@ void eilc_results_mark_test(eilc_results *results)
     results->may_be_relapse = false;
 }
 
-/* A reader sees the old file or the new one, never a part. */
-static eilc_status replace_file(const eilc_results *r, const char *name, writer *write_part,
-                                eilc_error *error)
-{
-    staged_file file;
-    TRY(disk_join(file.path, r->absolute, name, error));
-    TRY(disk_name_draft(&file, error));
-    FILE *out = NULL;
-    int cause = file_create_stream(file.draft, &out);
-    if (cause != 0) {
-        return cannot_write(r, name, cause, error);
-    }
-    cause = write_with(r, out, write_part);
-    if (fclose(out) != 0 && cause == 0) {
-        cause = errno;
-    }
-    cause = cause != 0 ? cause : file_rename(file.draft, file.path, true);
-    if (cause != 0) {
-        disk_discard(&file);
-        return cannot_write(r, name, cause, error);
-    }
-    return EILC_OK;
-}
-
 void eilc_results_notice(eilc_results *results, const char *text)
 {
     snprintf(results->notice, sizeof results->notice, "%s", text != NULL ? text : "");
@@ -208,18 +139,20 @@ void eilc_results_notice(eilc_results *results, const char *text)
 eilc_status eilc_results_write(eilc_results *results, const eilc_summary *summary,
                                eilc_error *error)
 {
+    const output_folder *folder = &results->output;
+    const record *kept = &results->record;
     results->record.summary = summary;
     note_relapse(results);
-    if (results->record.curve.trials == 0) {
-        bool failed = results->record.notice != NULL;
+    if (kept->curve.trials == 0) {
+        bool failed = kept->notice != NULL;
         char page[PATH_SIZE];
-        TRY(disk_join(page, results->absolute, "report.html", error));
+        TRY(disk_join(page, folder->absolute, "report.html", error));
         bool earlier = file_exists(page);
-        return failed && !earlier ? replace_file(results, "report.html", page_write, error)
+        return failed && !earlier ? output_replace(folder, "report.html", page_write, kept, error)
                                   : EILC_OK;
     }
-    TRY(replace_file(results, "signals.csv", csv_write_signals, error));
-    return replace_file(results, "report.html", page_write, error);
+    TRY(output_replace(folder, "signals.csv", csv_write_signals, kept, error));
+    return output_replace(folder, "report.html", page_write, kept, error);
 }
 
 void eilc_results_free(eilc_results *results)

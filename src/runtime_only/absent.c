@@ -47,6 +47,14 @@ const eilc_certificate *eilc_design_certificate(const eilc_design *design)
     return NULL;
 }
 
+eilc_status eilc_design_fit(eilc_design *design, const char *folder, const char **text,
+                            eilc_error *error)
+{
+    (void)design, (void)folder;
+    *text = NULL;
+    return absent(error);
+}
+
 void eilc_design_free(eilc_design *design)
 {
     (void)design;
