@@ -22,6 +22,9 @@ static int learn_from(eilc_plant *plant, const char *log)
     const double *feedforward = NULL;
     eilc_error error;
     eilc_status status = eilc_plant_learn_log(plant, log, &trial, &error);
+    if (eilc_plant_summary(plant)->reading != NULL) {
+        say("read %s", eilc_plant_summary(plant)->reading);
+    }
     if (status == EILC_OK) {
         say("trial %" PRIu64 " is stored; its RMS error was %.3g", trial->number, trial->rms_error);
         status = eilc_plant_feedforward(plant, &feedforward, &error);
@@ -64,7 +67,9 @@ const command learn_command = {
     .purpose = "learn from a trial's log, and print the next feedforward",
     .description =
         "LOG is a CSV file of the trial's outputs: its columns y1, y2, ..., or those that you\n"
-        "name, as in 'log.csv:Position X,Position Y'. Prints the CSV time,v1..vm.\n"
+        "name, as in 'log.csv:Position X,Position Y'. The full build also reads a MAT-file,\n"
+        "as in log.mat:scope.signals.values, or log.mat:y:2,3 for two of a matrix's columns.\n"
+        "Prints the CSV time,v1..vm, and says on standard error which columns and rows it took.\n"
         "\n"
         "A log teaches nothing if it is short, was learned from before, or has columns v1..vm "
         "that\n"

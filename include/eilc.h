@@ -159,6 +159,7 @@ typedef struct {
     size_t test_trial_count;
     /* NULL, or why the next trial is such a test, or what the last one found. */
     const char *testing;
+    const char *reading; /* NULL, or which columns and rows of the last log file were taken */
 } eilc_summary;
 
 /* ---- Runs: plant, cloud, simulated machine and plaintext twin in one process ---- */
@@ -224,7 +225,8 @@ EILC_CHECKED eilc_status eilc_plant_feedforward(eilc_plant *plant, const double 
 EILC_CHECKED eilc_status eilc_plant_learn(eilc_plant *plant, const double *output,
                                           const double *feedforward, const eilc_trial **trial,
                                           eilc_error *error);
-/* The same from a CSV file, whose name may pick its columns: "log.csv:Position X,Position Y". */
+/* The same from a CSV file, whose name may pick its columns: "log.csv:Position X,Position Y". The
+ * full build also reads a MAT-file: "log.mat:scope.signals.values". */
 EILC_CHECKED eilc_status eilc_plant_learn_log(eilc_plant *plant, const char *log,
                                               const eilc_trial **trial, eilc_error *error);
 /* Has the next trial run with stored trial `number`'s feedforward, and lets learning go on after

@@ -78,7 +78,7 @@ class CSummary(ctypes.Structure):
         (c_uint64, "tests"),
         (POINTER(c_uint64), "test_trials"),
         (c_size_t, "test_trial_count"),
-        (c_char_p, "testing"),
+        (c_char_p, "testing reading"),
     )
 
 

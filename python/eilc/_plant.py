@@ -82,8 +82,9 @@ class Plant:
         return np.ctypeslib.as_array(values, (self.task.samples, self.task.inputs)).copy()
 
     def learn(self, log: FilePath | ArrayLike, feedforward: ArrayLike | None = None) -> Array:
-        """Learns from a trial's outputs, as an array or a CSV file, and returns the next table.
+        """Learns from a trial's outputs, as an array or a file, and returns the next table.
 
+        A file is CSV or MAT, as in "log.mat:y", and `summary().reading` says what was taken of it.
         With an array, `feedforward` is what the machine logged of the table that it ran with.
         A log that is stale, or was learned from before, raises RefusedError and teaches nothing.
         If the table is one of the guard's tests, or it has stopped learning, a warning says why.

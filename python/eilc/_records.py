@@ -118,6 +118,7 @@ class Summary:
     tests: int = 0
     test_trials: tuple[int, ...] = ()
     testing: str = ""
+    reading: str = ""
 
 
 @dataclass(frozen=True, eq=False)

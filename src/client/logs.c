@@ -1,11 +1,11 @@
 /* Learning from a trial that the machine ran by itself: the feedforward goes out as a table, and
  * the outputs come back as a log. */
-#include "client/handle.h"
+#include "client/logs.h"
 
 #include "base/apply.h"
 #include "base/bytes.h"
+#include "client/handle.h"
 #include "os/clock.h"
-#include "signals/log.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -200,6 +200,7 @@ static eilc_status prepare(eilc_plant *plant, cloud_sync **s, const eilc_trial *
     if (trial != NULL) {
         *trial = NULL;
     }
+    plant->summary.shown.reading = NULL;
     TRY(client_require_version_2(plant, "learning from a log", error));
     if (plant->plan.shape.feedback == FEEDBACK_INTEGER) {
         return FAIL(error, EILC_INVALID,
@@ -234,6 +235,7 @@ eilc_status eilc_plant_learn(eilc_plant *plant, const double *output, const doub
 typedef struct {
     const plan *plan;
     const char *name;
+    mat_reader read_mat;
     trial_log log;
 } reading;
 
@@ -242,7 +244,8 @@ static void read_log(arena *a, void *context)
     reading *r = context;
     const plan *p = r->plan;
     const shape *s = &p->shape;
-    r->log = log_read(a, r->name, (log_shape){s->outputs, s->inputs, s->samples, p->sample_time});
+    r->log = log_read(a, r->name, (log_shape){s->outputs, s->inputs, s->samples, p->sample_time},
+                      r->read_mat);
     const double *logged = r->log.reference.v;
     const size_t at = r->log.reference.rows > 0
                           ? first_difference(logged, p->reference.v, s->samples, p->output_range)
@@ -255,14 +258,18 @@ static void read_log(arena *a, void *context)
     }
 }
 
-eilc_status eilc_plant_learn_log(eilc_plant *plant, const char *log, const eilc_trial **trial,
-                                 eilc_error *error)
+eilc_status client_learn_log(eilc_plant *plant, const char *log, mat_reader read_mat,
+                             const eilc_trial **trial, eilc_error *error)
 {
     cloud_sync *s = NULL;
     TRY(prepare(plant, &s, trial, error));
-    reading r = {.plan = &plant->plan, .name = log};
+    reading r = {.plan = &plant->plan, .name = log, .read_mat = read_mat};
     arena *memory = arena_create();
     eilc_status status = arena_try(memory, read_log, &r, error);
+    if (r.log.reading != NULL) {
+        error_write(&plant->summary.reading, "%s", r.log.reading);
+        plant->summary.shown.reading = plant->summary.reading.message;
+    }
     if (status == EILC_OK) {
         const double *feedforward = r.log.feedforward.rows > 0 ? r.log.feedforward.v : NULL;
         status = blame(log, s,

@@ -10,7 +10,7 @@ enum { TEST_TRIALS_SHOWN = 64 };
 
 typedef struct {
     eilc_summary shown;
-    eilc_error notice, warning, testing;
+    eilc_error notice, warning, testing, reading;
     uint64_t test_trials[TEST_TRIALS_SHOWN];
     double *coefficients;
     timings timings;

@@ -17,6 +17,9 @@ enum { LISTED_NAMES = 12 };
 #define MODEL_CURE                                                                                 \
     "for an ss object, run [A, B, C] = ssdata(sys) in MATLAB and save A, B and C as plain "        \
     "matrices"
+#define RESPONSE_CURE                                                                              \
+    "run [H, f] = frdata(chgFreqUnit(sys, 'Hz')); frf = [f(:), reshape(H, [], numel(f)).']; save " \
+    "frf.mat frf"
 #define TABLE_CURE "save it as CSV with writetable(T, \"T.csv\")"
 #define TIMETABLE_CURE "save it as CSV with writetimetable(TT, \"TT.csv\")"
 
@@ -28,6 +31,7 @@ typedef struct {
     const char *context;
     mat_t *file;
     const char *object_class; /* or "" */
+    size_t max_side;
 } source;
 
 /* matio's log is global, and HDF5 may be built without locks. */
@@ -83,6 +87,8 @@ static const char *object_and_cure(const source *s)
         {"timetable", "a MATLAB timetable; " TIMETABLE_CURE},
         {"timeseries", "a MATLAB timeseries; save it as CSV with "
                        "writematrix([ts.Time, ts.Data], \"ts.csv\")"},
+        {"frd", "a MATLAB frd object; " RESPONSE_CURE},
+        {"idfrd", "a MATLAB idfrd object; " RESPONSE_CURE},
         {"ss", "an object; " MODEL_CURE},
     };
     for (size_t i = 0; i < sizeof known / sizeof *known; i++) {
@@ -91,7 +97,7 @@ static const char *object_and_cure(const source *s)
         }
     }
     return "an object; " MODEL_CURE "; for a table, " TABLE_CURE
-           "; for a timetable, " TIMETABLE_CURE;
+           "; for a timetable, " TIMETABLE_CURE "; for an frd object, " RESPONSE_CURE;
 }
 
 /* The first few, NULL-terminated. The names of version 7 objects are not known. */
@@ -144,11 +150,11 @@ static const char *only_variable(const source *s)
 }
 
 /* Above the limit if it is too large. */
-static size_t entry_count(const matvar_t *v)
+static size_t entry_count(const source *s, const matvar_t *v)
 {
     size_t count = 1;
     for (int i = 0; i < v->rank && v->dims != NULL; i++) {
-        count = v->dims[i] > MAX_SAMPLES || count > MAX_MATRIX_ENTRIES ? MAX_MATRIX_ENTRIES + 1U
+        count = v->dims[i] > s->max_side || count > MAX_MATRIX_ENTRIES ? MAX_MATRIX_ENTRIES + 1U
                                                                        : count * v->dims[i];
     }
     return count;
@@ -178,12 +184,12 @@ static size_t take_index(const source *s, const matvar_t *v, const char *name, c
         (*steps)[digits + 1] != (cell ? '}' : ')') || (!cell && (*steps)[digits + 2] != '.')) {
         arena_raise(s->a, EILC_INVALID,
                     "%s: '%s' cannot be followed by '%s'; name a whole matrix, as in s.a, s(2).a "
-                    "or c{2}",
+                    "or c{2}, and its columns after a colon, as in s.a:2,3",
                     s->context, name, excerpt(s->a, span_of(*steps)));
     }
-    if (index == 0 || index > entry_count(v)) {
+    if (index == 0 || index > entry_count(s, v)) {
         arena_raise(s->a, EILC_INVALID, "%s: '%s' has no element %.*s; choose from 1 to %zu",
-                    s->context, name, (int)smaller(digits, 20), *steps + 1, entry_count(v));
+                    s->context, name, (int)smaller(digits, 20), *steps + 1, entry_count(s, v));
     }
     *steps += digits + 2;
     return index - 1;
@@ -203,11 +209,11 @@ static matvar_t *step_into(const source *s, matvar_t *v, const char **name, cons
     }
     span key = {*steps + 1, strcspn(*steps + 1, STEPS)};
     *steps = key.start + key.length;
-    bool is_struct = v->class_type == MAT_C_STRUCT && v->data != NULL && entry_count(v) > 0;
-    if (is_struct && kind == '.' && entry_count(v) > 1) {
+    bool is_struct = v->class_type == MAT_C_STRUCT && v->data != NULL && entry_count(s, v) > 0;
+    if (is_struct && kind == '.' && entry_count(s, v) > 1) {
         arena_raise(s->a, EILC_INVALID,
                     "%s: '%s' is an array of %zu structs; choose one, as in %s(1).%s", s->context,
-                    *name, entry_count(v), *name, excerpt(s->a, key));
+                    *name, entry_count(s, v), *name, excerpt(s->a, key));
     }
     char *const *names = is_struct ? Mat_VarGetStructFieldnames(v) : NULL;
     for (size_t i = 0; is_struct && i < Mat_VarGetNumberOfFields(v); i++) {
@@ -241,11 +247,11 @@ static matvar_t *descend(const source *s, matvar_t *v, const char *name, const c
     if (v->rank < 2 || v->dims == NULL) {
         fail_damaged(s);
     }
-    if (entry_count(v) > MAX_MATRIX_ENTRIES) {
+    if (entry_count(s, v) > MAX_MATRIX_ENTRIES) {
         arena_raise(
             s->a, EILC_INVALID,
-            "%s: '%s' passes the limit of %d rows or columns, or of %d numbers; make it smaller",
-            s->context, name, MAX_SAMPLES, MAX_MATRIX_ENTRIES);
+            "%s: '%s' passes the limit of %zu rows or columns, or of %d numbers; make it smaller",
+            s->context, name, s->max_side, MAX_MATRIX_ENTRIES);
     }
     return v;
 }
@@ -326,7 +332,7 @@ static table to_table(const source *s, const matvar_t *v)
         }
         sides[found++] = v->dims[i];
     }
-    if (entry_count(v) == 0) {
+    if (entry_count(s, v) == 0) {
         return (table){0};
     }
     if (v->data == NULL) {
@@ -348,7 +354,7 @@ static table to_table(const source *s, const matvar_t *v)
 static bool read_without_class(const source *s, matvar_t *v, const char *name)
 {
     if (Mat_GetVersion(s->file) != MAT_FT_MAT73 || v->class_type != MAT_C_EMPTY || v->rank < 2 ||
-        entry_count(v) == 0) {
+        entry_count(s, v) == 0) {
         return false;
     }
     v->class_type = MAT_C_DOUBLE;
@@ -386,19 +392,121 @@ static table read_variable(const source *s, const char *variable)
     return to_table(s, descend(s, whole, name, fields));
 }
 
-table mat_file_read(arena *a, const char *path, const char *variable, const char *context)
+/* The arena closes the file, and lets go of the lock. */
+static void open_source(source *s, const char *path)
+{
+    mutex_lock(&library_lock);
+    arena_defer(s->a, unlock_library, &library_lock);
+    Mat_LogInitFunc("eilc", note_complaint);
+    s->file = Mat_Open(path, MAT_ACC_RDONLY);
+    if (s->file == NULL) {
+        fail_damaged(s);
+    }
+    arena_defer(s->a, close_file, s->file);
+}
+
+typedef struct {
+    mat_visitor visit;
+    void *context;
+} visiting;
+
+static void offer(const source *s, const matvar_t *v, const char *path, const char *name,
+                  visiting to)
+{
+    if (v == NULL || v->isComplex || v->rank != 2 || v->dims == NULL ||
+        (v->dims[0] != 1 && v->dims[1] != 1)) {
+        return;
+    }
+    bool classless = v->class_type == MAT_C_EMPTY && Mat_GetVersion(s->file) == MAT_FT_MAT73;
+    if (classless || (v->class_type >= MAT_C_DOUBLE && v->class_type <= MAT_C_UINT64)) {
+        to.visit(to.context, path, name, entry_count(s, v));
+    }
+}
+
+static bool is_readable_struct(const source *s, matvar_t *v)
+{
+    bool readable = v != NULL && v->class_type == MAT_C_STRUCT && v->data != NULL &&
+                    entry_count(s, v) > 0 && entry_count(s, v) <= MAX_MAT_VARIABLES;
+    char *const *names = readable ? Mat_VarGetStructFieldnames(v) : NULL;
+    for (size_t i = 0; readable && i < Mat_VarGetNumberOfFields(v); i++) {
+        readable = names != NULL && names[i] != NULL;
+    }
+    return readable;
+}
+
+/* dSPACE keeps its times in X.Data, with an element of X for each rate. */
+static void offer_fields(const source *s, matvar_t *v, size_t index, const char *path, visiting to)
+{
+    size_t count = is_readable_struct(s, v) ? Mat_VarGetNumberOfFields(v) : 0;
+    for (size_t i = 0; i < count; i++) {
+        const char *name = Mat_VarGetStructFieldnames(v)[i];
+        matvar_t *field = Mat_VarGetStructFieldByIndex(v, i, index);
+        offer(s, field, arena_printf(s->a, "%s.%s", path, name), name, to);
+        size_t rates =
+            strcmp(name, "X") == 0 && is_readable_struct(s, field) ? entry_count(s, field) : 0;
+        for (size_t k = 0; k < rates; k++) {
+            offer(s, Mat_VarGetStructFieldByName(field, "Data", k),
+                  rates == 1 ? arena_printf(s->a, "%s.X.Data", path)
+                             : arena_printf(s->a, "%s.X(%zu).Data", path, k + 1),
+                  "time", to);
+        }
+    }
+}
+
+/* Offers the fields of each struct on the way to the variable, from the inside out. */
+static void offer_along(const source *s, matvar_t *v, const char *variable, const char *steps,
+                        visiting to)
+{
+    if (*steps == '\0') {
+        return;
+    }
+    const char *name = variable;
+    const char *rest = steps;
+    matvar_t *inner = step_into(s, v, &name, &rest);
+    offer_along(s, inner, variable, rest, to);
+    if (*steps != '{') {
+        size_t index = *steps == '.' ? 0 : take_index(s, v, variable, &steps);
+        offer_fields(s, v, index, arena_printf(s->a, "%.*s", (int)(steps - variable), variable),
+                     to);
+    }
+}
+
+void mat_file_visit_beside(arena *a, const char *path, const char *variable, const char *context,
+                           mat_visitor visit, void *visit_context)
+{
+    source s = {a, context, NULL, "", MAX_MATRIX_ENTRIES};
+    const visiting to = {visit, visit_context};
+    const span name = {variable, strcspn(variable, STEPS)};
+    arena_mark mark = arena_save(a);
+    open_source(&s, path);
+    if (variable[name.length] != '\0') {
+        matvar_t *outline = owned(
+            &s, Mat_VarReadInfo(s.file, arena_printf(a, "%.*s", (int)name.length, name.start)));
+        if (outline == NULL) {
+            fail_damaged(&s);
+        }
+        offer_along(&s, outline, variable, variable + name.length, to);
+        Mat_Rewind(s.file);
+    }
+    for (size_t seen = 0; seen < MAX_MAT_VARIABLES; seen++) {
+        const matvar_t *v = owned(&s, Mat_VarReadNextInfo(s.file));
+        if (v == NULL) {
+            break;
+        }
+        if (v->name != NULL) {
+            offer(&s, v, v->name, v->name, to);
+        }
+    }
+    arena_release(a, mark, NULL);
+}
+
+table mat_file_read(arena *a, const char *path, const char *variable, const char *context,
+                    size_t max_side)
 {
     span name = {variable, strcspn(variable, STEPS)};
-    source s = {a, context, NULL, mat_framing_check(a, path, name, context)};
+    source s = {a, context, NULL, mat_framing_check(a, path, name, context), max_side};
     arena_mark mark = arena_save(a);
-    mutex_lock(&library_lock);
-    arena_defer(a, unlock_library, &library_lock);
-    Mat_LogInitFunc("eilc", note_complaint);
-    s.file = Mat_Open(path, MAT_ACC_RDONLY);
-    if (s.file == NULL) {
-        fail_damaged(&s);
-    }
-    arena_defer(a, close_file, s.file);
+    open_source(&s, path);
     table t = read_variable(&s, variable);
 
     /* Only one block can outlive the file and the lock. */

@@ -119,7 +119,7 @@ void read_basis(field section, eilc_problem *problem)
         field_forbid(section, WORDS("coefficients"), "cannot stand beside initial; remove one");
         problem->learning.initial =
             read_signal(initial, (signal_wanted){input_extent(section.a, problem), problem->samples,
-                                                 problem->sample_time, 'v', problem, false});
+                                                 problem->sample_time, 'v', problem});
     } else if (field_given(coefficients)) {
         problem->learning.initial = feedforward_of_coefficients(coefficients, problem);
     }

@@ -23,7 +23,7 @@ void read_simulation(field section, eilc_problem *problem)
                    m, plural(m), p, plural(p), problem->inputs, problem->outputs);
     }
     extent outputs = output_extent(section.a, problem);
-    signal_wanted wanted = {outputs, problem->samples, problem->sample_time, 0, problem, false};
+    signal_wanted wanted = {outputs, problem->samples, problem->sample_time, 0, problem};
     s->disturbance = read_signal(field_child(section, "disturbance"), wanted);
     wanted.channels = input_extent(section.a, problem);
     s->input_disturbance = read_signal(field_child(section, "input_disturbance"), wanted);

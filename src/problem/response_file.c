@@ -2,11 +2,9 @@
 
 #include "base/capacity.h"
 #include "base/constants.h"
-#include "model/columns.h"
-
-#include <ctype.h>
-#include <math.h>
-#include <string.h>
+#include "problem/frf_table.h"
+#include "problem/notes.h"
+#include "signals/time_words.h"
 
 /* The last frequency may be half the sample rate, rounded up by this share. */
 #define NYQUIST_ROUNDING 1e-4
@@ -16,14 +14,6 @@ typedef struct {
     signal_wanted wanted;
 } attempt;
 
-static signal_wanted wanted_of(field f, size_t channels, double sample_time, char letter)
-{
-    return (signal_wanted){.channels = extent_of(f.a, f.name, channels, "response"),
-                           .sample_time = sample_time,
-                           .letter = letter,
-                           .recorded = letter != 'r'};
-}
-
 static void try_signal(arena *a, void *context)
 {
     const attempt *t = context;
@@ -32,10 +22,13 @@ static void try_signal(arena *a, void *context)
     arena_release(a, mark, NULL);
 }
 
-static bool reads_as(field f, signal_wanted wanted)
+static bool has_channels(field reference, size_t count, double sample_time)
 {
-    eilc_error unused;
-    return arena_try(f.a, try_signal, &(attempt){f, wanted}, &unused) == EILC_OK;
+    const signal_wanted wanted = {.channels =
+                                      extent_of(reference.a, reference.name, count, "response"),
+                                  .sample_time = sample_time,
+                                  .letter = 'r'};
+    return arena_try(reference.a, try_signal, &(attempt){reference, wanted}, NULL) == EILC_OK;
 }
 
 /* The model's outputs are the reference's channels, and its inputs follow from them. */
@@ -54,8 +47,7 @@ static void split_responses(const system_request *request, field f, size_t count
         field reference = field_required(request->reference, "give a row for each sample");
         outputs = 1;
         while (count > 1 && outputs <= count &&
-               (count % outputs != 0 ||
-                !reads_as(reference, wanted_of(reference, outputs, problem->sample_time, 'r')))) {
+               (count % outputs != 0 || !has_channels(reference, outputs, problem->sample_time))) {
             outputs++;
         }
         if (outputs > count) {
@@ -72,16 +64,6 @@ static void split_responses(const system_request *request, field f, size_t count
     measured->inputs = count / outputs;
 }
 
-static bool first_column_steps_evenly(mat m)
-{
-    const double step = (AT(m, m.rows - 1, 0) - m.v[0]) / (double)(m.rows - 1);
-    size_t k = 1;
-    while (k < m.rows && fabs(AT(m, k, 0) - AT(m, k - 1, 0) - step) < 0.3 * step) {
-        k++;
-    }
-    return k == m.rows;
-}
-
 static void read_impulse(const system_request *request, field f, measured_response *measured)
 {
     const double period = request->problem->sample_time;
@@ -90,87 +72,62 @@ static void read_impulse(const system_request *request, field f, measured_respon
                    "does not apply to impulse, which is the response to a pulse that lasts one "
                    "sample; remove it, and multiply a continuous response by sample_time");
     }
-    mat given = source_read(f, (source_options){0}).values;
-    given = given.rows < given.cols ? mat_transpose(f.a, given) : given;
-    size_t count = given.cols - (given.cols > 1 && first_column_steps_evenly(given));
-    for (size_t fewer = given.cols > 2 ? given.cols - 2 : 1; fewer < count; fewer++) {
-        count = reads_as(f, wanted_of(f, fewer, period, 0)) ? fewer : count;
+    const channels_found found = channels_of(f.a, source_read(f, (source_options){.signal = true}),
+                                             (channels_wanted){.subject = field_context(f),
+                                                               .channels = {.each = "response"},
+                                                               .sample_time = period});
+    const mat m = found.values;
+    /* Times that start later than the record is long are a clock's. */
+    if (found.start > 0.5 && found.start <= (double)m.rows) {
+        field_fail(f,
+                   "starts at %s, but the pulse is at time 0; add the rows from time 0, or if the "
+                   "pulse came in the first row, count the times from there",
+                   duration_text(f.a, found.start * period));
     }
-    signal_wanted wanted = wanted_of(f, count, period, 0);
-    wanted.problem = request->problem;
-    measured->values = read_signal(f, wanted);
-    split_responses(request, f, count, measured);
-}
-
-static bool mentions(span heading, const char *const *words)
-{
-    for (size_t at = 0; at < heading.length; at++) {
-        for (const char *const *word = words; *word != NULL; word++) {
-            const span part = {heading.start + at, strlen(*word)};
-            if ((at == 0 || !isalpha((unsigned char)heading.start[at - 1])) &&
-                at + part.length <= heading.length && span_is(part, *word)) {
-                return true;
-            }
-        }
+    if (found.origin == m.rows) {
+        field_fail(f, "ends before time 0, which is that of the pulse; record what follows it");
     }
-    return false;
-}
-
-/* Other columns would be fitted as they stand, and give a model of something else. */
-static void check_headings(field f, table t)
-{
-    size_t count = t.values.cols;
-    const size_t *chosen = t.chosen == NULL ? NULL : table_chosen(f.a, t, &count);
-    for (size_t i = 0; t.headed && i < count * MAX_HEADING_ROWS; i++) {
-        const size_t col = i / MAX_HEADING_ROWS;
-        const span name =
-            t.columns[chosen == NULL ? col : chosen[col]].headings[i % MAX_HEADING_ROWS];
-        if (col == 0 ? mentions(name, WORDS("rad", "omega", "ω", "khz", "rpm"))
-                     : mentions(name, WORDS("mag", "phase", "db", "deg", "abs", "ampl", "angle",
-                                            "coh")) &&
-                           !mentions(name, WORDS("real", "imag", "re ", "im ", "re_", "im_"))) {
-            field_fail(f,
-                       "has the column '%s'; give hertz, then a real and an imaginary column for "
-                       "each response",
-                       excerpt(f.a, name));
-        }
+    channels_found after = found;
+    after.taken = table_rows(found.taken, found.origin, m.rows);
+    if (found.origin > 0) {
+        after.timing = arena_printf(f.a, "%s; %zu earlier row%s before time 0", found.timing,
+                                    found.origin, found.origin == 1 ? " is" : "s are");
+    } else if (found.start > 0.5 || found.start < -0.5) {
+        after.timing = arena_printf(f.a, "%s; the pulse is in the first row", found.timing);
     }
+    state_channels(f, request->problem, &after);
+    measured->before = mat_block(f.a, m, 0, 0, found.origin, m.cols);
+    measured->values = mat_block(f.a, m, found.origin, 0, m.rows - found.origin, m.cols);
+    split_responses(request, f, m.cols, measured);
 }
 
 static void read_frequencies(const system_request *request, field f, measured_response *measured)
 {
     const double period = request->problem->sample_time;
-    const table t = source_read(f, (source_options){.signal = true}); /* keeps the headings */
-    const mat m = t.file == NULL ? t.values : table_matrix(f.a, t);
-    check_headings(f, t);
-    if (m.cols < 3 || m.cols % 2 == 0) {
-        field_fail(f,
-                   "has %zu column%s; give hertz, then a real and an imaginary column for each "
-                   "output of each input",
-                   m.cols, plural(m.cols));
-    }
+    const source_options options = {
+        .columns = 2, .signal = true, .allow_complex = true, .allow_missing = true};
+    const frf_found found = frf_of(f.a, source_read(f, options), field_context(f), period);
+    const mat m = found.points;
     split_responses(request, f, m.cols / 2, measured);
-    column_sort(m);
-    const double highest = AT(m, m.rows - 1, 0);
-    if (m.v[0] < 0) {
-        field_fail(f, "has the frequency %g; give hertz from 0 up, in the first column", m.v[0]);
-    }
+    const double highest = m.rows == 0 ? 0 : AT(m, m.rows - 1, 0);
     if (!request->continuous && highest * period > 0.5 * (1 + NYQUIST_ROUNDING)) {
         field_fail(f,
-                   "reaches %g Hz, above half the sample rate, %g Hz; give hertz, and if it is "
-                   "the response of a continuous system, add continuous: true",
-                   highest, 0.5 / period);
-    }
-    size_t first = 0; /* at 0 Hz an analyser gives offsets, and a rigid body has no response */
-    while (first < m.rows && AT(m, first, 0) * period < 1e-12) {
-        first++;
+                   "reaches %g Hz, above half the sample rate, %g Hz; if its frequencies are not "
+                   "in %s, give their unit in a heading such as 'w [rad/s]', and if they are and "
+                   "the system is continuous, add continuous: true",
+                   highest, 0.5 / period, found.unit);
     }
     if (highest * period > 1e6) {
         field_fail(f, "reaches %g Hz, far above the sample rate; check the units of both", highest);
     }
-    measured->angles =
-        mat_scaled(f.a, mat_block(f.a, m, first, 0, m.rows - first, 1), 2 * PI * period);
-    measured->values = mat_block(f.a, m, first, 1, m.rows - first, m.cols - 1);
+    if (found.reading != NULL) {
+        state_reading(f, request->problem, found.reading);
+    }
+    if (found.warning != NULL) {
+        problem_warn(f.a, request->problem, found.warning);
+    }
+    measured->angles = mat_scaled(f.a, mat_block(f.a, m, 0, 0, m.rows, 1), 2 * PI * period);
+    measured->values = mat_block(f.a, m, 0, 1, m.rows, m.cols - 1);
 }
 
 void response_read(const system_request *request, field f, system_form form,

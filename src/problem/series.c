@@ -3,6 +3,23 @@
 #include "base/capacity.h"
 #include "problem/notes.h"
 
+void state_reading(field f, eilc_problem *problem, const char *reading)
+{
+    problem_state(f.a, problem, "Read", arena_printf(f.a, "%s from %s", f.name, reading));
+}
+
+void state_channels(field f, eilc_problem *problem, const channels_found *found)
+{
+    if (found->source.file != NULL) {
+        state_reading(f, problem, channels_reading(f.a, found));
+    }
+    for (size_t i = 0; i < DOUBTS; i++) {
+        if (found->warnings[i] != NULL) {
+            problem_warn(f.a, problem, found->warnings[i]);
+        }
+    }
+}
+
 mat read_signal(field f, signal_wanted wanted)
 {
     if (!field_given(f)) {
@@ -14,12 +31,10 @@ mat read_signal(field f, signal_wanted wanted)
                                                          .channels = wanted.channels,
                                                          .sample_time = wanted.sample_time,
                                                          .letter = wanted.letter,
-                                                         .lenient = !wanted.recorded});
+                                                         .lenient = true});
     mat m = found.values;
-    for (size_t i = 0; wanted.problem != NULL && i < DOUBTS; i++) {
-        if (found.warnings[i] != NULL) {
-            problem_warn(f.a, wanted.problem, found.warnings[i]);
-        }
+    if (wanted.problem != NULL) {
+        state_channels(f, wanted.problem, &found);
     }
     if (wanted.samples != 0 && m.rows != wanted.samples) {
         field_fail(f, "has %zu sample%s, but the reference has %zu; give one row for each", m.rows,

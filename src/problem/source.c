@@ -1,8 +1,7 @@
 #include "problem/source.h"
 
-#include "base/ascii.h"
 #include "os/file.h"
-#include "problem/mat_file.h"
+#include "problem/mat_table.h"
 #include "problem/matrix_text.h"
 #include "signals/csv_file.h"
 #include "signals/number.h"
@@ -24,6 +23,11 @@ static table empty_table(arena *a, size_t rows, size_t cols, source_options opti
 {
     return (table){.values = mat_zeros(a, rows, cols),
                    .imaginary = mat_zeros(a, options.allow_complex ? rows : 0, cols)};
+}
+
+static bool is_refused(double value, source_options options)
+{
+    return !options.allow_missing && (isnan(value) || (isinf(value) && !options.allow_infinite));
 }
 
 static bool parse_item(const node *item, source_options options, double parts[2])
@@ -86,7 +90,7 @@ static void read_items(field f, const node *list, size_t row, source_options opt
             field_fail(f, "has '%s' in row %zu, which is not a number; %s", excerpt(f.a, text),
                        named, number_cure(text));
         }
-        if (isnan(parts[0]) || (isinf(parts[0]) && !options.allow_infinite)) {
+        if (is_refused(parts[0], options)) {
             field_fail(f, "has %s in row %zu; put a finite number there", excerpt(f.a, text),
                        named);
         }
@@ -133,20 +137,9 @@ static table from_list(field f, source_options options)
     return t;
 }
 
-/* Where ".mat" ends in "model.mat" or "model.mat:A"; else NULL. */
-static const char *mat_suffix_end(const char *text)
-{
-    for (const char *dot = strchr(text, '.'); dot != NULL; dot = strchr(dot + 1, '.')) {
-        if (ascii_alike(dot, ".mat", 4) && (dot[4] == '\0' || dot[4] == ':')) {
-            return dot + 4;
-        }
-    }
-    return NULL;
-}
-
 bool source_names_mat_file(field f)
 {
-    return field_given(f) && f.value->kind == NODE_TEXT && mat_suffix_end(f.value->text) != NULL;
+    return field_given(f) && f.value->kind == NODE_TEXT && mat_path_length(f.value->text) > 0;
 }
 
 /* A path written on Windows, with \, is taken too if no file has that very name. */
@@ -185,6 +178,18 @@ bool source_names_file(field f)
     return extension || source_names_mat_file(f) || file_exists(beside_problem(f, text));
 }
 
+/* A MAT-file's matrix, with whatever numbers it holds. */
+static table chosen_part(arena *a, table t)
+{
+    if (t.chosen == NULL) {
+        return (table){.values = t.values, .imaginary = t.imaginary};
+    }
+    size_t count = 0;
+    const size_t *cols = table_chosen(a, table_upright(a, t, false), &count);
+    return (table){.values = table_take(a, (table){.values = t.values}, cols, count),
+                   .imaginary = table_take(a, (table){.values = t.imaginary}, cols, count)};
+}
+
 static table from_file(field f, source_options options)
 {
     const char *text = f.value->text;
@@ -194,24 +199,27 @@ static table from_file(field f, source_options options)
                 f, "has a control character in its file's name; write paths with / in place of \\");
         }
     }
-    const char *end = mat_suffix_end(text);
-    if (end != NULL) {
-        const char *path = beside_problem(f, (span){text, (size_t)(end - text)});
-        return mat_file_read(f.a, path, *end == ':' ? end + 1 + strspn(end + 1, " ") : "",
-                             arena_printf(f.a, "%s: %s", field_context(f), path));
+    const csv_options how = {.columns = options.columns,
+                             .signal = options.signal,
+                             .allow_complex = options.signal && options.allow_complex};
+    size_t length = mat_path_length(text);
+    if (length > 0) {
+        const char *path = beside_problem(f, (span){text, length});
+        table t = mat_table_read(f.a, path, text + length,
+                                 arena_printf(f.a, "%s: %s", field_context(f), path), how);
+        return options.signal ? t : chosen_part(f.a, t);
     }
-    size_t length = csv_path_length(text);
+    length = csv_path_length(text);
     const char *name =
         arena_printf(f.a, "%s%s", beside_problem(f, (span){text, length}), text + length);
-    table t = csv_read(f.a, name, field_context(f),
-                       (csv_options){.columns = options.columns, .signal = options.signal});
+    table t = csv_read(f.a, name, field_context(f), how);
     return options.signal ? t : (table){.values = table_matrix(f.a, t)};
 }
 
 static void check_entries(field f, mat m, source_options options)
 {
     for (size_t i = 0; i < m.rows * m.cols; i++) {
-        if (isnan(m.v[i]) || (isinf(m.v[i]) && !options.allow_infinite)) {
+        if (is_refused(m.v[i], options)) {
             field_fail(f, "has %s in row %zu, column %zu; put a finite number there",
                        isnan(m.v[i]) ? "NaN" : "infinity", i / m.cols + 1, i % m.cols + 1);
         }
@@ -232,10 +240,11 @@ table source_read(field f, source_options options)
     if (t.values.rows == 0 || t.values.cols == 0) {
         field_fail(f, "is empty; give its numbers, or leave it out");
     }
+    options.allow_missing |= t.file != NULL; /* table_take() looks at the cells that are used */
     check_entries(f, t.values, options);
     check_entries(f, t.imaginary, options);
-    if (!options.allow_complex && mat_max_abs(t.imaginary) > 0) {
-        field_fail(f, "is complex; only poles and zeros may be");
+    if (!options.allow_complex && mat_max_abs(t.imaginary) != 0) {
+        field_fail(f, "is complex; only poles and zeros may be, and an frf");
     }
     return t;
 }

@@ -1,6 +1,7 @@
 /* The design tool's functions in a build without it. Each says so, and so both builds export the
  * same symbols. No handle of the tool can exist here. */
 #include "base/error.h"
+#include "client/logs.h"
 
 static eilc_status absent(eilc_error *error)
 {
@@ -109,4 +110,20 @@ eilc_status eilc_setup(const eilc_design *design, const char *folder, bool overw
 {
     (void)design, (void)folder, (void)overwrite;
     return absent(error);
+}
+
+static table refuse_mat_file(arena *a, const char *path, const char *choice, const char *context,
+                             csv_options options)
+{
+    (void)path, (void)choice, (void)options;
+    arena_raise(a, EILC_INVALID,
+                "%s: this is the runtime build of eilc, which cannot read MAT-files; use the full "
+                "build, or save the log as CSV with writematrix([t(:), y], \"log.csv\")",
+                context);
+}
+
+eilc_status eilc_plant_learn_log(eilc_plant *plant, const char *log, const eilc_trial **trial,
+                                 eilc_error *error)
+{
+    return client_learn_log(plant, log, refuse_mat_file, trial, error);
 }

@@ -60,10 +60,9 @@ static void read_problem(arena *a, void *context)
     p->delay_states = model.delay_states;
     p->inputs = p->plant.B.cols;
     p->outputs = p->plant.C.rows;
-    p->reference =
-        read_signal(field_required(field_child(root, "reference"),
-                                   "give a list or a file with a row for each sample"),
-                    (signal_wanted){output_extent(a, p), 0, p->sample_time, 'r', p, false});
+    p->reference = read_signal(field_required(field_child(root, "reference"),
+                                              "give a list or a file with a row for each sample"),
+                               (signal_wanted){output_extent(a, p), 0, p->sample_time, 'r', p});
     p->samples = p->reference.rows;
     read_controller(field_child(root, "controller"), p);
     read_simulation(field_child(root, "simulation"), p);

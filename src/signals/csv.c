@@ -2,6 +2,7 @@
 
 #include "base/capacity.h"
 #include "signals/csv_cells.h"
+#include "signals/csv_complex.h"
 #include "signals/csv_header.h"
 #include "signals/number.h"
 #include "signals/time_words.h"
@@ -16,11 +17,13 @@ typedef struct {
     arena *a;
     const char *name;
     span text;
+    const char *original; /* the text with its imaginary parts; or NULL */
     csv_options options;
     csv_dialect dialect;
     csv_lines first;          /* the first row of numbers */
     csv_lines above, higher;  /* the two lines before it */
     size_t named;             /* columns that the header reaches */
+    bool worded;              /* the rows hold words, though no header names their columns */
     size_t rows, left, right; /* columns `left` to `right` − 1 hold the numbers */
 } sheet;
 
@@ -89,6 +92,30 @@ static bool find_first_row(sheet *s, bool words_first)
     return false;
 }
 
+/* Where no header vouches for words, the rows are the lines that are parted like the middle one. */
+static bool find_worded_row(sheet *s)
+{
+    csv_lines middle = {.rest = s->text};
+    while (csv_next_line(&middle) && middle.rest.length > s->text.length / 2) {
+    }
+    csv_census usual = csv_count(middle.line, s->dialect);
+    s->above = s->higher = (csv_lines){.line = {"", 0}};
+    s->named = 0;
+    s->worded = true;
+    for (csv_lines lines = {.rest = s->text}; usual.numbers > 0 && csv_next_line(&lines);) {
+        csv_census n = csv_count(lines.line, s->dialect);
+        csv_lines next = lines;
+        bool setting = n.numbers == 1 && n.leading == 0 && csv_next_line(&next) &&
+                       !span_equals(first_cell(s, lines.line), first_cell(s, next.line));
+        if (n.cells == usual.cells && n.numbers > 0 && !setting) {
+            s->first = lines;
+            return lines.number < middle.number;
+        }
+        s->above = lines;
+    }
+    return false;
+}
+
 static void require_numbers(const sheet *s, const csv_lines *at)
 {
     span cell;
@@ -132,6 +159,11 @@ static void check_size(const sheet *s, size_t line)
     }
 }
 
+static bool is_spare(const sheet *s, size_t row)
+{
+    return s->options.needed > 0 && row >= s->options.needed;
+}
+
 /* Text to the right of the numbers is a note, if the header names its column. */
 static void measure(sheet *s)
 {
@@ -141,7 +173,8 @@ static void measure(sheet *s)
     do {
         span cell;
         size_t col = 0;
-        for (csv_cells c = cells_of(s, lines.line); csv_next_cell(&c, &cell); col++) {
+        for (csv_cells c = cells_of(s, lines.line);
+             !is_spare(s, s->rows) && csv_next_cell(&c, &cell); col++) {
             if (cell.length == 0 || (col >= s->left && col < s->right)) {
                 continue;
             }
@@ -251,7 +284,7 @@ static _Noreturn void fail_ragged(const sheet *s, const csv_lines *at, size_t ce
     arena_raise(s->a, EILC_INVALID, "%s:%zu: row %zu has %zu cell%s, but others have %zu; %s",
                 s->name, at->number, at->number, cells, plural(cells), s->right,
                 next_row(s, &lines) ? "give every row the same number"
-                                    : "remove it, or save the file again if it was cut short");
+                                    : "the file seems to be cut short, so save it again");
 }
 
 /* Not a number, nor a damaged one, nor one with a unit. */
@@ -262,8 +295,7 @@ static bool is_words(span cell)
 }
 
 /* The first row decides whether a column holds time stamps. `before` is the last row's value. */
-static double read_cell(const sheet *s, table_column *c, span cell, size_t line,
-                        const double *before)
+static double read_cell(const sheet *s, table_column *c, span cell, const double *before)
 {
     double value = 0;
     time_stamp stamp;
@@ -278,36 +310,65 @@ static double read_cell(const sheet *s, table_column *c, span cell, size_t line,
         return wraps ? *before + remainder(stamp.seconds - *before, stamp.period) : stamp.seconds;
     }
     c->aside = c->aside && is_words(cell);
-    if (c->bad_line == 0) {
-        c->bad_line = line;
-        c->bad_cell = cell;
-    }
-    return 0;
+    return NAN;
 }
 
-static void read_row(const sheet *s, const csv_lines *at, table *t, size_t row)
+/* False for a spare row with too few cells, or with more than the first row and the header. */
+static bool read_row(const sheet *s, const csv_lines *at, table *t, size_t row, size_t most)
 {
     csv_cells c = cells_of(s, at->line);
-    for (size_t col = 0; col < s->right; col++) {
-        span cell;
-        if (!csv_next_cell(&c, &cell)) {
-            fail_ragged(s, at, col);
+    span cell;
+    size_t col = 0;
+    for (; col < s->right && csv_next_cell(&c, &cell); col++) {
+        if (col < s->left) {
+            continue;
         }
-        if (col >= s->left) {
-            size_t j = col - s->left;
-            AT(t->values, row, j) = read_cell(s, &t->columns[j], cell, at->number,
-                                              row == 0 ? NULL : &AT(t->values, row - 1, j));
+        size_t j = col - s->left;
+        table_column spare = t->columns[j];
+        double *value = &AT(t->values, row, j);
+        *value = read_cell(s, is_spare(s, row) ? &spare : &t->columns[j], cell,
+                           row == 0 ? NULL : value - t->values.cols);
+        if (s->original != NULL && isfinite(*value)) {
+            AT(t->imaginary, row, j) =
+                csv_imaginary_part(s->original + (cell.start + cell.length - s->text.start));
         }
     }
+    if (col < s->right && !is_spare(s, row)) {
+        fail_ragged(s, at, col);
+    }
+    bool sound = col == s->right;
+    for (; is_spare(s, row) && csv_next_cell(&c, &cell); col++) {
+        sound &= col < most || cell.length == 0;
+    }
+    return sound;
 }
 
-/* A column is set aside if a header vouches for its words, or if it is wholly empty. */
-static void settle_asides(table *t)
+static void read_rows(const sheet *s, table *t)
 {
-    for (size_t col = 0; col < t->values.cols; col++) {
-        table_column *c = &t->columns[col];
-        bool empty = c->bad_cell.length == 0;
-        c->aside &= empty ? c->headings[0].length == 0 : t->headed && !csv_is_missing(c->bad_cell);
+    table_row *rows = arena_alloc(s->a, s->rows, sizeof *rows);
+    size_t cells = csv_count(s->first.line, s->dialect).cells;
+    csv_lines lines = s->first;
+    for (size_t row = 0; row < s->rows; row++, csv_next_line(&lines)) {
+        bool sound = read_row(s, &lines, t, row, cells > s->named ? cells : s->named);
+        rows[row] = (table_row){lines.number, lines.line, !sound};
+        for (size_t col = 0; !sound && col < t->values.cols; col++) {
+            AT(t->values, row, col) = NAN;
+        }
+    }
+    t->rows = rows;
+}
+
+/* A column is set aside if the header or all rows vouch for its words, or if it is wholly empty. */
+static void settle_asides(const sheet *s, table *t)
+{
+    csv_cells cells = cells_of(s, s->first.line);
+    span cell;
+    for (size_t col = 0; col < s->right && csv_next_cell(&cells, &cell); col++) {
+        if (col >= s->left) {
+            table_column *c = &t->columns[col - s->left];
+            c->aside &= cell.length == 0 ? c->headings[0].length == 0
+                                         : (t->headed || s->worded) && !csv_is_missing(cell);
+        }
     }
 }
 
@@ -357,19 +418,18 @@ static table read_sheet(sheet *s)
     check_line_above(s);
     size_t cols = s->right - s->left;
     table t = {.values = mat_zeros(s->a, s->rows, cols),
+               .imaginary = mat_zeros(s->a, s->original == NULL ? 0 : s->rows, cols),
                .file = s->name,
+               .delimiter = s->dialect.delimiter,
+               .above = {s->text.start, (size_t)(s->first.line.start - s->text.start)},
                .columns = arena_alloc(s->a, cols, sizeof(table_column))};
     for (size_t col = 0; col < cols; col++) {
         t.columns[col] = (table_column){.number = s->left + col + 1, .aside = true};
     }
-    csv_lines lines = s->first;
-    for (size_t row = 0; row < s->rows; row++, csv_next_line(&lines)) {
-        read_row(s, &lines, &t, row);
-    }
+    read_rows(s, &t);
     t.warning = gap_warning(s);
-    span above = {s->text.start, (size_t)(s->first.line.start - s->text.start)};
-    csv_read_header(&t, above, s->dialect, spacing(s));
-    settle_asides(&t);
+    csv_read_header(&t, t.above, s->dialect, spacing(s));
+    settle_asides(s, &t);
     likeness pandas = t.headed ? NOT_PANDAS : pandas_likeness(s);
     if (pandas == LIKE_PANDAS) {
         csv_fail_counting_row(s->a, s->name, s->first.number);
@@ -419,22 +479,55 @@ static sheet sheet_of(arena *a, span text, const char *name, csv_options options
                    .dialect = csv_detect(a, text, name, options.columns)};
 }
 
+/* The text without its last line, if that is spare and may have been cut short. Such a line must
+ * not decide the file's dialect. */
+static span without_cut_line(span text, size_t needed)
+{
+    csv_lines lines = {.rest = text};
+    span last = {text.start, 0};
+    size_t before = 0;
+    size_t count = 0;
+    for (; needed > 0 && csv_next_line(&lines); count++) {
+        before = last.length;
+        last = lines.line;
+    }
+    return count > needed && last.length < before
+               ? (span){text.start, (size_t)(last.start - text.start)}
+               : text;
+}
+
+/* `text` may go on after the part in which the first row was found. */
+static table read_to_end(sheet *s, span text)
+{
+    s->first.rest.length += text.length - s->text.length;
+    s->text = text;
+    return read_sheet(s);
+}
+
 table csv_parse(arena *a, span text, const char *name, csv_options options)
 {
-    sheet s = sheet_of(a, text, name, options);
+    const char *original = options.allow_complex ? text.start : NULL;
+    text = options.allow_complex ? csv_real_parts(a, text) : text;
+    sheet s = sheet_of(a, without_cut_line(text, options.needed), name, options);
+    s.original = original;
     if (find_first_row(&s, false)) {
-        return read_sheet(&s);
+        return read_to_end(&s, text);
     }
     sheet mixed = s;
     if (options.signal && find_first_row(&mixed, true) && mixed.first.number < s.above.number) {
-        return read_sheet(&mixed);
+        return read_to_end(&mixed, text);
     }
     csv_census last = csv_count(s.above.line, s.dialect);
     if (last.resembling > 2 && last.cells > s.above.number) {
+        s.text = text;
         sheet bare = sheet_of(a, without_row_labels(&s), name, options);
+        bare.original = original;
         if (find_first_row(&bare, false)) {
             return read_labelled_rows(&s, &bare);
         }
+    }
+    if (options.signal && find_worded_row(&mixed)) {
+        return read_to_end(&mixed, text);
     }
     if (last.resembling > 0) {
         require_numbers(&s, &s.above);

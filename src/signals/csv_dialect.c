@@ -219,6 +219,23 @@ static bool comma_is_decimal(arena *a, const evidence *e, const char *name, size
     return true;
 }
 
+/* As in "x 0.5" or "0.1 RUN 0.5", but not in "0.5 mm". */
+static bool blanks_part_words(span line)
+{
+    size_t words = 0;
+    size_t numbers = 0;
+    bool ends_in_number = false;
+    for (span rest = span_trimmed(line); rest.length > 0; words++) {
+        span word = {rest.start, strcspn(rest.start, " \n")};
+        double value = 0;
+        ends_in_number = number_parse(word, '.', &value);
+        numbers += ends_in_number;
+        rest = span_trimmed(
+            (span){word.start + word.length, rest.length - smaller(word.length, rest.length)});
+    }
+    return !holds(line, ',') && numbers > 0 && words > (ends_in_number ? 1 : 2);
+}
+
 static char choose_delimiter(arena *a, const evidence *e, const char *name, size_t columns)
 {
     if (e->semicolon || e->bar) {
@@ -244,7 +261,10 @@ static char choose_delimiter(arena *a, const evidence *e, const char *name, size
     if (holds(e->header, '\t')) {
         return '\t';
     }
-    return holds(e->header, '|') ? '|' : ',';
+    if (holds(e->header, '|')) {
+        return '|';
+    }
+    return blanks_part_words(e->header) ? ' ' : ',';
 }
 
 /* Excel's first line, "sep=;". */

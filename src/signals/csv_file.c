@@ -1,5 +1,6 @@
 #include "signals/csv_file.h"
 
+#include "base/ascii.h"
 #include "base/capacity.h"
 
 #include <ctype.h>
@@ -23,6 +24,16 @@ size_t csv_path_length(const char *name)
         }
     }
     return strlen(name);
+}
+
+size_t mat_path_length(const char *name)
+{
+    for (const char *dot = strchr(name, '.'); dot != NULL; dot = strchr(dot + 1, '.')) {
+        if (ascii_alike(dot, ".mat", 4) && (dot[4] == '\0' || dot[4] == ':')) {
+            return (size_t)(dot + 4 - name);
+        }
+    }
+    return 0;
 }
 
 /* Also "/dev/stdin:x" and "log:x", if there is such a file. */

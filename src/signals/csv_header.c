@@ -106,6 +106,11 @@ static void note_step(table *t, span key, span value)
         t->stated_step = stated.step;
         t->stated_unit = stated.unit;
     }
+    stated = start_stated_by(key, value);
+    if (stated.step != 0) {
+        t->stated_start = stated.step;
+        t->start_unit = stated.unit;
+    }
 }
 
 /* A key ends where a number follows a separator, as in "Delta_X<tab>1E-3" or "# fs = 1 kHz". */
@@ -118,7 +123,8 @@ static void read_settings(table *t, span line)
         char c = line.start[at];
         bool parted =
             at > 0 && (line.start[at - 1] == ' ' || strchr(SEPARATORS, line.start[at - 1]));
-        if (parted && ((c >= '0' && c <= '9') || c == '.')) {
+        bool negative = c == '-' && strspn(line.start + at + 1, ".0123456789") > 0;
+        if (parted && ((c >= '0' && c <= '9') || c == '.' || negative)) {
             note_step(t, (span){line.start + start, end - start},
                       (span){line.start + at, line.length - at});
             start = end = at;

@@ -3,9 +3,12 @@
 #include "base/capacity.h"
 #include "os/file.h"
 #include "signals/channels.h"
+#include "signals/csv_cells.h"
 #include "signals/csv_file.h"
 #include "signals/lettered.h"
 #include "signals/number.h"
+
+#include <math.h>
 
 /* A recorder's buffer is often much longer than the move. */
 enum { MAX_LOG_ROWS = 10 * MAX_SAMPLES };
@@ -14,25 +17,58 @@ enum { MAX_LOG_ROWS = 10 * MAX_SAMPLES };
  * mean another sample rate. */
 #define UNTIMED_SURPLUS 0.1
 
-/* The trial's first row: a scope's trigger is at time 0. */
-static size_t first_row(arena *a, const char *file, channels_found found, size_t samples)
+static void check_length(arena *a, const channels_found *found, log_shape shape)
 {
-    size_t rows = found.values.rows;
-    size_t first = rows == samples ? 0 : found.origin;
-    if (rows - first < samples) {
+    const table *t = &found->source;
+    size_t rows = t->values.rows - found->origin;
+    if (rows < shape.samples) {
         arena_raise(a, EILC_INVALID,
                     "%s: the log is short: it has %zu sample%s%s, but a trial has %zu; record the "
                     "whole trial, with one row for each sample",
-                    file, rows - first, plural(rows - first), first > 0 ? " from time 0" : "",
-                    samples);
+                    t->file, rows, plural(rows), found->origin > 0 ? " from time 0" : "",
+                    shape.samples);
     }
-    if (!found.timed && (double)(rows - samples) > 1 + UNTIMED_SURPLUS * (double)samples) {
+    if (!found->timed &&
+        (double)(rows - shape.samples) > 1 + UNTIMED_SURPLUS * (double)shape.samples) {
+        const char *hint = found->warnings[DOUBT_COLUMN];
         arena_raise(a, EILC_INVALID,
                     "%s: the log has %zu samples, but a trial has %zu, and no times show that its "
-                    "rate is right; cut it to the trial, or record a column of times",
-                    file, rows, samples);
+                    "rate is right; record %s%s%s",
+                    t->file, rows, shape.samples,
+                    t->variable == NULL ? "a column of times" : "its times beside it, as t",
+                    hint == NULL ? "" : ". Also, ", hint == NULL ? "" : hint);
     }
-    return first;
+}
+
+/* Damage after the trial does no harm. But after a new header, or times that start again, comes
+ * another recording, which may be the one that was meant. */
+static void check_one_recording(arena *a, const channels_found *found, double sample_time)
+{
+    static const char CURE[] =
+        "so the log holds several recordings; save each in a file of its own";
+    const table *t = &found->source;
+    const track k = found->axis;
+    const size_t end = found->origin + found->values.rows;
+    const table_column *first = &t->columns[0];
+    for (size_t row = end; row < t->values.rows; row++) {
+        size_t line = table_line(*t, row);
+        if (t->rows != NULL && isnan(AT(t->values, row, 0)) && !first->aside) {
+            span cell = csv_cell_at(t->rows[row].text, t->delimiter, first->number - 1);
+            if (column_is(first, cell, false)) {
+                arena_raise(a, EILC_INVALID, "%s:%zu: row %zu has '%s' again, %s", t->file, line,
+                            line, excerpt(a, cell), CURE);
+            }
+        }
+        if (row + 1 < k.count && k.first[row * k.stride] < k.first[(row + 1) * k.stride] &&
+            k.first[(row + 1) * k.stride] < k.first[(end - 1) * k.stride]) {
+            if (!found->timed) {
+                arena_raise(a, EILC_INVALID, "%s: the sample numbers start again in row %zu, %s",
+                            t->file, line, CURE);
+            }
+            arena_raise(a, EILC_INVALID, "%s: %s, and the times start again in row %zu, %s",
+                        t->file, track_misfit(a, k, 0, sample_time), line, CURE);
+        }
+    }
 }
 
 static void add_warning(arena *a, trial_log *log, const char *warning)
@@ -43,15 +79,18 @@ static void add_warning(arena *a, trial_log *log, const char *warning)
     }
 }
 
-/* The trial's rows of the columns such as v1..vm, or no rows. */
-static mat lettered(arena *a, table t, channels_wanted wanted, size_t first, trial_log *log)
+/* The columns such as v1..vm, or no rows. */
+static mat lettered(arena *a, table t, channels_wanted wanted, const char *what, trial_log *log)
 {
     const size_t *cols = channels_lettered(a, t, wanted);
     size_t count = wanted.channels.count;
+    if (cols == NULL) {
+        return (mat){0};
+    }
     add_warning(a, log, lettered_order_warning(a, t, cols, count, wanted.channels.each));
-    return cols == NULL
-               ? (mat){0}
-               : mat_block(a, table_take(a, t, cols, count), first, 0, log->output.rows, count);
+    log->reading = arena_printf(a, "%s; the %s from %s", log->reading, what,
+                                table_columns_text(a, t, cols, count));
+    return table_take(a, t, cols, count);
 }
 
 trial_log log_of(arena *a, table t, log_shape shape)
@@ -60,39 +99,48 @@ trial_log log_of(arena *a, table t, log_shape shape)
                               .channels = extent_of(a, "the machine", shape.outputs, "output"),
                               .sample_time = shape.sample_time,
                               .letter = 'y',
-                              .measured = true};
+                              .measured = true,
+                              .samples = shape.samples};
     channels_found found = channels_of(a, t, wanted);
-    size_t first = first_row(a, t.file, found, shape.samples);
-    trial_log log = {.output = mat_block(a, found.values, first, 0, shape.samples, shape.outputs)};
+    check_one_recording(a, &found, shape.sample_time);
+    check_length(a, &found, shape);
+    trial_log log = {.output = found.values, .reading = channels_reading(a, &found)};
     for (size_t i = 0; i < DOUBTS; i++) {
         add_warning(a, &log, found.warnings[i]);
     }
-    if (found.values.rows > shape.samples) {
+    if (found.source.values.rows > shape.samples) {
         add_warning(a, &log,
                     arena_printf(a,
                                  "%s has %zu samples, and a trial has %zu; those from %s were used",
-                                 t.file, found.values.rows, shape.samples,
-                                 first > 0 ? "time 0" : "its start"));
+                                 t.file, found.source.values.rows, shape.samples,
+                                 found.origin > 0 ? "time 0" : "its start"));
     }
     wanted.letter = 'r';
-    log.reference = lettered(a, found.source, wanted, first, &log);
+    log.reference = lettered(a, found.taken, wanted, "reference", &log);
     wanted.letter = 'v';
     wanted.channels = extent_of(a, "the machine", shape.inputs, "input");
-    log.feedforward = lettered(a, found.source, wanted, first, &log);
+    log.feedforward = lettered(a, found.taken, wanted, "feedforward", &log);
     return log;
 }
 
 typedef struct {
     const char *name;
     log_shape shape;
+    mat_reader read_mat;
     trial_log log;
 } reading;
 
 static void read_file(arena *a, void *context)
 {
     reading *r = context;
-    csv_options options = {.columns = r->shape.outputs, .max_rows = MAX_LOG_ROWS, .signal = true};
-    const table t = csv_read(a, r->name, "", options);
+    csv_options options = {.columns = r->shape.outputs,
+                           .max_rows = MAX_LOG_ROWS,
+                           .needed = r->shape.samples,
+                           .signal = true};
+    const size_t length = mat_path_length(r->name);
+    const char *path = arena_printf(a, "%.*s", (int)length, r->name);
+    const table t = length == 0 ? csv_read(a, r->name, "", options)
+                                : r->read_mat(a, path, r->name + length, path, options);
     r->log = log_of(a, t, r->shape);
     file_facts facts;
     file_examine(t.file, &facts);
@@ -102,9 +150,9 @@ static void read_file(arena *a, void *context)
     }
 }
 
-trial_log log_read(arena *a, const char *name, log_shape shape)
+trial_log log_read(arena *a, const char *name, log_shape shape, mat_reader read_mat)
 {
-    reading r = {.name = name, .shape = shape};
+    reading r = {.name = name, .shape = shape, .read_mat = read_mat};
     eilc_error error;
     eilc_status status = arena_try_in_c_locale(a, read_file, &r, &error);
     if (status != EILC_OK) {

@@ -2,7 +2,7 @@
 #ifndef EILC_SIGNALS_LOG_H
 #define EILC_SIGNALS_LOG_H
 
-#include "signals/table.h"
+#include "signals/csv.h"
 
 typedef struct {
     size_t outputs, inputs, samples;
@@ -14,16 +14,21 @@ typedef struct {
     mat output;          /* always there */
     mat feedforward;     /* the columns v1..vm */
     mat reference;       /* the columns r1..rp */
+    const char *reading; /* which columns and rows were taken, in one line */
     const char *warning; /* all that the user should know of, or NULL */
     uint64_t stamp;      /* differs once its file has been written anew; 0 for a pipe */
 } trial_log;
 
-/* `name` is a CSV file, perhaps with its columns: "log.csv:Position X,Position Y". The numbers are
- * finite. A log that runs on after the trial is cut, with a warning. Whatever is wrong raises
- * EILC_INVALID. Any locale will do. */
-trial_log log_read(arena *a, const char *name, log_shape shape);
+/* What reads a MAT-file, or refuses it in a build that cannot: see problem/mat_table.h. */
+typedef table (*mat_reader)(arena *a, const char *path, const char *choice, const char *context,
+                            csv_options options);
 
-/* The same, from a CSV file that was parsed as a signal. */
+/* `name` is a CSV file, perhaps with its columns, as "log.csv:Position X,Position Y", or a
+ * MAT-file with its variable. The numbers are finite. A log that runs on after the trial is cut,
+ * with a warning. Whatever is wrong raises EILC_INVALID. Any locale will do. */
+trial_log log_read(arena *a, const char *name, log_shape shape, mat_reader read_mat);
+
+/* The same, from a table that was read as a signal. */
 trial_log log_of(arena *a, table t, log_shape shape);
 
 #endif

@@ -109,7 +109,7 @@ const char *number_cure(span s)
         return "write it with a decimal point and no thousands separator";
     }
     if (complex_parse(s, parts) && parts[1] != 0) {
-        return "only poles and zeros may be complex";
+        return "only poles and zeros may be complex, and an frf";
     }
     return "write a plain number such as 0.05 or 1e-3, with no unit, separator or arithmetic";
 }

@@ -10,6 +10,9 @@
 /* LabVIEW prints a step of 62.5 µs as 0.000063. */
 #define STATED_ROUNDING 0.01
 
+/* The times at which samples arrived keep their pace to this share. */
+#define PACE 0.2
+
 /* Seconds since 1970 lie between these from 2001 to 2096. */
 #define EARLIEST_STAMP 1e9
 #define LATEST_STAMP 4e9
@@ -20,6 +23,29 @@ enum { UNIT_COUNT = sizeof USUAL_UNITS / sizeof *USUAL_UNITS };
 static double at(track k, size_t row)
 {
     return k.first[row * k.stride];
+}
+
+track track_in(mat m, size_t col)
+{
+    return (track){m.v + col, m.rows, m.cols};
+}
+
+bool track_is_finite(track k)
+{
+    size_t row = 0;
+    while (row < k.count && isfinite(at(k, row))) {
+        row++;
+    }
+    return row == k.count;
+}
+
+bool track_is_whole(track k)
+{
+    size_t row = 0;
+    while (row < k.count && at(k, row) == round(at(k, row))) {
+        row++;
+    }
+    return row == k.count;
 }
 
 bool track_equals(track x, track y)
@@ -94,6 +120,42 @@ bool track_is_mostly_even(track k)
     return track_is_even(k) || (k.count > 2 && 4 * alike >= 3 * (k.count - 2));
 }
 
+double track_usual_step(track k)
+{
+    enum { PROBES = 63 };
+    double steps[PROBES] = {0};
+    size_t count = smaller(k.count - 1, PROBES);
+    for (size_t i = 0; i < count; i++) {
+        size_t row = i * (k.count - 1) / count;
+        double step = at(k, row + 1) - at(k, row);
+        size_t place = i;
+        for (; place > 0 && steps[place - 1] > step; place--) {
+            steps[place] = steps[place - 1];
+        }
+        steps[place] = step;
+    }
+    return count == 0 ? 0 : steps[(count - 1) / 2];
+}
+
+/* A ramp that waits at its start or stands still for long is no clock. */
+size_t track_gap(track k)
+{
+    double step = track_usual_step(k);
+    size_t first = 0;
+    size_t count = 0;
+    bool still = true;
+    for (size_t row = 1; step > 0 && row < k.count; row++) {
+        double steps = (at(k, row) - at(k, row - 1)) / step;
+        double whole = round(steps);
+        if (!(fabs(steps - whole) <= TIME_ROUNDING) || whole < 0 || (whole == 0 && still)) {
+            return 0;
+        }
+        still = whole == 0;
+        first = whole != 1 && count++ == 0 ? row : first;
+    }
+    return 2 * count < k.count ? first : 0;
+}
+
 /* A clock that ticks more slowly than the samples come, as one of milliseconds at 4 kHz, is right
  * if it is never off by a whole tick. */
 static bool fits(track k, double step)
@@ -103,8 +165,7 @@ static bool fits(track k, double step)
     return first_uneven_row(k, step, coarse ? m.least : TIME_ROUNDING * step) == k.count;
 }
 
-/* A stamp since 1970 shows its unit by its size; else 0. */
-static double unit_of_stamps(track k)
+double track_unit_since_1970(track k)
 {
     for (size_t i = 0; i < UNIT_COUNT; i++) {
         double seconds = at(k, 0) * USUAL_UNITS[i];
@@ -128,10 +189,30 @@ bool track_is_timed(track k, double unit, double sample_time)
     return false;
 }
 
+double track_unit(track k, double unit, double sample_time)
+{
+    double step = track_usual_step(k) > 0 ? track_usual_step(k) : mean_step(k);
+    if (unit != 0 || !(step > 0)) {
+        return unit != 0 ? unit : 1;
+    }
+    unit = USUAL_UNITS[0];
+    for (size_t i = 1; i < UNIT_COUNT; i++) {
+        bool nearer =
+            fabs(log(step * USUAL_UNITS[i] / sample_time)) < fabs(log(step * unit / sample_time));
+        unit = nearer ? USUAL_UNITS[i] : unit;
+    }
+    return unit;
+}
+
+bool track_keeps_pace(track k, double unit, double sample_time)
+{
+    return track_mostly_rises(k) &&
+           fabs(mean_step(k) * track_unit(k, unit, sample_time) / sample_time - 1) <= PACE;
+}
+
 const char *track_misfit(arena *a, track k, double unit, double sample_time)
 {
-    double since_1970 = unit_of_stamps(k);
-    unit = unit != 0 ? unit : (since_1970 != 0 ? since_1970 : 1);
+    unit = track_unit(k, unit != 0 ? unit : track_unit_since_1970(k), sample_time);
     double step = sample_time / unit;
     size_t row = first_uneven_row(k, step, TIME_ROUNDING * step);
     row = row < k.count ? row : k.count - 1;
@@ -143,6 +224,10 @@ const char *track_misfit(arena *a, track k, double unit, double sample_time)
     if (track_is_even(k)) {
         return arena_printf(a, "%s, for the step is %s", text,
                             duration_text(a, mean_step(k) * unit));
+    }
+    if (track_gap(k) != 0 && fabs(track_usual_step(k) / step - 1) > PACE) {
+        return arena_printf(a, "%s, for the step is mostly %s", text,
+                            duration_text(a, track_usual_step(k) * unit));
     }
     return text;
 }
@@ -158,13 +243,13 @@ size_t track_origin(track k)
     return 0;
 }
 
-bool step_agrees(double step, double unit, double sample_time)
+double step_unit(double step, double unit, double sample_time)
 {
     for (size_t i = 0; i < UNIT_COUNT; i++) {
-        double seconds = step * (unit != 0 ? unit : USUAL_UNITS[i]);
-        if (fabs(seconds - sample_time) <= STATED_ROUNDING * sample_time) {
-            return true;
+        double tried = unit != 0 ? unit : USUAL_UNITS[i];
+        if (fabs(step * tried - sample_time) <= STATED_ROUNDING * sample_time) {
+            return tried;
         }
     }
-    return false;
+    return 0;
 }

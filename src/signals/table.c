@@ -1,13 +1,14 @@
 #include "signals/table.h"
 
 #include "base/ascii.h"
+#include "base/capacity.h"
 #include "signals/csv_cells.h"
 #include "signals/number.h"
 
 #include <math.h>
 #include <string.h>
 
-enum { LISTED_HEADINGS = 8 };
+enum { LISTED_HEADINGS = 8, LISTED_COLUMNS = 4 };
 
 void table_fail_cell(arena *a, const char *file, size_t line, size_t number, span cell)
 {
@@ -26,17 +27,40 @@ void table_fail_cell(arena *a, const char *file, size_t line, size_t number, spa
                 line, excerpt(a, cell), number, endless ? "finite " : "", cure);
 }
 
+size_t table_line(table t, size_t row)
+{
+    return t.rows != NULL ? t.rows[row].number : t.skipped + row + 1;
+}
+
+static _Noreturn void fail_entry(arena *a, table t, size_t row, size_t col)
+{
+    size_t line = table_line(t, row);
+    size_t number = t.columns == NULL ? col + 1 : t.columns[col].number;
+    if (t.rows == NULL) {
+        arena_raise(a, EILC_INVALID,
+                    "%s: the matrix has %s in row %zu, column %zu; put a finite number there",
+                    t.file, isinf(AT(t.values, row, col)) ? "infinity" : "NaN",
+                    t.turned ? number : line, t.turned ? line : number);
+    }
+    if (t.rows[row].ragged) {
+        arena_raise(a, EILC_INVALID,
+                    "%s:%zu: row %zu, '%s', has not as many cells as the others; save the file "
+                    "again, or record it anew",
+                    t.file, line, line, excerpt(a, span_trimmed(t.rows[row].text)));
+    }
+    table_fail_cell(a, t.file, line, number,
+                    csv_cell_at(t.rows[row].text, t.delimiter, number - 1));
+}
+
 static void require_numbers(arena *a, table t, const size_t *cols, size_t count)
 {
-    const table_column *worst = NULL;
-    for (size_t j = 0; t.file != NULL && j < count; j++) {
-        const table_column *c = &t.columns[cols == NULL ? j : cols[j]];
-        if (c->bad_line != 0 && (worst == NULL || c->bad_line < worst->bad_line)) {
-            worst = c;
+    for (size_t row = 0; t.file != NULL && row < t.values.rows; row++) {
+        for (size_t j = 0; j < count; j++) {
+            size_t col = cols == NULL ? j : cols[j];
+            if (!isfinite(AT(t.values, row, col))) {
+                fail_entry(a, t, row, col);
+            }
         }
-    }
-    if (worst != NULL) {
-        table_fail_cell(a, t.file, worst->bad_line, worst->number, worst->bad_cell);
     }
 }
 
@@ -53,6 +77,38 @@ mat table_take(arena *a, table t, const size_t *cols, size_t count)
         }
     }
     return m;
+}
+
+table table_rows(table t, size_t first, size_t count)
+{
+    first = smaller(first, t.values.rows);
+    t.values = (mat){smaller(count, t.values.rows - first), t.values.cols,
+                     t.values.v + first * t.values.cols};
+    t.rows = t.rows == NULL ? NULL : t.rows + first;
+    t.skipped += first;
+    return t;
+}
+
+table table_upright(arena *a, table t, bool turn)
+{
+    if (turn) {
+        t.values =
+            mat_transpose(a, t.rows == NULL ? t.values : table_take(a, t, NULL, t.values.cols));
+        t.imaginary = t.imaginary.rows == 0 ? t.imaginary : mat_transpose(a, t.imaginary);
+        t.headed = t.row_labels != NULL;
+        t.turned = true;
+        t.rows = NULL;
+        t.columns = NULL;
+        t.counting_row = 0;
+    }
+    if (t.columns == NULL && t.values.cols <= MAX_SAMPLES) {
+        t.columns = arena_alloc(a, t.values.cols, sizeof *t.columns);
+        for (size_t col = 0; col < t.values.cols; col++) {
+            t.columns[col].number = col + 1;
+            t.columns[col].headings[0] = t.row_labels != NULL ? t.row_labels[col] : (span){"", 0};
+        }
+    }
+    return t;
 }
 
 bool column_is(const table_column *c, span name, bool any_case)
@@ -115,7 +171,8 @@ static size_t column_called(arena *a, table t, span name)
     }
     arena_raise(a, EILC_INVALID, "%s: there is no column '%s' of numbers; choose %s%s", t.file,
                 excerpt(a, name), t.headed ? "from " : "by number, for the file has no header",
-                t.headed ? table_headings(a, t) : "");
+                t.headed ? table_headings(a, t)
+                         : arena_printf(a, ", up to %zu", t.columns[t.values.cols - 1].number));
 }
 
 size_t *table_chosen(arena *a, table t, size_t *count)
@@ -152,4 +209,45 @@ const char *table_headings(arena *a, table t)
                             excerpt(a, t.columns[col].headings[0]));
     }
     return t.values.cols > LISTED_HEADINGS ? arena_printf(a, "%s and others", list) : list;
+}
+
+const char *table_name(arena *a, table t)
+{
+    const char *slash = strrchr(t.file, '/');
+    const char *name = excerpt(a, span_of(slash == NULL ? t.file : slash + 1));
+    return t.variable == NULL || *t.variable == '\0'
+               ? name
+               : arena_printf(a, "%s:%s", name, excerpt(a, span_of(t.variable)));
+}
+
+/* The column's number, and all its headings. */
+static const char *column_text(arena *a, const table_column *c)
+{
+    const char *name = "";
+    for (size_t i = 0; i < MAX_HEADING_ROWS; i++) {
+        if (c->headings[i].length > 0) {
+            name = arena_printf(a, "%s %s", name, excerpt(a, c->headings[i]));
+        }
+    }
+    return *name == '\0' ? arena_printf(a, "%zu", c->number)
+                         : arena_printf(a, "%zu '%s'", c->number, excerpt(a, span_of(name + 1)));
+}
+
+const char *table_columns_text(arena *a, table t, const size_t *cols, size_t count)
+{
+    const char *text = arena_printf(a, "%s%s", t.turned ? "row" : "column", plural(count));
+    for (size_t j = 0; j < count && j < LISTED_COLUMNS; j++) {
+        const char *joint = j + 1 == count ? " and" : ",";
+        text = arena_printf(a, "%s%s %s", text, j == 0 ? "" : joint,
+                            column_text(a, &t.columns[cols[j]]));
+    }
+    return count > LISTED_COLUMNS ? arena_printf(a, "%s and %zu more", text, count - LISTED_COLUMNS)
+                                  : text;
+}
+
+const char *table_rows_text(arena *a, table t)
+{
+    return t.values.rows == 0 ? "no rows"
+                              : arena_printf(a, "%s %zu to %zu", t.turned ? "values" : "rows",
+                                             table_line(t, 0), table_line(t, t.values.rows - 1));
 }

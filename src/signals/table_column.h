@@ -5,14 +5,13 @@
 
 enum { MAX_HEADING_ROWS = 4 };
 
-/* What a CSV file says about a column. A bad cell is a fault only if its column is used. */
+/* What a file says about a column. */
 typedef struct {
     span headings[MAX_HEADING_ROWS]; /* from the top: names, units and so on; the rest are empty */
     size_t number;                   /* in the file, from 1 */
     bool stamps;                     /* the cells are clock times or durations, read as seconds */
-    bool aside;                      /* it holds words or dates, or else nothing and no heading */
-    size_t bad_line;                 /* of the first cell that is no finite number, or 0 */
-    span bad_cell;
+    bool joined; /* it holds seconds, to which the next column's fractions were added */
+    bool aside;  /* it holds words or dates, or else nothing and no heading */
 } table_column;
 
 #endif

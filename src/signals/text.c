@@ -2,6 +2,7 @@
 
 #include "base/ascii.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <string.h>
 
@@ -250,14 +251,34 @@ static bool starts_with(span bytes, const char *signature)
            memcmp(bytes.start, signature, strlen(signature)) == 0;
 }
 
+/* A universal file starts with a line of "    -1" and one with a data set's number in six places.
+ * A column of numbers may too, but goes on with neither words nor a longer line. */
+static bool is_universal_file(span bytes)
+{
+    span lines[3] = {{0}};
+    for (size_t at = 0, i = 0; at < bytes.length && i < 3; at++) {
+        lines[i].start = lines[i].length++ == 0 ? bytes.start + at : lines[i].start;
+        i += bytes.start[at] == '\n';
+    }
+    bool more = false;
+    for (size_t at = 0; at < lines[2].length; at++) {
+        more |= isalpha((unsigned char)lines[2].start[at]) || (at > 8 && lines[2].start[at] > ' ');
+    }
+    bool bare = starts_with(lines[0], "    -1");
+    for (size_t at = 6; at < lines[0].length; at++) {
+        bare &= lines[0].start[at] <= ' ';
+    }
+    return bare && more && lines[1].length > 6 && starts_with(lines[1], "  ") &&
+           isdigit((unsigned char)lines[1].start[4]) && isdigit((unsigned char)lines[1].start[5]);
+}
+
 void text_refuse_other_formats(arena *a, span bytes, const char *name)
 {
     static const char WORKBOOK[] =
         "save the sheet as CSV, with File > Save As or "
         "pandas.read_excel(\"book.xlsx\").to_csv(\"book.csv\", index=False)";
     static const char MATLAB[] =
-        "name its variable in a problem file, as in A: model.mat:A, or save a log as CSV with "
-        "writematrix(y, \"log.csv\")";
+        "give the file a name that ends in .mat, and name its variable, as in data.mat:x";
     static const struct {
         const char *signature, *extension, *format, *cure;
     } formats[] = {
@@ -280,6 +301,13 @@ void text_refuse_other_formats(arena *a, span bytes, const char *name)
          "save it as CSV with nptdms.TdmsFile(\"x.tdms\").as_dataframe().to_csv(\"x.csv\")"},
         {"\x1F\x8B", "", "a gzip archive", "unpack it with gunzip"},
     };
+    if (is_universal_file(bytes)) {
+        arena_raise(a, EILC_INVALID,
+                    "%s: this is a universal file (UFF); save its first function as CSV with d = "
+                    "pyuff.UFF(\"x.uff\"); d = d.read_sets(list(d.get_set_types()).index(58)); "
+                    "numpy.savetxt(\"x.csv\", numpy.c_[d[\"x\"], d[\"data\"]], delimiter=\",\")",
+                    name);
+    }
     for (size_t i = 0; i < sizeof formats / sizeof *formats; i++) {
         size_t length = strlen(formats[i].extension);
         if (starts_with(bytes, formats[i].signature) && strlen(name) >= length &&

@@ -1,15 +1,15 @@
 #include "signals/time_words.h"
 
-#include "base/ascii.h"
 #include "signals/number.h"
+#include "signals/words.h"
 
 #include <ctype.h>
 #include <math.h>
 #include <string.h>
 
-/* Lists are of words with a blank after each, and match in any ASCII case. */
 static const char TIME_WORDS[] =
-    "t tout stamp elapsed clock secs sec second seconds ms msec millis us usec micros ns dauer "
+    "t tout stamp elapsed clock secs sec second seconds ms msec millis us usec micros ns nsec "
+    "nsecs nanosec dauer "
     "temps tiempo tempo tijd tid aika czas čas Čas cas idő zaman timp waktu durée ";
 /* Those of them that may as well name a channel. */
 static const char VAGUE_WORDS[] = "stamp clock sec second us ns tempo tid cas ";
@@ -23,19 +23,15 @@ static const char STEP_KEYS[] =
     "deltax deltat dt ts sampletime samplingtime sampleinterval samplinginterval sampleperiod "
     "samplingperiod timestep timeincrement increment xincrement xincr interval abtastzeit "
     "abtastintervall ";
+static const char START_KEYS[] = "start starttime x0 t0 xstart xorigin xzero ";
 static const char RATE_KEYS[] = "fs samplerate samplingrate samplefrequency samplingfrequency "
                                 "scanrate abtastrate abtastfrequenz ";
 
-typedef struct {
-    const char *words;
-    double size;
-} unit_names;
-
 static const unit_names TIME_UNITS[] = {
     {"s sec secs second seconds sek sekunden seg с сек 秒 ", 1},
-    {"ms msec millis millisecond milliseconds millisekunden мс 毫秒 ミリ秒 ", 1e-3},
-    {"us µs μs usec µsec μsec micros microsecond microseconds мкс 微秒 ", 1e-6},
-    {"ns nsec nanos nanosecond nanoseconds ", 1e-9},
+    {"ms msec msecs millis millisec millisecond milliseconds millisekunden мс 毫秒 ミリ秒 ", 1e-3},
+    {"us µs μs usec µsec μsec usecs micros microsec microsecond microseconds мкс 微秒 ", 1e-6},
+    {"ns nsec nsecs nanos nanosec nanosecs nanosecond nanoseconds ", 1e-9},
     {"min mins minute minutes ", 60},
     {"h hr hour hours ", 3600},
     {NULL, 0},
@@ -43,103 +39,19 @@ static const unit_names TIME_UNITS[] = {
 static const unit_names RATE_UNITS[] = {
     {"hz s/s sa/s sps 1/s ", 1}, {"khz ks/s ksa/s ", 1e3}, {"mhz ms/s msa/s ", 1e6}, {NULL, 0}};
 
-static bool listed(const char *list, span word)
-{
-    for (size_t length = 0; *list != '\0'; list += length + 1) {
-        length = strcspn(list, " ");
-        if (length == word.length && ascii_alike(list, word.start, length)) {
-            return true;
-        }
-    }
-    return false;
-}
-
-static bool has_stem(span s)
-{
-    size_t length = 0;
-    for (const char *stem = TIME_STEMS; *stem != '\0'; stem += length + 1) {
-        length = strcspn(stem, " ");
-        for (size_t at = 0; at + length <= s.length; at++) {
-            if (ascii_alike(s.start + at, stem, length)) {
-                return true;
-            }
-        }
-    }
-    return false;
-}
-
-static double size_of(const unit_names *units, span word)
-{
-    while (units->words != NULL && !listed(units->words, word)) {
-        units++;
-    }
-    return units->size;
-}
-
-static span after(span s, size_t count)
-{
-    return (span){s.start + count, s.length - count};
-}
-
-static bool is_letter(char c)
-{
-    return isalpha((unsigned char)c) || (unsigned char)c >= 0x80;
-}
-
-/* Takes the next run of letters from `rest`. A capital after a small letter starts a new word,
- * but for the S of "mS". */
-static bool next_word(span *rest, span *word)
-{
-    while (rest->length > 0 && !is_letter(rest->start[0])) {
-        *rest = after(*rest, 1);
-    }
-    const char *c = rest->start;
-    size_t length = 0;
-    while (length < rest->length && is_letter(c[length]) &&
-           !(length > 1 && isupper((unsigned char)c[length]) &&
-             islower((unsigned char)c[length - 1]))) {
-        length++;
-    }
-    *word = (span){c, length};
-    *rest = after(*rest, length);
-    return length > 0;
-}
-
-/* Parts "Time (ms)" into "Time" and "ms". Without brackets, the inside is empty. */
-static span cut_brackets(span *s)
-{
-    static const char *const pairs[][2] = {
-        {"(", ")"}, {"[", "]"}, {"{", "}"}, {"<", ">"}, {"（", "）"}};
-    for (size_t i = 0; i < sizeof pairs / sizeof *pairs; i++) {
-        size_t width = strlen(pairs[i][0]);
-        if (s->length < 2 * width ||
-            memcmp(s->start + s->length - width, pairs[i][1], width) != 0) {
-            continue;
-        }
-        for (size_t at = s->length - 2 * width + 1; at-- > 0;) {
-            if (memcmp(s->start + at, pairs[i][0], width) == 0) {
-                span inside = {s->start + at + width, s->length - at - 2 * width};
-                *s = span_trimmed((span){s->start, at});
-                return span_trimmed(inside);
-            }
-        }
-    }
-    return (span){"", 0};
-}
-
 /* "X_Value" and pandas' "Unnamed: 0" count as one word each. N, K and I are more often newtons,
  * kelvins and a current than the indices n, k and i. */
 static bool has_only_axis_words(span heading)
 {
-    if (listed(TIME_STEMS, heading) || span_is(heading, "Unnamed: 0")) {
+    if (word_listed(TIME_STEMS, heading) || span_is(heading, "Unnamed: 0")) {
         return true;
     }
     span word;
     for (span rest = heading; next_word(&rest, &word);) {
         bool capital = word.length == 1 && isupper((unsigned char)word.start[0]);
-        bool index = listed(INDEX_WORDS, word) && !capital;
-        if (!has_stem(word) && !listed(TIME_WORDS, word) && !index &&
-            size_of(TIME_UNITS, word) == 0) {
+        bool index = word_listed(INDEX_WORDS, word) && !capital;
+        if (!has_stem(TIME_STEMS, word) && !word_listed(TIME_WORDS, word) && !index &&
+            unit_size(TIME_UNITS, word) == 0) {
             return false;
         }
     }
@@ -156,8 +68,8 @@ static heading_sense sense_of_row(span heading)
 {
     bool index = false;
     span inside = cut_brackets(&heading);
-    double unit = size_of(TIME_UNITS, inside);
-    bool timely = has_stem(heading);
+    double unit = unit_size(TIME_UNITS, inside);
+    bool timely = has_stem(TIME_STEMS, heading);
     size_t count = 0;
     span first = {"", 0};
     span last = first;
@@ -167,22 +79,22 @@ static heading_sense sense_of_row(span heading)
         last = word;
         bool numbered = rest.length > 0 && isdigit((unsigned char)rest.start[0]);
         bool divisor = word.start > heading.start && word.start[-1] == '/' && word.length > 2;
-        timely |=
-            listed(TIME_WORDS, word) && !numbered && !divisor && !span_equals(word, span_of("T"));
-        index |= listed(INDEX_WORDS, word) && !numbered;
+        timely |= word_listed(TIME_WORDS, word) && !numbered && !divisor &&
+                  !span_equals(word, span_of("T"));
+        index |= word_listed(INDEX_WORDS, word) && !numbered;
     }
-    bool suffixed = unit == 0 && size_of(TIME_UNITS, last) != 0 &&
+    bool suffixed = unit == 0 && unit_size(TIME_UNITS, last) != 0 &&
                     (timely || (count == 2 && span_is(first, "t")));
-    unit = suffixed ? size_of(TIME_UNITS, last) : unit;
+    unit = suffixed ? unit_size(TIME_UNITS, last) : unit;
 
     /* Not "T", which is often a temperature or a torque. */
     bool named = span_equals(first, span_of("t")) || span_is(first, "time");
-    return (heading_sense){.time = named && first.start == heading.start &&
-                                   (inside.length == 0 || unit != 0) &&
-                                   (first.length == heading.length || (suffixed && count == 2)),
-                           .timely = timely,
-                           .index = index || listed(INDEX_WORDS, inside) || span_is(heading, "#"),
-                           .unit = unit};
+    return (heading_sense){
+        .time = named && first.start == heading.start && (inside.length == 0 || unit != 0) &&
+                (first.length == heading.length || (suffixed && count == 2)),
+        .timely = timely,
+        .index = index || word_listed(INDEX_WORDS, inside) || span_is(heading, "#"),
+        .unit = unit};
 }
 
 heading_sense heading_sense_of(const table_column *c)
@@ -191,7 +103,7 @@ heading_sense heading_sense_of(const table_column *c)
     heading_sense sense = {.index = empty, .bare = empty && c->number == 1};
     for (size_t i = 0; i < MAX_HEADING_ROWS; i++) {
         /* Alone, "s" and "h" are more often a distance and a height. */
-        double unit = i == 0 ? 0 : size_of(TIME_UNITS, c->headings[i]);
+        double unit = i == 0 ? 0 : unit_size(TIME_UNITS, c->headings[i]);
         if (unit != 0) {
             sense.unit = unit;
         } else if (c->headings[i].length > 0) {
@@ -208,7 +120,7 @@ heading_sense heading_sense_of(const table_column *c)
     /* "Step" above "mm" is as little an index as "Step [mm]". */
     sense.bare &= sense.time || c->headings[1].length == 0 || sense.unit != 0 ||
                   has_only_axis_words(c->headings[1]);
-    sense.vague = listed(VAGUE_WORDS, c->headings[0]) && c->headings[1].length == 0;
+    sense.vague = word_listed(VAGUE_WORDS, c->headings[0]) && c->headings[1].length == 0;
     return sense;
 }
 
@@ -228,7 +140,7 @@ static bool take_number(span *rest, double *value)
     while (text.length > 0 && !isdigit((unsigned char)text.start[text.length - 1])) {
         text.length--;
     }
-    *rest = span_trimmed(after(*rest, text.length));
+    *rest = span_trimmed(span_after(*rest, text.length));
     return (number_parse(text, '.', value) || number_parse(text, ',', value)) && isfinite(*value);
 }
 
@@ -247,7 +159,7 @@ static size_t date_length(span s)
     bool month =
         at > day + 1 && at < s.length && s.start[at] == s.start[day] &&
         ((at <= day + 3 && s.start[day] != ' ') || isalpha((unsigned char)s.start[day + 1]));
-    size_t year = month ? count_of(after(s, at + 1), "0123456789") : 0;
+    size_t year = month ? count_of(span_after(s, at + 1), "0123456789") : 0;
     return year == 0 || year > 4 ? 0 : at + 1 + year;
 }
 
@@ -269,10 +181,10 @@ static bool clock_parse(span s, bool dated, time_stamp *stamp)
         total = 60 * total + value;
         dated &= text.length <= 2;
         more = text.length < s.length && s.start[text.length] == ':';
-        s = after(s, text.length + more);
+        s = span_after(s, text.length + more);
     }
     s = span_trimmed(s);
-    bool zone = s.length <= 6 && (listed("z utc am pm ", s) || count_of(s, "+-") == 1);
+    bool zone = s.length <= 6 && (word_listed("z utc am pm ", s) || count_of(s, "+-") == 1);
     bool minutes_first = fields == 2 && !dated;
     /* Half a day suits clocks of 12 hours and of 24. */
     *stamp = (time_stamp){fields == 2 && dated ? 60 * total : total, minutes_first ? 3600 : 43200};
@@ -287,13 +199,13 @@ bool time_stamp_parse(span cell, time_stamp *stamp)
         return false;
     }
     if (rest.length > 5 && span_is((span){rest.start, 5}, "days ")) { /* pandas */
-        return clock_parse(after(rest, 5), false, stamp);
+        return clock_parse(span_after(rest, 5), false, stamp);
     }
     if (date_length(cell) > 0) {
-        rest = after(cell, date_length(cell));
-        return clock_parse(after(rest, count_of(rest, " T_-")), true, stamp);
+        rest = span_after(cell, date_length(cell));
+        return clock_parse(span_after(rest, count_of(rest, " T_-")), true, stamp);
     }
-    double unit = size_of(TIME_UNITS, rest);
+    double unit = unit_size(TIME_UNITS, rest);
     *stamp = (time_stamp){value * unit, 0};
     return unit != 0 ? isfinite(stamp->seconds) : clock_parse(cell, false, stamp);
 }
@@ -306,8 +218,9 @@ stated_step step_stated_by(span key, span value)
     span name = {letters, 0};
     span word;
     for (span rest = key; next_word(&rest, &word);) {
-        if (name.length > 0 && (size_of(TIME_UNITS, word) != 0 || size_of(RATE_UNITS, word) != 0) &&
-            (listed(STEP_KEYS, name) || listed(RATE_KEYS, name))) {
+        if (name.length > 0 &&
+            (unit_size(TIME_UNITS, word) != 0 || unit_size(RATE_UNITS, word) != 0) &&
+            (word_listed(STEP_KEYS, name) || word_listed(RATE_KEYS, name))) {
             inside = word;
         } else if (name.length + word.length <= sizeof letters) {
             memcpy(letters + name.length, word.start, word.length);
@@ -316,27 +229,58 @@ stated_step step_stated_by(span key, span value)
             return (stated_step){0};
         }
     }
-    bool rate = listed(RATE_KEYS, name);
+    bool rate = word_listed(RATE_KEYS, name);
     double number = 0;
-    value = after(value, count_of(value, " \t\""));
-    if (!(rate || listed(STEP_KEYS, name)) || !take_number(&value, &number) || number <= 0) {
+    value = span_after(value, count_of(value, " \t\""));
+    if (!(rate || word_listed(STEP_KEYS, name)) || !take_number(&value, &number) || number <= 0) {
         return (stated_step){0};
     }
     if (inside.length == 0) {
-        inside = after(value, count_of(value, " \t\",;|(["));
+        inside = span_after(value, count_of(value, " \t\",;|(["));
         size_t length = 0;
         while (length < inside.length && strchr(" \t\",;|)]", inside.start[length]) == NULL) {
             length++;
         }
         inside.length = length;
     }
-    double unit = size_of(rate ? RATE_UNITS : TIME_UNITS, inside);
+    double unit = unit_size(rate ? RATE_UNITS : TIME_UNITS, inside);
     if (rate) {
         return (stated_step){1 / (number * (unit == 0 ? 1 : unit)), unit != 0};
     }
     /* LabVIEW and scopes write a step of 1 for a signal that has no timing. */
-    bool untimed = unit == 0 && number == 1 && listed("deltax increment xincrement xincr ", name);
+    bool untimed =
+        unit == 0 && number == 1 && word_listed("deltax increment xincrement xincr ", name);
     return (stated_step){untimed ? 0 : number, unit};
+}
+
+stated_step start_stated_by(span key, span value)
+{
+    key = span_trimmed(key);
+    span inside = cut_brackets(&key);
+    char letters[16];
+    span name = {letters, 0};
+    for (size_t i = 0; i < key.length && name.length < sizeof letters; i++) {
+        letters[name.length] = key.start[i];
+        name.length += isalnum((unsigned char)key.start[i]) != 0;
+    }
+    double number = 0;
+    if (!word_listed(START_KEYS, name) || !take_number(&value, &number) || number >= 0) {
+        return (stated_step){0};
+    }
+    if (inside.length == 0) {
+        next_word(&value, &inside);
+    }
+    return (stated_step){number, unit_size(TIME_UNITS, inside)};
+}
+
+const char *time_unit_name(double unit)
+{
+    static const char *const names[] = {"s", "ms", "µs", "ns", "minutes", "hours"};
+    size_t i = 0;
+    while (i + 1 < sizeof names / sizeof *names && TIME_UNITS[i].size != unit) {
+        i++;
+    }
+    return names[i];
 }
 
 const char *duration_text(arena *a, double seconds)

@@ -35,6 +35,12 @@ typedef struct {
 /* From a setting such as "SampleTime[ms]" and "10", or "Sample rate" and "1 kHz". */
 stated_step step_stated_by(span key, span value);
 
+/* The time of the first sample in place of a step, if a setting such as "Start" puts it below 0. */
+stated_step start_stated_by(span key, span value);
+
+/* "ms", for a unit that a heading may give */
+const char *time_unit_name(double unit);
+
 /* "1 ms" */
 const char *duration_text(arena *a, double seconds);
 

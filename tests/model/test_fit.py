@@ -144,25 +144,3 @@ def test_a_poor_fit_is_warned_of(eilc, read):
     fit(read, {"frf": frf_table(HERTZ, noise)})
     done = eilc("check", "problem.yaml", "--json", status=None)
     assert "plant.frf is fitted poorly" in done.stdout
-
-
-ROWS = "".join(f"{k + 1},{1 / (k + 1)},-0.5\n" for k in range(6))
-
-
-@pytest.mark.parametrize(
-    ("key", "content", "words"),
-    [
-        ("frf", "Hz,Magnitude (dB),Phase\n" + ROWS, "has the column 'Magnitude (dB)'"),
-        ("frf", "w (rad/s),Re,Im\n" + ROWS, "has the column 'w (rad/s)'"),
-        ("frf", ROWS + "11,0.1,0.1\n", "above half the sample rate, 10 Hz"),
-        ("frf", ROWS + "-1,0.1,0.1\n", "the frequency -1"),
-        ("frf", "f,gain\n1,2.5\n2,1.5\n3,1\n4,1\n", "has 2 columns"),
-        ("frf", "0,1.5,0\n1,1.5,0\n", "has 1 point;"),
-        ("impulse", "0\n0\n0\n0\n0\n", "a largest value of 0"),
-        ("impulse", "1\n0.5\n0.25\n0.125\n0.06\n", "put a row of zeros first"),
-        ("impulse", "0,0\n0.1,1.0\n0.2,0.5\n0.3,0.25\n0.4,0.1\n", "sample_time"),
-    ],
-)
-def test_a_wrong_measurement_is_explained(read, key, content, words):
-    read.save("data.csv", content)
-    assert words in read.error(f"plant={{{key}: data.csv}}")

@@ -103,3 +103,9 @@ def test_it_learns_from_logs_and_rolls_back_with_no_server(eilc, runtime, cloud)
     runtime("rollback", "site/plant.key", "--trial", 2)
     again = columns(runtime("history", "site/plant.key", "--feedforward").stdout)["v1"]
     assert again == pytest.approx(plain_feedforward(2), abs=1e-4)
+
+
+def test_a_mat_log_needs_the_full_build(eilc, runtime, cloud):
+    eilc("setup", cloud.problem, "--set", "encryption.feedback=local", "--out", "site")
+    said = runtime("learn", "site/plant.key", "log.mat:y", status=2).stderr
+    assert "cannot read MAT-files; use the full build" in said

@@ -1,4 +1,5 @@
 /* dump_log LOG OUTPUTS INPUTS SAMPLES SAMPLE_TIME prints what log_read() gives, as JSON. */
+#include "problem/mat_table.h"
 #include "signals/log.h"
 
 #include <stdio.h>
@@ -18,7 +19,7 @@ static void dump(arena *a, void *context)
     char **argv = context;
     log_shape shape = {strtoul(argv[2], NULL, 10), strtoul(argv[3], NULL, 10),
                        strtoul(argv[4], NULL, 10), strtod(argv[5], NULL)};
-    trial_log log = log_read(a, argv[1], shape);
+    trial_log log = log_read(a, argv[1], shape, mat_table_read);
     print("{\"y\":", log.output);
     print(",\"v\":", log.feedforward);
     print(",\"r\":", log.reference);

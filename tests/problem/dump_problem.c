@@ -95,7 +95,11 @@ static void print_problem(const eilc_problem *p)
     MATRIX(simulation.noise);
     printf("\"notes\": \"");
     for (size_t i = 0; i < p->note_count; i++) {
-        printf("%s: %s\\n", p->notes[i].topic, p->notes[i].statement);
+        printf("%s: ", p->notes[i].topic);
+        for (const char *c = p->notes[i].statement; *c != '\0'; c++) {
+            printf("%s%c", *c == '"' || *c == '\\' ? "\\" : "", *c);
+        }
+        printf("\\n");
     }
     printf("\",\n\"samples\": %zu}\n", p->samples);
 }

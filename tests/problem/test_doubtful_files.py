@@ -246,3 +246,18 @@ def test_channels_in_rows_are_not_told_to_name_columns(read):
     read.save("r.csv", "0,0.05,0.1,0.15,0.2,0.25\n0.2,0.3,0.7,1,1,0.5\n")
     said = read.error(TWO_BY_TWO, "reference=r.csv")
     assert "a header that names each one" in said and ":1,2" not in said
+
+
+@pytest.mark.parametrize("header", ["k,x\n", "Sample,x\n"])
+@pytest.mark.parametrize("index", [[0, 1, 2, 4, 5], [0, 2, 4, 6, 8]])
+def test_sample_numbers_that_skip_do_not_pass_for_a_channel(read, header, index):
+    values = np.c_[index, [0.5, 0.2, 0.9, 0.4, 0.1]]
+    read.save("r.csv", table(header, values))
+    assert "may hold sample numbers" in read(TWO_BY_TWO, "reference=r.csv")["warning"]
+    assert read(TWO_BY_TWO, "reference=r.csv:1,2")["warning"] == ""
+
+
+def test_check_says_what_it_read(eilc, doubtful):
+    said = " ".join(eilc("check", doubtful).stdout.split())
+    assert "Read reference from r.csv: columns 1 and 2, rows 1 to 4, with no times" in said
+    assert "Read learning.initial from v.csv: columns 2 'v1' and 1 'v2', rows 2 to 5" in said

@@ -303,3 +303,18 @@ def test_a_table_gets_the_line_that_saves_it(read, tmp_path, kind, name):
     handle = np.array([[0xDD000000, 2, 1, 1, 1, 1]], "u4").T
     save_hdf5(tmp_path / "m.mat", {"T": handle}, {"T": kind})
     assert f"for a {kind}, save it as CSV with write{kind}(" in read.error(f"reference={name}")
+
+
+@pytest.mark.parametrize("version", ["4", *VERSIONS])
+def test_times_beside_a_signal_are_checked(read, tmp_path, version):
+    r = np.array([[0.1], [0.2], [0.4], [0.3]])
+    save(tmp_path / "m.mat", version, {"r": r, "t": np.c_[0:4] * 0.05})
+    assert "with times in s from t" in read("reference=m.mat:r")["notes"]
+    problem = read("reference=m.mat:r", "sample_time=0.01")
+    assert_array_equal(problem["reference"], r)
+    assert "the step is 50 ms" in problem["warning"]
+
+
+def test_a_matrix_may_name_its_columns(read, tmp_path):
+    save(tmp_path / "m.mat", "7", MODEL)
+    assert_array_equal(read(PLANT.replace(":B", ":A:3,1"))["plant.B"], MODEL["A"][:, [2, 0]])
