@@ -52,8 +52,14 @@ static mat take_points(arena *a, table t, frf_layout layout, double hertz, doubl
 /* A title or a comment may say what the headings do not. */
 static span title_of(table t, const table_column *c)
 {
-    const bool headed = t.rows != NULL && c->headings[0].length > 0;
-    return headed ? (span){t.above.start, (size_t)(c->headings[0].start - t.above.start)} : t.above;
+    span title = t.above;
+    if (t.rows != NULL && c->headings[0].length > 0) {
+        title.length = (size_t)(c->headings[0].start - title.start);
+        while (title.length > 0 && title.start[title.length - 1] != '\n') {
+            title.length--;
+        }
+    }
+    return title;
 }
 
 /* A phase stays large at the highest frequency, where a machine's response is small. */

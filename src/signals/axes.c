@@ -38,9 +38,9 @@ static void drop_times(sorting *s, size_t at)
 {
     if (s->times == NULL) {
         s->times = sorting_column(s, at);
-        size_t cols[] = {s->rest[at], s->rest[at] + 1};
+        size_t cols[] = {s->rest[at], s->times->fraction - 1};
         note_times(s, track_in(s->t.values, cols[0]), unit_of(s->times),
-                   table_columns_text(s->a, s->t, cols, 1 + s->times->joined));
+                   table_columns_text(s->a, s->t, cols, s->times->fraction > 0 ? 2 : 1));
     }
     sorting_drop(s, at);
 }
@@ -105,6 +105,8 @@ void axis_fail(const sorting *s, size_t at)
     const table_column *c = sorting_column(s, at);
     track k = sorting_track(s, at);
     track whole = track_in(s->t.values, s->rest[at]);
+    bool guessed = s->picked != NULL && !s->t.headed && s->t.rows != NULL && !c->stamps &&
+                   !skips_times(s, k, 0);
     if (counts_with_gap(s, at)) {
         arena_raise(s->a, EILC_INVALID,
                     "%s seems to have sample numbers in column %zu, but %s; give a row for each "
@@ -115,7 +117,8 @@ void axis_fail(const sorting *s, size_t at)
         s->a, EILC_INVALID,
         "%s seems to have times in column %zu, but they do not step by sample_time, %g: %s%s",
         s->wanted.subject, c->number, s->wanted.sample_time, fault_text(s, k, whole, unit_of(c)),
-        sorting_naming_cure(s));
+        guessed ? "; if they are no times, put a header of names above the columns"
+                : sorting_naming_cure(s));
 }
 
 void axis_doubt(sorting *s, size_t at)
@@ -181,6 +184,19 @@ static bool holds_times(const sorting *s, size_t at)
            (!track_is_finite(sorting_track(s, at)) || track_mostly_rises(sorting_track(s, at)));
 }
 
+/* A bad cell may be why times are wrong, also in a column of the seconds' fractions. */
+static void require_times(const sorting *s, size_t at)
+{
+    track k = sorting_track(s, at);
+    table part = table_rows(s->t, (size_t)(k.first - s->t.values.v) / k.stride, k.count);
+    for (size_t other = 0; other < s->left; other++) {
+        heading_sense sense = heading_sense_of(sorting_column(s, other));
+        if (other == at || (sense.timely && sense.unit != 0)) {
+            table_take(s->a, part, &s->rest[other], 1);
+        }
+    }
+}
+
 /* Once one column of times is right, another that is not may be a channel, unless it has the same
  * heading: then each channel has its own times. */
 static void drop_headed_times(sorting *s)
@@ -196,9 +212,7 @@ static void drop_headed_times(sorting *s)
         if (holds_times(s, at) &&
             (first == SIZE_MAX ||
              span_equals(sorting_column(s, at)->headings[0], s->times->headings[0]))) {
-            track k = sorting_track(s, at);
-            size_t row = (size_t)(k.first - s->t.values.v) / k.stride;
-            table_take(s->a, table_rows(s->t, row, k.count), &s->rest[at], 1);
+            require_times(s, at);
             axis_fail(s, at);
         }
     }
@@ -312,29 +326,39 @@ static void check_times_beside(sorting *s)
 }
 
 /* With no sound times, a column that is left out may still show a gap or another rate. A gap among
- * right steps proves a fault. Other even steps do so only in a first column with no heading. */
+ * right steps proves a fault. Other even steps do so only in a leading column with no heading, or
+ * in one that would else count as a channel. */
+static void check_column_left_out(sorting *s, size_t at, bool open_count)
+{
+    track k = sorting_track(s, at);
+    bool leading = at == 0 && (open_count || s->rest[0] <= (size_t)s->counted);
+    bool axis = leading || axis_is_index(s, at);
+    if (!axis && (s->t.headed || s->wanted.lenient)) {
+        return;
+    }
+    bool skips = skips_times(s, k, 0) || (axis && skips_numbers(k));
+    bool even = track_is_even(k) || track_gap(k) != 0;
+    bool paced =
+        leading && track_is_mostly_even(k) && track_keeps_pace(k, 0, s->wanted.sample_time);
+    bool fault = skips || (even && leading && !s->t.headed) || (open_count && (even || paced));
+    if (fault && !s->wanted.lenient) {
+        axis_fail(s, at);
+    }
+    if (skips || even || paced) {
+        axis_doubt(s, at);
+    }
+}
+
 static void check_columns_left_out(sorting *s)
 {
-    bool open_count = s->picked == NULL && s->wanted.channels.count == 0 && s->left > 1;
-    size_t count = s->picked != NULL ? s->left : open_count;
-    for (size_t at = 0; !s->found.timed && s->t.values.rows > 2 && at < count; at++) {
-        track k = sorting_track(s, at);
-        bool index = axis_is_index(s, at);
-        bool first = s->rest[at] == 0 || (open_count && s->counted);
-        if ((s->counted && !open_count && s->t.headed) || !(first || index || !s->t.headed)) {
-            continue;
-        }
-        bool skips = skips_times(s, k, 0) || ((first || index) && skips_numbers(k));
-        bool even = (first || index) && (track_is_even(k) || track_gap(k) != 0);
-        bool paced =
-            first && track_is_mostly_even(k) && track_keeps_pace(k, 0, s->wanted.sample_time);
-        if (!s->wanted.lenient &&
-            (skips || (even && !s->t.headed) || (open_count && (even || paced)))) {
-            axis_fail(s, at);
-        }
-        if (skips || even || paced) {
-            axis_doubt(s, at);
-        }
+    if (s->found.timed || s->t.values.rows < 3) {
+        return;
+    }
+    if (s->picked == NULL && s->wanted.channels.count == 0 && s->left > 1) {
+        check_column_left_out(s, 0, true);
+    }
+    for (size_t at = 0; s->picked != NULL && !(s->counted && s->t.headed) && at < s->left; at++) {
+        check_column_left_out(s, at, false);
     }
 }
 

@@ -232,11 +232,10 @@ static bool lies_in_rows(table t, channels_wanted wanted)
 {
     mat m = t.values;
     size_t count = wanted.channels.count;
-    if (t.beside.rows > 0 && m.rows != m.cols && m.cols != count) {
-        return t.beside.rows == m.cols;
-    }
     bool headed = t.headed && m.rows > 1 && t.columns[m.cols - 1].headings[0].length > 0;
-    bool few = t.variable != NULL && (4 * m.rows < m.cols || m.rows < wanted.samples);
+    bool few = t.beside.rows > 0
+                   ? t.beside.rows == m.cols
+                   : t.variable != NULL && (4 * m.rows < m.cols || m.rows < wanted.samples);
     bool fitting = t.chosen == NULL && (m.rows <= count + 1 || count == 0);
     return !headed && m.rows < m.cols &&
            (t.row_labels != NULL || ((few || fitting) && m.cols != count));

@@ -28,7 +28,7 @@ typedef enum {
     DOUBT_COLUMN,    /* a column may hold times or sample numbers */
     DOUBT_STEP,      /* a line above the numbers may state another sample time */
     DOUBT_FIRST_ROW, /* it may be a header */
-    DOUBT_GAP,       /* a blank row may stand for a sample */
+    DOUBT_GAP,       /* a row that was skipped may be a sample */
     DOUBTS
 } doubt;
 

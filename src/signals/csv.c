@@ -92,7 +92,8 @@ static bool find_first_row(sheet *s, bool words_first)
     return false;
 }
 
-/* Where no header vouches for words, the rows are the lines that are parted like the middle one. */
+/* Where no header vouches for words, the rows start with the first line that is parted like the
+ * middle one, or that starts with a number and so may be a damaged row. */
 static bool find_worded_row(sheet *s)
 {
     csv_lines middle = {.rest = s->text};
@@ -107,7 +108,7 @@ static bool find_worded_row(sheet *s)
         csv_lines next = lines;
         bool setting = n.numbers == 1 && n.leading == 0 && csv_next_line(&next) &&
                        !span_equals(first_cell(s, lines.line), first_cell(s, next.line));
-        if (n.cells == usual.cells && n.numbers > 0 && !setting) {
+        if (n.numbers > 0 && !setting && (n.cells == usual.cells || n.leading > 0)) {
             s->first = lines;
             return lines.number < middle.number;
         }
@@ -283,8 +284,9 @@ static _Noreturn void fail_ragged(const sheet *s, const csv_lines *at, size_t ce
     lines = *at;
     arena_raise(s->a, EILC_INVALID, "%s:%zu: row %zu has %zu cell%s, but others have %zu; %s",
                 s->name, at->number, at->number, cells, plural(cells), s->right,
-                next_row(s, &lines) ? "give every row the same number"
-                                    : "the file seems to be cut short, so save it again");
+                next_row(s, &lines)
+                    ? "give every row the same number"
+                    : "save the file again if it was cut short, or put # before a note");
 }
 
 /* Not a number, nor a damaged one, nor one with a unit. */
@@ -412,6 +414,26 @@ void csv_fail_counting_row(arena *a, const char *name, size_t line)
                 name, line, line);
 }
 
+/* In a single column, "about 0.5" right below the name may be a sample as well as a heading. */
+static const char *heading_warning(const sheet *s)
+{
+    span line = span_trimmed(s->above.line);
+    span last = {line.start + line.length, 0};
+    while (last.length < line.length && last.start[-1] != ' ') {
+        last = (span){last.start - 1, last.length + 1};
+    }
+    double value = 0;
+    if (s->dialect.delimiter != '\n' || s->higher.line.length == 0 || s->first.blanks > 0 ||
+        strcspn(line.start, ":=") < line.length || !number_parse(last, s->dialect.mark, &value) ||
+        memchr(last.start, s->dialect.mark, last.length) == NULL) {
+        return NULL;
+    }
+    return arena_printf(s->a,
+                        "row %zu of %s, '%s', is taken for a heading; if it is a sample, make it a "
+                        "plain number, for the others now come early",
+                        s->above.number, s->name, excerpt(s->a, line));
+}
+
 static table read_sheet(sheet *s)
 {
     measure(s);
@@ -428,6 +450,7 @@ static table read_sheet(sheet *s)
     }
     read_rows(s, &t);
     t.warning = gap_warning(s);
+    t.warning = t.warning != NULL ? t.warning : heading_warning(s);
     csv_read_header(&t, t.above, s->dialect, spacing(s));
     settle_asides(s, &t);
     likeness pandas = t.headed ? NOT_PANDAS : pandas_likeness(s);

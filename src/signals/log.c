@@ -52,7 +52,7 @@ static void check_one_recording(arena *a, const channels_found *found, double sa
     const table_column *first = &t->columns[0];
     for (size_t row = end; row < t->values.rows; row++) {
         size_t line = table_line(*t, row);
-        if (t->rows != NULL && isnan(AT(t->values, row, 0)) && !first->aside) {
+        if (t->rows != NULL && isnan(AT(t->values, row, 0))) {
             span cell = csv_cell_at(t->rows[row].text, t->delimiter, first->number - 1);
             if (column_is(first, cell, false)) {
                 arena_raise(a, EILC_INVALID, "%s:%zu: row %zu has '%s' again, %s", t->file, line,

@@ -29,17 +29,17 @@ static pairing pairing_of(track seconds, track fraction)
 
 /* The fraction's unit, if the headings or the numbers show that these two columns are times; else
  * 0. An encoder's turns and counts carry too, but do not keep time. */
-static double fraction_unit(const sorting *s, size_t col)
+static double fraction_unit(const sorting *s, size_t col, size_t other)
 {
     mat m = table_rows(s->t, 0, s->wanted.samples == 0 ? SIZE_MAX : s->wanted.samples).values;
     track seconds = track_in(m, col);
-    track fraction = track_in(m, col + 1);
+    track fraction = track_in(m, other);
     pairing p = pairing_of(seconds, fraction);
     if (!p.possible || p.most >= 1e9) {
         return 0;
     }
     heading_sense first = heading_sense_of(&s->t.columns[col]);
-    heading_sense second = heading_sense_of(&s->t.columns[col + 1]);
+    heading_sense second = heading_sense_of(&s->t.columns[other]);
     bool headed = first.timely && first.unit <= 1 && first.unit > second.unit && second.unit != 0;
     double unit = headed ? second.unit : track_unit(fraction, 0, s->wanted.sample_time);
     while (!headed && (unit == 1 || p.most * unit >= 1)) {
@@ -47,7 +47,7 @@ static double fraction_unit(const sorting *s, size_t col)
     }
     arena_mark mark = arena_save(s->a);
     mat sum = mat_add_scaled(s->a, mat_block(s->a, m, 0, col, m.rows, 1), unit,
-                             mat_block(s->a, m, 0, col + 1, m.rows, 1));
+                             mat_block(s->a, m, 0, other, m.rows, 1));
     track k = track_in(sum, 0);
     bool even = track_is_even(k) || track_gap(k) != 0;
     bool shown = track_unit_since_1970(seconds) == 1 ? p.carries || even : p.carries && even;
@@ -60,8 +60,14 @@ void split_times_join(sorting *s)
 {
     bool copied = false;
     for (size_t at = 0; s->t.file != NULL && at + 1 < s->left && sorting_surplus(s) > 1; at++) {
-        size_t col = s->rest[at];
-        double unit = s->rest[at + 1] == col + 1 ? fraction_unit(s, col) : 0;
+        if (s->rest[at + 1] != s->rest[at] + 1) {
+            continue;
+        }
+        double unit = fraction_unit(s, s->rest[at], s->rest[at + 1]);
+        const size_t swapped = unit == 0;
+        const size_t col = s->rest[at + swapped];
+        const size_t other = s->rest[at + 1 - swapped];
+        unit = swapped ? fraction_unit(s, col, other) : unit;
         if (unit == 0) {
             continue;
         }
@@ -71,9 +77,10 @@ void split_times_join(sorting *s)
             copied = true;
         }
         for (size_t row = 0; row < s->t.values.rows; row++) {
-            AT(s->t.values, row, col) += unit * AT(s->t.values, row, col + 1);
+            AT(s->t.values, row, col) += unit * AT(s->t.values, row, other);
         }
-        s->t.columns[col].stamps = s->t.columns[col].joined = true;
-        sorting_drop(s, at + 1);
+        s->t.columns[col].stamps = true;
+        s->t.columns[col].fraction = other + 1;
+        sorting_drop(s, at + 1 - swapped);
     }
 }

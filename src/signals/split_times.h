@@ -1,5 +1,5 @@
-/* Times in two columns, as ROS and POSIX write them: whole seconds, and then their fraction in ms,
- * µs or ns. */
+/* Times in two neighbouring columns, as ROS and POSIX write them: whole seconds, and their fraction
+ * in ms, µs or ns. */
 #ifndef EILC_SIGNALS_SPLIT_TIMES_H
 #define EILC_SIGNALS_SPLIT_TIMES_H
 

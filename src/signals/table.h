@@ -33,7 +33,7 @@ typedef struct {
     span above;          /* the lines before the numbers */
     span *row_labels;    /* as in "r,0,0.1,0.2"; or NULL */
     size_t counting_row; /* the first row's line, if it may be pandas' header 0,1,...; or 0 */
-    const char *warning; /* about a blank row that may stand for a missing one; or NULL */
+    const char *warning; /* about a row that was skipped, but may be a sample; or NULL */
 
     /* Of a MAT-file. */
     const char *variable;

@@ -10,8 +10,8 @@ typedef struct {
     span headings[MAX_HEADING_ROWS]; /* from the top: names, units and so on; the rest are empty */
     size_t number;                   /* in the file, from 1 */
     bool stamps;                     /* the cells are clock times or durations, read as seconds */
-    bool joined; /* it holds seconds, to which the next column's fractions were added */
-    bool aside;  /* it holds words or dates, or else nothing and no heading */
+    size_t fraction; /* unless 0, the column, from 1, whose parts of a second were added */
+    bool aside;      /* it holds words or dates, or else nothing and no heading */
 } table_column;
 
 #endif

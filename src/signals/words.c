@@ -40,7 +40,7 @@ double unit_size(const unit_names *units, span word)
 
 span span_after(span s, size_t count)
 {
-    return (span){s.start + count, s.length - count};
+    return count == 0 ? s : (span){s.start + count, s.length - count};
 }
 
 static bool is_letter(char c)

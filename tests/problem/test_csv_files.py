@@ -194,3 +194,8 @@ def test_mixed_habits_give_the_same_numbers(read, seed):
     text = pick(["\n", "\r\n", "\r"]).join(lines)
     read.save("r.csv", text.encode(pick(["utf-8", "utf-8-sig", "utf-16"])))
     assert_array_equal(read(*[TWO_BY_TWO] * (channels - 1), "reference=r.csv")["reference"], values)
+
+
+def test_a_first_sample_that_may_be_a_heading_is_warned_of(read):
+    read.save("r.csv", "r\nabout 0.1\n" + CLEAN)
+    assert "row 2 of r.csv, 'about 0.1', is taken for a heading" in read("reference=r.csv")["warning"]

@@ -66,6 +66,7 @@ def log(build, tmp_path):
         ("", "{y},{ms}", "", []),
         ("", "{late},{sec},{ns},{y}", "", []),
         ("stamp.sec,stamp.nanosec,position", "{sec},{ns},{y}", ":position", []),
+        ("position,nanosec,sec", "{y},{ns},{sec}", "", []),
         ("secs,nsecs,frame,position", "{sec},{ns},world,{y}", "", []),
         ("tv_sec,tv_usec,position", "7,{ms}000,{y}", "", []),
         ("%time,field.header.stamp,position", "{late},{t},{y}", "", []),
@@ -185,7 +186,10 @@ def test_a_cut_row_does_not_hide_a_log_with_words(log):
         (rows("t,y1,x", "{t},{y},1", 7, start=-3) + "0.04,0.", "", "row 9, '0.04,0.', has not"),
         ("".join(f"{13 * k}\t{y}\t0\n" for k, y in enumerate(Y)), ":2", "the step is 13 ms"),
         ("".join(f"{13 * k}\t{k % 3}\t0\n" for k in range(40)), ":2", "the step is 13 ms"),
+        ("".join(f"{k},{13 * k},{y}\n" for k, y in enumerate(Y)), ":3", "the step is 13 ms"),
         (rows("sec,nanosec,y1", "7,{k}000000,{y}"), "", "the step is 1 ms"),
+        (rows("7,0,wor", "{sec},{ns},world,{y}"), ":4", "row 1 has 3 cells"),
+        (rows("sec,nanosec,y1", '{sec},"{ns:,}",{y}'), "", "row 2 has '980,000,000'"),
         (rows("time,y1", "{late},{y}"), "", "do not step by sample_time"),
     ],
 )
@@ -246,7 +250,13 @@ def test_learn_says_what_it_read(eilc, key):
 def test_python_learns_from_a_mat_file(key, tmp_path):
     import eilc
 
-    with eilc.Plant(key) as plant:
+    with eilc.Plant.open(key) as plant:
         plant.learn(f"{tmp_path}/log.mat:scope.signals.values")
         assert plant.summary().reading == READING
         assert plant.summary().rms_error == pytest.approx(RMS)
+
+
+def test_a_ramp_that_is_taken_for_times_is_cured_by_a_header(log):
+    text = "".join(f"{13 * k},{y}\n" for k, y in enumerate(Y))
+    assert "if they are no times, put a header" in log(text, ":2", status=2)
+    assert log("command,position\n" + text, ":2")["y"] == Y
