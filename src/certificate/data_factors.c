@@ -2,10 +2,12 @@
 
 #include "base/constants.h"
 #include "base/helpers.h"
+#include "learning/draft.h"
 #include "model/columns.h"
 #include "model/decompose.h"
 #include "model/response.h"
 #include "model/sampling.h"
+#include "problem/measurement.h"
 
 #include <math.h>
 

@@ -4,7 +4,9 @@
 #ifndef EILC_CERTIFICATE_DATA_FACTORS_H
 #define EILC_CERTIFICATE_DATA_FACTORS_H
 
-#include "learning/draft.h"
+#include "base/matrix.h"
+
+struct draft;
 
 typedef struct {
     mat angles, factors; /* columns, rising up to half the sample rate */
@@ -14,6 +16,6 @@ typedef struct {
 } data_factors;
 
 /* The problem has a measurement, and the draft its exact gain. */
-data_factors data_factors_of(arena *a, const draft *d);
+data_factors data_factors_of(arena *a, const struct draft *d);
 
 #endif

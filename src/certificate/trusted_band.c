@@ -3,6 +3,8 @@
 #include "base/constants.h"
 #include "base/fourier.h"
 #include "certificate/instability.h"
+#include "learning/draft.h"
+#include "problem/measurement.h"
 
 #include <math.h>
 #include <string.h>

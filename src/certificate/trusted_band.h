@@ -18,6 +18,6 @@ typedef struct {
 
 /* Warns if the design learns outside the band, or the move lies outside it. The problem has a
  * measurement, and the draft its first error. The result is in the findings' memory. */
-trusted_band trusted_band_of(arena *a, findings *f, const draft *d);
+trusted_band trusted_band_of(arena *a, findings *f, const struct draft *d);
 
 #endif

@@ -9,7 +9,7 @@
 
 typedef struct gain_kind gain_kind; /* in certificate/gain_kind.h */
 
-typedef struct {
+typedef struct draft {
     const eilc_problem *problem;
     gain_packing packing;
     bool may_split; /* a refresh step */

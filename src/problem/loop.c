@@ -1,6 +1,7 @@
 /* Brings every loop into the one form that the design knows: a controller on absolute signals, and
  * a feedforward that is added to the plant's input. */
 #include "model/controllers.h"
+#include "problem/measurement.h"
 #include "problem/sections.h"
 
 /* Leaves a plant that is the whole loop from its reference, and says where the disturbances enter.

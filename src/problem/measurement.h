@@ -5,7 +5,7 @@
 
 #include "model/fit.h"
 
-typedef struct {
+typedef struct measurement {
     measured_response data;
     fitted_model fit;
     mat added_delays;      /* for each input: plant.delay, which the data do not show */

@@ -1,5 +1,7 @@
 #include "problem/problem.h"
 
+#include "problem/measurement.h"
+
 static problem_note *copied_notes(arena *a, const problem_note *notes, size_t count)
 {
     problem_note *copy = arena_alloc(a, count, sizeof *copy);

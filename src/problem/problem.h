@@ -4,7 +4,7 @@
 #ifndef EILC_PROBLEM_PROBLEM_H
 #define EILC_PROBLEM_PROBLEM_H
 
-#include "problem/measurement.h"
+#include "model/system.h"
 #include "protocol/shape.h"
 
 typedef struct learning_law learning_law; /* in learning/learning_law.h */
@@ -80,9 +80,9 @@ struct eilc_problem {
     double sample_time;
     size_t samples, inputs, outputs;
     state_space plant;
-    measurement *measured; /* NULL unless the model was fitted */
-    size_t delay_states;   /* how many of the plant's states are past inputs */
-    operating_point point; /* the plant is of deviations from it; zeros by default */
+    struct measurement *measured; /* NULL unless the model was fitted */
+    size_t delay_states;          /* how many of the plant's states are past inputs */
+    operating_point point;        /* the plant is of deviations from it; zeros by default */
     mat operating_input; /* m × 1: the constant part of v, which is never filtered or forgotten */
     bool has_controller;
     controller feedback; /* with no states and zero gains if there is none */

@@ -79,10 +79,13 @@ static void read_impulse(const system_request *request, field f, measured_respon
     const mat m = found.values;
     /* Times that start later than the record is long are a clock's. */
     if (found.start > 0.5 && found.start <= (double)m.rows) {
-        field_fail(f,
-                   "starts at %s, but the pulse is at time 0; add the rows from time 0, or if the "
-                   "pulse came in the first row, count the times from there",
-                   duration_text(f.a, found.start * period));
+        problem_warn(
+            f.a, request->problem,
+            arena_printf(f.a,
+                         "%s starts at %s, and the pulse is taken to come then; if it came "
+                         "at time 0, the model lacks that much delay, so add the rows from "
+                         "time 0, and if not, count the times from the first row",
+                         f.name, duration_text(f.a, found.start * period)));
     }
     if (found.origin == m.rows) {
         field_fail(f, "ends before time 0, which is that of the pulse; record what follows it");

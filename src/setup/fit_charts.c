@@ -5,6 +5,7 @@
 #include "base/helpers.h"
 #include "model/columns.h"
 #include "model/response.h"
+#include "problem/measurement.h"
 
 #include <math.h>
 

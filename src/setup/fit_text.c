@@ -3,9 +3,11 @@
 #include "base/constants.h"
 #include "model/columns.h"
 #include "model/decompose.h"
+#include "problem/measurement.h"
 
 #include <complex.h>
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 enum { COMMENT_COLUMNS = 100, LISTED_POLES = 16 };

@@ -318,7 +318,7 @@ static void check_times_beside(sorting *s)
     const char *fault =
         arena_printf(s->a, "has times beside it, in %s, that do not step by sample_time, %g: %s",
                      name, s->wanted.sample_time, fault_text(s, k, whole, unit));
-    if (!s->wanted.lenient) {
+    if (s->wanted.measured) {
         arena_raise(s->a, EILC_INVALID, "%s %s", s->wanted.subject, fault);
     }
     s->found.warnings[DOUBT_STEP] =
@@ -383,7 +383,7 @@ static void check_stated_step(sorting *s)
     const char *stated =
         duration_text(s->a, t->stated_step * (t->stated_unit == 0 ? 1 : t->stated_unit));
     bool text = t->variable == NULL;
-    if (!s->wanted.lenient) {
+    if (text ? !s->wanted.lenient : s->wanted.measured) {
         arena_raise(s->a, EILC_INVALID,
                     "%s has %s which says that the step is %s, but sample_time is %s; record at "
                     "sample_time, or resample the signal",

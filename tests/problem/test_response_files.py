@@ -219,7 +219,12 @@ def test_a_pulse_in_a_mat_file_has_its_times_beside_it(read, tmp_path):
     t, h = np.loadtxt(pulse("", "{t} {h}", -9).splitlines()).T
     scipy.io.savemat(tmp_path / "h.mat", {"t": t, "h": h})
     assert_response(load(read, "impulse", "h.mat:h"))
-    assert "the step is 2 ms" in read.error("plant={impulse: 'h.mat:h'}")
+    assert "the step is 2 ms" in read("plant={impulse: 'h.mat:h'}")["warning"]
+
+
+def test_a_pulse_whose_times_start_late_is_warned_of(read):
+    read.save("h.csv", "t,h\n0.1,0\n0.15,1\n0.2,0.5\n0.25,0.25\n0.3,0.125\n")
+    assert "starts at 100 ms, and the pulse is" in read("plant={impulse: h.csv}")["warning"]
 
 
 ROWS = "".join(f"{k + 1},{1 / (k + 1)},-0.5\n" for k in range(6))
@@ -243,7 +248,6 @@ UFF = "    -1\r\n    58\r\nH1\r\nNONE\r\n"
         ("impulse", "1\n0.5\n0.25\n0.125\n0.06\n", "put a row of zeros first"),
         ("impulse", "0,0\n0.1,1.0\n0.2,0.5\n0.3,0.25\n0.4,0.1\n", "sample_time"),
         ("impulse", "0,0\n0.05,1.0\n0.1,0.5\n0.2,0.25\n0.25,0.1\n", "a gap before row 4"),
-        ("impulse", "t,h\n0.1,0.1\n0.15,1\n0.2,0.5\n0.25,0.2\n", "starts at 100 ms"),
         ("impulse", "t,h\n-0.2,0\n-0.15,1\n-0.1,0.5\n", "ends before time 0"),
     ],
 )
