@@ -1,7 +1,5 @@
 #include "model/response.h"
 
-#include "model/columns.h"
-#include "model/decompose.h"
 #include "model/lapack.h"
 
 #include <math.h>
@@ -12,9 +10,8 @@ response response_prepare(arena *a, realisation r)
         return (response){r};
     }
     const lapack_int n = (lapack_int)r.A.rows;
-    const mat scales = mat_balance(a, r.A);
-    const mat inverse = mat_reciprocals(a, scales);
-    const mat form = mat_transpose(a, scaled_by(a, inverse, r.A, scales));
+    r = realisation_balanced(a, r); /* to balance A alone would ruin a rigid body's */
+    const mat form = mat_transpose(a, r.A);
     double *reflectors = mat_zeros(a, r.A.rows, 1).v;
     const workspace work = lapack_workspace(a, 64.0 * n + 8192);
     lapack_require_success(
@@ -28,8 +25,8 @@ response response_prepare(arena *a, realisation r)
         "a Hessenberg form");
     return (response){
         {.A = mat_transpose(a, form), /* what lies under the subdiagonal is not read */
-         .B = mat_multiply(a, turn, scaled_by(a, inverse, r.B, UNSCALED)),
-         .C = mat_multiply_nt(a, scaled_by(a, UNSCALED, r.C, scales), turn),
+         .B = mat_multiply(a, turn, r.B),
+         .C = mat_multiply_nt(a, r.C, turn),
          .D = r.D}};
 }
 

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-COMMANDS = ["run", "check", "setup", "serve", "plant", "learn", "history", "rollback"]
+COMMANDS = ["run", "check", "fit", "setup", "serve", "plant", "learn", "history", "rollback"]
 
 
 def test_help_lists_every_command(eilc):
