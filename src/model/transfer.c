@@ -1,6 +1,7 @@
 #include "model/transfer.h"
 
 #include "model/columns.h"
+#include "model/decompose.h"
 
 #include <assert.h>
 #include <math.h>
@@ -9,6 +10,9 @@
 /* Poles crowd at z = 1 if their mean is above this. Longer polynomials hold delays. */
 #define CROWDED_MEAN 0.75
 enum { CROWDED_DEGREE = 16 };
+
+/* Up to this order, a system loses few digits in any form. */
+enum { LOW_ORDER = 16 };
 
 mat polynomial_trimmed(mat p)
 {
@@ -141,19 +145,66 @@ static factor *matched(arena *a, factors zeros, factors poles)
     return above;
 }
 
-realisation transfer_of_roots(arena *a, mat zeros, mat poles, double gain)
+/* A long chain from its slowest section to its fastest would first drown the high frequencies in
+ * rounding errors, and then raise them again. So every stretch of it gets sections from the whole
+ * range, which steps of the golden ratio see to. Gives each section's number in the last column. */
+static mat mixed_order(arena *a, factors poles, double origin)
 {
+    const mat order = mat_zeros(a, poles.count, 2);
+    for (size_t i = 0; i < order.rows; i++) {
+        AT(order, i, 0) = pow(poles.each[i].centre - origin, 2) + fabs(poles.each[i].spread);
+        AT(order, i, 1) = (double)i;
+    }
+    column_sort(order);
+    for (size_t i = 0; i < order.rows; i++) {
+        AT(order, i, 0) = fmod(((double)i + 0.5) * (sqrt(5) - 1) / 2, 1);
+    }
+    column_sort(order);
+    return order;
+}
+
+/* About its magnitude at zero frequency, or 1 if that is 0. */
+static double size_of(factor f, double origin)
+{
+    const double size = pow(pow(f.centre - origin, 2) + fabs(f.spread), (double)f.degree / 2);
+    return size > 0 ? size : 1;
+}
+
+/* Balancing cannot carry a gain far along a chain, so in a long one each section gets its share. */
+realisation transfer_of_roots(arena *a, mat zeros, mat poles, double gain, bool continuous)
+{
+    const double origin = continuous ? 0 : 1;
+    const bool low = poles.rows <= LOW_ORDER;
     const factors below = factors_of_roots(a, poles);
     const factor *above = matched(a, factors_of_roots(a, zeros), below);
+    const mat order = mixed_order(a, below, origin);
     realisation chain = realisation_zeros(a, 0, 1, 1);
-    chain.D.v[0] = gain;
+    chain.D.v[0] = low ? gain : 1;
     const arena_mark mark = arena_save(a);
-    for (size_t i = 0; i < below.count; i++) {
+    for (size_t k = 0; k < below.count; k++) {
+        const size_t i = low ? k : (size_t)AT(order, k, 1);
         const double centre = below.each[i].centre;
-        const realisation section =
-            transfer_realise(a, expanded(a, above[i], centre), expanded(a, below.each[i], centre));
+        const double share = low ? 1 : size_of(below.each[i], origin) / size_of(above[i], origin);
+        realisation section =
+            transfer_realise(a, mat_scaled(a, expanded(a, above[i], centre), share),
+                             expanded(a, below.each[i], centre));
+        section = low || !realisation_finite(section) ? section : realisation_balanced(a, section);
         chain = realisation_series(a, chain, realisation_shifted(a, section, centre));
         chain = realisation_keep(a, mark, chain);
+        gain /= share;
     }
-    return chain;
+    return low ? chain
+               : (realisation){chain.A, chain.B, mat_scaled(a, chain.C, gain),
+                               mat_scaled(a, chain.D, gain)};
+}
+
+realisation transfer_realise_continuous(arena *a, mat num, mat den)
+{
+    const realisation canonical = transfer_realise(a, num, den);
+    const mat above = transfer_realise(a, num, num).A;
+    if (canonical.A.rows <= LOW_ORDER || !realisation_finite(canonical) || !mat_finite(above)) {
+        return canonical;
+    }
+    return transfer_of_roots(a, mat_eigenvalues(a, above), mat_eigenvalues(a, canonical.A),
+                             num.v[0] / den.v[0], true);
 }

@@ -16,6 +16,10 @@ realisation transfer_realise(arena *a, mat num, mat den);
  * sampling is fast. The states of the controller form would then be nearly equal. */
 realisation transfer_realise_sampled(arena *a, mat num, mat den);
 
+/* The same for a function of s, but as a chain of sections if its order is high, at which the
+ * controller form loses its digits. */
+realisation transfer_realise_continuous(arena *a, mat num, mat den);
+
 /* x − centre, or (x − centre)² + spread: a form that keeps the digits of roots that are close. */
 typedef struct {
     size_t degree;
@@ -32,6 +36,6 @@ factors factors_of_roots(arena *a, mat roots);
 mat factors_roots(arena *a, factors f);
 
 /* A chain of sections of first and second order. There are no more zeros than poles. */
-realisation transfer_of_roots(arena *a, mat zeros, mat poles, double gain);
+realisation transfer_of_roots(arena *a, mat zeros, mat poles, double gain, bool continuous);
 
 #endif

@@ -66,7 +66,7 @@ static operating_point read_point(field section, size_t inputs, size_t outputs)
     return point;
 }
 
-plant_section read_plant(field plant, field reference, eilc_problem *problem)
+plant_section read_plant(field plant, field root, eilc_problem *problem)
 {
     arena *a = plant.a;
     field_required(plant, FORMS);
@@ -76,8 +76,16 @@ plant_section read_plant(field plant, field reference, eilc_problem *problem)
                    "matrices, with [A, B, C] = ssdata(sys), and write A: model.mat:A and so on");
     }
     field_check_keys(plant, PLANT_KEYS);
-    const system_request request = {
-        plant, true, field_flag(field_child(plant, "continuous"), false), problem, reference};
+    system_request request = {.section = plant,
+                              .is_plant = true,
+                              .continuous = field_flag(field_child(plant, "continuous"), false),
+                              .problem = problem};
+    if (field_given(root)) {
+        const field feedback = field_child(root, "controller");
+        request.reference = field_child(root, "reference");
+        request.weighed = field_given(field_child(feedback, "lqr")) ||
+                          field_given(field_child(feedback, "observer"));
+    }
     const system_form form = system_form_of(plant, WORDS("A", "B", "C", "D"));
     delayed_system system;
     if (form == FORM_MATRICES) {

@@ -153,7 +153,7 @@ static delayed_system read_root_form(const system_request *request)
     if (k == 0) {
         field_fail(gain, "is zero; give a number other than 0");
     }
-    realisation r = transfer_of_roots(section.a, above, below, k);
+    realisation r = transfer_of_roots(section.a, above, below, k, request->continuous);
     if (!realisation_finite(r)) {
         field_refuse(section, "has roots or a gain too large for a double; check their units");
     }
@@ -218,10 +218,11 @@ static realisation read_ratio(const system_request *request, field numerator, fi
                    request->is_plant ? "plant" : "controller", improper_cure(request));
     }
     arena *a = numerator.a;
-    const bool canonical = request->continuous || (alone && request->is_plant);
-    realisation r = num.rows == 0 ? realisation_zeros(a, 0, 1, 1)
-                    : canonical   ? transfer_realise(a, num, den)
-                                  : transfer_realise_sampled(a, num, den);
+    const bool canonical = request->continuous ? request->weighed : alone && request->is_plant;
+    realisation r = num.rows == 0         ? realisation_zeros(a, 0, 1, 1)
+                    : canonical           ? transfer_realise(a, num, den)
+                    : request->continuous ? transfer_realise_continuous(a, num, den)
+                                          : transfer_realise_sampled(a, num, den);
     if (!realisation_finite(r)) {
         field_fail(denominator, "starts with a coefficient too small to divide by; remove it");
     }

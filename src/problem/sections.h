@@ -12,8 +12,9 @@ typedef struct {
     operating_point point;
 } plant_section;
 
-/* The model, or the simulated machine. Of the problem it only adds to the notes. */
-plant_section read_plant(field plant, field reference, eilc_problem *problem);
+/* The model, with the whole problem as `root`; or the simulated machine, with no root. Of the
+ * problem it only adds to the notes. */
+plant_section read_plant(field plant, field root, eilc_problem *problem);
 
 void read_controller(field section, eilc_problem *problem);
 void read_simulation(field section, eilc_problem *problem);

@@ -10,6 +10,9 @@
 /* What dropped taps may do to the outputs, as a share of the error. */
 static const double NEGLIGIBLE = 1e-8;
 
+/* Between the taps and the recursion that they come from. */
+static const double MOST_MISFIT = 1e-6;
+
 /* A pulse in the last sample shows the lags up to zero, and one in the first the rest. */
 static mat find_taps(arena *a, convolution_run *steady, mat ranges)
 {
@@ -60,6 +63,36 @@ static double check_taps(arena *a, convolution_run *steady, mat ranges,
         worst = apart <= worst ? worst : apart;
     }
     return worst;
+}
+
+/* The response to three times an error is three times that to the error, but for rounding. */
+static double rounding_of(arena *a, convolution_run *steady)
+{
+    const convolution_law *law = steady->law;
+    const mat e = column_filled(a, law->samples * law->outputs, 1);
+    const mat once = mat_zeros(a, law->samples, law->inputs);
+    const mat thrice = mat_copy(a, once);
+    convolution_run_apply(steady, law->samples, e.v, once.v);
+    convolution_run_apply(steady, law->samples, mat_scaled(a, e, 3).v, thrice.v);
+    return mat_max_abs(mat_add_scaled(a, thrice, -3, once)) / mat_max_abs(thrice);
+}
+
+static _Noreturn void refuse_filter(arena *a, const draft *d, convolution_run *steady)
+{
+    const double rounding = rounding_of(a, steady);
+    if (rounding > MOST_MISFIT / 100) {
+        arena_raise(a, EILC_REFUSED,
+                    "%s: the model's states are so ill-chosen that rounding errors reach %.1g of "
+                    "the law's filter, so it cannot be a convolution; give the plant by its zeros, "
+                    "poles and gain, or in modal coordinates",
+                    d->problem->name, fmin(rounding, 1));
+    }
+    arena_raise(a, EILC_REFUSED,
+                "%s: the law's filter does not settle, so it cannot be a convolution; raise the "
+                "weight, or %s",
+                d->problem->name,
+                modes_fit(d->problem) ? "use encryption.packing: block"
+                                      : "restrict the feedforward with learning.basis");
 }
 
 /* From the model's response to a pulse in every input. */
@@ -145,13 +178,8 @@ convolution_parts convolution_parts_find(arena *a, const draft *d)
     }
     mat_scale_rows(parts.taps, mat_reciprocals(a, parts.sizes).v);
     parts.misfit = check_taps(a, &steady, ranges, &parts);
-    if (!(parts.misfit < 1e-6)) {
-        arena_raise(a, EILC_REFUSED,
-                    "%s: the law's filter does not settle, so it cannot be a convolution; raise "
-                    "the weight, or %s",
-                    d->problem->name,
-                    modes_fit(d->problem) ? "use encryption.packing: block"
-                                          : "restrict the feedforward with learning.basis");
+    if (!(parts.misfit < MOST_MISFIT)) {
+        refuse_filter(a, d, &steady);
     }
     const double weighted = mat_max_abs(scaled_by(a, law->root_weights, ranges, UNSCALED));
     parts.amplification = fmax(sqrt(law->lambda_max) * mat_max_abs(sums) / weighted, 1);

@@ -53,8 +53,7 @@ static void read_problem(arena *a, void *context)
 
     p->sample_time = field_positive(
         field_required(field_child(root, "sample_time"), "give the seconds between samples"), 0);
-    const plant_section model =
-        read_plant(field_child(root, "plant"), field_child(root, "reference"), p);
+    const plant_section model = read_plant(field_child(root, "plant"), root, p);
     p->plant = model.sampled;
     p->point = model.point;
     p->delay_states = model.delay_states;

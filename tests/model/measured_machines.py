@@ -117,11 +117,26 @@ class Record:
         return np.column_stack([angles / (2 * np.pi * machine.period), g.real, g.imag])
 
 
+def lifted(pulse):
+    return linalg.toeplitz(pulse, np.zeros(SAMPLES))
+
+
 def looped(pulse, controller):
-    """The lifted maps of a loop: from the feedforward to the output, and from r to the error."""
-    lift = lambda h: linalg.toeplitz(h, np.zeros(SAMPLES))  # noqa: E731
-    feedback = lift(signal.lfilter(*controller, np.eye(SAMPLES)[0]))
-    error = linalg.solve_triangular(
-        np.eye(SAMPLES) + lift(pulse) @ feedback, np.eye(SAMPLES), lower=True
-    )
-    return error @ lift(pulse), error
+    """The lifted map of a loop, from the feedforward to the output."""
+    feedback = lifted(signal.lfilter(*controller, np.eye(SAMPLES)[0]))
+    around = np.eye(SAMPLES) + lifted(pulse) @ feedback
+    return linalg.solve_triangular(around, lifted(pulse), lower=True)
+
+
+def has_margins(machine):
+    """Whether its feedback loop would stay stable with half as much gain again, or half of it."""
+    num, den = machine.controller()
+    pulses = [looped(machine.pulse(SAMPLES), (k * num, den))[:, 0] for k in (0.5, 1, 1.5)]
+    return not machine.rigid or all(abs(h[-50:]).max() < 0.3 * abs(h).max() for h in pulses)
+
+
+def draw(seed):
+    random = np.random.default_rng(seed)
+    while not has_margins(machine := Machine(random)):
+        pass
+    return machine, Record(random, machine)
