@@ -4,6 +4,7 @@ EILC_FULL=1 pytest -s tests/model/test_fit_campaign.py     the whole campaign, a
 EILC_SEEDS=7,12 pytest -s tests/model/test_fit_campaign.py     these, with their certificates
 """
 
+import json
 import os
 import re
 from collections import Counter
@@ -11,7 +12,6 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-import yaml
 from model.measured_machines import SAMPLES, draw, looped, smooth_move
 from problem.reading import as_json
 from scipy import signal
@@ -26,16 +26,17 @@ ABOUT_THE_DATA = re.compile(r"fitted poorly|lone peak|trusted band|measurement|m
 SLOWEST_GROWTH = 1.002
 
 
-def pulse_of(plant, period):
-    A, B, C, D = (np.array(plant[key], dtype=float) for key in "ABCD")
+def pulse_of(printed, period):
+    plant = dict(re.findall(r"^  (\w+): (\[\[.*?\]\]|\S+)", printed, re.MULTILINE | re.DOTALL))
+    A, B, C, D = (np.array(json.loads(plant[key]), dtype=float) for key in "ABCD")
     late = round(float(plant["delay"]) / period)
     h = signal.dimpulse((A, B, C, D, 1), n=SAMPLES)[1][0].ravel()
     return np.r_[np.zeros(late), h][:SAMPLES]
 
 
-def radius(machine, plant, lowpass):
-    """Of the norm-optimal iteration that is made for `plant`, on the machine."""
-    model = looped(pulse_of(plant, machine.period), machine.controller())
+def radius(machine, printed, lowpass):
+    """On the machine, of the norm-optimal iteration for the model that `eilc fit` printed."""
+    model = looped(pulse_of(printed, machine.period), machine.controller())
     true = looped(machine.pulse(SAMPLES), machine.controller())
     u, sigma, vt = np.linalg.svd(model)
     seen = sigma > 1e-6 * sigma[0]
@@ -53,9 +54,8 @@ def outcome(eilc, seed):
         "sample_time": machine.period,
         "plant": record.plant,
         "reference": smooth_move(),
-        "learning": {"law": "norm-optimal", "trials": 10},
+        "learning": {"law": "norm-optimal", "trials": 10, "guard": False},
         "encryption": {"feedback": "local"},
-        "machine": {"guard": False},
     }
     if machine.rigid:
         problem["controller"] = dict(zip(("num", "den"), machine.controller(), strict=True))
@@ -66,7 +66,9 @@ def outcome(eilc, seed):
         return eilc(args[0], path, *args[1:], status=None, env={"OPENBLAS_NUM_THREADS": "1"})
 
     def certificate():
-        return yaml.safe_load(command("check", "--json").stdout) or {"ok": False}
+        done = command("check", "--json")
+        assert done.returncode in (0, 1), (seed, done.stderr)
+        return json.loads(done.stdout or '{"ok": false}')
 
     lowpass = float(certificate().get("advised_lowpass") or 0)
     problem["learning"] |= {"lowpass": lowpass} if lowpass else {}
@@ -76,7 +78,7 @@ def outcome(eilc, seed):
     if not found["ok"]:
         return "refused", True
     warned = any(ABOUT_THE_DATA.search(warning) for warning in found["warnings"])
-    if radius(machine, yaml.safe_load(command("fit").stdout)["plant"], lowpass) > SLOWEST_GROWTH:
+    if radius(machine, command("fit").stdout, lowpass) > SLOWEST_GROWTH:
         return "diverges", warned
     problem["simulation"] = {"plant": machine.plant()}
     if command("run", "--out", seed).returncode != 0:
