@@ -17,6 +17,9 @@
  * is a share of the largest step, since a rigid body's ramp dwarfs its resonances. */
 #define EXACT 1e-5
 
+/* How far a point's logarithm may count as lying below both its neighbours'. */
+#define DEEPEST_DIP 1.0
+
 /* Points on each side that give a point's size, and its noise. Where the data are mostly noise, the
  * size takes as many as the noise. */
 enum { SIZE_REACH = 2, NOISE_REACH = 12 };
@@ -98,6 +101,17 @@ static double relative_noise(const double *levels, size_t points, size_t k)
     return column_quantile((mat){count, 1, bends}, 0.5) / (0.6745 * sqrt(1.5));
 }
 
+/* A point on a zero of the response, such as a sampled mass has at half the sample rate, is no more
+ * certain than its neighbours. */
+static void fill_dips(double *levels, size_t points)
+{
+    for (size_t k = 0; k < points; k++) {
+        const double beside =
+            fmin(levels[k > 0 ? k - 1 : 1], levels[k + 1 < points ? k + 1 : k - 1]);
+        levels[k] = fmax(levels[k], beside - DEEPEST_DIP);
+    }
+}
+
 static void weigh_frequencies(arena *a, fit_data *d)
 {
     const size_t points = d->length / 2;
@@ -109,6 +123,7 @@ static void weigh_frequencies(arena *a, fit_data *d)
         for (size_t k = 0; k < points; k++) {
             AT(levels, c, k) = log(cabs(fit_point(d, d->given, c, k)) + least);
         }
+        fill_dips(&AT(levels, c, 0), points);
         for (size_t k = 0; k < points; k++) {
             const double *level = &AT(levels, c, 0);
             AT(noises, c, k) = relative_noise(level, points, k);

@@ -86,6 +86,15 @@ static void set_point(bode b, size_t k, double complex value, double nearby_phas
     b.phases.v[k] = nearby_phase + remainder(carg(value) * 180 / PI - nearby_phase, 360);
 }
 
+/* One point on a zero would otherwise take up most of the plot. */
+static void raise_dips(arena *a, mat magnitudes)
+{
+    const double least = column_quantile(mat_copy(a, magnitudes), 0.05) / 100;
+    for (size_t k = 0; k < magnitudes.rows; k++) {
+        magnitudes.v[k] = fmax(magnitudes.v[k], least);
+    }
+}
+
 /* A pulse's spectrum is that of the model, plus that of what the model leaves. */
 static void add_bode(arena *a, drawing *w, size_t c)
 {
@@ -113,6 +122,8 @@ static void add_bode(arena *a, drawing *w, size_t c)
         set_point(data, k, timed ? own + model_at(a, w, c, angles.v[k]) : own,
                   model.phases.v[near]);
     }
+    raise_dips(a, data.magnitudes);
+    raise_dips(a, model.magnitudes);
     chart *upper = add_frequency_chart(w, title_of(a, w, c, "magnitude"));
     upper->log_y = true;
     upper->series[0] = data_series(data.hertz.v, data.magnitudes);
