@@ -189,5 +189,11 @@ double mat_frobenius(mat m)
 
 bool mat_finite(mat m)
 {
-    return isfinite(mat_max_abs(m));
+    uint64_t carries = 0; /* only the largest exponent carries into the sign */
+    for (size_t i = 0; i < m.rows * m.cols; i++) {
+        uint64_t bits;
+        memcpy(&bits, m.v + i, sizeof bits);
+        carries |= (bits & UINT64_C(0x7FF) << 52) + (UINT64_C(1) << 52);
+    }
+    return carries >> 63 == 0;
 }

@@ -53,7 +53,7 @@ static fit_rules search_among_strays(arena *a, fit_data *d, pole_set *poles)
 
 /* Lowest rows that the others do not foretell may be the only ones to show a slow pole. They are
  * taken back if such poles cost less than a parameter for each row. */
-static void reconsider_lowest(arena *a, fit_data *d, fit_rules *rules, pole_set *poles)
+static void reconsider_lowest(arena *a, fit_data *d, const fit_rules *rules, pole_set *poles)
 {
     fit_data whole = *d;
     whole.values = mat_copy(a, d->values);
@@ -63,12 +63,16 @@ static void reconsider_lowest(arena *a, fit_data *d, fit_rules *rules, pole_set 
     if (rows == 0) {
         return;
     }
-    pole_set more;
-    const bool stable = search_and_refine(a, &whole, &more).stable;
+    const fit_data few = for_search(a, &whole);
+    pole_set more = *poles;
+    fit_rules others = *rules;
+    others.data = &few;
+    fit_search_lowest(a, &others, &more);
+    others.data = &whole;
+    poles_refine(a, &others, &more);
     if (fit_score(&whole, &more) < fit_score(d, poles) + (double)rows * fit_price(d)) {
         *d = whole;
         *poles = more;
-        rules->stable = stable;
     }
 }
 
@@ -138,7 +142,7 @@ fitted_model fit_response(arena *a, const measured_response *measured)
     fit_weigh(a, &all);
     fit_data d = fit_data_thinned(a, &all, FINAL_POINTS / all.values.rows);
     pole_set poles;
-    fit_rules rules = search_among_strays(a, &d, &poles);
+    const fit_rules rules = search_among_strays(a, &d, &poles);
     reconsider_lowest(a, &d, &rules, &poles);
     if (d.offset) {
         prefer_no_offset(a, &d, &rules, &poles);

@@ -7,6 +7,7 @@
 #include "model/response.h"
 
 #include <math.h>
+#include <string.h>
 
 /* Rows before the pulse tell only the offset, for which this many are enough. */
 enum { MOST_BEFORE = 100 };
@@ -53,6 +54,7 @@ bool fit_is_kept(const fit_data *d, size_t row, size_t point)
 
 static void use_all(arena *a, fit_data *d)
 {
+    d->last_delay = column_filled(a, d->length + 1, NAN);
     d->used_count = d->length;
     d->used = arena_alloc(a, d->length, sizeof *d->used);
     for (size_t k = 0; k < d->length; k++) {
@@ -168,10 +170,16 @@ void signal_of_delay(const fit_data *d, double delay, double *out)
     for (size_t k = 0; d->timed && k < d->length; k++) {
         out[k] = (double)k == (double)d->origin + delay;
     }
-    for (size_t k = 0; k < d->form.angles.rows; k++) {
-        const double phase = d->form.angles.v[k] * delay;
-        set_entry(out, k, cos(phase) - I * sin(phase));
+    if (d->timed) {
+        return;
     }
+    double *known = &d->last_delay.v[d->length];
+    for (size_t k = 0; *known != delay && k < d->form.angles.rows; k++) {
+        const double phase = d->form.angles.v[k] * delay;
+        set_entry(d->last_delay.v, k, cos(phase) - I * sin(phase));
+    }
+    *known = delay;
+    memcpy(out, d->last_delay.v, d->length * sizeof *out);
 }
 
 void signal_by_delay(const fit_data *d, const double *in, double *out)
@@ -200,21 +208,38 @@ static void filter_samples(size_t length, factor f, const double *in, double *ou
     }
 }
 
+/* In real numbers, since C's complex products check for NaN and so are not vectorised. */
+static inline void filter_frequencies(const fit_data *d, factor f, const double *restrict in,
+                                      double *restrict out, double *restrict second)
+{
+    const double *restrict points = d->x.v;
+    for (size_t k = 0; k < d->length / 2; k++) {
+        const double x = points[2 * k] - f.centre;
+        const double y = points[2 * k + 1];
+        const double real = f.degree == 2 ? x * x - y * y + f.spread : x;
+        const double imaginary = f.degree == 2 ? 2 * x * y : y;
+        const double scale = 1 / (real * real + imaginary * imaginary + 1e-200);
+        const double u = (in[2 * k] * real + in[2 * k + 1] * imaginary) * scale;
+        const double v = (in[2 * k + 1] * real - in[2 * k] * imaginary) * scale;
+        out[2 * k] = u;
+        out[2 * k + 1] = v;
+        if (f.degree == 2) {
+            second[2 * k] = u * x - v * y;
+            second[2 * k + 1] = u * y + v * x;
+        }
+    }
+}
+
 void signal_filtered(const fit_data *d, factor f, const double *in, double *out)
 {
     if (d->timed) {
         filter_samples(d->length, f, in, out);
         return;
     }
-    for (size_t k = 0; k < d->length / 2; k++) {
-        const double complex x = entry(d->x.v, k) - f.centre;
-        const double complex below = f.degree == 2 ? x * x + f.spread : x;
-        const double square = creal(below) * creal(below) + cimag(below) * cimag(below) + 1e-200;
-        const double complex value = entry(in, k) * conj(below) / square;
-        set_entry(out, k, value);
-        if (f.degree == 2) {
-            set_entry(out + d->length, k, value * x);
-        }
+    if (f.degree == 1) {
+        filter_frequencies(d, (factor){1, f.centre, 0}, in, out, NULL);
+    } else {
+        filter_frequencies(d, (factor){2, f.centre, f.spread}, in, out, out + d->length);
     }
 }
 

@@ -13,12 +13,13 @@
 typedef struct {
     measured_response form;
     bool timed;
-    size_t length; /* of a signal: the samples, or a real and an imaginary part at each angle */
-    size_t origin; /* the sample of the pulse */
-    bool offset;   /* the model adds a constant to each signal */
-    mat rest;      /* a first guess at those constants, which was taken off the signals */
-    mat x;         /* one signal, unless timed */
-    size_t *used;  /* the entries of a signal that count */
+    size_t length;  /* of a signal: the samples, or a real and an imaginary part at each angle */
+    size_t origin;  /* the sample of the pulse */
+    bool offset;    /* the model adds a constant to each signal */
+    mat rest;       /* a first guess at those constants, which was taken off the signals */
+    mat x;          /* one signal, unless timed */
+    mat last_delay; /* what signal_of_delay() last gave, and then that delay */
+    size_t *used;   /* the entries of a signal that count */
     size_t used_count;
     /* A signal for each response: the data as they were given, and with each stray point replaced;
      * their peak, or their magnitude nearby; and one over their uncertainty, times `kept`. */

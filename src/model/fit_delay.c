@@ -32,6 +32,22 @@ static double earliest_onset(arena *a, const fit_data *d, size_t input)
     return first < d->length ? (double)(first - d->origin) : 0;
 }
 
+/* Gives the magnitude of the terms' sum, and turns each on by its own angle. */
+static double sum_and_turn(double *restrict x, double *restrict y, const double *restrict cosines,
+                           const double *restrict sines, size_t count)
+{
+    double real = 0;
+    double imaginary = 0;
+    for (size_t k = 0; k < count; k++) {
+        const double old = x[k];
+        real += old;
+        imaginary += y[k];
+        x[k] = old * cosines[k] - y[k] * sines[k];
+        y[k] = old * sines[k] + y[k] * cosines[k];
+    }
+    return hypot(real, imaginary);
+}
+
 /* Between its corners, a response without delay keeps its phase, up to the half turns of its
  * resonances. So the squared phases line up best when the right delay is taken out. */
 static double straightening_delay(arena *a, const fit_data *d, size_t input)
@@ -42,20 +58,21 @@ static double straightening_delay(arena *a, const fit_data *d, size_t input)
     const double most = fmin(d->form.most_delay, 1.5 * (double)points / d->fastest);
     const mat scores = mat_zeros(a, (size_t)(most / step) + 1, 1);
     for (size_t c = input * d->form.outputs; c < (input + 1) * d->form.outputs; c++) {
-        double complex *sums = arena_alloc(a, scores.rows, sizeof *sums);
+        /* Each is a row of real parts and one of imaginary parts. */
+        const mat terms = mat_zeros(a, 2, points);
+        const mat turns = mat_zeros(a, 2, points);
         for (size_t k = 1; k < points; k++) {
             const double complex h = fit_point(d, d->values, c, k);
             const double trust = fmin(cabs(h) * AT(d->weights, c, 2 * k), 10);
-            const double complex turn = cexp(2 * I * angles[k] * step);
-            double complex term =
-                trust * trust * (angles[k] - angles[k - 1]) * cexp(2 * I * carg(h));
-            for (size_t i = 0; i < scores.rows; i++) {
-                sums[i] += term;
-                term *= turn;
-            }
+            const double size = trust * trust * (angles[k] - angles[k - 1]);
+            AT(terms, 0, k) = size * cos(2 * carg(h));
+            AT(terms, 1, k) = size * sin(2 * carg(h));
+            AT(turns, 0, k) = cos(2 * angles[k] * step);
+            AT(turns, 1, k) = sin(2 * angles[k] * step);
         }
         for (size_t i = 0; i < scores.rows; i++) {
-            scores.v[i] += cabs(sums[i]);
+            scores.v[i] +=
+                sum_and_turn(terms.v, terms.v + points, turns.v, turns.v + points, points);
         }
     }
     size_t best = 0;

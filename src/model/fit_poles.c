@@ -112,14 +112,20 @@ static void fill_terms(const fit_data *d, const pole_set *poles, size_t input, m
 static bool weighted_factor(arena *a, const fit_data *d, size_t response, mat signals, mat *r)
 {
     const double *weights = &AT(d->weights, response, 0);
-    const mat m =
-        mat_zeros(a, signals.rows, d->used_count > signals.rows ? d->used_count : signals.rows);
+    const size_t count = d->used_count;
+    const bool whole = count == d->length;
+    const mat m = mat_zeros(a, signals.rows, count > signals.rows ? count : signals.rows);
     for (size_t i = 0; i < signals.rows; i++) {
-        for (size_t k = 0; k < d->used_count; k++) {
-            AT(m, i, k) = AT(signals, i, d->used[k]) * weights[d->used[k]];
+        const double *restrict in = &AT(signals, i, 0);
+        double *restrict out = &AT(m, i, 0);
+        for (size_t k = 0; whole && k < count; k++) {
+            out[k] = in[k] * weights[k];
+        }
+        for (size_t k = 0; !whole && k < count; k++) {
+            out[k] = in[d->used[k]] * weights[d->used[k]];
         }
     }
-    if (!(mat_max_abs(m) < 1e150)) {
+    if (!(vector_dot(m.v, m.v, m.rows * m.cols) < 1e300)) {
         return false;
     }
     *r = mat_triangular_factor(a, m);

@@ -218,6 +218,22 @@ static pole_set search(arena *a, const fit_rules *rules, const pole_set *guess)
     return best;
 }
 
+void fit_search_lowest(arena *a, const fit_rules *rules, pole_set *poles)
+{
+    const fit_data *d = rules->data;
+    const arena_mark mark = arena_save(a);
+    const pole_set start = *poles;
+    poles_refine(a, rules, poles);
+    for (size_t more = 1; more <= 2 && start.order + more <= FIT_MOST_POLES; more++) {
+        pole_set best = {.cost = INFINITY};
+        const mat slow = roots_at(a, d, (double)more * d->slowest, more);
+        try_start(a, rules, start, mat_above(a, poles_roots(a, &start), slow), &best);
+        *poles = fit_score(d, &best) < fit_score(d, poles) ? best : *poles;
+    }
+    arena_release(a, mark, NULL);
+    prune(a, rules, poles);
+}
+
 /* Of a real pair the sum is kept, which the data do tell. */
 bool settle_slow_poles(arena *a, const fit_data *d, pole_set *poles)
 {

@@ -97,7 +97,7 @@ def test_a_design_that_learns_above_the_data_diverges_and_the_advice_cures_it(ei
     plant = measured(machine, np.geomspace(0.5, 40, 60))
     plant["frf"][:, 1:] *= 1 + 0.02 * np.random.default_rng(2).normal(size=(60, 2))
     learning = {"law": "norm-optimal", "relative_weight": 1e-6, "guard": False, "trials": 25}
-    problem = problem_of(plant, learning, machine={"output_range": 1e3, "input_range": 1e5})
+    problem = problem_of(plant, learning, machine={"ranges": {"output": 10, "input": 100}})
     found = check(eilc, problem)
     assert any("learns outside the trusted band" in warning for warning in found["warnings"])
     problem["simulation"] = {"plant": matrices(machine)}
@@ -145,11 +145,11 @@ def test_the_printed_model_can_be_pasted(eilc, read, plant, outputs):
 def test_the_page_draws_each_response_and_keeps_names_as_text(eilc):
     table = frf_table(HERTZ, noisy(response(coupled(), HERTZ), 0.01, 0))
     heads = ",".join(["f<script>", *["re", "im"] * 4])
-    np.savetxt(eilc.folder / "<i>.csv", table, delimiter=",", header=heads, comments="")
-    (eilc.folder / "<b>.json").write_text(as_json(problem_of({"frf": "<i>.csv"}, outputs=2)))
-    eilc("fit", "<b>.json", "--out", "out")
+    np.savetxt(eilc.folder / "<q>.csv", table, delimiter=",", header=heads, comments="")
+    (eilc.folder / "<u>.json").write_text(as_json(problem_of({"frf": "<q>.csv"}, outputs=2)))
+    eilc("fit", "<u>.json", "--out", "out")
     page = (eilc.folder / "out" / "fit.html").read_text("utf-8")
-    assert page.count("<svg") == 9 and page.count("trusted band") >= 9
+    assert page.count("<svg viewBox") == 9 and page.count("trusted band") >= 9
     assert "y2 from u1: phase" in page
-    for name in ("script", "i", "b"):
-        assert f"&lt;{name}&gt;" in page and f"<{name}>" not in page
+    for name in ("script", "q", "u"):
+        assert f"&#60;{name}&#62;" in page and f"<{name}>" not in page
