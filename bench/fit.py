@@ -56,9 +56,8 @@ def main() -> None:
                 problem.write_text(json.dumps(content))
                 times = [[seconds(build, problem) for build in builds] for _ in range(TURNS)]
                 new, old = np.median(times, axis=0)
-                print(
-                    f"| `{form}` | {modes} | {noise:.0%} | {new:.2f} | {old:.2f} | {new / old:.2f} |"
-                )
+                cells = f"`{form}`", modes, f"{noise:.0%}", f"{new:.2f}", f"{old:.2f}"
+                print("|", " | ".join(map(str, cells)), f"| {new / old:.2f} |")
 
 
 if __name__ == "__main__":

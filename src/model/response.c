@@ -102,8 +102,10 @@ mat response_at(arena *a, const response *prepared, double complex z)
         pivot = other;
         other = finished;
     }
-    for (size_t i = 0; i < p * m; i++) {
-        complex_set(result, i / m, i % m, sums[i] + r->D.v[i]);
+    for (size_t i = 0; i < p; i++) {
+        for (size_t k = 0; k < m; k++) {
+            complex_set(result, i, k, sums[i * m + k] + AT(r->D, i, k));
+        }
     }
     arena_release(a, mark, NULL);
     return result;

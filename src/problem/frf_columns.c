@@ -228,7 +228,7 @@ static size_t rank_of(const table_column *column)
 
 static void order_by_channels(const casting *c, frf_layout layout)
 {
-    const size_t each = (layout.width - 1) / layout.count;
+    const size_t each = layout.form == ROLE_COMPLEX ? 1 : 2;
     size_t *cols = layout.cols + 1;
     for (size_t j = 0; j < layout.count; j++) {
         if (c->t.chosen != NULL || rank_of(&c->t.columns[cols[j * each]]) == 0) {

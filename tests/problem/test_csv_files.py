@@ -198,4 +198,5 @@ def test_mixed_habits_give_the_same_numbers(read, seed):
 
 def test_a_first_sample_that_may_be_a_heading_is_warned_of(read):
     read.save("r.csv", "r\nabout 0.1\n" + CLEAN)
-    assert "row 2 of r.csv, 'about 0.1', is taken for a heading" in read("reference=r.csv")["warning"]
+    warning = read("reference=r.csv")["warning"]
+    assert "row 2 of r.csv, 'about 0.1', is taken for a heading" in warning
