@@ -138,7 +138,6 @@ static bool winds_up(const hearing *h)
     return doubles && h->g->history.count > 0 && !error_has_fallen(h->g);
 }
 
-/* Whether learning has been blamed of late. */
 /* A rise that the model itself predicts is allowed for, and a strong feedforward is no worse than
  * another while the error and the update both fall. After a first finding, growth is let go on
  * until it does harm, so that a rise which ends by itself gets through: the feedforward must pass
