@@ -1,11 +1,11 @@
 #include "problem/frf_columns.h"
 
 #include "base/capacity.h"
+#include "problem/response_order.h"
 #include "signals/sampling.h"
 #include "signals/time_words.h"
 
 #include <math.h>
-#include <string.h>
 
 /* Each response may come with its frequency, in several forms, and with a coherence. */
 enum { MAX_FRF_COLUMNS = 8 * MAX_RESPONSES };
@@ -130,8 +130,8 @@ static _Noreturn void fail_columns(const casting *c)
         "%s has %zu column%s%s%s; give the frequency, and for each output of each input a "
         "real and an imaginary part, a magnitude and a phase, or a complex number. Head the "
         "columns so, or name those to take after a colon, as in \":1,2,3\"",
-        c->subject, c->count, plural(c->count), c->t.headed ? ", of " : "",
-        c->t.headed ? table_headings(c->a, c->t) : "");
+        c->subject, c->count, plural(c->count), c->t.headed ? ", which are " : "",
+        c->t.headed ? table_columns_text(c->a, c->t, c->cols, c->count) : "");
 }
 
 /* Beside complex columns, a real one is a response that is zero, or a coherence. */
@@ -173,6 +173,16 @@ static void cast_unknown(casting *c, frf_role form)
     }
 }
 
+static bool has_its_phase(const casting *c, size_t magnitude)
+{
+    bool found = false;
+    for (size_t i = 0; i < c->count; i++) {
+        found |= c->roles[i] == ROLE_PHASE &&
+                 frf_names_agree(&c->t.columns[magnitude], &c->t.columns[c->cols[i]]);
+    }
+    return found;
+}
+
 /* An analyser may save the same responses in several forms. */
 static frf_role choose_form(casting *c)
 {
@@ -188,7 +198,8 @@ static frf_role choose_form(casting *c)
     }
     const bool twice = form == ROLE_MAGNITUDE && count_role(c, form) == 2 * polar;
     for (size_t i = 0; twice && i < c->count; i++) { /* linear and in dB */
-        if (c->roles[i] == form && frf_magnitude_scale(&c->t.columns[c->cols[i]]) != SCALE_DB) {
+        if (c->roles[i] == form && (frf_magnitude_scale(&c->t.columns[c->cols[i]]) != SCALE_DB ||
+                                    !has_its_phase(c, c->cols[i]))) {
             c->roles[i] = ROLE_OTHER;
         }
     }
@@ -218,35 +229,6 @@ static size_t take_partner(casting *c, size_t first, frf_role role)
     return c->cols[next];
 }
 
-/* The place of a response headed as "y2/u1" among the others; 0 under other headings. */
-static size_t rank_of(const table_column *column)
-{
-    size_t output = frf_channel(column, 'y');
-    size_t input = frf_channel(column, 'u');
-    return output == 0 || input == 0 ? 0 : input * 1000 + output;
-}
-
-static void order_by_channels(const casting *c, frf_layout layout)
-{
-    const size_t each = layout.form == ROLE_COMPLEX ? 1 : 2;
-    size_t *cols = layout.cols + 1;
-    for (size_t j = 0; j < layout.count; j++) {
-        if (c->t.chosen != NULL || rank_of(&c->t.columns[cols[j * each]]) == 0) {
-            return;
-        }
-    }
-    for (size_t j = 1; j < layout.count; j++) {
-        for (size_t *at = cols + j * each;
-             at > cols && rank_of(&c->t.columns[*at]) < rank_of(&c->t.columns[*(at - each)]);
-             at -= each) {
-            size_t held[2];
-            memcpy(held, at, each * sizeof *at);
-            memcpy(at, at - each, each * sizeof *at);
-            memcpy(at - each, held, each * sizeof *at);
-        }
-    }
-}
-
 frf_layout frf_layout_of(arena *a, table t, const char *subject)
 {
     if (t.columns == NULL || (t.values.cols > MAX_FRF_COLUMNS && t.chosen == NULL)) {
@@ -269,6 +251,7 @@ frf_layout frf_layout_of(arena *a, table t, const char *subject)
             }
         }
     }
-    order_by_channels(&c, layout);
+    layout.warning =
+        response_order(a, t, layout.cols + 1, layout.count, layout.form == ROLE_COMPLEX ? 1 : 2);
     return layout;
 }

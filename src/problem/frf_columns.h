@@ -11,6 +11,7 @@ typedef struct {
     /* The frequency's column, and then each response's: one if it is complex, and else two. */
     size_t *cols;
     size_t width;
+    const char *warning; /* or NULL */
 } frf_layout;
 
 /* By the headings and the complex numbers. Where those say nothing, the frequency comes first, and

@@ -106,7 +106,13 @@ static frf_scale *scales_of(arena *a, mat m, table t, frf_layout layout, const c
         const size_t col = 1 + 2 * j + phase;
         scales[j] = phase ? scale_of(m, t, layout, col, frf_phase_scale, proved_phase)
                           : scale_of(m, t, layout, col, frf_magnitude_scale, proved_magnitude);
-        if (scales[j] == SCALE_UNKNOWN || scales[j] == SCALE_LOG) {
+        if (scales[j] == SCALE_OTHER) {
+            arena_raise(a, EILC_INVALID, "%s has %s in a form that is not read; save %s", subject,
+                        table_columns_text(a, t, &layout.cols[col], 1),
+                        phase ? "the phase in degrees or radians, with a lag as negative"
+                              : "the magnitude as a plain ratio, or in dB");
+        }
+        if (scales[j] == SCALE_UNKNOWN) {
             fail_unit(a, t, layout.cols[col], subject, phase);
         }
         if (scales[j] == SCALE_LINEAR && bounds_of(m, col).least < 0) {

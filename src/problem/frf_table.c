@@ -42,6 +42,10 @@ static mat take_points(arena *a, table t, frf_layout layout, double hertz, doubl
             point[1 + 2 * j] = AT(parts, row, 1 + j);
             point[2 + 2 * j] = AT(t.imaginary, row, layout.cols[1 + j]);
         }
+        for (size_t j = 1; layout.form != ROLE_COMPLEX && j < layout.width; j++) {
+            const span heading = t.columns[layout.cols[j]].headings[0];
+            point[j] *= heading.length > 1 && heading.start[0] == '-' ? -1 : 1; /* "-Im(Z)" */
+        }
         point[0] *= hertz;
         m.rows += point[0] != 0;
     }
@@ -70,7 +74,8 @@ static bool ends_like_a_phase(mat m)
         peak = fmax(peak, fabs(AT(m, row, 2)));
     }
     const double last = m.rows == 0 ? 0 : fabs(AT(m, m.rows - 1, 2));
-    return last > 1 && last > peak / 2 && last > 2 * fabs(AT(m, m.rows - 1, 1));
+    const bool wrapped = peak > 90 && peak <= 180 && last > peak / 4;
+    return wrapped || (last > 1 && last > peak / 2 && last > 2 * fabs(AT(m, m.rows - 1, 1)));
 }
 
 static const char *find_doubt(arena *a, table t, frf_layout layout, frequency_unit unit, mat points)
@@ -90,13 +95,87 @@ static const char *find_doubt(arena *a, table t, frf_layout layout, frequency_un
                 ? "head them 'Re' and 'Im', or as in 'Magnitude [dB]' and 'Phase [deg]'"
                 : "save the response as complex numbers");
     }
-    if (unit.assumed && (unknown || unit.strange || has_word("rad omega ω khz rpm ", title))) {
+    /* MATLAB's frd has this name for rad/s. */
+    const bool frd = t.variable != NULL && span_equals(c->headings[0], span_of("Frequency"));
+    if (unit.strange ||
+        (unit.assumed && (unknown || frd || has_word("rad w omega ω khz rpm ", title)))) {
         return arena_printf(a,
-                            "the frequencies of %s are taken as hertz, but may be in another unit; "
+                            "the frequencies of %s are taken as %s, but may be in another unit; "
                             "head their column as in 'f [Hz]' or 'w [rad/s]'",
-                            t.file);
+                            t.file, unit.assumed ? "hertz" : unit.name);
     }
-    return NULL;
+    return layout.warning;
+}
+
+static table without_headings(arena *a, table t)
+{
+    t.columns = arena_copy(a, t.columns, t.values.cols, sizeof *t.columns);
+    for (size_t col = 0; col < t.values.cols; col++) {
+        memset(t.columns[col].headings, 0, sizeof t.columns[col].headings);
+    }
+    t.headed = false;
+    return t;
+}
+
+/* A comment, or words between blanks, may be a title that happens to have a word for each column.
+ * It is a header only if every word is one for a column of a response. */
+static bool has_title_for_header(table t)
+{
+    if (!t.headed || t.rows == NULL || t.chosen != NULL) {
+        return false;
+    }
+    const table_column *first = &t.columns[0];
+    const span above = title_of(t, first);
+    const span line = span_trimmed(span_after(t.above, above.length));
+    bool known = true;
+    for (size_t col = 0; col < t.values.cols; col++) {
+        known &= t.columns[col].aside || frf_role_of(&t.columns[col]) != ROLE_UNKNOWN ||
+                 (t.imaginary.rows > 0 && AT(t.imaginary, t.values.rows / 2, col) != 0);
+    }
+    return !known && t.values.cols == 3 && line.length > 0 &&
+           (t.delimiter == ' ' || strchr("#%", line.start[0]) != NULL);
+}
+
+typedef struct {
+    table t;
+    const char *subject;
+    frf_layout layout;
+} laying_out;
+
+static void lay_out(arena *a, void *context)
+{
+    laying_out *l = context;
+    l->layout = frf_layout_of(a, l->t, l->subject);
+}
+
+/* Headings such as "phi_r" may only seem to name another form. */
+static frf_layout layout_of(arena *a, table *t, const char *subject)
+{
+    laying_out l = {has_title_for_header(*t) ? without_headings(a, *t) : *t, subject, {0}};
+    eilc_error error;
+    const eilc_status status = arena_try(a, lay_out, &l, &error);
+    bool plain = status == EILC_INVALID && t->headed && t->chosen == NULL &&
+                 frf_role_of(&t->columns[0]) <= ROLE_FREQUENCY;
+    for (size_t col = 0; plain && col < t->values.cols; col++) {
+        const frf_role role = frf_role_of(&t->columns[col]);
+        plain = role != ROLE_MAGNITUDE && (role != ROLE_FREQUENCY || col == 0);
+    }
+    if (plain) {
+        l.t = without_headings(a, *t);
+        l.t.columns[0] = t->columns[0];
+    }
+    if (status != EILC_OK && (!plain || arena_try(a, lay_out, &l, NULL) != EILC_OK)) {
+        arena_raise(a, status, "%s", error.message);
+    }
+    if (plain) {
+        l.layout.warning = arena_printf(
+            a,
+            "the headings of %s, %s, are not understood, so real and imaginary parts are "
+            "taken in turn; if that is right, head them 'Re' and 'Im'",
+            t->file, table_headings(a, *t));
+    }
+    *t = l.t;
+    return l.layout;
 }
 
 frf_found frf_of(arena *a, table t, const char *subject, double sample_time)
@@ -104,7 +183,7 @@ frf_found frf_of(arena *a, table t, const char *subject, double sample_time)
     const bool from_file = t.file != NULL;
     t.file = from_file ? t.file : subject;
     t = table_upright(a, t, lies_in_rows(t));
-    const frf_layout layout = frf_layout_of(a, t, subject);
+    const frf_layout layout = layout_of(a, &t, subject);
     const frequency_unit unit = frf_frequency_unit(&t.columns[layout.cols[0]], sample_time);
     frf_found found = {.points = take_points(a, t, layout, unit.hertz, sample_time),
                        .unit = unit.name};

@@ -105,19 +105,30 @@ frf_role frf_role_of(const table_column *c)
     return by_unit;
 }
 
+/* As in "abs", "Gain (lin)" and "Linear magnitude", but not "Linear axis". */
+static bool says_linear(span heading)
+{
+    bool said = false;
+    for (span word; next_word(&heading, &word);) {
+        said = word_listed("abs lin linear ratio ", word) || has_stem("absol ", word) ||
+               (said && (speaks_of(MAGNITUDE, word) || word.length < 3));
+    }
+    return said;
+}
+
 /* A unit such as m/N is linear. */
 frf_scale frf_magnitude_scale(const table_column *c)
 {
     if (any_speaks_of(DECIBELS, c)) {
         return SCALE_DB;
     }
-    if (any_speaks_of((vocabulary){"log lg ln ", ""}, c)) {
-        return SCALE_LOG;
+    if (any_speaks_of((vocabulary){"log lg ln percent ", "(%) [%] |^2 |² "}, c)) {
+        return SCALE_OTHER;
     }
-    bool linear =
-        any_speaks_of((vocabulary){"abs lin linear ratio ", "absol | (-) [-] (1) [1] "}, c);
+    bool linear = any_speaks_of((vocabulary){"", "| (-) [-] (1) [1] abs( "}, c);
     for (size_t i = 0; i < MAX_HEADING_ROWS; i++) {
         span name = c->headings[i];
+        linear |= says_linear(name);
         span unit = cut_brackets(&name);
         unit = unit.length == 0 && i > 0 ? name : unit;
         linear |= has_stem("/ ", unit) && !has_word("y u ", unit);
@@ -127,6 +138,9 @@ frf_scale frf_magnitude_scale(const table_column *c)
 
 frf_scale frf_phase_scale(const table_column *c)
 {
+    if (any_speaks_of((vocabulary){"lag mrad mdeg gon turns cycles pi π ", ""}, c)) {
+        return SCALE_OTHER;
+    }
     bool degrees = any_speaks_of(DEGREES, c);
     if (degrees == any_speaks_of(RADIANS, c)) {
         return SCALE_UNKNOWN;
@@ -158,7 +172,8 @@ static frequency_unit unit_in(span heading, double sample_time)
         {{"rad rads radps radsec рад ", "radian "}, {.name = "rad/s", .hertz = 1 / (2 * PI)}},
         {{"кГц кгц ", "khz kilohertz "}, {.name = "kHz", .hertz = 1e3}},
         {{"", "mhz "}, {.name = "MHz", .hertz = 1e6}},
-        {{"rpm cpm min мин ", ""}, {.name = "cycles per minute", .hertz = 1.0 / 60}},
+        {{"rpm cpm ", "/min /мин min-1 min^-1 min⁻¹ "},
+         {.name = "cycles per minute", .hertz = 1.0 / 60}},
         {{"hz cps Гц гц ", "hertz "}, {.name = "Hz", .hertz = 1}},
     };
     if (has_word("sample ", heading) && speaks_of(RADIANS, heading)) {
@@ -182,6 +197,7 @@ frequency_unit frf_frequency_unit(const table_column *c, double sample_time)
 {
     for (size_t i = MAX_HEADING_ROWS; i-- > 0;) {
         frequency_unit unit = unit_in(c->headings[i], sample_time);
+        unit.strange = has_word("log lg ", c->headings[i]);
         if (unit.name != NULL) {
             return unit;
         }
@@ -195,7 +211,7 @@ frequency_unit frf_frequency_unit(const table_column *c, double sample_time)
                             .hertz = 1,
                             .assumed = true,
                             .strange = (inside.length > 0 && !has_word("s sec ", inside)) ||
-                                       any_speaks_of((vocabulary){"ghz ", "normal "}, c)};
+                                       any_speaks_of((vocabulary){"ghz log lg ", "normal "}, c)};
 }
 
 /* The words and digits that tell one response from another. */
@@ -221,23 +237,4 @@ static uint64_t name_hash(const table_column *c)
 bool frf_names_agree(const table_column *x, const table_column *y)
 {
     return name_hash(x) == name_hash(y);
-}
-
-size_t frf_channel(const table_column *c, char letter)
-{
-    for (size_t i = 0; i < MAX_HEADING_ROWS; i++) {
-        span h = c->headings[i];
-        for (size_t at = 0; at + 1 < h.length; at++) {
-            bool alone = at == 0 || !isalpha((unsigned char)h.start[at - 1]);
-            size_t number = 0;
-            for (size_t k = at + 1;
-                 k < h.length && k < at + 4 && isdigit((unsigned char)h.start[k]); k++) {
-                number = 10 * number + (size_t)(h.start[k] - '0');
-            }
-            if (alone && ascii_lower(h.start[at]) == letter && number > 0) {
-                return number;
-            }
-        }
-    }
-    return 0;
 }

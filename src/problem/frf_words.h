@@ -20,7 +20,7 @@ typedef enum {
     SCALE_UNKNOWN,
     SCALE_LINEAR,
     SCALE_DB,
-    SCALE_LOG,
+    SCALE_OTHER, /* one that is not converted, such as a logarithm */
     SCALE_DEGREES,
     SCALE_RADIANS
 } frf_scale;
@@ -42,8 +42,5 @@ frequency_unit frf_frequency_unit(const table_column *c, double sample_time);
 /* Whether two headings are the same but for their words for roles and units, as "Re H21" and
  * "Im H21". */
 bool frf_names_agree(const table_column *x, const table_column *y);
-
-/* The number after this letter in the headings, as the 2 of "y2/u1"; or 0. */
-size_t frf_channel(const table_column *c, char letter);
 
 #endif

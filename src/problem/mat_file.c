@@ -327,7 +327,10 @@ static table to_table(const source *s, const matvar_t *v)
             continue;
         }
         if (found == 2) {
-            arena_raise(s->a, EILC_INVALID, "%s: the array has %d dimensions; save a matrix",
+            arena_raise(s->a, EILC_INVALID,
+                        "%s: the array has %d dimensions; save a matrix. Responses of outputs × "
+                        "inputs × points become one by reshape(H, [], size(H, 3)).', and those of "
+                        "points × outputs × inputs by h(:, :)",
                         s->context, v->rank);
         }
         sides[found++] = v->dims[i];

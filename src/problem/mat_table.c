@@ -2,13 +2,14 @@
 
 #include "base/capacity.h"
 #include "problem/mat_file.h"
-#include "signals/time_words.h"
+#include "signals/sampling.h"
+#include "signals/words.h"
 
 #include <ctype.h>
 #include <stdio.h>
 #include <string.h>
 
-enum { MAX_NAME_BYTES = 512 };
+enum { MAX_NAME_BYTES = 512, MOST_TIMES = 8 };
 
 typedef struct {
     arena *a;
@@ -42,7 +43,7 @@ static const char *trimmed(arena *a, const char *text, size_t length)
     return arena_printf(a, "%.*s", (int)s.length, s.start);
 }
 
-/* Each variable stands along its longer side, and heads its first column. */
+/* Each variable stands along its longer side, and its last name heads its columns. */
 static table read_several(const mat_source *s, const char *list)
 {
     arena *a = s->a;
@@ -70,8 +71,10 @@ static table read_several(const mat_source *s, const char *list)
                         "%s: the variables pass the limit of %d columns or %d numbers; name fewer",
                         s->context, 2 * MAX_RESPONSES + 1, MAX_MATRIX_ENTRIES);
         }
+        const char *field = strrchr(name, '.');
         for (size_t col = all.values.cols; col < cols; col++) {
-            all.columns[col] = (table_column){.headings = {span_of(name)}, .number = col + 1};
+            all.columns[col] = (table_column){
+                .headings = {span_of(field == NULL ? name : field + 1)}, .number = col + 1};
         }
         all.values = mat_beside(a, all.values, m);
         all.imaginary = mat_beside(
@@ -81,27 +84,59 @@ static table read_several(const mat_source *s, const char *list)
 }
 
 typedef struct {
+    char variable[MAX_NAME_BYTES], name[MAX_NAME_BYTES];
+} neighbour;
+
+typedef struct {
     const char *own;
+    const char *raster; /* dSPACE's "X(2).Data", if the signal says that it has those times */
     mat values;
-    char times[MAX_NAME_BYTES], step[MAX_NAME_BYTES], step_name[MAX_NAME_BYTES];
+    neighbour times[MOST_TIMES], step, start;
+    size_t count;
 } neighbours;
 
+static void remember(neighbour *n, const char *variable, const char *name)
+{
+    if (n->variable[0] == '\0') {
+        snprintf(n->variable, sizeof n->variable, "%s", variable);
+        snprintf(n->name, sizeof n->name, "%s", name);
+    }
+}
+
+/* The length of the structs' names before a variable's own. */
+static size_t scope_of(const char *variable)
+{
+    const char *dot = strrchr(variable, '.');
+    return dot == NULL ? 0 : (size_t)(dot - variable);
+}
+
+/* Beside the words for time: t2, tt and tvec. */
+static bool names_times(const char *name)
+{
+    return heading_sense_of(&(table_column){.headings = {span_of(name)}}).timely ||
+           (name[0] == 't' && strspn(name + 1, "0123456789t") == strlen(name + 1)) ||
+           word_listed("tv tvec ", span_of(name));
+}
+
+/* The nearest struct that has any times hides those further out. */
 static void note_neighbour(void *context, const char *variable, const char *name, size_t length)
 {
     neighbours *n = context;
     if (strcmp(variable, n->own) == 0 || strlen(variable) >= MAX_NAME_BYTES) {
         return;
     }
-    heading_sense sense = heading_sense_of(&(table_column){.headings = {span_of(name)}});
-    if (n->times[0] == '\0' && length > 1 &&
-        (length == n->values.rows || length == n->values.cols) &&
-        (sense.time || (sense.timely && sense.bare))) {
-        snprintf(n->times, sizeof n->times, "%s", variable);
+    const bool other_raster =
+        n->raster != NULL && strstr(variable, ".X(") != NULL && strstr(variable, n->raster) == NULL;
+    if (length > 1 && (length == n->values.rows || length == n->values.cols) && names_times(name) &&
+        !other_raster && n->count < MOST_TIMES &&
+        (n->count == 0 || scope_of(variable) == scope_of(n->times[0].variable))) {
+        remember(&n->times[n->count++], variable, name);
     }
-    if (n->step[0] == '\0' && length == 1 &&
-        step_stated_by(span_of(name), span_of("2")).step != 0) {
-        snprintf(n->step, sizeof n->step, "%s", variable);
-        snprintf(n->step_name, sizeof n->step_name, "%s", name);
+    if (length == 1 && step_stated_by(span_of(name), span_of("2")).step != 0) {
+        remember(&n->step, variable, name);
+    }
+    if (length == 1 && start_is_stated(start_stated_by(span_of(name), span_of("2")))) {
+        remember(&n->start, variable, name);
     }
 }
 
@@ -109,24 +144,77 @@ typedef struct {
     const mat_source *source;
     const char *variable;
     table *t;
+    named_times *beside;
+    const char *raster;
 } timing_search;
 
+static void find_raster(arena *a, void *context)
+{
+    timing_search *search = context;
+    const char *index =
+        arena_printf(a, "%.*s.XIndex", (int)scope_of(search->variable), search->variable);
+    search->raster = arena_printf(a, "X(%g).Data", read_one(search->source, index).values.v[0]);
+}
+
+static span value_of(const mat_source *s, const neighbour *n)
+{
+    return span_of(arena_printf(s->a, "%.17g", read_one(s, n->variable).values.v[0]));
+}
+
+/* A name that only hints at time, as r_t does, counts if its numbers step evenly. */
 static void find_timing(arena *a, void *context)
 {
-    const timing_search *search = context;
+    timing_search *search = context;
     const mat_source *s = search->source;
     table *t = search->t;
-    neighbours n = {.own = search->variable, .values = t->values};
-    mat_file_visit_beside(a, s->path, n.own, s->context, note_neighbour, &n);
-    if (n.times[0] != '\0') {
-        mat times = read_one(s, n.times).values;
-        t->beside = (mat){times.rows * times.cols, 1, times.v};
-        t->beside_name = arena_printf(a, "%s", n.times);
-    } else if (n.step[0] != '\0') {
-        const char *value = arena_printf(a, "%.17g", read_one(s, n.step).values.v[0]);
-        stated_step stated = step_stated_by(span_of(n.step_name), span_of(value));
+    const arena_mark mark = arena_save(a);
+    if (strstr(search->variable, ".Data") == NULL ||
+        arena_try(a, find_raster, search, NULL) != EILC_OK) {
+        arena_release(a, mark, NULL);
+    }
+    neighbours *n = arena_alloc(a, 1, sizeof *n);
+    *n = (neighbours){.own = search->variable, .raster = search->raster, .values = t->values};
+    mat_file_visit_beside(a, s->path, n->own, s->context, note_neighbour, n);
+    for (size_t i = 0; i < n->count && t->beside_count < MOST_TIMES; i++) {
+        const heading_sense sense =
+            heading_sense_of(&(table_column){.headings = {span_of(n->times[i].name)}});
+        const mat read = read_one(s, n->times[i].variable).values;
+        const mat times = {read.rows * read.cols, 1, read.v};
+        if (sense.time || (sense.bare && !sense.vague) ||
+            track_is_mostly_even(track_in(times, 0))) {
+            search->beside[t->beside_count++] = (named_times){n->times[i].variable, times};
+        }
+    }
+    if (t->beside_count == 0 && n->step.variable[0] != '\0') {
+        const stated_step stated = step_stated_by(span_of(n->step.name), value_of(s, &n->step));
         t->stated_step = stated.step;
         t->stated_unit = stated.unit;
+    }
+    if (n->start.variable[0] != '\0') {
+        t->start = start_stated_by(span_of(n->start.name), value_of(s, &n->start));
+    }
+}
+
+/* Times that cannot be read, such as an object, stop a log but not a problem. */
+static void add_timing(const mat_source *s, table *t, bool is_log)
+{
+    named_times *beside = arena_alloc(s->a, MOST_TIMES, sizeof *beside);
+    t->beside = beside;
+    for (const char *rest = t->variable; rest != NULL;) {
+        const size_t length = length_before(rest, ',');
+        const size_t known = t->beside_count;
+        timing_search search = {s, trimmed(s->a, rest, length), t, beside, NULL};
+        rest = rest[length] == ',' ? rest + length + 1 : NULL;
+        eilc_error error;
+        const arena_mark mark = arena_save(s->a);
+        const eilc_status status = arena_try(s->a, find_timing, &search, &error);
+        if (status != EILC_OK) {
+            arena_release(s->a, mark, NULL); /* the file's lock */
+            t->beside_count = known;
+        }
+        if (status != EILC_OK && (status != EILC_INVALID || is_log)) {
+            arena_raise(s->a, status, "%s", error.message);
+        }
     }
 }
 
@@ -145,21 +233,8 @@ table mat_table_read(arena *a, const char *path, const char *choice, const char 
     t.variable = list;
     t.chosen = choice + length + (choice[length] == ':');
     t.chosen = *t.chosen == '\0' ? NULL : t.chosen;
-    if (!options.signal || *list == '\0') {
-        return t;
-    }
-
-    /* Times that cannot be read, such as an object, stop a log but not a problem. */
-    eilc_error error;
-    timing_search search = {&s, trimmed(a, list, first), &t};
-    const arena_mark mark = arena_save(a);
-    eilc_status status = arena_try(a, find_timing, &search, &error);
-    if (status != EILC_OK) {
-        arena_release(a, mark, NULL); /* the file's lock */
-        t.beside = (mat){0};
-    }
-    if (status != EILC_OK && (status != EILC_INVALID || options.needed > 0)) {
-        arena_raise(a, status, "%s", error.message);
+    if (options.signal && *list != '\0') {
+        add_timing(&s, &t, options.needed > 0);
     }
     return t;
 }

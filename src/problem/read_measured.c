@@ -4,6 +4,7 @@
 #include "base/capacity.h"
 #include "base/constants.h"
 #include "model/columns.h"
+#include "model/fit_weights.h"
 #include "problem/response_file.h"
 
 #include <math.h>
@@ -47,23 +48,48 @@ static bool delays_every_input(field section)
     return column_quantile((mat){m.rows * m.cols, 1, m.v}, 0) > 0;
 }
 
-/* Sample 0 shows the sensor at rest. A large value there is an offset only if the record bears it
- * out, by lingering at it or by coming back to it. */
-static bool starts_late(mat values, double peak)
+/* Whether the record comes to rest at 0, although its first row is clearly elsewhere. */
+static bool ends_at_zero(arena *a, mat column)
 {
-    for (size_t c = 0; c < values.cols; c++) {
-        const double rest = values.v[c];
-        double swing = 0;
-        for (size_t k = 0; k < values.rows; k++) {
-            swing = fmax(swing, fabs(AT(values, k, c) - rest));
-        }
-        const double nearest =
-            fmin(fabs(AT(values, 1, c) - rest), fabs(AT(values, values.rows - 1, c) - rest));
-        if (fabs(rest) > peak / 2 && !(nearest < swing / 4)) {
-            return true;
-        }
+    const size_t count = divide_up(column.rows, 10);
+    double tail = 0;
+    for (size_t k = column.rows - count; k < column.rows; k++) {
+        tail += column.v[k] / (double)count;
     }
-    return false;
+    const double noise = sample_noise(a, column.v, column.rows);
+    return fabs(column.v[0]) > 5 * fmax(fmax(fabs(tail), noise), 1e-3 * mat_max_abs(column));
+}
+
+/* Sample 0 shows the sensor at rest. A value there is an offset only if the record bears it out, by
+ * lingering at it or by coming back to it. Otherwise rows are missing, or the first is a glitch. */
+static void check_start(const system_request *request, field f, mat values, double peak)
+{
+    bool doubtful = false;
+    for (size_t c = 0; c < values.cols; c++) {
+        const mat h = mat_block(f.a, values, 0, c, values.rows, 1);
+        double swing = 0;
+        for (size_t k = 0; k < h.rows; k++) {
+            swing = fmax(swing, fabs(h.v[k] - h.v[0]));
+        }
+        const double nearest = fmin(fabs(h.v[1] - h.v[0]), fabs(h.v[h.rows - 1] - h.v[0]));
+        const bool no_offset = ends_at_zero(f.a, h);
+        if (fabs(h.v[0]) > peak / 2 && (no_offset || !(nearest < swing / 4))) {
+            field_fail(f,
+                       "is far from zero at sample 0, when the pulse has only begun; record it "
+                       "from the pulse on, or if it starts at sample 1, put a row of zeros first");
+        }
+        values.v[c] = no_offset ? 0 : values.v[c];
+        doubtful |= no_offset;
+    }
+    if (doubtful) {
+        problem_warn(
+            f.a, request->problem,
+            arena_printf(f.a,
+                         "%s is not zero at sample 0, when the pulse has only begun, and "
+                         "that row is left out. If the record starts later, the model "
+                         "lacks that much delay and learning may diverge; add the missing rows",
+                         f.name));
+    }
 }
 
 /* The fit works with a peak of 1, and with a sample as its unit of time. */
@@ -103,10 +129,8 @@ measurement *read_measured(const system_request *request, system_form form)
         field_fail(f, "has a largest value of %g; give the response in the units of the signals",
                    peak);
     }
-    if (form == FORM_IMPULSE && !prompt && data.before.rows == 0 &&
-        starts_late(data.values, peak)) {
-        field_fail(f, "is far from zero at sample 0, when the pulse has only begun; if it starts "
-                      "at sample 1, put a row of zeros first");
+    if (form == FORM_IMPULSE && !prompt && data.before.rows == 0) {
+        check_start(request, f, data.values, peak);
     }
     measurement *m = arena_alloc(f.a, 1, sizeof *m);
     m->data = data;

@@ -4,7 +4,9 @@
 #include "base/constants.h"
 #include "problem/frf_table.h"
 #include "problem/notes.h"
-#include "signals/time_words.h"
+#include "problem/response_order.h"
+
+#include <math.h>
 
 /* The last frequency may be half the sample rate, rounded up by this share. */
 #define NYQUIST_ROUNDING 1e-4
@@ -64,6 +66,24 @@ static void split_responses(const system_request *request, field f, size_t count
     measured->inputs = count / outputs;
 }
 
+/* A record often has the pulse itself beside the answer. */
+static void check_pulse_columns(field f, const channels_found *found, mat m, bool delayed)
+{
+    for (size_t j = 0; j < m.cols && found->source.file != NULL; j++) {
+        const char *column = table_columns_text(f.a, found->source, &found->cols[j], 1);
+        double others = 0;
+        for (size_t row = 0; row < m.rows; row++) {
+            others = row == found->origin ? others : fmax(others, fabs(AT(m, row, j)));
+        }
+        if (delayed && m.cols > 1 && fabs(AT(m, found->origin, j)) > 5 * others) {
+            field_fail(f,
+                       "has %s, which is large at time 0 alone, as the pulse itself is; name the "
+                       "responses after a colon, and scale them to a pulse of height 1",
+                       column);
+        }
+    }
+}
+
 static void read_impulse(const system_request *request, field f, measured_response *measured)
 {
     const double period = request->problem->sample_time;
@@ -72,11 +92,15 @@ static void read_impulse(const system_request *request, field f, measured_respon
                    "does not apply to impulse, which is the response to a pulse that lasts one "
                    "sample; remove it, and multiply a continuous response by sample_time");
     }
-    const channels_found found = channels_of(f.a, source_read(f, (source_options){.signal = true}),
-                                             (channels_wanted){.subject = field_context(f),
-                                                               .channels = {.each = "response"},
-                                                               .sample_time = period});
-    const mat m = found.values;
+    channels_found found = channels_of(f.a, source_read(f, (source_options){.signal = true}),
+                                       (channels_wanted){.subject = field_context(f),
+                                                         .channels = {.each = "response"},
+                                                         .sample_time = period});
+    size_t *cols = arena_copy(f.a, found.cols, found.values.cols, sizeof *cols);
+    const char *order = response_order(f.a, found.source, cols, found.values.cols, 1);
+    found.warnings[DOUBT_ORDER] = order;
+    found.cols = cols;
+    const mat m = table_take(f.a, found.taken, cols, found.values.cols);
     /* Times that start later than the record is long are a clock's. */
     if (found.start > 0.5 && found.start <= (double)m.rows) {
         problem_warn(
@@ -89,6 +113,16 @@ static void read_impulse(const system_request *request, field f, measured_respon
     }
     if (found.origin == m.rows) {
         field_fail(f, "ends before time 0, which is that of the pulse; record what follows it");
+    }
+    check_pulse_columns(f, &found, m, measured->least_delay > 0);
+    if (found.source.file != NULL && m.cols == 1 && !found.timed && m.rows > 2 && m.v[0] == 0 &&
+        track_steps_by(track_in(m, 0), period)) {
+        problem_warn(
+            f.a, request->problem,
+            arena_printf(
+                f.a,
+                "%s steps by sample_time, as times do; if they are, add the response beside them",
+                f.name));
     }
     channels_found after = found;
     after.taken = table_rows(found.taken, found.origin, m.rows);
@@ -137,4 +171,17 @@ void response_read(const system_request *request, field f, system_form form,
                    measured_response *measured)
 {
     (form == FORM_IMPULSE ? read_impulse : read_frequencies)(request, f, measured);
+    const mat m = measured->values;
+    const size_t each = m.cols / (measured->inputs * measured->outputs);
+    size_t same = 0;
+    while (same < m.rows * m.cols && m.v[same] == m.v[same - same % m.cols + same % each]) {
+        same++;
+    }
+    if (same == m.rows * m.cols && m.cols > each) {
+        problem_warn(f.a, request->problem,
+                     arena_printf(f.a,
+                                  "%s has the same response %zu times, and each is taken for a "
+                                  "channel; if they are copies, name one after a colon",
+                                  f.name, m.cols / each));
+    }
 }

@@ -1,7 +1,8 @@
 #include "signals/axes.h"
 
+#include "signals/axis_faults.h"
 #include "signals/split_times.h"
-#include "signals/time_words.h"
+#include "signals/words.h"
 
 #include <math.h>
 
@@ -10,11 +11,6 @@ enum { MAX_AXIS_COLUMNS = 2 };
 
 /* Times are a clock's if they lie more than this many lengths of the record below 0. */
 enum { FAR_BELOW = 10 };
-
-static double unit_of(const table_column *c)
-{
-    return c->stamps ? 1 : heading_sense_of(c).unit;
-}
 
 static void note_start(sorting *s, double start)
 {
@@ -39,7 +35,7 @@ static void drop_times(sorting *s, size_t at)
     if (s->times == NULL) {
         s->times = sorting_column(s, at);
         size_t cols[] = {s->rest[at], s->times->fraction - 1};
-        note_times(s, track_in(s->t.values, cols[0]), unit_of(s->times),
+        note_times(s, track_in(s->t.values, cols[0]), time_unit_of(s->times),
                    table_columns_text(s->a, s->t, cols, s->times->fraction > 0 ? 2 : 1));
     }
     sorting_drop(s, at);
@@ -55,87 +51,6 @@ static void drop_numbers(sorting *s, size_t at)
     }
     s->counted = true;
     sorting_drop(s, at);
-}
-
-/* Whether the track would count the samples, or give their times, but for a gap. */
-static bool skips_numbers(track k)
-{
-    return track_gap(k) != 0 && track_usual_step(k) == 1;
-}
-
-static bool skips_times(const sorting *s, track k, double unit)
-{
-    double step = track_usual_step(k) * track_unit(k, unit, s->wanted.sample_time);
-    return track_gap(k) != 0 && fabs(step / s->wanted.sample_time - 1) < 0.1;
-}
-
-/* "there is a gap before row 9". `k` is a part of `whole`. */
-static const char *gap_text(const sorting *s, track k, track whole)
-{
-    size_t row = track_gap(k);
-    bool repeated =
-        k.first[row * k.stride] - k.first[(row - 1) * k.stride] < track_usual_step(k) / 2;
-    size_t line = table_line(s->t, (size_t)(k.first - whole.first) / k.stride + row);
-    return arena_printf(s->a, repeated ? "%s %zu repeats a sample" : "there is a gap before %s %zu",
-                        s->t.turned ? "value" : "row", line);
-}
-
-/* Why the times are wrong, and the cure. */
-static const char *fault_text(const sorting *s, track k, track whole, double unit)
-{
-    const char *misfit = track_misfit(s->a, k, unit, s->wanted.sample_time);
-    if (skips_times(s, k, unit)) {
-        return arena_printf(s->a, "%s, so %s; %s with a row for each sample", misfit,
-                            gap_text(s, k, whole),
-                            s->wanted.lenient ? "save it again" : "record it again");
-    }
-    return arena_printf(s->a, "%s; %sresample the signal", misfit,
-                        s->wanted.lenient ? "" : "record at sample_time, or ");
-}
-
-static bool counts_with_gap(const sorting *s, size_t at)
-{
-    track k = sorting_track(s, at);
-    heading_sense sense = heading_sense_of(sorting_column(s, at));
-    return skips_numbers(k) && !sense.timely && sense.unit == 0 && !skips_times(s, k, 0);
-}
-
-void axis_fail(const sorting *s, size_t at)
-{
-    const table_column *c = sorting_column(s, at);
-    track k = sorting_track(s, at);
-    track whole = track_in(s->t.values, s->rest[at]);
-    bool guessed = s->picked != NULL && !s->t.headed && s->t.rows != NULL && !c->stamps &&
-                   !skips_times(s, k, 0);
-    if (counts_with_gap(s, at)) {
-        arena_raise(s->a, EILC_INVALID,
-                    "%s seems to have sample numbers in column %zu, but %s; give a row for each "
-                    "sample%s",
-                    s->wanted.subject, c->number, gap_text(s, k, whole), sorting_naming_cure(s));
-    }
-    arena_raise(
-        s->a, EILC_INVALID,
-        "%s seems to have times in column %zu, but they do not step by sample_time, %g: %s%s",
-        s->wanted.subject, c->number, s->wanted.sample_time, fault_text(s, k, whole, unit_of(c)),
-        guessed ? "; if they are no times, put a header of names above the columns"
-                : sorting_naming_cure(s));
-}
-
-void axis_doubt(sorting *s, size_t at)
-{
-    const table_column *c = sorting_column(s, at);
-    track k = sorting_track(s, at);
-    s->found.warnings[DOUBT_COLUMN] =
-        counts_with_gap(s, at)
-            ? arena_printf(s->a,
-                           "column %zu of %s may hold sample numbers, and then %s; if it does, "
-                           "give a row for each sample",
-                           c->number, s->t.file, gap_text(s, k, track_in(s->t.values, s->rest[at])))
-            : arena_printf(s->a,
-                           "column %zu of %s may hold times that do not step by sample_time: %s; "
-                           "if it does, resample the signal",
-                           c->number, s->t.file,
-                           track_misfit(s->a, k, unit_of(c), s->wanted.sample_time));
 }
 
 /* Any heading but a plain "time" might be a channel's, as "Pulse (ms)", so its column must rise. */
@@ -156,7 +71,7 @@ bool axis_is_hinted(const sorting *s, size_t at)
 
 bool axis_is_timed(const sorting *s, size_t at)
 {
-    return track_is_timed(sorting_track(s, at), unit_of(sorting_column(s, at)),
+    return track_is_timed(sorting_track(s, at), time_unit_of(sorting_column(s, at)),
                           s->wanted.sample_time);
 }
 
@@ -197,21 +112,35 @@ static void require_times(const sorting *s, size_t at)
     }
 }
 
-/* Once one column of times is right, another that is not may be a channel, unless it has the same
- * heading: then each channel has its own times. */
+/* Where each channel has its own times, they stand before it, and are headed like the others. */
+static bool is_own_times(const sorting *s, size_t at)
+{
+    span own = sorting_column(s, at)->headings[0];
+    span other = s->times->headings[0];
+    if (s->picked == NULL) {
+        return span_equals(own, other);
+    }
+    size_t j = 0;
+    while (j < s->wanted.channels.count && s->picked[j] != s->rest[at] + 1) {
+        j++;
+    }
+    span words[2];
+    return j < s->wanted.channels.count &&
+           (span_equals(own, other) ||
+            (next_word(&own, &words[0]) && next_word(&other, &words[1]) &&
+             span_equals(words[0], words[1]) && track_is_even(sorting_track(s, at))));
+}
+
+/* Once one column of times is right, another that is not may be a channel. */
 static void drop_headed_times(sorting *s)
 {
-    size_t first = SIZE_MAX;
     for (size_t at = 0; at < s->left; at++) {
         if (holds_times(s, at) && axis_is_timed(s, at)) {
-            first = first == SIZE_MAX ? s->rest[at] : first;
             drop_times(s, at--);
         }
     }
     for (size_t at = 0; at < s->left; at++) {
-        if (holds_times(s, at) &&
-            (first == SIZE_MAX ||
-             span_equals(sorting_column(s, at)->headings[0], s->times->headings[0]))) {
+        if (holds_times(s, at) && (s->times == NULL || is_own_times(s, at))) {
             require_times(s, at);
             axis_fail(s, at);
         }
@@ -234,7 +163,7 @@ static bool drop_axis(sorting *s, size_t at)
 {
     track k = sorting_track(s, at);
     if (s->literal && axis_is_hinted(s, at) && !axis_is_timed(s, at)) {
-        if (unit_of(sorting_column(s, at)) != 0) {
+        if (time_unit_of(sorting_column(s, at)) != 0) {
             return false;
         }
         axis_doubt(s, at);
@@ -285,6 +214,21 @@ static void drop_later_times(sorting *s)
     }
 }
 
+/* A column that is exact but for a gap proves one, whatever the others show: a recorder's own count
+ * of its rows, or its own clock, goes on evenly. Whole numbers alone may be an encoder's. */
+static void check_gaps(sorting *s)
+{
+    for (size_t at = 0; at < s->left && sorting_surplus(s) > 0 && !s->wanted.lenient; at++) {
+        const track k = sorting_track(s, at);
+        const bool times = axis_is_hinted(s, at) || (s->picked != NULL && !track_is_whole(k));
+        if (track_is_finite(k) &&
+            ((times && skips_times(s, k, time_unit_of(sorting_column(s, at)))) ||
+             (axis_is_index(s, at) && skips_numbers(k)))) {
+            axis_fail(s, at);
+        }
+    }
+}
+
 /* Beside exact times, a surplus column may say when each sample arrived. */
 static void drop_arrivals(sorting *s)
 {
@@ -292,37 +236,50 @@ static void drop_arrivals(sorting *s)
         track k = sorting_track(s, at);
         bool hinted =
             is_unheaded_record(s) || axis_is_hinted(s, at) || track_unit_since_1970(k) != 0;
-        if (hinted && track_keeps_pace(k, unit_of(sorting_column(s, at)), s->wanted.sample_time)) {
+        if (hinted &&
+            track_keeps_pace(k, time_unit_of(sorting_column(s, at)), s->wanted.sample_time)) {
             sorting_drop(s, at--);
         }
     }
 }
 
-/* A MAT-file's variable of times may belong to another signal, so a problem only gets a warning. */
+/* A MAT-file's variable of times may belong to another signal, so a problem only gets a warning,
+ * and none if another fits. A log is refused unless all fit. */
 static void check_times_beside(sorting *s)
 {
-    if (s->t.beside.rows != s->t.values.rows || s->found.timed) {
-        return;
+    const char *fault = NULL;
+    bool gap = false;
+    const bool timed = s->found.timed;
+    for (size_t i = 0; i < s->t.beside_count && !timed; i++) {
+        const named_times *times = &s->t.beside[i];
+        const track whole = track_in(times->values, 0);
+        const track k = sorting_window(s, whole);
+        const char *name = excerpt(s->a, span_of(times->name));
+        const double unit = time_unit_of(&(table_column){.headings = {span_of(times->name)}});
+        if (whole.count != s->t.values.rows) {
+            continue;
+        }
+        if (track_is_timed(k, unit, s->wanted.sample_time)) {
+            if (!s->found.timed) {
+                note_times(s, whole, unit, name);
+            }
+        } else if (fault == NULL && track_mostly_rises(k)) {
+            gap = skips_times(s, k, unit);
+            fault = arena_printf(
+                s->a, "has times beside it, in %s, that do not step by sample_time, %g: %s", name,
+                s->wanted.sample_time, axis_fault_text(s, k, whole, unit));
+        }
     }
-    track whole = track_in(s->t.beside, 0);
-    track k = sorting_window(s, whole);
-    const char *name = excerpt(s->a, span_of(s->t.beside_name));
-    double unit = unit_of(&(table_column){.headings = {span_of(s->t.beside_name)}});
-    if (track_is_timed(k, unit, s->wanted.sample_time)) {
-        note_times(s, whole, unit, name);
-        return;
+    if (fault != NULL && s->wanted.measured) {
+        arena_raise(s->a, EILC_INVALID, "%s %s%s", s->wanted.subject, fault,
+                    s->found.timed && !gap
+                        ? "; if its own times are others, name them first, as in :t,y"
+                        : "");
     }
-    if (!track_mostly_rises(k)) {
-        return;
+    if (fault != NULL && !s->found.timed) {
+        s->found.warnings[DOUBT_STEP] = arena_printf(s->a, "%s %s%s", table_name(s->a, s->t), fault,
+                                                     gap ? "" : ", or correct sample_time");
     }
-    const char *fault =
-        arena_printf(s->a, "has times beside it, in %s, that do not step by sample_time, %g: %s",
-                     name, s->wanted.sample_time, fault_text(s, k, whole, unit));
-    if (s->wanted.measured) {
-        arena_raise(s->a, EILC_INVALID, "%s %s", s->wanted.subject, fault);
-    }
-    s->found.warnings[DOUBT_STEP] =
-        arena_printf(s->a, "%s %s, or correct sample_time", table_name(s->a, s->t), fault);
 }
 
 /* With no sound times, a column that is left out may still show a gap or another rate. A gap among
@@ -362,6 +319,21 @@ static void check_columns_left_out(sorting *s)
     }
 }
 
+/* A start with no unit has the step's. */
+static void note_stated_start(sorting *s)
+{
+    const stated_start start = s->t.start;
+    const double period = s->wanted.sample_time;
+    if (s->found.timed || s->found.origin > 0 || !start_is_stated(start)) {
+        return;
+    }
+    double unit =
+        start.unit != 0 ? start.unit : step_unit(s->t.stated_step, s->t.stated_unit, period);
+    unit = unit != 0 ? unit : 1;
+    note_start(s,
+               start.time * unit / period + start.samples + start.share * (double)s->t.values.rows);
+}
+
 /* A stated step with no unit may be in any of the usual ones. */
 static void check_stated_step(sorting *s)
 {
@@ -374,10 +346,6 @@ static void check_stated_step(sorting *s)
     if (unit != 0) {
         s->found.timed = true;
         s->found.timing = arena_printf(s->a, "a stated step of %s", own);
-        if (t->stated_start != 0) {
-            note_start(s, t->stated_start * (t->start_unit != 0 ? t->start_unit : unit) /
-                              s->wanted.sample_time);
-        }
         return;
     }
     const char *stated =
@@ -407,9 +375,11 @@ void axes_drop(sorting *s)
     }
     drop_surplus_axes(s);
     drop_later_times(s);
+    check_gaps(s);
     drop_arrivals(s);
     check_times_beside(s);
     check_columns_left_out(s);
+    note_stated_start(s);
     check_stated_step(s);
     if (!s->found.timed && !s->counted && s->found.warnings[DOUBT_STEP] != NULL) {
         s->found.timing = "no times that fit";

@@ -14,8 +14,4 @@ bool axis_is_timed(const sorting *s, size_t at);
 /* Whether the column is headed as sample numbers and rises in whole numbers, by any steps. */
 bool axis_is_index(const sorting *s, size_t at);
 
-/* A refusal and a warning, for a column that does not step by sample_time. */
-_Noreturn void axis_fail(const sorting *s, size_t at);
-void axis_doubt(sorting *s, size_t at);
-
 #endif

@@ -1,6 +1,7 @@
 #include "signals/channels.h"
 
 #include "signals/axes.h"
+#include "signals/axis_faults.h"
 #include "signals/csv.h"
 #include "signals/lettered.h"
 #include "signals/time_words.h"
@@ -233,8 +234,8 @@ static bool lies_in_rows(table t, channels_wanted wanted)
     mat m = t.values;
     size_t count = wanted.channels.count;
     bool headed = t.headed && m.rows > 1 && t.columns[m.cols - 1].headings[0].length > 0;
-    bool few = t.beside.rows > 0
-                   ? t.beside.rows == m.cols
+    bool few = t.beside_count > 0
+                   ? t.beside[0].values.rows == m.cols
                    : t.variable != NULL && (4 * m.rows < m.cols || m.rows < wanted.samples);
     bool fitting = t.chosen == NULL && (m.rows <= count + 1 || count == 0);
     return !headed && m.rows < m.cols &&
@@ -263,8 +264,7 @@ static void sort_columns(arena *a, void *context)
         doubt_headings(s);
     }
     s->found.warnings[DOUBT_GAP] = s->counted ? NULL : s->t.warning;
-    s->found.columns =
-        table_columns_text(a, s->t, s->picked != NULL ? s->picked : s->rest, s->found.values.cols);
+    s->found.cols = s->picked != NULL ? s->picked : s->rest;
 }
 
 /* The first reading heeds every hint in a heading. If that leaves no signal, the hint may have been
@@ -288,6 +288,7 @@ channels_found channels_of(arena *a, table t, channels_wanted wanted)
 
 const char *channels_reading(arena *a, const channels_found *found)
 {
-    return arena_printf(a, "%s: %s, %s, with %s", table_name(a, found->source), found->columns,
+    return arena_printf(a, "%s: %s, %s, with %s", table_name(a, found->source),
+                        table_columns_text(a, found->source, found->cols, found->values.cols),
                         table_rows_text(a, found->taken), found->timing);
 }

@@ -34,13 +34,14 @@ typedef enum {
 
 typedef struct {
     mat values;
-    table source;  /* all rows; turned if the samples lay in rows */
-    table taken;   /* the rows of `values` */
-    bool timed;    /* the table shows that the samples are sample_time apart */
-    track axis;    /* all its times or else its sample numbers; no count if it has neither */
-    double start;  /* the time of its first row, in samples; 0 if it gives none */
-    size_t origin; /* the rows before time 0, if the times start below it as a scope's do */
-    const char *columns, *timing; /* in words: where the channels are, and what shows the rate */
+    table source;       /* all rows; turned if the samples lay in rows */
+    table taken;        /* the rows of `values` */
+    bool timed;         /* the table shows that the samples are sample_time apart */
+    track axis;         /* all its times or else its sample numbers; no count if it has neither */
+    double start;       /* the time of its first row, in samples; 0 if it gives none */
+    size_t origin;      /* the rows before time 0, if the times start below it as a scope's do */
+    const size_t *cols; /* of the channels, in `source` */
+    const char *timing; /* what shows the rate, in words */
     const char *warnings[DOUBTS]; /* NULL where there is no doubt */
 } channels_found;
 

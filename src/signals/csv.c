@@ -6,6 +6,7 @@
 #include "signals/csv_header.h"
 #include "signals/number.h"
 #include "signals/time_words.h"
+#include "signals/words.h"
 
 #include <math.h>
 #include <string.h>
@@ -289,9 +290,14 @@ static _Noreturn void fail_ragged(const sheet *s, const csv_lines *at, size_t ce
                     : "save the file again if it was cut short, or put # before a note");
 }
 
-/* Not a number, nor a damaged one, nor one with a unit. */
+/* Not a number, nor a damaged one, nor one with a unit, nor one as in "np.float64(0.5)". */
 static bool is_words(span cell)
 {
+    span name = cell;
+    double value = 0;
+    if (number_parse(cut_brackets(&name), '.', &value) && has_stem("float int ", name)) {
+        return false;
+    }
     return cell.length == 0 || is_date(cell) || csv_is_missing(cell) ||
            (!csv_resembles_number(cell) && strspn(cell.start, "+-.0123456789") == 0);
 }

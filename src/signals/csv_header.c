@@ -106,11 +106,8 @@ static void note_step(table *t, span key, span value)
         t->stated_step = stated.step;
         t->stated_unit = stated.unit;
     }
-    stated = start_stated_by(key, value);
-    if (stated.step != 0) {
-        t->stated_start = stated.step;
-        t->start_unit = stated.unit;
-    }
+    const stated_start start = start_stated_by(key, value);
+    t->start = start_is_stated(start) ? start : t->start;
 }
 
 /* A key ends where a number follows a separator, as in "Delta_X<tab>1E-3" or "# fs = 1 kHz". */

@@ -101,6 +101,10 @@ trial_log log_of(arena *a, table t, log_shape shape)
                               .letter = 'y',
                               .measured = true,
                               .samples = shape.samples};
+    if (mat_max_abs(t.imaginary) != 0) {
+        arena_raise(a, EILC_INVALID, "%s is complex; save the outputs as real numbers",
+                    wanted.subject);
+    }
     channels_found found = channels_of(a, t, wanted);
     check_one_recording(a, &found, shape.sample_time);
     check_length(a, &found, shape);

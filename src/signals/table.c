@@ -8,7 +8,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { LISTED_HEADINGS = 8, LISTED_COLUMNS = 4 };
+enum { LISTED_HEADINGS = 8, LISTED_COLUMNS = 8 };
 
 void table_fail_cell(arena *a, const char *file, size_t line, size_t number, span cell)
 {

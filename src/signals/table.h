@@ -3,13 +3,18 @@
 #define EILC_SIGNALS_TABLE_H
 
 #include "base/matrix.h"
-#include "signals/table_column.h"
+#include "signals/time_words.h"
 
 typedef struct {
     size_t number; /* of its line */
     span text;
     bool ragged; /* it has too few cells or too many, so none counts */
 } table_row;
+
+typedef struct {
+    const char *name;
+    mat values; /* a column */
+} named_times;
 
 typedef struct {
     mat values;    /* not finite for a bad cell, which is a fault only if it is taken */
@@ -19,13 +24,12 @@ typedef struct {
     const char *file;
     table_column *columns; /* may be NULL, unless it is headed */
     bool headed;
-    bool turned;         /* its columns are the file's rows */
-    size_t skipped;      /* rows that table_rows() has left out above it */
-    const char *chosen;  /* the columns that were named after the file's name; or NULL */
-    double stated_step;  /* between samples, if the file gives one */
-    double stated_unit;  /* its unit in seconds, or 0 if it gives none */
-    double stated_start; /* the first sample's time, if the file puts it below 0 */
-    double start_unit;
+    bool turned;        /* its columns are the file's rows */
+    size_t skipped;     /* rows that table_rows() has left out above it */
+    const char *chosen; /* the columns that were named after the file's name; or NULL */
+    double stated_step; /* between samples, if the file gives one */
+    double stated_unit; /* its unit in seconds, or 0 if it gives none */
+    stated_start start;
 
     /* Of a CSV file, whose text it points into. */
     const table_row *rows;
@@ -37,8 +41,8 @@ typedef struct {
 
     /* Of a MAT-file. */
     const char *variable;
-    mat beside; /* a column of times from another variable, or no rows */
-    const char *beside_name;
+    const named_times *beside; /* other variables that may hold its times */
+    size_t beside_count;
 } table;
 
 /* Raises about a cell that is no finite number. */

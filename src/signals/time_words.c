@@ -8,11 +8,11 @@
 #include <string.h>
 
 static const char TIME_WORDS[] =
-    "t tout stamp elapsed clock secs sec second seconds ms msec millis us usec micros ns nsec "
+    "t ts tout stamp elapsed clock secs sec second seconds ms msec millis us usec micros ns nsec "
     "nsecs nanosec dauer "
     "temps tiempo tempo tijd tid aika czas čas Čas cas idő zaman timp waktu durée ";
 /* Those of them that may as well name a channel. */
-static const char VAGUE_WORDS[] = "stamp clock sec second us ns tempo tid cas ";
+static const char VAGUE_WORDS[] = "ts stamp clock sec second us ns tempo tid cas ";
 /* These count inside a longer word too. */
 static const char TIME_STEMS[] =
     "time zeit x_value время Время ВРЕМЯ 时间 時間 時刻 시간 χρόνος Χρόνος ";
@@ -22,8 +22,12 @@ static const char INDEX_WORDS[] = "index idx i k n no nr num number sample sampl
 static const char STEP_KEYS[] =
     "deltax deltat dt ts sampletime samplingtime sampleinterval samplinginterval sampleperiod "
     "samplingperiod timestep timeincrement increment xincrement xincr interval abtastzeit "
-    "abtastintervall ";
-static const char START_KEYS[] = "start starttime x0 t0 xstart xorigin xzero ";
+    "abtastintervall tinc xinc tinterval hresolution ";
+/* LabVIEW's X0 is one too, but x0 is a position. */
+static const char START_KEYS[] = "start starttime t0 tstart xstart xorg xorigin xzero hoffset ";
+/* These give the length of the record before time 0. */
+static const char LEAD_KEYS[] = "pretrigger pretriggersamples pretriggerpoints pretriggertime "
+                                "pretriggerlength triggerpoint triggersample ";
 static const char RATE_KEYS[] = "fs samplerate samplingrate samplefrequency samplingfrequency "
                                 "scanrate abtastrate abtastfrequenz ";
 
@@ -78,7 +82,8 @@ static heading_sense sense_of_row(span heading)
         first = count == 0 ? word : first;
         last = word;
         bool numbered = rest.length > 0 && isdigit((unsigned char)rest.start[0]);
-        bool divisor = word.start > heading.start && word.start[-1] == '/' && word.length > 2;
+        bool divisor = word.start > heading.start && word.start[-1] == '/' && word.length > 2 &&
+                       heading.start[0] != '/'; /* as a topic of ROS starts */
         timely |= word_listed(TIME_WORDS, word) && !numbered && !divisor &&
                   !span_equals(word, span_of("T"));
         index |= word_listed(INDEX_WORDS, word) && !numbered;
@@ -122,6 +127,11 @@ heading_sense heading_sense_of(const table_column *c)
                   has_only_axis_words(c->headings[1]);
     sense.vague = word_listed(VAGUE_WORDS, c->headings[0]) && c->headings[1].length == 0;
     return sense;
+}
+
+double time_unit_of(const table_column *c)
+{
+    return c->stamps ? 1 : heading_sense_of(c).unit;
 }
 
 static size_t count_of(span s, const char *characters)
@@ -191,8 +201,34 @@ static bool clock_parse(span s, bool dated, time_stamp *stamp)
     return fields > 1 && (s.length == 0 || zone) && isfinite(stamp->seconds);
 }
 
+/* A PLC's "T#1m2s500ms", or ISO 8601's "PT1M2.5S". */
+static bool duration_parse(span cell, double *seconds)
+{
+    const size_t letters = count_of(cell, "LTIMEPtime");
+    const bool plc = letters < cell.length && cell.start[letters] == '#';
+    span rest = span_after(cell, letters + plc);
+    if (!word_listed(plc ? "t lt time ltime " : "pt ", (span){cell.start, letters}) ||
+        rest.length == 0) {
+        return false;
+    }
+    *seconds = 0;
+    for (double value = 0; rest.length > 0;) {
+        span word;
+        if (!take_number(&rest, &value) || !next_word(&rest, &word)) {
+            return false;
+        }
+        const double unit = span_is(word, "m") ? 60 : unit_size(TIME_UNITS, word);
+        *seconds += unit != 0 ? value * unit : NAN;
+    }
+    return isfinite(*seconds);
+}
+
 bool time_stamp_parse(span cell, time_stamp *stamp)
 {
+    *stamp = (time_stamp){0};
+    if (duration_parse(cell, &stamp->seconds)) {
+        return true;
+    }
     span rest = cell;
     double value = 0;
     if (!take_number(&rest, &value) && date_length(cell) == 0) {
@@ -253,24 +289,39 @@ stated_step step_stated_by(span key, span value)
     return (stated_step){untimed ? 0 : number, unit};
 }
 
-stated_step start_stated_by(span key, span value)
+stated_start start_stated_by(span key, span value)
 {
     key = span_trimmed(key);
     span inside = cut_brackets(&key);
-    char letters[16];
+    char letters[24];
     span name = {letters, 0};
     for (size_t i = 0; i < key.length && name.length < sizeof letters; i++) {
         letters[name.length] = key.start[i];
         name.length += isalnum((unsigned char)key.start[i]) != 0;
     }
+    const bool lead = word_listed(LEAD_KEYS, name);
     double number = 0;
-    if (!word_listed(START_KEYS, name) || !take_number(&value, &number) || number >= 0) {
-        return (stated_step){0};
+    if (!(lead || word_listed(START_KEYS, name) || span_equals(name, span_of("X0"))) ||
+        !take_number(&value, &number)) {
+        return (stated_start){0};
     }
+    const bool percent = has_stem("% ", inside) || count_of(value, "%") > 0;
     if (inside.length == 0) {
         next_word(&value, &inside);
     }
-    return (stated_step){number, unit_size(TIME_UNITS, inside)};
+    const double unit = unit_size(TIME_UNITS, inside);
+    if (!lead) {
+        return (stated_start){.time = number, .unit = unit};
+    }
+    number = -fabs(number);
+    return percent                                ? (stated_start){.share = number / 100}
+           : unit != 0 || number != round(number) ? (stated_start){.time = number, .unit = unit}
+                                                  : (stated_start){.samples = number};
+}
+
+bool start_is_stated(stated_start start)
+{
+    return start.time != 0 || start.samples != 0 || start.share != 0;
 }
 
 const char *time_unit_name(double unit)

@@ -15,6 +15,9 @@ typedef struct {
 
 heading_sense heading_sense_of(const table_column *c);
 
+/* In seconds, by its heading or its cells; or 0. */
+double time_unit_of(const table_column *c);
+
 typedef struct {
     double seconds;
     double period; /* after which a clock starts again; 0 for a duration */
@@ -35,8 +38,15 @@ typedef struct {
 /* From a setting such as "SampleTime[ms]" and "10", or "Sample rate" and "1 kHz". */
 stated_step step_stated_by(span key, span value);
 
-/* The time of the first sample in place of a step, if a setting such as "Start" puts it below 0. */
-stated_step start_stated_by(span key, span value);
+/* When the first sample came: as a time, in samples, or as a share of the record's length. */
+typedef struct {
+    double time, unit; /* the unit is as a step's */
+    double samples, share;
+} stated_start;
+
+/* From a setting such as "Start" and "-0.02", or "Pretrigger" and "10%"; all 0 from any other. */
+stated_start start_stated_by(span key, span value);
+bool start_is_stated(stated_start start);
 
 /* "ms", for a unit that a heading may give */
 const char *time_unit_name(double unit);

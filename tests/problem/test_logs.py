@@ -69,6 +69,8 @@ def log(build, tmp_path):
         ("position,nanosec,sec", "{y},{ns},{sec}", "", []),
         ("secs,nsecs,frame,position", "{sec},{ns},world,{y}", "", []),
         ("tv_sec,tv_usec,position", "7,{ms}000,{y}", "", []),
+        ("__time,/js/header/stamp,position", "{late},{t},{y}", "", []),
+        ("Time,a,Time,b", "{k},7,{t},{y}", ":b", []),
         ("%time,field.header.stamp,position", "{late},{t},{y}", "", []),
         ("time,sec,nanosec,position", "{late},{sec},{ns},{y}", ":position", []),
     ],
@@ -151,6 +153,9 @@ def without(text, line):
         ("", "{sec},{ns},world,{y}", ":4"),
         ("sec,nanosec,y1", "{sec},{ns},{y}", ""),
         ("Masa,a,b", "{t},{y},7", ":a"),
+        ("a,ts", "{y},{t}", ":a"),
+        ("time,a", "T#{ms}ms,{y}", ""),
+        ("time,a", "PT0M{t}S,{y}", ""),
     ],
 )
 def test_a_gap_counts_inside_the_trial_alone(log, header, line, columns):
@@ -159,6 +164,12 @@ def test_a_gap_counts_inside_the_trial_alone(log, header, line, columns):
     assert "a gap before row 5; record it again" in message
     assert "remove" not in message
     assert log(without(text, 7), columns)["y"] == Y
+
+
+@pytest.mark.parametrize(("heading", "step"), [("time", 0.01), ("x", 0.01), ("seq", 1)])
+def test_an_even_column_does_not_hide_a_gap_in_another(log, heading, step):
+    lines = [f"{k / 100},{step * (k + (k > 2)):g},{y}\n" for k, y in enumerate(Y)]
+    assert "a gap before row 5" in log(f"recv_time,{heading},a\n" + "".join(lines), ":a", status=2)
 
 
 @pytest.mark.parametrize(("header", "columns"), [("k,x", ""), ("k,x", ":x"), ("", ":2")])
@@ -190,6 +201,8 @@ def test_a_cut_row_does_not_hide_a_log_with_words(log):
         (rows("sec,nanosec,y1", "7,{k}000000,{y}"), "", "the step is 1 ms"),
         (rows("7,0,wor", "{sec},{ns},world,{y}"), ":4", "row 1 has 3 cells"),
         (rows("sec,nanosec,y1", '{sec},"{ns:,}",{y}'), "", "row 2 has '980,000,000'"),
+        (rows("Time,a,Time.1,b", "{t},7,{k}.5,{y}"), ":b", "times in column 3"),
+        (rows("t,a,b", "{t},np.float64({y}),7"), "", "has 'np.float64("),
         (rows("time,y1", "{late},{y}"), "", "do not step by sample_time"),
     ],
 )
@@ -205,12 +218,31 @@ def saved_by(maker, times, values):
         "yout": {"tout": times, "yout": values.reshape(1, 1, -1)},
         "out.y:2": {"out": {"y": np.c_[times + np.nan, values], "t_ms": 1000 * times}},
         "rows:2": {"rows": np.array([-values, values]), "t": times},
+        "rt_yout": {"rt_tout": times, "rt_yout": values, "r_t": np.cos(100 * times)},
+        "run.y": {"run": {"t2": times, "y": values}, "t": times / 7},
+        "rec.Y(1).Data": {
+            "rec": {
+                "X": np.array([[(times / 7,), (times,)]], dtype=[("Data", object)]),
+                "Y": np.array([[(values, 2)] * 2], dtype=[("Data", object), ("XIndex", object)]),
+            }
+        },
         "t,y": {"t": times, "y": values},
     }[maker]
 
 
 @pytest.mark.parametrize(
-    "name", ["scope.signals.values", "rec.Y(2).Data", "yout", "out.y:2", "rows:2", "t,y"]
+    "name",
+    [
+        "scope.signals.values",
+        "rec.Y(2).Data",
+        "rec.Y(1).Data",
+        "rt_yout",
+        "run.y",
+        "yout",
+        "out.y:2",
+        "rows:2",
+        "t,y",
+    ],
 )
 def test_a_mat_file_is_checked_by_the_times_beside_its_signal(log, name):
     times, values = np.arange(-2, 9) / 100, np.r_[7, 7, Y, 7, 7, 7, np.nan]
@@ -223,6 +255,12 @@ def test_a_mat_file_may_state_its_step_or_hold_several_outputs(log):
     assert log({"x": V, "y": Y}, ":y,x", (2, 1, 5, 0.01))["y"] == np.c_[Y, V].ravel().tolist()
     assert "the step is 1 ms" in log({"y": Y, "fs": 1000}, ":y", status=2)
     assert "NaN in row 2, column 1" in log({"y": np.c_[[0, np.nan, 1, 2, 2]]}, status=2)
+    assert "is complex" in log({"y": 1j * np.array(Y)}, status=2)
+    right, wrong = np.arange(5) / 100, np.arange(5) / 50
+    assert "in tout" in log({"t": right, "tout": wrong, "y": Y}, ":y", status=2)
+    assert log({"t": right, "tout": wrong, "y": Y}, ":t,y")["y"] == Y
+    apart = {"a": {"t": right, "y": Y}, "b": {"t": wrong, "y": V}}
+    assert "in b.t" in log(apart, ":a.y,b.y", (2, 1, 5, 0.01), status=2)
     assert '":2" after the variable' in log({"y": np.c_[V, Y]}, status=2)
 
 

@@ -29,6 +29,7 @@ def cells(hertz=HERTZ, gain=1):
         "h": h,
         "re": h.real,
         "im": h.imag,
+        "minus_im": -h.imag,
         "mag": abs(h),
         "db": 20 * np.log10(abs(h)),
         "deg": np.angle(h, deg=True),
@@ -91,6 +92,12 @@ FORMS = [
     ("w\tH", "{w}\t{re} {sign} {size}i"),
     ("", "{f}   {re} {sign} {size}i"),
     ("", " ({f:.9e}+0.0e+00j)  ({re:.9e}+{im:.9e}j)"),
+    ("freq/Hz,Re(Z),-Im(Z)", "{f},{re},{minus_im}"),
+    ("freq_min_to_max,re,im", "{f},{re},{im}"),
+    ("# w re im", "{w} {re} {im}"),
+    ("# Messung im Labor", "{f} {re} {im}"),
+    ("# real machine data", "{f} {re} {im}"),
+    ("Linear motor FRF", "{f} {re} {im}"),
     ("Hz,real,imag\n0,nan,nan", "{f},{re},{im}"),
     ("Hz,dB,deg\n0,-inf,#DIV/0!", "{f},{db},{deg}"),
     ("0,(inf+nanj)", "{f},{h}"),
@@ -137,6 +144,29 @@ def test_several_responses_are_paired_by_their_names(read, above, line, gains):
     assert_response(load(read, "frf", "h.csv", outputs=2), gains)
 
 
+@pytest.mark.parametrize("name", ["y{}/u{}", "y[{}] u[{}]", "Out {} In {}", "H{}{}"])
+@pytest.mark.parametrize("key", ["frf", "impulse"])
+def test_responses_are_put_in_the_order_of_their_headings(read, key, name):
+    names = [name.format(i, j) for i in (0, 1) for j in (0, 1)]
+    if key == "frf":
+        above = "f," + ",".join(f"{part} {n}" for n in names for part in ("Re", "Im"))
+        line = "{f},{re},{im},{real2},{imag2},{real3},{imag3},{real4},{imag4}"
+        read.save("h.csv", table(above, line))
+    else:
+        h = np.loadtxt(pulse("", "{h}").splitlines())
+        np.savetxt(
+            read.folder / "h.csv", np.outer(h, [1, 2, 3, 4]), "%.12g", ",", header=",".join(names)
+        )
+    problem = load(read, key, "h.csv", outputs=2)
+    assert_response(problem, [[1, 2], [3, 4]])
+    assert ("first digit is taken for the output" in problem["warning"]) == name.startswith("H")
+
+
+def test_a_struct_says_nothing_of_the_unit(read, tmp_path):
+    scipy.io.savemat(tmp_path / "h.mat", {"run_3000rpm": {"f": HERTZ, "H": H}})
+    assert_response(load(read, "frf", "h.mat:run_3000rpm.f,run_3000rpm.H"))
+
+
 @pytest.mark.parametrize("name", ["frf", "rows", "f,H", "w,H", "w,mag_db,phase_deg", "wide:3,1"])
 def test_a_frequency_response_in_a_mat_file(read, tmp_path, name):
     variables = {
@@ -164,6 +194,10 @@ def test_complex_numbers_in_the_problem_itself(read):
         ("Tíðni,re,im", "{f},{re},{im}", "are taken as hertz"),
         ("# in rad/s\nfreq,re,im", "{f},{re},{im}", "are taken as hertz"),
         ("", "{f},{db},{deg}", "may be a magnitude and a phase"),
+        ("# W axis FRF", "{f} {re} {im}", "are taken as hertz"),
+        ("Log(Hz),re,im", "{f},{re},{im}", "may be in another unit"),
+        ("f,phi_r,phi_i", "{f},{re},{im}", "real and imaginary parts are taken in turn"),
+        ("f,re,im,re,im", "{f},{re},{im},{re},{im}", "the same response 2 times"),
     ],
 )
 def test_a_guess_is_warned_of(read, above, line, words):
@@ -205,6 +239,11 @@ def pulse(above, line, first=0):
         ("k,h", "{k},{h}", -3, "with sample numbers from column 1 'k'"),
         ("X,CH1,Start,Increment\nSequence,Volt,-0.03,0.002", "{k:d},{h}", -15, "15 earlier rows"),
         ("# dt = 2 ms\n# start = -30 ms", "{h}", -15, "with a stated step of 2 ms"),
+        ('"SampleRate",500\n"HOffset",-3.0E-02', "{h}", -15, "15 earlier rows"),
+        ("CH1,t0 =-3e-02, tInc = 2e-03", "{h},,", -15, "15 earlier rows"),
+        ("Pretrigger samples,15\nh", "{h}", -15, "15 earlier rows"),
+        ("Pre-trigger [%],20\nh", "{h}", -30, "30 earlier rows"),
+        ("# x0 = -0.01\n# dt = 0.002", "{h}", 0, "rows 3 to 122"),
         ("t,mode,h", "{clock},RUN,{h}", 0, "the pulse is in the first row"),
     ],
 )
@@ -220,6 +259,20 @@ def test_a_pulse_in_a_mat_file_has_its_times_beside_it(read, tmp_path):
     scipy.io.savemat(tmp_path / "h.mat", {"t": t, "h": h})
     assert_response(load(read, "impulse", "h.mat:h"))
     assert "the step is 2 ms" in read("plant={impulse: 'h.mat:h'}")["warning"]
+
+
+def test_a_mat_file_may_state_its_start(read, tmp_path):
+    h = np.loadtxt(pulse("", "{h}", -9).splitlines())
+    scipy.io.savemat(tmp_path / "h.mat", {"h": h, "Tinterval": PERIOD, "Tstart": -9 * PERIOD})
+    assert_response(load(read, "impulse", "h.mat:h"))
+
+
+def test_missing_first_rows_are_no_offset(read):
+    read.save("h.csv", pulse("h", "{h}", 1))
+    problem = load(read, "impulse", "h.csv")
+    assert "is not zero at sample 0" in problem["warning"] and "offset" not in problem["notes"]
+    read.save("h.csv", pulse("h", "{h}", 3))
+    assert "record it from the pulse on" in read.error("plant={impulse: h.csv}")
 
 
 def test_a_pulse_whose_times_start_late_is_warned_of(read):
@@ -243,6 +296,10 @@ UFF = "    -1\r\n    58\r\nH1\r\nNONE\r\n"
         ("frf", "re,im\n1,2.5\n2,1.5\n", "no column of frequencies"),
         ("frf", "f,re,im,f,re,im\n1,1,1,1,1,1\n2,1,1,3,1,1\n", "other frequencies in column 4"),
         ("frf", "0,1.5,0\n1,1.5,0\n", "has 1 point;"),
+        ("frf", "f,Gain [%],deg\n" + ROWS, "as a plain ratio, or in dB"),
+        ("frf", "f,dB,Phase lag [deg]\n" + ROWS, "with a lag as negative"),
+        ("frf", "f,dB,Phase [mrad]\n" + ROWS, "in degrees or radians"),
+        ("impulse", "u,y\n1,0\n0,1\n0,0.5\n0,0.25\n0,0.1\n", "as the pulse itself is"),
         ("frf", UFF, "a universal file (UFF); save its first function as CSV with d = pyuff"),
         ("impulse", "0\n0\n0\n0\n0\n", "a largest value of 0"),
         ("impulse", "1\n0.5\n0.25\n0.125\n0.06\n", "put a row of zeros first"),
