@@ -14,8 +14,9 @@
 /* Above the data, each angle is this many times the one before. */
 #define UNMEASURED_STEP 1.05
 
-/* The machine may differ from the data by this many times their noise. */
+/* The machine may differ from the data by this many times their noise, in any of so many phases. */
 #define NOISES 2
+enum { PHASES = 8 };
 
 /* The factor where the data put a pole of the loop on the unit circle. */
 #define BOUNDLESS 1e6
@@ -58,7 +59,7 @@ static mat model_at(arena *a, const judge *j, double angle)
 }
 
 /* The model's response, plus a band's deviations, plus so many times its noises. */
-static mat data_at(arena *a, const judge *j, mat model, size_t band, double noises)
+static mat data_at(arena *a, const judge *j, mat model, size_t band, double complex noises)
 {
     const fit_residual *r = &j->m->fit.residual;
     const double angle = r->angles.v[band];
@@ -185,7 +186,7 @@ static double radius_of(arena *a, double keep, mat l, mat g)
 }
 
 /* Beyond the last band, the loop's largest response in the last octave stands in for the data. */
-static double factor_at(arena *a, const judge *j, double angle, size_t band)
+static double factor_at(arena *a, const judge *j, double angle, size_t band, double *pace)
 {
     const fit_residual *r = &j->m->fit.residual;
     const mat k = response_at(a, &j->loop, cexp(I * angle));
@@ -195,16 +196,21 @@ static double factor_at(arena *a, const judge *j, double angle, size_t band)
         return BOUNDLESS;
     }
     const mat l = gain_at(a, j, angle, model);
+    *pace = radius_of(a, 0, l, model);
     if (band >= r->angles.rows) {
-        return 1 + fmax(radius_of(a, 0, l, j->top), radius_of(a, 0, l, model));
+        return 1 + fmax(radius_of(a, 0, l, j->top), *pace);
     }
     const mat data = closed(a, data_at(a, j, open, band, 0), k);
     if (2 * angle >= r->highest && mat_frobenius(data) > mat_frobenius(j->top)) {
         mat_set_block(j->top, 0, 0, data);
     }
     /* The model has followed the data's noise, so the two can agree where both are wrong. */
-    const mat unsure = mat_subtract(a, closed(a, data_at(a, j, open, band, NOISES), k), data);
-    return radius_of(a, 1, l, data) + radius_of(a, 0, l, unsure);
+    double worst = 0;
+    for (size_t i = 0; i < PHASES; i++) {
+        const double complex noises = NOISES * cexp(2 * PI * I * (double)i / PHASES);
+        worst = fmax(worst, radius_of(a, 1, l, closed(a, data_at(a, j, open, band, noises), k)));
+    }
+    return worst;
 }
 
 data_factors data_factors_of(arena *a, const draft *d)
@@ -219,6 +225,7 @@ data_factors data_factors_of(arena *a, const draft *d)
     const size_t count = f.measured + (size_t)fmax(log(PI / highest) / log(UNMEASURED_STEP), 0);
     f.angles = mat_zeros(a, count, 1);
     f.factors = mat_zeros(a, count, 1);
+    f.paces = mat_zeros(a, count, 1);
 
     const arena_mark start = arena_save(a);
     judge j = {.d = d, .m = m, .loop = response_prepare(a, m->loop)};
@@ -230,7 +237,7 @@ data_factors data_factors_of(arena *a, const draft *d)
         const double steps = (double)i + 1 - (double)f.measured;
         f.angles.v[i] =
             fmin(i < f.measured ? bands.v[i] : highest * pow(UNMEASURED_STEP, steps), PI);
-        f.factors.v[i] = fmin(factor_at(a, &j, f.angles.v[i], i), BOUNDLESS);
+        f.factors.v[i] = fmin(factor_at(a, &j, f.angles.v[i], i, &f.paces.v[i]), BOUNDLESS);
         arena_release(a, mark, NULL);
     }
     arena_release(a, start, NULL);

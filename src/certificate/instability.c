@@ -14,8 +14,9 @@ const char *instability_radius(arena *a, const iteration *it)
 
 double two_digits_down(double x)
 {
-    const double unit = pow(10, floor(log10(x)) - 1);
-    return floor(x / unit) * unit;
+    const double power = floor(log10(x)) - 1;
+    const double digits = floor(x / pow(10, power));
+    return power < 0 ? digits / pow(10, -power) : digits * pow(10, power);
 }
 
 /* The radius is in proportion to the forgetting. A search may understate it. */

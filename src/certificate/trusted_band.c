@@ -41,13 +41,13 @@ typedef struct {
 } rows;
 
 /* From the first frequency that is learned to the last before any grows, and then outwards for as
- * long as there is any convergence at all. */
+ * long as there is any convergence at all. Of several axes, some may be left alone. */
 static rows converging(const data_factors *on)
 {
     const double *factors = on->factors.v;
     rows band = {0, 0};
     for (size_t i = 0; i < on->measured && !(band.end > 0 && factors[i] > 1 + NEGLIGIBLE); i++) {
-        if (factors[i] < 1 - NEGLIGIBLE) {
+        if (on->paces.v[i] > NEGLIGIBLE && factors[i] < 1 + NEGLIGIBLE * NEGLIGIBLE) {
             band = (rows){band.end > 0 ? band.first : i, i + 1};
         }
     }
@@ -83,6 +83,13 @@ static size_t worst_of(mat factors, rows among)
     return worst;
 }
 
+/* A law that is made from the model is as good as the model. */
+static const char *cure_of(const draft *d, const char *measuring)
+{
+    return d->problem->learning.law->modal != NULL ? measuring
+                                                   : "tune the law's gains, signs and lead";
+}
+
 static void warn_of_growth(findings *f, const draft *d, const trusted_band *t, rows band)
 {
     const size_t above = worst_of(t->filtered, (rows){band.first, t->filtered.rows});
@@ -101,8 +108,9 @@ static void warn_of_growth(findings *f, const draft *d, const trusted_band *t, r
             f,
             "this design learns below the trusted band, and may diverge on the machine: near %.3g "
             "Hz, by the measured data, an error can grow %.4g times in each trial; no lowpass "
-            "helps, so measure better there, or add learning.forgetting",
-            hertz_of(d, t->on_data.angles.v[below]), t->filtered.v[below]);
+            "helps, so %s, or add learning.forgetting",
+            hertz_of(d, t->on_data.angles.v[below]), t->filtered.v[below],
+            cure_of(d, "measure better there"));
     }
 }
 
@@ -153,11 +161,12 @@ static void warn_of_move(arena *a, findings *f, const draft *d, const trusted_ba
                              : "record the response for longer");
     }
     if (sqrt(unlearned) > MOST_ABOVE) {
-        findings_warning(f,
-                         "the move reaches above the trusted band, which ends at %.3g Hz: a "
-                         "lowpass of %g Hz leaves %.2g%% of its error or more; measure better at "
-                         "higher frequencies, or make the move smoother",
-                         t->high, t->lowpass, fmin(100 * sqrt(unlearned), 99));
+        findings_warning(
+            f,
+            "the move reaches above the trusted band, which ends at %.3g Hz: a "
+            "lowpass of %g Hz leaves %.2g%% of its error or more; %s, or make the move smoother",
+            t->high, t->lowpass, fmin(100 * sqrt(unlearned), 99),
+            cure_of(d, "measure better at higher frequencies"));
     }
 }
 
@@ -168,7 +177,7 @@ trusted_band trusted_band_of(arena *a, findings *f, const draft *d)
     trusted_band t = TRUSTED_BAND_UNKNOWN;
     const data_factors on = data_factors_of(a, d);
     t.on_data = (data_factors){mat_copy(f->memory, on.angles), mat_copy(f->memory, on.factors),
-                               on.measured};
+                               (mat){0}, on.measured};
     t.filtered = mat_scaled(f->memory, on.factors, d->plan.forgetting);
     for (size_t i = 0; i < on.angles.rows; i++) {
         t.filtered.v[i] *= filter_gain(d, d->problem->learning.lowpass, on.angles.v[i]);

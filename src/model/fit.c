@@ -2,6 +2,8 @@
  * nearly as well. */
 #include "model/fit.h"
 
+#include "base/apply.h"
+#include "model/fit_lasting.h"
 #include "model/fit_residual.h"
 #include "model/fit_search.h"
 #include "model/fit_strays.h"
@@ -12,7 +14,7 @@
 /* The points of a single response that the search uses, and that the later steps do. */
 enum { SEARCH_POINTS = 1000, FINAL_POINTS = 20000, LEAST_POINTS = 150 };
 
-enum { MOST_SEARCHES = 3 };
+enum { MOST_SEARCHES = 3, MOST_HUMS = 4, MOST_ALIKE = 10 };
 
 /* Noise may put a rigid body's poles this many times further out than the slowest that shows. */
 #define RIGID_REACH 4
@@ -76,6 +78,41 @@ static void reconsider_lowest(arena *a, fit_data *d, const fit_rules *rules, pol
     }
 }
 
+/* From the correlation of each sample's deviation with the next one's. */
+static double samples_alike(arena *a, const fit_data *d, pole_set *poles)
+{
+    const arena_mark mark = arena_save(a);
+    mat left;
+    poles_numerators(a, d, poles, &left);
+    const size_t count = left.rows * left.cols;
+    for (size_t i = 0; i < count; i++) {
+        left.v[i] *= d->weights.v[i];
+    }
+    const double correlation =
+        vector_dot(left.v, left.v + 1, count - 1) / vector_dot(left.v, left.v, count);
+    arena_release(a, mark, NULL);
+    return fmin((1 + correlation) / (1 - correlation), MOST_ALIKE);
+}
+
+/* A filtered or quantised sensor's noise has a shape, which poles can mimic. They must then pay as
+ * if there were fewer samples. The search cannot know that, since what it lacks has a shape too. */
+static void discount_coloured_noise(arena *a, fit_data *d, const fit_rules *rules, pole_set *poles)
+{
+    for (size_t i = 0; i < MOST_SEARCHES; i++) {
+        const double alike = poles->cost > d->exact_cost ? samples_alike(a, d, poles) : 1;
+        if (!(alike > 1.5 * d->alike)) {
+            return;
+        }
+        d->alike = alike;
+        const fit_data few = for_search(a, d);
+        fit_rules others = *rules;
+        others.data = &few;
+        poles_assess(a, &few, poles);
+        fit_prune(a, &others, poles);
+        poles_refine(a, rules, poles);
+    }
+}
+
 static void prefer_no_offset(arena *a, fit_data *d, const fit_rules *rules, pole_set *poles)
 {
     const fit_data with = *d;
@@ -135,7 +172,8 @@ static bool prefer_stable(arena *a, const fit_data *d, pole_set *poles)
     return stable;
 }
 
-fitted_model fit_response(arena *a, const measured_response *measured)
+/* `hum` gets a sinusoid that the model mimics, if the record proves it to be no part of it. */
+static fitted_model fit_once(arena *a, const measured_response *measured, sinusoid *hum)
 {
     fit_data all = fit_data_create(a, measured);
     strays_suspect(a, &all);
@@ -143,7 +181,7 @@ fitted_model fit_response(arena *a, const measured_response *measured)
     fit_data d = fit_data_thinned(a, &all, FINAL_POINTS / all.values.rows);
     pole_set poles;
     const fit_rules rules = search_among_strays(a, &d, &poles);
-    reconsider_lowest(a, &d, &rules, &poles);
+    (d.timed ? discount_coloured_noise : reconsider_lowest)(a, &d, &rules, &poles);
     if (d.offset) {
         prefer_no_offset(a, &d, &rules, &poles);
     }
@@ -151,6 +189,7 @@ fitted_model fit_response(arena *a, const measured_response *measured)
     prefer_rigid_body(a, &d, &poles);
 
     fitted_model fit = {.stable = prefer_stable(a, &d, &poles)};
+    fit.lasting = d.timed ? lasting_parts(a, &d, poles, hum) : (fit_lasting){0};
     mat offsets;
     const realisation r = poles_system(a, &d, poles, &offsets);
     fit.residual = residual_of(a, &d, signals_of_system(a, &d, r, poles.delays), offsets);
@@ -161,4 +200,23 @@ fitted_model fit_response(arena *a, const measured_response *measured)
         fit.system.taps[j].delay = poles.delays[j];
     }
     return fit;
+}
+
+fitted_model fit_response(arena *a, const measured_response *measured)
+{
+    measured_response rest = *measured;
+    rest.values = mat_copy(a, measured->values);
+    rest.before = mat_copy(a, measured->before);
+    mat hums = mat_zeros(a, MOST_HUMS, 1);
+    for (hums.rows = 0;; hums.rows++) {
+        sinusoid hum = {0};
+        fitted_model fit = fit_once(a, &rest, &hum);
+        if (hum.angle == 0 || hums.rows == MOST_HUMS) {
+            fit.hums = hums;
+            fit.lasting.ringing = hum.angle != 0 ? hum.angle : fit.lasting.ringing;
+            return fit;
+        }
+        sinusoid_take_off(hum, &rest);
+        hums.v[hums.rows] = hum.angle;
+    }
 }

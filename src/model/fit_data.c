@@ -115,8 +115,10 @@ static void load_frequencies(arena *a, fit_data *d)
 fit_data fit_data_create(arena *a, const measured_response *measured)
 {
     const size_t count = measured->inputs * measured->outputs;
-    fit_data d = {
-        .form = *measured, .timed = measured->angles.rows == 0, .rest = mat_zeros(a, count, 1)};
+    fit_data d = {.form = *measured,
+                  .timed = measured->angles.rows == 0,
+                  .alike = 1,
+                  .rest = mat_zeros(a, count, 1)};
     (d.timed ? load_samples : load_frequencies)(a, &d);
     d.values = mat_copy(a, d.given);
     d.sizes = ones(a, count, d.length);

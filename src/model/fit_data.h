@@ -26,6 +26,7 @@ typedef struct {
     mat given, values, sizes, weights;
     mat kept;                /* 1, or FIT_ASIDE for a stray point */
     double slowest, fastest; /* the range of |x| in which the data can tell poles apart */
+    double alike;            /* so many samples in a row share their noise */
     double exact_cost;       /* a weighted mean square below which nothing is to be gained */
 } fit_data;
 

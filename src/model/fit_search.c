@@ -15,7 +15,7 @@ enum { THOROUGH_ORDER = 10, PATIENCE = 4 };
 
 double fit_price(const fit_data *d)
 {
-    return PRICE * log((double)(d->values.rows * d->used_count));
+    return PRICE * d->alike * log((double)(d->values.rows * d->used_count));
 }
 
 double fit_score(const fit_data *d, const pole_set *poles)
@@ -168,8 +168,7 @@ static pole_set best_of_order(arena *a, const fit_rules *rules, const pole_set *
     return best;
 }
 
-/* Takes away single poles and pairs for as long as that pays. */
-static void prune(arena *a, const fit_rules *rules, pole_set *poles)
+void fit_prune(arena *a, const fit_rules *rules, pole_set *poles)
 {
     const fit_data *d = rules->data;
     const arena_mark mark = arena_save(a);
@@ -214,7 +213,7 @@ static pole_set search(arena *a, const fit_rules *rules, const pole_set *guess)
     }
     arena_release(a, mark, NULL);
     walk_delays(a, rules, &best);
-    prune(a, rules, &best);
+    fit_prune(a, rules, &best);
     return best;
 }
 
@@ -231,7 +230,7 @@ void fit_search_lowest(arena *a, const fit_rules *rules, pole_set *poles)
         *poles = fit_score(d, &best) < fit_score(d, poles) ? best : *poles;
     }
     arena_release(a, mark, NULL);
-    prune(a, rules, poles);
+    fit_prune(a, rules, poles);
 }
 
 /* Of a real pair the sum is kept, which the data do tell. */

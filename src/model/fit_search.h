@@ -11,6 +11,9 @@ double fit_price(const fit_data *d);
 /* Gives whether the poles are to stay stable, which is so if no others fit much better. */
 bool fit_search(arena *a, const fit_data *d, pole_set *poles);
 
+/* Takes away single poles and pairs for as long as that pays. */
+void fit_prune(arena *a, const fit_rules *rules, pole_set *poles);
+
 /* For data that have gained rows below the others: tries a slow pole more, or a pair. */
 void fit_search_lowest(arena *a, const fit_rules *rules, pole_set *poles);
 

@@ -59,6 +59,24 @@ double sample_noise(arena *a, const double *h, size_t count)
     return column_quantile(rough, 0.5) / (0.6745 * sqrt(70));
 }
 
+/* The step of a sensor whose record is a staircase; else 0. A few round numbers are none. */
+static double quantum_of(arena *a, const double *h, size_t count)
+{
+    enum { FEWEST_LEVELS = 6 };
+    const mat sorted = {count, 1, arena_copy(a, h, count, sizeof *h)};
+    column_sort(sorted);
+    double step = INFINITY;
+    size_t levels = 1;
+    size_t treads = 0;
+    for (size_t k = 1; k < count; k++) {
+        const double gap = sorted.v[k] - sorted.v[k - 1];
+        step = gap > 0 ? fmin(step, gap) : step;
+        levels += gap > 0;
+        treads += k + 1 < count && h[k - 1] == h[k] && h[k] != h[k + 1];
+    }
+    return levels >= FEWEST_LEVELS && treads >= FEWEST_LEVELS / 2 ? step : 0;
+}
+
 static void weigh_samples(arena *a, fit_data *d)
 {
     const mat sizes = mat_zeros(a, d->values.rows, 1);
@@ -68,18 +86,22 @@ static void weigh_samples(arena *a, fit_data *d)
     const mat own = mat_copy(a, sizes);
     lift_weak(a, &d->form, sizes);
     double gentlest = 1;
+    double rounding = 0; /* the cost of the true model, had the response never died away */
     for (size_t c = 0; c < sizes.rows; c++) {
         const double *h = &AT(d->values, c, 0);
         if (own.v[c] > 0) {
             gentlest = fmin(gentlest, vector_peak_difference(h, h + 1, d->length - 1) / own.v[c]);
         }
-        const double noise = sample_noise(a, h, d->length);
+        const double rounded = quantum_of(a, &AT(d->given, c, 0), d->length) / sqrt(12);
+        const double noise = fmax(sample_noise(a, h, d->length), rounded);
         for (size_t k = 0; k < d->length; k++) {
             AT(d->sizes, c, k) = sizes.v[c];
             AT(d->weights, c, k) = 1 / hypot(LEAST_UNCERTAINTY * sizes.v[c], noise);
         }
+        rounding += pow(rounded * AT(d->weights, c, 0), 2) / (double)sizes.rows;
     }
     d->exact_cost *= pow(fmax(gentlest, 1 / (double)d->length), 2);
+    d->exact_cost = fmax(d->exact_cost, rounding / 2);
 }
 
 /* How far a level lies above the mean of its two neighbours. */

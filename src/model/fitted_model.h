@@ -25,10 +25,20 @@ typedef struct {
     double lone_peak;
 } fit_residual;
 
+/* Parts of an impulse response's model that outlast its record, and so may be no answer to the
+ * pulse.
+ */
+typedef struct {
+    double ringing; /* the angle of an oscillation that does not decay; or 0 */
+    double creep;   /* the size of a slow part, as a share of the peak, if it is minor; or 0 */
+} fit_lasting;
+
 typedef struct {
     delayed_system system;
     bool stable; /* integrators count as stable */
     mat offsets; /* a column, of the impulse responses' constants; no rows if they have none */
+    mat hums;    /* a column: the angles of sinusoids that were taken off them */
+    fit_lasting lasting;
     fit_residual residual;
 } fitted_model;
 

@@ -24,6 +24,7 @@ measurement *measurement_copy(arena *a, const measurement *m)
                              &system->core.C,
                              &system->core.D,
                              &copy->fit.offsets,
+                             &copy->fit.hums,
                              &copy->fit.residual.angles,
                              &copy->fit.residual.deviations,
                              &copy->fit.residual.noises,
@@ -110,9 +111,12 @@ const char *measurement_words(arena *a, const char *name, const measured_respons
                              ? ""
                              : arena_printf(a, ". It takes off a sensor's offset of %s",
                                             listed(a, fit->offsets, 1, 3));
-    return arena_printf(a, "%s by %s model of order %zu%s; %s%s%s", name,
+    const char *hum = fit->hums.rows == 0 ? ""
+                                          : arena_printf(a, ". It takes off a hum at %s Hz",
+                                                         listed(a, fit->hums, hertz, 4));
+    return arena_printf(a, "%s by %s model of order %zu%s; %s%s%s%s", name,
                         fit->stable ? "a stable" : "an unstable", fit->system.core.A.rows,
                         delay_words(a, data, fit, sample_time),
-                        misfit_words(a, data, &fit->residual, hertz), offset,
+                        misfit_words(a, data, &fit->residual, hertz), offset, hum,
                         stray_words(a, data, fit->residual.strays, hertz));
 }

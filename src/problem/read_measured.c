@@ -27,6 +27,26 @@ static void report(const system_request *request, field f, const measurement *m)
                                   "average more measurements",
                                   f.name, 100 * r->misfit));
     }
+    if (m->fit.lasting.ringing > 0) {
+        problem_warn(
+            a, request->problem,
+            arena_printf(
+                a,
+                "%s rings at %.4g Hz to its end, which is fitted as a resonance. If it is a "
+                "hum, learning may diverge there; record some periods of it before the pulse, "
+                "so that eilc can tell, and take a hum off",
+                f.name, m->fit.lasting.ringing / (2 * PI * period)));
+    }
+    if (m->fit.lasting.creep > 0) {
+        problem_warn(
+            a, request->problem,
+            arena_printf(
+                a,
+                "%s ends %.2g%% of its peak away from where it began, which is fitted as a slow "
+                "pole. If the sensor drifts, or the first row is a glitch, the model is wrong at "
+                "low frequencies; take the drift off, and record rows before the pulse",
+                f.name, 100 * m->fit.lasting.creep));
+    }
     if (r->lone_peak > 0) {
         problem_warn(
             a, request->problem,

@@ -14,11 +14,17 @@ static outcome outcome_of(const eilc_design *design)
     return design->certificate.ok ? CERTIFIED : design->certificate.runnable ? RUNNABLE : REFUSED;
 }
 
+/* No other form keeps a simulated machine inside its ranges. */
+static bool is_final(const eilc_design *design)
+{
+    return design != NULL && (design->certificate.ok || design->machine_fails);
+}
+
 static eilc_status try_both_steps(const eilc_problem *problem, gain_packing packing,
                                   eilc_design **design, eilc_error *error)
 {
     const eilc_status status = stages_run(problem, (design_forms){packing, true}, design, error);
-    if (*design == NULL || (*design)->certificate.ok || !(*design)->split_step) {
+    if (*design == NULL || is_final(*design) || !(*design)->split_step) {
         return status;
     }
     eilc_design *whole = NULL;
@@ -43,7 +49,7 @@ eilc_status eilc_design_create(const eilc_problem *problem, eilc_design **design
 {
     const eilc_status status = try_both_steps(problem, problem->encryption.packing, design, error);
     const outcome first = outcome_of(*design);
-    if (first == CERTIFIED || !matrix_may_follow(problem)) {
+    if (is_final(*design) || !matrix_may_follow(problem)) {
         return status;
     }
     eilc_design *matrix = NULL;

@@ -8,13 +8,14 @@
 #include "model/feedback_law.h"
 #include "problem/problem.h"
 
-/* Unless the certificate says that it is runnable, only the first five fields are set. */
+/* Unless the certificate says that it is runnable, only the first six fields are set. */
 struct eilc_design {
     arena *memory;
     const eilc_problem *problem;
     eilc_certificate certificate;
     trusted_band band;
-    bool split_step; /* the attempt came so far as to choose one */
+    bool split_step;    /* the attempt came so far as to choose one */
+    bool machine_fails; /* all is well but that the simulated machine leaves its ranges */
 
     gain_packing packing;
     const struct gain_kind *kind; /* in certificate/gain_kind.h */

@@ -201,6 +201,8 @@ static void design_scales(arena *a, attempt *w)
     c->deviation_bound = s.limited;
     c->deviation_bound_unlimited = s.unlimited;
     c->runnable = verdict_on_analysis(f, d, &s);
+    w->design->machine_fails = f->reason_count == 1 && s.machine.twin.leaves_at > 0 &&
+                               s.model.twin.leaves_at == 0 && c->runnable;
     describe_design(a, f, d, &s, &w->design->band, c);
     if (c->runnable) {
         padding_add(a, d, &learning);

@@ -21,6 +21,7 @@ from model.oracle import (
 )
 from model.test_fit import FEEDBACK, closed_gap, fit, sampled
 from problem.reading import as_json
+from scipy import signal
 
 s = control.tf("s")
 LAG = sampled(4e4 / (s**2 + 120 * s + 4e4), 2)
@@ -70,6 +71,63 @@ def test_glitches_in_a_pulse_are_named_and_move_nothing(read):
     model, _, problem = fit(read, {"impulse": h})
     assert gap(pulses(model, 300), pulses(LAG, 300)) < 1e-5
     assert "2 stray rows: samples 9 and 150" in problem["notes"]
+
+
+def recorded(read, h, before=0):
+    """Of a record whose first rows precede the pulse."""
+    times = (np.arange(len(h)) - before) * PERIOD
+    np.savetxt(read.folder / "h.csv", np.c_[times, h], delimiter=",", header="t,h", comments="")
+    return fit(read, {"impulse": "h.csv"})
+
+
+def lag_record(before=0, noise=0.003):
+    """It has a peak of 1."""
+    h = np.r_[np.zeros(before), pulses(LAG, 500).ravel()]
+    return h / abs(h).max() + noise * np.random.default_rng(7).normal(size=len(h))
+
+
+def shape_gap(model):
+    wanted = pulses(LAG, 500)
+    return gap(pulses(model, 500), wanted / abs(wanted).max())
+
+
+def test_a_hum_that_precedes_the_pulse_is_taken_off(read):
+    angles = 2 * np.pi * 60 * PERIOD * np.arange(560)
+    hum = 0.05 * np.sin(angles + 1) + 0.02 * np.sin(3 * angles)
+    model, order, problem = recorded(read, lag_record(60) + hum, 60)
+    assert order == 2 and shape_gap(model) < 0.01 and not problem["warning"]
+    named = re.search(r"a hum at (\S+) and (\S+) Hz", problem["notes"]).groups()
+    assert sorted(map(float, named)) == pytest.approx([60, 180], abs=0.1)
+
+
+@pytest.mark.parametrize("before", [0, 60])
+def test_ringing_is_kept_and_is_warned_of_unless_the_rows_before_are_quiet(read, before):
+    ringing = np.r_[np.zeros(before), 0.05 * np.sin(2 * np.pi * 60 * PERIOD * np.arange(500))]
+    _, order, problem = recorded(read, lag_record(before) + ringing, before)
+    assert order >= 4 and "hum" not in problem["notes"]
+    assert ("rings at 60 Hz to its end" in problem["warning"]) == (before == 0)
+
+
+def test_a_drift_is_warned_of(read):
+    _, _, problem = recorded(read, lag_record(50) + np.linspace(0, 0.08, 550), 50)
+    assert "If the sensor drifts" in problem["warning"]
+
+
+def test_a_glitch_in_the_first_row_is_no_offset(read):
+    model, order, problem = recorded(read, lag_record() + 0.3 * np.eye(500)[0])
+    assert order == 2 and shape_gap(model) < 0.01
+    assert "that row is left out" in problem["warning"]
+
+
+@pytest.mark.parametrize("flaw", ["steps", "filtered noise"])
+def test_noise_with_a_shape_gets_no_poles(read, flaw):
+    white = np.random.default_rng(8).normal(size=540)
+    noise = signal.lfilter([0.006], [1, -0.8], white)
+    clean = lag_record(40, 0)
+    model, order, _ = recorded(
+        read, np.round(clean * 60) / 60 if flaw == "steps" else clean + noise, 40
+    )
+    assert order <= 4 and shape_gap(model) < 0.04
 
 
 def test_lowest_rows_that_a_window_spoiled_are_named(read):

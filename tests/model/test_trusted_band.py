@@ -117,6 +117,14 @@ def test_a_move_below_the_measurement_is_warned_of(eilc, lowest, warned):
     assert found["trusted_low"] == pytest.approx(lowest)
 
 
+def test_an_axis_that_the_law_leaves_alone_does_not_empty_the_band(eilc):
+    machine = np.diag([1, 1e-4]) * coupled()
+    plant = {"frf": frf_table(HERTZ, noisy(response(machine, HERTZ), 0.01, 1))}
+    found = check(eilc, problem_of(plant, outputs=2))
+    assert found["trusted_low"] == pytest.approx(0.5) and found["trusted_high"] > 200
+    assert not any("may diverge" in warning for warning in found["warnings"])
+
+
 def test_a_model_that_was_not_measured_has_no_band_and_no_fit(eilc):
     found = check(eilc, problem_of(matrices(sampled(LAG))))
     assert found["trusted_high"] is None and found["advised_lowpass"] is None
