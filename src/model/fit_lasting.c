@@ -67,21 +67,36 @@ static sinusoid sinusoid_of(arena *a, const fit_data *d, mat part, double angle)
     return (sinusoid){angle, solved ? mat_transpose(a, parts) : (mat){0}};
 }
 
-/* By how much it lowers the weighted squares of the rows before the pulse, about their mean. */
-static double evidence_for(const fit_data *d, sinusoid s)
+typedef struct {
+    double strength; /* the sinusoid's weighted sum of squares there, about its mean */
+    double share;    /* of its amplitude that they show */
+} evidence;
+
+/* What the rows before the pulse say of it. */
+static evidence evidence_for(const fit_data *d, sinusoid s)
 {
-    double evidence = 0;
-    for (size_t c = 0; c < d->given.rows; c++) {
+    double strength = 0;
+    double shown = 0;
+    for (size_t c = 0; c < s.parts.rows; c++) {
         double mean = 0;
         for (size_t k = 0; k < d->origin; k++) {
             mean += sinusoid_at(s, c, (double)k - (double)d->origin) / (double)d->origin;
         }
         for (size_t k = 0; k < d->origin; k++) {
             const double wave = sinusoid_at(s, c, (double)k - (double)d->origin) - mean;
-            evidence += wave * (2 * AT(d->given, c, k) - wave) * pow(fit_certainty(d, c, k), 2);
+            const double weight = pow(fit_certainty(d, c, k), 2);
+            strength += wave * wave * weight;
+            shown += wave * AT(d->given, c, k) * weight;
         }
     }
-    return evidence;
+    return (evidence){strength, strength > 0 ? shown / strength : 0};
+}
+
+/* A hum has its whole amplitude before the pulse, and a resonance none. One that still rings from
+ * an earlier pulse has something between. */
+static bool proves(evidence e, double share)
+{
+    return e.strength > PROOF && fabs(e.share - share) < STEADY + 1 / sqrt(e.strength);
 }
 
 /* The largest of the responses' last tenths, as a share of their peaks. */
@@ -102,7 +117,7 @@ fit_lasting lasting_parts(arena *a, const fit_data *d, pole_set poles, sinusoid 
     const mat numerators = poles_numerators(a, d, &poles, &deviations);
     mat slow = mat_zeros(a, numerators.rows, d->length);
     fit_lasting found = {0};
-    double strongest = PROOF;
+    double strongest = 0;
     for (size_t i = 0, column = 0; i < poles.count; column += poles.factors[i++].degree) {
         const factor f = poles.factors[i];
         const double real = f.centre + sqrt(fmax(-f.spread, 0));
@@ -116,14 +131,21 @@ fit_lasting lasting_parts(arena *a, const fit_data *d, pole_set poles, sinusoid 
         } else if (fabs(growth) < STEADY * d->slowest) {
             const mat part = part_of(a, d, &poles, f, numerators, column);
             const sinusoid s = sinusoid_of(a, d, part, angle);
-            const double evidence = s.parts.rows > 0 ? evidence_for(d, s) : 0;
-            *hum = evidence > strongest ? s : *hum;
-            strongest = fmax(strongest, evidence);
-            found.ringing =
-                evidence > -PROOF && final_share(d, part) > MATTERS ? angle : found.ringing;
+            const evidence e = evidence_for(d, s);
+            if (proves(e, 1) && e.strength > strongest) {
+                *hum = s;
+                strongest = e.strength;
+            }
+            found.ringing = !proves(e, 0) && final_share(d, part) > MATTERS ? angle : found.ringing;
         }
     }
     const double creep = final_share(d, slow);
-    found.creep = creep > MATTERS && creep < MINOR ? creep : 0;
+    bool grows = false;
+    for (size_t c = 0; c < slow.rows; c++) {
+        grows |= fabs(AT(slow, c, d->length - 1)) >
+                 (1 + STEADY) * fabs(AT(slow, c, (d->origin + d->length) / 2));
+    }
+    /* One that does not grow is no drift, and rows before the pulse show that it is no offset. */
+    found.creep = creep > MATTERS && creep < MINOR && (grows || d->origin == 0) ? creep : 0;
     return found;
 }

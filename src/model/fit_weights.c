@@ -59,22 +59,28 @@ double sample_noise(arena *a, const double *h, size_t count)
     return column_quantile(rough, 0.5) / (0.6745 * sqrt(70));
 }
 
-/* The step of a sensor whose record is a staircase; else 0. A few round numbers are none. */
+/* The step of a sensor whose record is a staircase; else 0. A few round taps are none. */
 static double quantum_of(arena *a, const double *h, size_t count)
 {
-    enum { FEWEST_LEVELS = 6 };
+    enum { FEWEST_LEVELS = 6, FEWEST_SAMPLES = 32 };
     const mat sorted = {count, 1, arena_copy(a, h, count, sizeof *h)};
     column_sort(sorted);
     double step = INFINITY;
     size_t levels = 1;
     size_t treads = 0;
+    size_t first = count;
+    size_t last = 0;
     for (size_t k = 1; k < count; k++) {
         const double gap = sorted.v[k] - sorted.v[k - 1];
         step = gap > 0 ? fmin(step, gap) : step;
         levels += gap > 0;
+        first = h[k] != h[k - 1] ? smaller(first, k) : first;
+        last = h[k] != h[k - 1] ? k : last;
         treads += k + 1 < count && h[k - 1] == h[k] && h[k] != h[k + 1];
     }
-    return levels >= FEWEST_LEVELS && treads >= FEWEST_LEVELS / 2 ? step : 0;
+    return levels >= FEWEST_LEVELS && treads >= FEWEST_LEVELS / 2 && last >= first + FEWEST_SAMPLES
+               ? step
+               : 0;
 }
 
 static void weigh_samples(arena *a, fit_data *d)

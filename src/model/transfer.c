@@ -171,10 +171,10 @@ static double size_of(factor f, double origin)
 }
 
 /* Balancing cannot carry a gain far along a chain, so in a long one each section gets its share. */
-realisation transfer_of_roots(arena *a, mat zeros, mat poles, double gain, bool continuous)
+realisation transfer_of_roots(arena *a, mat zeros, mat poles, double gain, chain_form form)
 {
-    const double origin = continuous ? 0 : 1;
-    const bool low = poles.rows <= LOW_ORDER;
+    const double origin = form == CHAIN_IN_Z ? 1 : 0;
+    const bool low = poles.rows <= LOW_ORDER || form == CHAIN_AS_GIVEN;
     const factors below = factors_of_roots(a, poles);
     const factor *above = matched(a, factors_of_roots(a, zeros), below);
     const mat order = mixed_order(a, below, origin);
@@ -206,5 +206,5 @@ realisation transfer_realise_continuous(arena *a, mat num, mat den)
         return canonical;
     }
     return transfer_of_roots(a, mat_eigenvalues(a, above), mat_eigenvalues(a, canonical.A),
-                             num.v[0] / den.v[0], true);
+                             num.v[0] / den.v[0], CHAIN_IN_S);
 }

@@ -35,7 +35,10 @@ typedef struct {
 factors factors_of_roots(arena *a, mat roots);
 mat factors_roots(arena *a, factors f);
 
+/* A long chain in s or z is rearranged to keep its digits, which changes its states. */
+typedef enum { CHAIN_AS_GIVEN, CHAIN_IN_S, CHAIN_IN_Z } chain_form;
+
 /* A chain of sections of first and second order. There are no more zeros than poles. */
-realisation transfer_of_roots(arena *a, mat zeros, mat poles, double gain, bool continuous);
+realisation transfer_of_roots(arena *a, mat zeros, mat poles, double gain, chain_form form);
 
 #endif

@@ -5,6 +5,7 @@
 #include "signals/sampling.h"
 #include "signals/words.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <string.h>
 
@@ -43,8 +44,7 @@ static mat take_points(arena *a, table t, frf_layout layout, double hertz, doubl
             point[2 + 2 * j] = AT(t.imaginary, row, layout.cols[1 + j]);
         }
         for (size_t j = 1; layout.form != ROLE_COMPLEX && j < layout.width; j++) {
-            const span heading = t.columns[layout.cols[j]].headings[0];
-            point[j] *= heading.length > 1 && heading.start[0] == '-' ? -1 : 1; /* "-Im(Z)" */
+            point[j] *= frf_is_negated(&t.columns[layout.cols[j]]) ? -1 : 1;
         }
         point[0] *= hertz;
         m.rows += point[0] != 0;
@@ -118,7 +118,8 @@ static table without_headings(arena *a, table t)
 }
 
 /* A comment, or words between blanks, may be a title that happens to have a word for each column.
- * It is a header only if every word is one for a column of a response. */
+ * It is a header only if every word is one for a column of a response, or the first is plainly the
+ * frequency's, unlike "W axis" or "3000 rpm". */
 static bool has_title_for_header(table t)
 {
     if (!t.headed || t.rows == NULL || t.chosen != NULL) {
@@ -132,6 +133,11 @@ static bool has_title_for_header(table t)
         known &= t.columns[col].aside || frf_role_of(&t.columns[col]) != ROLE_UNKNOWN ||
                  (t.imaginary.rows > 0 && AT(t.imaginary, t.values.rows / 2, col) != 0);
     }
+    const span name = first->headings[0];
+    known |=
+        frf_role_of(first) == ROLE_FREQUENCY && name.length > 0 &&
+        !(name.start[0] == 'W' && (name.length == 1 || !isalpha((unsigned char)name.start[1]))) &&
+        strcspn(name.start, "0123456789") >= name.length;
     return !known && t.values.cols == 3 && line.length > 0 &&
            (t.delimiter == ' ' || strchr("#%", line.start[0]) != NULL);
 }

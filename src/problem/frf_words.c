@@ -105,6 +105,19 @@ frf_role frf_role_of(const table_column *c)
     return by_unit;
 }
 
+bool frf_is_negated(const table_column *c)
+{
+    bool negated = false;
+    for (size_t i = 0; i < MAX_HEADING_ROWS; i++) {
+        span rest = c->headings[i];
+        span word;
+        negated |= next_word(&rest, &word) && word.start == c->headings[i].start + 1 &&
+                   word.start[-1] == '-' &&
+                   (speaks_of(REAL, word) || speaks_of(IMAGINARY, word) || speaks_of(PHASE, word));
+    }
+    return negated;
+}
+
 /* As in "abs", "Gain (lin)" and "Linear magnitude", but not "Linear axis". */
 static bool says_linear(span heading)
 {
@@ -138,7 +151,15 @@ frf_scale frf_magnitude_scale(const table_column *c)
 
 frf_scale frf_phase_scale(const table_column *c)
 {
-    if (any_speaks_of((vocabulary){"lag mrad mdeg gon turns cycles pi π ", ""}, c)) {
+    bool lag = false; /* its last word but for the unit */
+    span name = c->headings[0];
+    cut_brackets(&name);
+    for (span word; next_word(&name, &word);) {
+        lag =
+            span_is(word, "lag") || (lag && (speaks_of(DEGREES, word) || speaks_of(RADIANS, word)));
+    }
+    if (lag ||
+        any_speaks_of((vocabulary){"mrad mdeg gon turns cycles ", "[pi (pi [π (π /pi /π "}, c)) {
         return SCALE_OTHER;
     }
     bool degrees = any_speaks_of(DEGREES, c);
@@ -197,7 +218,9 @@ frequency_unit frf_frequency_unit(const table_column *c, double sample_time)
 {
     for (size_t i = MAX_HEADING_ROWS; i-- > 0;) {
         frequency_unit unit = unit_in(c->headings[i], sample_time);
-        unit.strange = has_word("log lg ", c->headings[i]);
+        span name = c->headings[i];
+        cut_brackets(&name);
+        unit.strange = has_word("log lg ", name);
         if (unit.name != NULL) {
             return unit;
         }

@@ -34,6 +34,9 @@ typedef struct {
 
 frf_role frf_role_of(const table_column *c);
 
+/* As "-Im(Z)" is. */
+bool frf_is_negated(const table_column *c);
+
 /* Of a column whose role is known. */
 frf_scale frf_magnitude_scale(const table_column *c);
 frf_scale frf_phase_scale(const table_column *c);

@@ -118,6 +118,12 @@ static bool names_times(const char *name)
            word_listed("tv tvec ", span_of(name));
 }
 
+static bool plainly_names_times(const char *name)
+{
+    const heading_sense sense = heading_sense_of(&(table_column){.headings = {span_of(name)}});
+    return sense.time || (sense.bare && sense.timely && !sense.vague);
+}
+
 /* The nearest struct that has any times hides those further out. */
 static void note_neighbour(void *context, const char *variable, const char *name, size_t length)
 {
@@ -135,7 +141,7 @@ static void note_neighbour(void *context, const char *variable, const char *name
     if (length == 1 && step_stated_by(span_of(name), span_of("2")).step != 0) {
         remember(&n->step, variable, name);
     }
-    if (length == 1 && start_is_stated(start_stated_by(span_of(name), span_of("2")))) {
+    if (length == 1 && start_stated_by(span_of(name), span_of("2")).kind != START_NONE) {
         remember(&n->start, variable, name);
     }
 }
@@ -161,7 +167,8 @@ static span value_of(const mat_source *s, const neighbour *n)
     return span_of(arena_printf(s->a, "%.17g", read_one(s, n->variable).values.v[0]));
 }
 
-/* A name that only hints at time, as r_t does, counts if its numbers step evenly. */
+/* A name that only hints at time, as r_t does, counts if there is no plainer one and its numbers
+ * step evenly. */
 static void find_timing(arena *a, void *context)
 {
     timing_search *search = context;
@@ -175,20 +182,20 @@ static void find_timing(arena *a, void *context)
     neighbours *n = arena_alloc(a, 1, sizeof *n);
     *n = (neighbours){.own = search->variable, .raster = search->raster, .values = t->values};
     mat_file_visit_beside(a, s->path, n->own, s->context, note_neighbour, n);
+    bool any_plain = false;
+    for (size_t i = 0; i < n->count; i++) {
+        any_plain |= plainly_names_times(n->times[i].name);
+    }
     for (size_t i = 0; i < n->count && t->beside_count < MOST_TIMES; i++) {
-        const heading_sense sense =
-            heading_sense_of(&(table_column){.headings = {span_of(n->times[i].name)}});
         const mat read = read_one(s, n->times[i].variable).values;
         const mat times = {read.rows * read.cols, 1, read.v};
-        if (sense.time || (sense.bare && !sense.vague) ||
-            track_is_mostly_even(track_in(times, 0))) {
+        if (any_plain ? plainly_names_times(n->times[i].name)
+                      : track_is_mostly_even(track_in(times, 0))) {
             search->beside[t->beside_count++] = (named_times){n->times[i].variable, times};
         }
     }
     if (t->beside_count == 0 && n->step.variable[0] != '\0') {
-        const stated_step stated = step_stated_by(span_of(n->step.name), value_of(s, &n->step));
-        t->stated_step = stated.step;
-        t->stated_unit = stated.unit;
+        t->step = step_stated_by(span_of(n->step.name), value_of(s, &n->step));
     }
     if (n->start.variable[0] != '\0') {
         t->start = start_stated_by(span_of(n->start.name), value_of(s, &n->start));

@@ -33,8 +33,8 @@ static void report(const system_request *request, field f, const measurement *m)
             arena_printf(
                 a,
                 "%s rings at %.4g Hz to its end, which is fitted as a resonance. If it is a "
-                "hum, learning may diverge there; record some periods of it before the pulse, "
-                "so that eilc can tell, and take a hum off",
+                "hum, learning may diverge there; record some periods at rest before the pulse, so "
+                "that eilc can tell, and take a hum off",
                 f.name, m->fit.lasting.ringing / (2 * PI * period)));
     }
     if (m->fit.lasting.creep > 0) {

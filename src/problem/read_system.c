@@ -153,7 +153,10 @@ static delayed_system read_root_form(const system_request *request)
     if (k == 0) {
         field_fail(gain, "is zero; give a number other than 0");
     }
-    realisation r = transfer_of_roots(section.a, above, below, k, request->continuous);
+    realisation r = transfer_of_roots(section.a, above, below, k,
+                                      request->weighed      ? CHAIN_AS_GIVEN
+                                      : request->continuous ? CHAIN_IN_S
+                                                            : CHAIN_IN_Z);
     if (!realisation_finite(r)) {
         field_refuse(section, "has roots or a gain too large for a double; check their units");
     }

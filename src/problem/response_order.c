@@ -35,27 +35,28 @@ static double value_of(span digits)
     return digits.length > 0 && digits.length < 4 ? value : NAN;
 }
 
-/* NaN if the heading gives none. In "H21", custom alone says that the output comes first. */
-static double rank_of(const table_column *c, bool *customary)
+/* NaN if the heading gives none. `sure` is cleared unless it has y and u: custom alone puts the
+ * output first in "H21", and a card's output is the machine's input. */
+static double rank_of(const table_column *c, bool *sure)
 {
-    span output = digits_after("y out output ", c);
-    span input = digits_after("u in input ", c);
-    const span both = digits_after("h g p frf ", c);
-    if (input.length == 0 && both.length == 2) {
-        output = (span){both.start, 1};
-        input = (span){both.start + 1, 1};
-        *customary = true;
+    const double plain = 1000 * value_of(digits_after("u ", c)) + value_of(digits_after("y ", c));
+    if (!isnan(plain)) {
+        return plain;
     }
-    return 1000 * value_of(input) + value_of(output);
+    *sure = false;
+    const span both = digits_after("h g p frf ", c);
+    return both.length == 2 ? 1000 * value_of(span_after(both, 1)) + value_of((span){both.start, 1})
+                            : 1000 * value_of(digits_after("in input ", c)) +
+                                  value_of(digits_after("out output ", c));
 }
 
 const char *response_order(arena *a, table t, size_t *cols, size_t count, size_t each)
 {
     const mat ranks = mat_zeros(a, count, 2);
-    bool customary = false;
+    const bool named = t.chosen != NULL || t.variable != NULL;
+    bool sure = true;
     for (size_t j = 0; j < count; j++) {
-        const double rank =
-            t.chosen == NULL ? rank_of(&t.columns[cols[j * each]], &customary) : NAN;
+        const double rank = named ? NAN : rank_of(&t.columns[cols[j * each]], &sure);
         if (isnan(rank)) {
             return NULL;
         }
@@ -63,17 +64,26 @@ const char *response_order(arena *a, table t, size_t *cols, size_t count, size_t
         AT(ranks, j, 1) = (double)j;
     }
     column_sort(ranks);
+    for (size_t j = 1; j < count; j++) {
+        if (floor(AT(ranks, j, 0)) == floor(AT(ranks, j - 1, 0))) {
+            return arena_printf(
+                a,
+                "two responses of %s are headed with the same output and input, so all are "
+                "taken in the file's order; check the headings",
+                t.file);
+        }
+    }
     const size_t *given = arena_copy(a, cols, count * each, sizeof *cols);
     bool moved = false;
     for (size_t i = 0; i < count * each; i++) {
         cols[i] = given[(size_t)AT(ranks, i / each, 1) * each + i % each];
         moved |= cols[i] != given[i];
     }
-    return moved && customary
-               ? arena_printf(
-                     a,
-                     "in the headings of %s, the first digit is taken for the output and "
-                     "the second for the input; head the responses as in 'y2/u1' to say so",
-                     t.file)
+    return moved && !sure
+               ? arena_printf(a,
+                              "the responses of %s are put in order by their headings, with the "
+                              "machine's output first in 'H21' or 'Out 2 In 1'; head them as in "
+                              "'y2/u1' to be sure",
+                              t.file)
                : NULL;
 }

@@ -18,7 +18,7 @@ typedef struct {
     bool continuous;
     eilc_problem *problem; /* its inputs and outputs are 0 while the model is being read */
     field reference;       /* which then tells the outputs of a measured response */
-    bool weighed; /* the controller is designed on its states, which must be the documented ones */
+    bool weighed; /* the controller is designed on its states, which must stay as they are */
 } system_request;
 
 #endif

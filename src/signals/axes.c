@@ -214,16 +214,17 @@ static void drop_later_times(sorting *s)
     }
 }
 
-/* A column that is exact but for a gap proves one, whatever the others show: a recorder's own count
- * of its rows, or its own clock, goes on evenly. Whole numbers alone may be an encoder's. */
+/* A column that is exact but for a gap proves one, where a count of the rows or a clock with jitter
+ * goes on evenly. But beside exact times, such a column may be a coarse clock of arrivals. */
 static void check_gaps(sorting *s)
 {
+    const track times = s->found.axis;
+    const bool exact = s->found.timed && track_is_exact(sorting_window(s, times));
     for (size_t at = 0; at < s->left && sorting_surplus(s) > 0 && !s->wanted.lenient; at++) {
         const track k = sorting_track(s, at);
-        const bool times = axis_is_hinted(s, at) || (s->picked != NULL && !track_is_whole(k));
-        if (track_is_finite(k) &&
-            ((times && skips_times(s, k, time_unit_of(sorting_column(s, at)))) ||
-             (axis_is_index(s, at) && skips_numbers(k)))) {
+        const double unit = time_unit_of(sorting_column(s, at));
+        if (track_is_finite(k) && ((!exact && axis_is_hinted(s, at) && skips_times(s, k, unit)) ||
+                                   (axis_is_index(s, at) && skips_numbers(k)))) {
             axis_fail(s, at);
         }
     }
@@ -324,32 +325,45 @@ static void note_stated_start(sorting *s)
 {
     const stated_start start = s->t.start;
     const double period = s->wanted.sample_time;
-    if (s->found.timed || s->found.origin > 0 || !start_is_stated(start)) {
+    if (start.kind == START_NONE || (start.kind == START_X && !s->t.step.of_x) ||
+        s->found.origin > 0 || (s->found.timed && (start.value > 0 || start.kind == START_X))) {
         return;
     }
-    double unit =
-        start.unit != 0 ? start.unit : step_unit(s->t.stated_step, s->t.stated_unit, period);
-    unit = unit != 0 ? unit : 1;
-    note_start(s,
-               start.time * unit / period + start.samples + start.share * (double)s->t.values.rows);
+    if (s->found.timed || start.kind == START_UNCLEAR) {
+        const char *cause = arena_printf(
+            s->a,
+            "has a setting which says that rows precede the trigger, but %s; give it a column "
+            "of times that are 0 at the start, and remove the setting if that is the first row",
+            s->found.timed ? "none of its times does" : "not how many");
+        if (s->wanted.measured && !s->found.timed) {
+            arena_raise(s->a, EILC_INVALID, "%s %s", s->wanted.subject, cause);
+        }
+        s->found.warnings[DOUBT_START] =
+            s->wanted.lenient ? NULL : arena_printf(s->a, "%s %s", s->t.file, cause);
+        return;
+    }
+    const double unit =
+        start.unit != 0 ? start.unit : step_unit(s->t.step.step, s->t.step.unit, period);
+    note_start(s, start.value * (start.kind == START_SAMPLES ? 1
+                                 : start.kind == START_SHARE ? (double)s->t.values.rows
+                                                             : (unit != 0 ? unit : 1) / period));
 }
 
 /* A stated step with no unit may be in any of the usual ones. */
 static void check_stated_step(sorting *s)
 {
     const table *t = &s->t;
-    if (t->stated_step == 0 || s->found.timed || s->found.warnings[DOUBT_STEP] != NULL) {
+    if (t->step.step == 0 || s->found.timed || s->found.warnings[DOUBT_STEP] != NULL) {
         return;
     }
     const char *own = duration_text(s->a, s->wanted.sample_time);
-    double unit = step_unit(t->stated_step, t->stated_unit, s->wanted.sample_time);
+    double unit = step_unit(t->step.step, t->step.unit, s->wanted.sample_time);
     if (unit != 0) {
         s->found.timed = true;
         s->found.timing = arena_printf(s->a, "a stated step of %s", own);
         return;
     }
-    const char *stated =
-        duration_text(s->a, t->stated_step * (t->stated_unit == 0 ? 1 : t->stated_unit));
+    const char *stated = duration_text(s->a, t->step.step * (t->step.unit == 0 ? 1 : t->step.unit));
     bool text = t->variable == NULL;
     if (text ? !s->wanted.lenient : s->wanted.measured) {
         arena_raise(s->a, EILC_INVALID,

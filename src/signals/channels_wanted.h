@@ -27,6 +27,7 @@ typedef enum {
     DOUBT_ORDER,     /* the header orders the channels otherwise than the file does */
     DOUBT_COLUMN,    /* a column may hold times or sample numbers */
     DOUBT_STEP,      /* a line above the numbers may state another sample time */
+    DOUBT_START,     /* or that rows precede the trigger */
     DOUBT_FIRST_ROW, /* it may be a header */
     DOUBT_GAP,       /* a row that was skipped may be a sample */
     DOUBTS

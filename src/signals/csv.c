@@ -5,9 +5,11 @@
 #include "signals/csv_complex.h"
 #include "signals/csv_header.h"
 #include "signals/number.h"
+#include "signals/sampling.h"
 #include "signals/time_words.h"
 #include "signals/words.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <string.h>
 
@@ -295,7 +297,7 @@ static bool is_words(span cell)
 {
     span name = cell;
     double value = 0;
-    if (number_parse(cut_brackets(&name), '.', &value) && has_stem("float int ", name)) {
+    if (number_parse(cut_brackets(&name), '.', &value) && has_word("float int ", name)) {
         return false;
     }
     return cell.length == 0 || is_date(cell) || csv_is_missing(cell) ||
@@ -366,7 +368,8 @@ static void read_rows(const sheet *s, table *t)
     t->rows = rows;
 }
 
-/* A column is set aside if the header or all rows vouch for its words, or if it is wholly empty. */
+/* A column is set aside if the header or all rows vouch for its words, or if it is wholly empty.
+ * A timer's preset, such as T#5s in every row, counts as a word. */
 static void settle_asides(const sheet *s, table *t)
 {
     csv_cells cells = cells_of(s, s->first.line);
@@ -374,6 +377,11 @@ static void settle_asides(const sheet *s, table *t)
     for (size_t col = 0; col < s->right && csv_next_cell(&cells, &cell); col++) {
         if (col >= s->left) {
             table_column *c = &t->columns[col - s->left];
+            const track k = track_in(t->values, col - s->left);
+            const bool preset =
+                c->stamps && isalpha((unsigned char)cell.start[0]) && track_steps_by(k, 0);
+            c->stamps &= !preset;
+            c->aside |= preset;
             c->aside &= cell.length == 0 ? c->headings[0].length == 0
                                          : (t->headed || s->worded) && !csv_is_missing(cell);
         }

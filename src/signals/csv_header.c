@@ -101,13 +101,10 @@ static bool is_heading_row(const table *t, span line, csv_dialect dialect, bool 
 
 static void note_step(table *t, span key, span value)
 {
-    stated_step stated = step_stated_by(key, value);
-    if (stated.step != 0) {
-        t->stated_step = stated.step;
-        t->stated_unit = stated.unit;
-    }
+    const stated_step step = step_stated_by(key, value);
+    t->step = step.step != 0 ? step : t->step;
     const stated_start start = start_stated_by(key, value);
-    t->start = start_is_stated(start) ? start : t->start;
+    t->start = start.kind != START_NONE ? start : t->start;
 }
 
 /* A key ends where a number follows a separator, as in "Delta_X<tab>1E-3" or "# fs = 1 kHz". */

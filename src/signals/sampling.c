@@ -120,6 +120,11 @@ bool track_is_mostly_even(track k)
     return track_is_even(k) || (k.count > 2 && 4 * alike >= 3 * (k.count - 2));
 }
 
+bool track_is_exact(track k)
+{
+    return k.count < 2 || first_uneven_row(k, mean_step(k), mean_step(k) / 100) == k.count;
+}
+
 double track_usual_step(track k)
 {
     enum { PROBES = 63 };

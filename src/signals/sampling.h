@@ -27,6 +27,9 @@ bool track_mostly_rises(track k);
 bool track_is_even(track k);
 bool track_is_mostly_even(track k);
 
+/* Whether it keeps to equal steps, within a hundredth of one. */
+bool track_is_exact(track k);
+
 /* The median of its steps, or of some that are spread along it. */
 double track_usual_step(track k);
 

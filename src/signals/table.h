@@ -27,8 +27,7 @@ typedef struct {
     bool turned;        /* its columns are the file's rows */
     size_t skipped;     /* rows that table_rows() has left out above it */
     const char *chosen; /* the columns that were named after the file's name; or NULL */
-    double stated_step; /* between samples, if the file gives one */
-    double stated_unit; /* its unit in seconds, or 0 if it gives none */
+    stated_step step;   /* between samples, if the file gives one */
     stated_start start;
 
     /* Of a CSV file, whose text it points into. */

@@ -22,12 +22,11 @@ static const char INDEX_WORDS[] = "index idx i k n no nr num number sample sampl
 static const char STEP_KEYS[] =
     "deltax deltat dt ts sampletime samplingtime sampleinterval samplinginterval sampleperiod "
     "samplingperiod timestep timeincrement increment xincrement xincr interval abtastzeit "
-    "abtastintervall tinc xinc tinterval hresolution ";
-/* LabVIEW's X0 is one too, but x0 is a position. */
-static const char START_KEYS[] = "start starttime t0 tstart xstart xorg xorigin xzero hoffset ";
-/* These give the length of the record before time 0. */
-static const char LEAD_KEYS[] = "pretrigger pretriggersamples pretriggerpoints pretriggertime "
-                                "pretriggerlength triggerpoint triggersample ";
+    "abtastintervall tinterval hresolution ";
+/* Those of them that call time x, as scopes do. */
+static const char X_STEP_KEYS[] = "deltax increment xincrement xincr ";
+static const char START_KEYS[] = "starttime t0 tstart hoffset ";
+static const char X_START_KEYS[] = "start x0 xstart xorg xorigin xzero ";
 static const char RATE_KEYS[] = "fs samplerate samplingrate samplefrequency samplingfrequency "
                                 "scanrate abtastrate abtastfrequenz ";
 
@@ -85,7 +84,7 @@ static heading_sense sense_of_row(span heading)
         bool divisor = word.start > heading.start && word.start[-1] == '/' && word.length > 2 &&
                        heading.start[0] != '/'; /* as a topic of ROS starts */
         timely |= word_listed(TIME_WORDS, word) && !numbered && !divisor &&
-                  !span_equals(word, span_of("T"));
+                  !(word.start[0] == 'T' && word_listed("t ts ", word));
         index |= word_listed(INDEX_WORDS, word) && !numbered;
     }
     bool suffixed = unit == 0 && unit_size(TIME_UNITS, last) != 0 &&
@@ -268,7 +267,9 @@ stated_step step_stated_by(span key, span value)
     bool rate = word_listed(RATE_KEYS, name);
     double number = 0;
     value = span_after(value, count_of(value, " \t\""));
-    if (!(rate || word_listed(STEP_KEYS, name)) || !take_number(&value, &number) || number <= 0) {
+    const bool of_x = word_listed(X_STEP_KEYS, name) || span_equals(key, span_of("XInc"));
+    const bool step = of_x || word_listed(STEP_KEYS, name) || span_equals(key, span_of("tInc"));
+    if (!(rate || step) || !take_number(&value, &number) || number <= 0) {
         return (stated_step){0};
     }
     if (inside.length == 0) {
@@ -281,47 +282,64 @@ stated_step step_stated_by(span key, span value)
     }
     double unit = unit_size(rate ? RATE_UNITS : TIME_UNITS, inside);
     if (rate) {
-        return (stated_step){1 / (number * (unit == 0 ? 1 : unit)), unit != 0};
+        return (stated_step){1 / (number * (unit == 0 ? 1 : unit)), unit != 0, false};
     }
     /* LabVIEW and scopes write a step of 1 for a signal that has no timing. */
-    bool untimed =
-        unit == 0 && number == 1 && word_listed("deltax increment xincrement xincr ", name);
-    return (stated_step){untimed ? 0 : number, unit};
+    bool untimed = unit == 0 && number == 1 && of_x;
+    return (stated_step){untimed ? 0 : number, unit, of_x};
+}
+
+/* The length of the record before time 0. A bare 1 is a switch, or the first row's number. */
+static stated_start lead_of(span key, span unit, bool percent, double length)
+{
+    const double size = unit_size(TIME_UNITS, unit);
+    if (percent || has_word("percent pct ", unit)) {
+        return (stated_start){START_SHARE, -length / 100, 0};
+    }
+    if (size != 0 || (unit.length == 0 && has_stem("time ", key))) {
+        return (stated_start){START_TIME, -length, size};
+    }
+    if (has_word("samples points pts ", unit.length > 0 ? unit : key)) {
+        return (stated_start){START_SAMPLES, -length, 0};
+    }
+    return (stated_start){length == 1 && unit.length == 0 ? START_NONE : START_UNCLEAR, -length, 0};
 }
 
 stated_start start_stated_by(span key, span value)
 {
     key = span_trimmed(key);
-    span inside = cut_brackets(&key);
+    span unit = cut_brackets(&key);
     char letters[24];
     span name = {letters, 0};
     for (size_t i = 0; i < key.length && name.length < sizeof letters; i++) {
         letters[name.length] = key.start[i];
         name.length += isalnum((unsigned char)key.start[i]) != 0;
     }
-    const bool lead = word_listed(LEAD_KEYS, name);
+    const bool lead = word_listed("pretrigger pretriggersamples pretriggerpoints pretriggertime "
+                                  "pretriggerlength triggerpoint triggersample ",
+                                  name);
+    const bool of_x = word_listed(X_START_KEYS, name);
     double number = 0;
-    if (!(lead || word_listed(START_KEYS, name) || span_equals(name, span_of("X0"))) ||
-        !take_number(&value, &number)) {
+    if (!(lead || of_x || word_listed(START_KEYS, name)) || !take_number(&value, &number) ||
+        number == 0) {
         return (stated_start){0};
     }
-    const bool percent = has_stem("% ", inside) || count_of(value, "%") > 0;
-    if (inside.length == 0) {
-        next_word(&value, &inside);
+    const bool percent = has_stem("% ", unit) || count_of(value, "%") > 0;
+    const bool in_next_cell = count_of(value, ",;|\t\"") > 0;
+    span word;
+    if (unit.length == 0 && next_word(&value, &word) &&
+        (!in_next_cell || unit_size(TIME_UNITS, word) != 0)) {
+        unit = word;
     }
-    const double unit = unit_size(TIME_UNITS, inside);
-    if (!lead) {
-        return (stated_start){.time = number, .unit = unit};
+    if (lead) {
+        return lead_of(key, unit, percent, fabs(number));
     }
-    number = -fabs(number);
-    return percent                                ? (stated_start){.share = number / 100}
-           : unit != 0 || number != round(number) ? (stated_start){.time = number, .unit = unit}
-                                                  : (stated_start){.samples = number};
-}
-
-bool start_is_stated(stated_start start)
-{
-    return start.time != 0 || start.samples != 0 || start.share != 0;
+    const double size = unit_size(TIME_UNITS, unit);
+    const start_kind bare = of_x ? START_X : START_TIME;
+    return (stated_start){size != 0          ? START_TIME
+                          : unit.length == 0 ? bare
+                                             : START_NONE,
+                          number, size};
 }
 
 const char *time_unit_name(double unit)

@@ -33,20 +33,29 @@ bool is_date(span cell);
 typedef struct {
     double step; /* 0 if none is stated */
     double unit; /* in seconds, or 0 if none is stated */
+    bool of_x;   /* the file calls time x */
 } stated_step;
 
 /* From a setting such as "SampleTime[ms]" and "10", or "Sample rate" and "1 kHz". */
 stated_step step_stated_by(span key, span value);
 
-/* When the first sample came: as a time, in samples, or as a share of the record's length. */
+typedef enum {
+    START_NONE,
+    START_TIME,
+    START_X, /* a time if the file calls time x, and else a position */
+    START_SAMPLES,
+    START_SHARE,  /* of the record's length */
+    START_UNCLEAR /* before the trigger, in no known unit */
+} start_kind;
+
+/* When the first sample came. */
 typedef struct {
-    double time, unit; /* the unit is as a step's */
-    double samples, share;
+    start_kind kind;
+    double value, unit; /* the unit is as a step's */
 } stated_start;
 
-/* From a setting such as "Start" and "-0.02", or "Pretrigger" and "10%"; all 0 from any other. */
+/* From a setting such as "Start" and "-0.02", or "Pretrigger" and "10%". */
 stated_start start_stated_by(span key, span value);
-bool start_is_stated(stated_start start);
 
 /* "ms", for a unit that a heading may give */
 const char *time_unit_name(double unit);

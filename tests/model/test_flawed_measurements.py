@@ -108,6 +108,18 @@ def test_ringing_is_kept_and_is_warned_of_unless_the_rows_before_are_quiet(read,
     assert ("rings at 60 Hz to its end" in problem["warning"]) == (before == 0)
 
 
+def test_a_mode_that_rings_from_an_earlier_pulse_is_no_hum(read):
+    ringing = np.sin(2 * np.pi * 60 * PERIOD * np.arange(-60, 500))
+    h = lag_record(60) + ringing * np.r_[np.full(60, 0.06), np.full(500, 0.1)]
+    _, _, problem = recorded(read, h, 60)
+    assert "takes off a hum" not in problem["notes"] and "rings at 60" in problem["warning"]
+
+
+def test_round_taps_are_no_coarse_sensor(read):
+    taps = np.r_[0, 1, 1, 2, 3, 3, 5, 5, 4, 2, 2, 1, np.zeros(60)] / 10
+    assert gap(pulses(fit(read, {"impulse": taps})[0], 72).ravel(), taps) < 1e-4
+
+
 def test_a_drift_is_warned_of(read):
     _, _, problem = recorded(read, lag_record(50) + np.linspace(0, 0.08, 550), 50)
     assert "If the sensor drifts" in problem["warning"]

@@ -70,6 +70,8 @@ def log(build, tmp_path):
         ("secs,nsecs,frame,position", "{sec},{ns},world,{y}", "", []),
         ("tv_sec,tv_usec,position", "7,{ms}000,{y}", "", []),
         ("__time,/js/header/stamp,position", "{late},{t},{y}", "", []),
+        ("t,joint,preset,a", "{t},Joint[1],T#5s,{y}", "", []),
+        ("Ts [Nm],a", "{k}.5,{y}", ":a", []),
         ("Time,a,Time,b", "{k},7,{t},{y}", ":b", []),
         ("%time,field.header.stamp,position", "{late},{t},{y}", "", []),
         ("time,sec,nanosec,position", "{late},{sec},{ns},{y}", ":position", []),
@@ -166,10 +168,29 @@ def test_a_gap_counts_inside_the_trial_alone(log, header, line, columns):
     assert log(without(text, 7), columns)["y"] == Y
 
 
-@pytest.mark.parametrize(("heading", "step"), [("time", 0.01), ("x", 0.01), ("seq", 1)])
+@pytest.mark.parametrize(("heading", "step"), [("time", 0.01), ("seq", 1)])
 def test_an_even_column_does_not_hide_a_gap_in_another(log, heading, step):
-    lines = [f"{k / 100},{step * (k + (k > 2)):g},{y}\n" for k, y in enumerate(Y)]
+    lines = [f"{k / 100 + 0.001 * (k % 2)},{step * (k + (k > 2)):g},{y}\n" for k, y in enumerate(Y)]
     assert "a gap before row 5" in log(f"recv_time,{heading},a\n" + "".join(lines), ":a", status=2)
+
+
+def test_a_coarse_clock_of_arrivals_shows_no_gap(log):
+    lines = [f"{k / 100},{(k + (k > 2)) / 100},{y}\n" for k, y in enumerate(Y)]
+    assert log("time,host_time,a\n" + "".join(lines), ":a")["y"] == Y
+
+
+@pytest.mark.parametrize(
+    "setting",
+    ["Start [mm],-0.02", "# x_start = -0.02", "# t0 = -0.02 m", "PreTrigger,1", "# x_inc = 3"],
+)
+def test_a_setting_that_is_no_time_shifts_nothing(log, setting):
+    assert log(rows(f"# dt = 0.01\n{setting}\na", "{y}", 8))["y"] == Y
+
+
+def test_rows_before_a_trigger_are_not_guessed(log):
+    assert "but not how many" in log(rows("# dt = 0.01\nTrigger point,2\na", "{y}", 8), status=2)
+    assert "none of its times does" in log(rows("# Pretrigger = 2\nt,a", "{t},{y}", 8))["warning"]
+    assert log(rows("SampleTime[ms],10\nPretriggerTime,20\na", "{y}", 8, start=-2))["y"] == Y
 
 
 @pytest.mark.parametrize(("header", "columns"), [("k,x", ""), ("k,x", ":x"), ("", ":2")])
@@ -259,6 +280,7 @@ def test_a_mat_file_may_state_its_step_or_hold_several_outputs(log):
     right, wrong = np.arange(5) / 100, np.arange(5) / 50
     assert "in tout" in log({"t": right, "tout": wrong, "y": Y}, ":y", status=2)
     assert log({"t": right, "tout": wrong, "y": Y}, ":t,y")["y"] == Y
+    assert log({"t": right, "t_norm": wrong, "y": Y}, ":y")["y"] == Y
     apart = {"a": {"t": right, "y": Y}, "b": {"t": wrong, "y": V}}
     assert "in b.t" in log(apart, ":a.y,b.y", (2, 1, 5, 0.01), status=2)
     assert '":2" after the variable' in log({"y": np.c_[V, Y]}, status=2)

@@ -94,6 +94,11 @@ FORMS = [
     ("", " ({f:.9e}+0.0e+00j)  ({re:.9e}+{im:.9e}j)"),
     ("freq/Hz,Re(Z),-Im(Z)", "{f},{re},{minus_im}"),
     ("freq_min_to_max,re,im", "{f},{re},{im}"),
+    ("---  ---  ---\nf  Re  Im\n---  ---  ---", "{f}  {re}  {im}"),
+    ("f,-Z Gain [dB],-Z Lag error phase [rad] (-pi..pi)", "{f},{db},{rad}"),
+    ("Kreisfrequenz X Y", "{w} {re} {im}"),
+    ("# f[kHz] X Y", "{khz} {re} {im}"),
+    ("Frequency [Hz] (log),re,im", "{f},{re},{im}"),
     ("# w re im", "{w} {re} {im}"),
     ("# Messung im Labor", "{f} {re} {im}"),
     ("# real machine data", "{f} {re} {im}"),
@@ -159,7 +164,7 @@ def test_responses_are_put_in_the_order_of_their_headings(read, key, name):
         )
     problem = load(read, key, "h.csv", outputs=2)
     assert_response(problem, [[1, 2], [3, 4]])
-    assert ("first digit is taken for the output" in problem["warning"]) == name.startswith("H")
+    assert ("to be sure" in problem["warning"]) != name.startswith("y")
 
 
 def test_a_struct_says_nothing_of_the_unit(read, tmp_path):
