@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from scipy import signal
 
-POINTS, TURNS, PERIOD = 5000, 3, 1e-3
+POINTS, TURNS, PERIOD = 5000, 7, 1e-3
 
 
 def measurement(form: str, modes: int, noise: float) -> Any:

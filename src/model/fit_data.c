@@ -191,18 +191,23 @@ void signal_by_delay(const fit_data *d, const double *in, double *out)
     }
 }
 
-static void filter_samples(size_t length, factor f, const double *in, double *out)
+/* The sums are grouped so that each sample waits for as few operations as can be. */
+static void filter_samples(size_t length, factor f, const double *restrict in, double *restrict out)
 {
+    enum { STRETCH = 32 };
     double first = 0;
     double second = 0;
-    for (size_t k = 0; k < length; k++) {
-        out[k] = first;
-        if (f.degree == 2) {
+    for (size_t start = 0; start < length; start += STRETCH) {
+        const size_t end = smaller(start + STRETCH, length);
+        for (size_t k = start; f.degree == 1 && k < end; k++) {
+            out[k] = first;
+            first = (first + in[k]) + f.centre * first;
+        }
+        for (size_t k = start; f.degree == 2 && k < end; k++) {
+            const double old = out[k] = first;
             out[length + k] = second;
-            first += f.centre * first + second;
-            second += f.centre * second - f.spread * out[k] + in[k];
-        } else {
-            first += f.centre * first + in[k];
+            first = (old + second) + f.centre * old;
+            second = (second + in[k]) + (f.centre * second - f.spread * old);
         }
         if (fabs(first) + fabs(second) < 1e-150) { /* subnormal numbers are very slow */
             first = second = 0;

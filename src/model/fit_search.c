@@ -75,8 +75,8 @@ static double worst_angle(arena *a, const fit_data *d, pole_set poles)
         for (size_t c = 0; c < deviations.rows; c++) {
             double sums[2] = {0, 0};
             for (size_t i = 0; d->timed && i < samples; i++) { /* Goertzel's recursion */
-                const double next =
-                    AT(deviations, c, i) * AT(d->weights, c, i) + twice_cosine * sums[0] - sums[1];
+                const double next = (AT(deviations, c, i) * AT(d->weights, c, i) - sums[1]) +
+                                    twice_cosine * sums[0];
                 sums[1] = sums[0];
                 sums[0] = next;
             }

@@ -323,6 +323,17 @@ static double read_cell(const sheet *s, table_column *c, span cell, const double
     return NAN;
 }
 
+static void note_unit(const sheet *s, const csv_lines *at, table_column *c, span unit)
+{
+    if (c->unit.start != NULL && !span_equals(c->unit, unit)) {
+        arena_raise(s->a, EILC_INVALID,
+                    "%s:%zu: row %zu has another unit in column %zu than the rows above; save the "
+                    "column in one unit",
+                    s->name, at->number, at->number, c->number);
+    }
+    c->unit = unit;
+}
+
 /* False for a spare row with too few cells, or with more than the first row and the header. */
 static bool read_row(const sheet *s, const csv_lines *at, table *t, size_t row, size_t most)
 {
@@ -339,8 +350,9 @@ static bool read_row(const sheet *s, const csv_lines *at, table *t, size_t row, 
         *value = read_cell(s, is_spare(s, row) ? &spare : &t->columns[j], cell,
                            row == 0 ? NULL : value - t->values.cols);
         if (s->original != NULL && isfinite(*value)) {
-            AT(t->imaginary, row, j) =
-                csv_imaginary_part(s->original + (cell.start + cell.length - s->text.start));
+            const char *after = s->original + (cell.start + cell.length - s->text.start);
+            AT(t->imaginary, row, j) = csv_imaginary_part(after);
+            note_unit(s, at, &t->columns[j], csv_unit_at(after));
         }
     }
     if (col < s->right && !is_spare(s, row)) {
@@ -466,6 +478,11 @@ static table read_sheet(sheet *s)
     t.warning = gap_warning(s);
     t.warning = t.warning != NULL ? t.warning : heading_warning(s);
     csv_read_header(&t, t.above, s->dialect, spacing(s));
+    for (size_t col = 0; col < cols; col++) {
+        table_column *c = &t.columns[col];
+        c->headings[MAX_HEADING_ROWS - 1] =
+            c->unit.length > 0 ? c->unit : c->headings[MAX_HEADING_ROWS - 1];
+    }
     settle_asides(s, &t);
     likeness pandas = t.headed ? NOT_PANDAS : pandas_likeness(s);
     if (pandas == LIKE_PANDAS) {
