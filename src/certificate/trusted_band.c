@@ -145,10 +145,16 @@ static void warn_of_move(arena *a, findings *f, const draft *d, const trusted_ba
     const mat shares = error_spectrum(a, d);
     double below = mat_max_abs((mat){d->problem->samples, d->problem->outputs, d->first_error}) > 0;
     double unlearned = 0;
-    for (size_t bin = 1; bin < shares.rows; bin++) {
+    for (size_t bin = 1, row = 0; bin < shares.rows; bin++) {
         const double angle = PI * (double)bin / (double)shares.rows;
         below -= angle >= lowest ? shares.v[bin] : 0;
-        unlearned += shares.v[bin] * pow(1 - filter_gain(d, t->lowpass, angle), 2);
+        while (row + 1 < t->on_data.angles.rows && t->on_data.angles.v[row] < angle) {
+            row++;
+        }
+        /* Learning settles where the filter takes as much as a trial adds. */
+        const double passed = filter_gain(d, t->lowpass, angle);
+        const double added = passed * fmin(t->on_data.paces.v[row], 1);
+        unlearned += passed < 1 ? shares.v[bin] * pow((1 - passed) / (1 - passed + added), 2) : 0;
     }
     /* A trial that holds fewer than two periods hardly tells that frequency from lower ones. */
     if (lowest * (double)d->problem->samples > 2 * 2 * PI && below > MOST_BELOW) {
@@ -177,7 +183,7 @@ trusted_band trusted_band_of(arena *a, findings *f, const draft *d)
     trusted_band t = TRUSTED_BAND_UNKNOWN;
     const data_factors on = data_factors_of(a, d);
     t.on_data = (data_factors){mat_copy(f->memory, on.angles), mat_copy(f->memory, on.factors),
-                               (mat){0}, on.measured};
+                               mat_copy(f->memory, on.paces), on.measured};
     t.filtered = mat_scaled(f->memory, on.factors, d->plan.forgetting);
     for (size_t i = 0; i < on.angles.rows; i++) {
         t.filtered.v[i] *= filter_gain(d, d->problem->learning.lowpass, on.angles.v[i]);

@@ -170,7 +170,8 @@ static bool *find_strays(arena *a, const fit_data *d, mat surprises)
     return stray;
 }
 
-/* The lowest rows come back one at a time, since two wrong ones could bear each other out. */
+/* The lowest rows come back one at a time, since two wrong ones could bear each other out. None
+ * could pass beside an exact model. */
 static bool review(arena *a, fit_data *d, pole_set *poles)
 {
     const arena_mark mark = arena_save(a);
@@ -186,7 +187,7 @@ static bool review(arena *a, fit_data *d, pole_set *poles)
             const bool was_kept = fit_is_kept(d, c, k);
             const bool low = k < lowest_rows(d) && !was_kept;
             const bool kept = !stray[k] && !(low && one_is_back);
-            one_is_back |= low && kept;
+            one_is_back |= low && kept && poles->cost > d->exact_cost;
             changed |= kept != was_kept;
             set_kept(d, c, k, kept, fit_point(d, model, c, k));
         }
