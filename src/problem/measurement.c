@@ -82,7 +82,7 @@ static const char *misfit_words(arena *a, const measured_response *data, const f
                             samples < data->values.rows ? "the first " : "", samples,
                             plural(samples));
     }
-    if (r->last == 0) {
+    if (r->last <= r->first) {
         return "the data are mostly noise";
     }
     const bool whole = r->first <= r->lowest && r->last >= r->highest;

@@ -172,12 +172,14 @@ void response_read(const system_request *request, field f, system_form form,
 {
     (form == FORM_IMPULSE ? read_impulse : read_frequencies)(request, f, measured);
     const mat m = measured->values;
-    const size_t each = m.cols / (measured->inputs * measured->outputs);
-    size_t same = 0;
-    while (same < m.rows * m.cols && m.v[same] == m.v[same - same % m.cols + same % each]) {
-        same++;
+    const size_t each = form == FORM_IMPULSE ? 1 : 2;
+    bool same = m.cols > each;
+    for (size_t row = 0; same && row < m.rows; row++) {
+        for (size_t col = each; col < m.cols; col++) {
+            same &= AT(m, row, col) == AT(m, row, col - each);
+        }
     }
-    if (same == m.rows * m.cols && m.cols > each) {
+    if (same) {
         problem_warn(f.a, request->problem,
                      arena_printf(f.a,
                                   "%s has the same response %zu times, and each is taken for a "

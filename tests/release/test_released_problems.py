@@ -12,7 +12,13 @@ import pytest
 pytestmark = [pytest.mark.releases, pytest.mark.unsanitized]
 
 # The tests whose problems a release misread, each with the reason that they must now be refused.
-MISREAD = {"0.1.0": {}, "0.2.0": {}}
+MISREAD = {
+    "0.1.0": {},
+    "0.2.0": {
+        "tests/model/test_fit.py::test_a_poor_fit_is_warned_of": "the data are pure noise, and no "
+        "model of them is right; today's has a delay longer than the trial of five samples",
+    },
+}
 
 # These problems lie at the limits of size. They take minutes to design, and are only read.
 HUGE = (
