@@ -52,6 +52,12 @@ bool fit_is_kept(const fit_data *d, size_t row, size_t point)
     return creal(fit_point(d, d->kept, row, point)) == 1;
 }
 
+double fit_final_peak(const fit_data *d, mat signals, size_t row)
+{
+    const size_t tail = divide_up(d->length - d->origin, 10);
+    return vector_peak(&AT(signals, row, d->length - tail), tail);
+}
+
 static void use_all(arena *a, fit_data *d)
 {
     d->last_delay = column_filled(a, d->length + 1, NAN);

@@ -45,6 +45,9 @@ void fit_set_point(const fit_data *d, mat signals, size_t row, size_t point, dou
 double fit_certainty(const fit_data *d, size_t row, size_t point);
 bool fit_is_kept(const fit_data *d, size_t row, size_t point);
 
+/* The peak of a pulse's signal in the last tenth of its record. */
+double fit_final_peak(const fit_data *d, mat signals, size_t row);
+
 /* The same with about `points` points that count, most of them early or low. */
 fit_data fit_data_thinned(arena *a, const fit_data *d, size_t points);
 

@@ -2,7 +2,6 @@
 
 #include "base/apply.h"
 #include "base/constants.h"
-#include "base/helpers.h"
 #include "model/decompose.h"
 
 #include <math.h>
@@ -102,11 +101,9 @@ static bool proves(evidence e, double share)
 /* The largest of the responses' last tenths, as a share of their peaks. */
 static double final_share(const fit_data *d, mat signals)
 {
-    const size_t tail = divide_up(d->length - d->origin, 10);
     double share = 0;
     for (size_t c = 0; c < signals.rows; c++) {
-        share =
-            fmax(share, vector_peak(&AT(signals, c, d->length - tail), tail) / AT(d->sizes, c, 0));
+        share = fmax(share, fit_final_peak(d, signals, c) / AT(d->sizes, c, 0));
     }
     return share;
 }

@@ -207,10 +207,7 @@ static size_t living_samples(const comparison *x, size_t c, double noise)
 
 static bool dies_away(const comparison *x, size_t c, double noise)
 {
-    const double *h = &AT(x->model, c, 0);
-    const size_t tail = divide_up(x->d->length - x->d->origin, 10);
-    return vector_peak(h + x->d->length - tail, tail) <=
-           fmax(DIED_AWAY * AT(x->d->sizes, c, 0), noise);
+    return fit_final_peak(x->d, x->model, c) <= fmax(DIED_AWAY * AT(x->d->sizes, c, 0), noise);
 }
 
 /* What follows the response is noise alone, and would only blur its spectrum. */

@@ -145,6 +145,11 @@ static factor *matched(arena *a, factors zeros, factors poles)
     return above;
 }
 
+static double squared_distance(factor f, double origin)
+{
+    return pow(f.centre - origin, 2) + fabs(f.spread);
+}
+
 /* A long chain from its slowest section to its fastest would first drown the high frequencies in
  * rounding errors, and then raise them again. So every stretch of it gets sections from the whole
  * range, which steps of the golden ratio see to. Gives each section's number in the last column. */
@@ -152,7 +157,7 @@ static mat mixed_order(arena *a, factors poles, double origin)
 {
     const mat order = mat_zeros(a, poles.count, 2);
     for (size_t i = 0; i < order.rows; i++) {
-        AT(order, i, 0) = pow(poles.each[i].centre - origin, 2) + fabs(poles.each[i].spread);
+        AT(order, i, 0) = squared_distance(poles.each[i], origin);
         AT(order, i, 1) = (double)i;
     }
     column_sort(order);
@@ -166,7 +171,7 @@ static mat mixed_order(arena *a, factors poles, double origin)
 /* About its magnitude at zero frequency, or 1 if that is 0. */
 static double size_of(factor f, double origin)
 {
-    const double size = pow(pow(f.centre - origin, 2) + fabs(f.spread), (double)f.degree / 2);
+    const double size = pow(squared_distance(f, origin), (double)f.degree / 2);
     return size > 0 ? size : 1;
 }
 

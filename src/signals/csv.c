@@ -1,9 +1,9 @@
 #include "signals/csv.h"
 
 #include "base/capacity.h"
-#include "signals/csv_cells.h"
 #include "signals/csv_complex.h"
 #include "signals/csv_header.h"
+#include "signals/csv_sheet.h"
 #include "signals/number.h"
 #include "signals/sampling.h"
 #include "signals/time_words.h"
@@ -16,108 +16,9 @@
 /* A signal in one row, with its label. */
 enum { MAX_COLUMNS = MAX_SAMPLES + 1 };
 
-typedef struct {
-    arena *a;
-    const char *name;
-    span text;
-    const char *original; /* the text with its imaginary parts; or NULL */
-    csv_options options;
-    csv_dialect dialect;
-    csv_lines first;          /* the first row of numbers */
-    csv_lines above, higher;  /* the two lines before it */
-    size_t named;             /* columns that the header reaches */
-    bool worded;              /* the rows hold words, though no header names their columns */
-    size_t rows, left, right; /* columns `left` to `right` − 1 hold the numbers */
-} sheet;
-
 static csv_cells cells_of(const sheet *s, span line)
 {
     return csv_cells_of(line, s->dialect.delimiter);
-}
-
-static span first_cell(const sheet *s, span line)
-{
-    return csv_cell_at(line, s->dialect.delimiter, 0);
-}
-
-/* pandas' ",0,1" above an index that starts at 0. */
-static bool heads_an_index(const sheet *s, csv_lines at)
-{
-    double index = 0;
-    return first_cell(s, at.line).length == 0 &&
-           csv_counts_columns(at.line, s->dialect.delimiter, 1) && csv_next_line(&at) &&
-           number_parse(first_cell(s, at.line), s->dialect.mark, &index) && index == 0;
-}
-
-/* One time stamp may be a title or a note, but not two in a column. */
-static bool starts_stamps(const sheet *s, csv_lines at, size_t col)
-{
-    char delimiter = s->dialect.delimiter;
-    time_stamp stamp;
-    return s->options.signal && time_stamp_parse(csv_cell_at(at.line, delimiter, col), &stamp) &&
-           csv_next_line(&at) && time_stamp_parse(csv_cell_at(at.line, delimiter, col), &stamp);
-}
-
-static bool starts_stamped_rows(const sheet *s, csv_lines at, csv_census n)
-{
-    return n.cells > 1 && starts_stamps(s, at, 0) && csv_next_line(&at) &&
-           csv_count(at.line, s->dialect).cells == n.cells;
-}
-
-/* A title such as "2024-01-05 12:00,3", above a line that starts with words. */
-static bool is_stamped_title(const sheet *s, csv_lines at, csv_census n)
-{
-    return n.leading > n.numbers && csv_next_line(&at) &&
-           csv_count(at.line, s->dialect).leading == 0;
-}
-
-/* A row of numbers may hold words too if a header names their columns. Only with `words_first` may
- * it start with them, for so does a setting. */
-static bool find_first_row(sheet *s, bool words_first)
-{
-    s->above = s->higher = (csv_lines){.line = {"", 0}};
-    s->named = 0;
-    bool under_header = false;
-    for (csv_lines lines = {.rest = s->text}; csv_next_line(&lines);) {
-        csv_census n = csv_count(lines.line, s->dialect);
-        bool mixed = under_header && s->named >= n.reach && (n.leading > 0 || words_first);
-        if ((n.numbers > 0 && (n.leading == n.filled || mixed) && !heads_an_index(s, lines) &&
-             !is_stamped_title(s, lines, n)) ||
-            starts_stamped_rows(s, lines, n)) {
-            s->first = lines;
-            return true;
-        }
-        s->named = under_header && s->named > n.reach && lines.blanks == 0 ? s->named : n.reach;
-        under_header = n.resembling == 0;
-        s->higher = s->above;
-        s->above = lines;
-    }
-    return false;
-}
-
-/* Where no header vouches for words, the rows start with the first line that is parted like the
- * middle one, or that starts with a number and so may be a damaged row. */
-static bool find_worded_row(sheet *s)
-{
-    csv_lines middle = {.rest = s->text};
-    while (csv_next_line(&middle) && middle.rest.length > s->text.length / 2) {
-    }
-    csv_census usual = csv_count(middle.line, s->dialect);
-    s->above = s->higher = (csv_lines){.line = {"", 0}};
-    s->named = 0;
-    s->worded = true;
-    for (csv_lines lines = {.rest = s->text}; usual.numbers > 0 && csv_next_line(&lines);) {
-        csv_census n = csv_count(lines.line, s->dialect);
-        csv_lines next = lines;
-        bool setting = n.numbers == 1 && n.leading == 0 && csv_next_line(&next) &&
-                       !span_equals(first_cell(s, lines.line), first_cell(s, next.line));
-        if (n.numbers > 0 && !setting && (n.cells == usual.cells || n.leading > 0)) {
-            s->first = lines;
-            return lines.number < middle.number;
-        }
-        s->above = lines;
-    }
-    return false;
 }
 
 static void require_numbers(const sheet *s, const csv_lines *at)
@@ -139,7 +40,7 @@ static bool next_row(const sheet *s, csv_lines *lines)
         return false;
     }
     csv_lines after = *lines;
-    return !span_is(first_cell(s, lines->line), "EOF") || csv_next_line(&after);
+    return !span_is(sheet_first_cell(s, lines->line), "EOF") || csv_next_line(&after);
 }
 
 static void check_size(const sheet *s, size_t line)
@@ -184,7 +85,7 @@ static void measure(sheet *s)
             }
             bool note = col >= s->right && col < named && s->right > 0 &&
                         !csv_resembles_number(cell) &&
-                        !(s->rows == 0 && starts_stamps(s, lines, col));
+                        !(s->rows == 0 && sheet_starts_stamps(s, lines, col));
             if (!note) {
                 s->left = col < s->left ? col : s->left;
                 s->right = col >= s->right ? col + 1 : s->right;
@@ -205,7 +106,7 @@ static size_t spacing(const sheet *s)
 /* A name, and then a value. */
 static bool is_setting(const sheet *s, span line)
 {
-    span key = first_cell(s, line);
+    span key = sheet_first_cell(s, line);
     return key.length > 0 && !csv_resembles_number(key) &&
            csv_count(line, s->dialect).resembling > 0;
 }
@@ -216,7 +117,7 @@ static bool above_is_no_row(const sheet *s)
 {
     char delimiter = s->dialect.delimiter;
     span line = s->above.line;
-    span key = first_cell(s, line);
+    span key = sheet_first_cell(s, line);
     if (csv_is_numbered_header(line, delimiter)) {
         return true;
     }
@@ -231,7 +132,8 @@ static bool above_is_no_row(const sheet *s)
     }
     return !over_numbers || s->first.blanks > spacing(s) ||
            step_stated_by(key, csv_cell_at(line, delimiter, 1)).step != 0 ||
-           (is_setting(s, s->higher.line) && !span_equals(key, first_cell(s, s->higher.line)));
+           (is_setting(s, s->higher.line) &&
+            !span_equals(key, sheet_first_cell(s, s->higher.line)));
 }
 
 static void check_line_above(const sheet *s)
@@ -516,7 +418,7 @@ static table read_labelled_rows(const sheet *labelled, sheet *bare)
     for (size_t row = 0; row < bare->rows; row++, csv_next_line(&lines)) {
         span line = {labelled->text.start + (lines.line.start - bare->text.start),
                      lines.line.length};
-        span label = first_cell(labelled, line);
+        span label = sheet_first_cell(labelled, line);
         t.row_labels[row] = csv_resembles_number(label) ? (span){"", 0} : label;
     }
     t.counting_row = 0;
@@ -564,11 +466,12 @@ table csv_parse(arena *a, span text, const char *name, csv_options options)
     text = options.allow_complex ? csv_real_parts(a, text) : text;
     sheet s = sheet_of(a, without_cut_line(text, options.needed), name, options);
     s.original = original;
-    if (find_first_row(&s, false)) {
+    if (sheet_find_first_row(&s, false)) {
         return read_to_end(&s, text);
     }
     sheet mixed = s;
-    if (options.signal && find_first_row(&mixed, true) && mixed.first.number < s.above.number) {
+    if (options.signal && sheet_find_first_row(&mixed, true) &&
+        mixed.first.number < s.above.number) {
         return read_to_end(&mixed, text);
     }
     csv_census last = csv_count(s.above.line, s.dialect);
@@ -576,11 +479,11 @@ table csv_parse(arena *a, span text, const char *name, csv_options options)
         s.text = text;
         sheet bare = sheet_of(a, without_row_labels(&s), name, options);
         bare.original = original;
-        if (find_first_row(&bare, false)) {
+        if (sheet_find_first_row(&bare, false)) {
             return read_labelled_rows(&s, &bare);
         }
     }
-    if (options.signal && find_worded_row(&mixed)) {
+    if (options.signal && sheet_find_worded_row(&mixed)) {
         return read_to_end(&mixed, text);
     }
     if (last.resembling > 0) {
